@@ -1,0 +1,61 @@
+/* base/buffer.h: a growing run of bytes.
+ *
+ * `Buffer text = {.arena = arena};` is an empty one. With no arena the bytes live on the heap, and
+ * the owner calls buffer_free. Growing past a gigabyte raises 54000. */
+#pragma once
+#include <string.h>
+
+#include "base/arena.h"
+
+enum { BUFFER_MAX_BYTES = (1 << 30) - 1 };
+
+typedef struct Buffer {
+    Arena *arena;
+    char *bytes;
+    size_t length, capacity;
+} Buffer;
+
+void buffer_grow(Buffer *buffer, size_t extra);
+void buffer_free(Buffer *buffer);
+
+/* Makes room and returns where the next byte goes. The caller adds to the length. */
+static inline char *buffer_reserve(Buffer *buffer, size_t extra) {
+    if (extra >= buffer->capacity - buffer->length)
+        buffer_grow(buffer, extra);
+    return buffer->bytes + buffer->length;
+}
+
+static inline void buffer_append(Buffer *buffer, const void *bytes, size_t length) {
+    if (length)
+        memcpy(buffer_reserve(buffer, length), bytes, length);
+    buffer->length += length;
+}
+
+static inline void buffer_append_byte(Buffer *buffer, int byte) {
+    *buffer_reserve(buffer, 1) = (char)byte;
+    buffer->length++;
+}
+
+static inline void buffer_append_string(Buffer *buffer, const char *text) {
+    buffer_append(buffer, text, strlen(text));
+}
+
+/* Appends the low `width` bytes of the number, most significant first. */
+static inline void buffer_append_big_endian(Buffer *buffer, uint64_t number, int width) {
+    char *bytes = buffer_reserve(buffer, (size_t)width);
+    for (int i = 0; i < width; i++)
+        bytes[i] = (char)(number >> (8 * (width - 1 - i)));
+    buffer->length += (size_t)width;
+}
+
+static inline uint64_t read_big_endian(const void *bytes, int width) {
+    uint64_t number = 0;
+    for (int i = 0; i < width; i++)
+        number = number << 8 | ((const uint8_t *)bytes)[i];
+    return number;
+}
+
+void buffer_append_integer(Buffer *buffer, int64_t number); /* In decimal. */
+void buffer_format(Buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
+/* The contents with a terminator, which the length does not count. */
+char *buffer_string(Buffer *buffer);

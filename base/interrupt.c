@@ -1,0 +1,102 @@
+#include "base/interrupt.h"
+
+#include <linux/futex.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/error.h"
+
+enum { CHECK_EVERY_TURNS = 256, CLIENT_CHECK_EVERY_US = 100 * 1000 };
+enum { AWAKE, WOKEN, ASLEEP }; /* The values of Interrupts.wakeups. */
+
+thread_local int interrupt_countdown;
+static thread_local Interrupts *attached;
+static thread_local uintptr_t stack_top;
+
+void interrupts_attach(Interrupts *interrupts) {
+    attached = interrupts;
+}
+
+void interrupt_wake(Interrupts *target) {
+    if (atomic_exchange(&target->wakeups, WOKEN) == ASLEEP)
+        syscall(SYS_futex, &target->wakeups, FUTEX_WAKE_PRIVATE, 1, NULL, NULL, 0);
+}
+
+void interrupt_post(Interrupts *target, InterruptReason reason) {
+    atomic_fetch_or(&target->pending, reason);
+    interrupt_wake(target);
+    if (target->wake_from_socket)
+        target->wake_from_socket(target->client);
+}
+
+static int64_t sooner(int64_t deadline_us, int64_t other_us) {
+    return other_us && other_us < deadline_us ? other_us : deadline_us;
+}
+
+void interrupt_sleep(int64_t deadline_us) {
+    Interrupts unattached = {0}, *own = attached ? attached : &unattached;
+    deadline_us = sooner(deadline_us, own->statement_deadline_us);
+    deadline_us = sooner(deadline_us, own->transaction_deadline_us);
+    deadline_us = sooner(deadline_us, clock_monotonic_us() + CLIENT_CHECK_EVERY_US);
+    struct timespec deadline = {deadline_us / 1000000, deadline_us % 1000000 * 1000};
+    unsigned expected = AWAKE;
+    if (atomic_compare_exchange_strong(&own->wakeups, &expected, ASLEEP))
+        syscall(SYS_futex, &own->wakeups, FUTEX_WAIT_BITSET_PRIVATE, ASLEEP, &deadline, NULL,
+                FUTEX_BITSET_MATCH_ANY);
+    atomic_exchange(&own->wakeups, AWAKE);
+}
+
+static _Noreturn void raise_fatal(const char *sqlstate, const char *message) {
+    error_raise(&(Error){.severity = SEVERITY_FATAL, .sqlstate = sqlstate, .message = message});
+}
+
+static void raise_pending(Interrupts *own) {
+    unsigned pending = atomic_fetch_and(&own->pending, INTERRUPT_TERMINATE);
+    if (pending & INTERRUPT_TERMINATE)
+        raise_fatal(SQLSTATE_ADMIN_SHUTDOWN, "terminating connection due to administrator command");
+    if (pending & INTERRUPT_WOUND)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_DEADLOCK_DETECTED,
+            .message = "transaction aborted to prevent a deadlock",
+            .detail = error_format("Transaction %" PRIu64 " is older and needs a lock that this "
+                                   "one holds (wound_wait).",
+                                   atomic_load(&own->wounded_by)),
+            .hint = "Retry the transaction from its beginning.",
+        });
+    if (pending & INTERRUPT_CANCEL)
+        raise_error(SQLSTATE_QUERY_CANCELED, "canceling statement due to user request");
+}
+
+void interrupt_check_now(void) {
+    interrupt_countdown = CHECK_EVERY_TURNS;
+    Interrupts *own = attached;
+    if (!own)
+        return;
+    if (atomic_load_explicit(&own->pending, memory_order_relaxed))
+        raise_pending(own);
+    int64_t now_us = clock_monotonic_us();
+    if (own->transaction_deadline_us && now_us >= own->transaction_deadline_us)
+        raise_fatal(SQLSTATE_TRANSACTION_TIMEOUT,
+                    "terminating connection due to transaction timeout");
+    if (own->statement_deadline_us && now_us >= own->statement_deadline_us) {
+        own->statement_deadline_us = 0;
+        raise_error(SQLSTATE_QUERY_CANCELED, "canceling statement due to statement timeout");
+    }
+    if (own->client_has_gone && now_us >= own->next_client_check_us) {
+        own->next_client_check_us = now_us + CLIENT_CHECK_EVERY_US;
+        if (own->client_has_gone(own->client))
+            raise_fatal(SQLSTATE_CONNECTION_FAILURE, "connection to client lost");
+    }
+}
+
+/* The shallowest call so far stands in for the top of the stack. Half is kept in hand, for the
+ * frames above that call and the ones between two checks. */
+void stack_check(void) {
+    uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+    if (here > stack_top)
+        stack_top = here;
+    if (stack_top - here > THREAD_STACK_BYTES / 2)
+        raise_error(SQLSTATE_STATEMENT_TOO_COMPLEX, "stack depth limit exceeded");
+}

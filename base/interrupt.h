@@ -1,0 +1,52 @@
+/* base/interrupt.h: how a connection's thread is cancelled, timed out, put to sleep and woken. */
+#pragma once
+#include <stdatomic.h>
+#include <threads.h>
+
+#include "base/common.h"
+
+typedef enum InterruptReason {
+    INTERRUPT_CANCEL = 1,    /* Fails the running statement. */
+    INTERRUPT_WOUND = 2,     /* Fails the transaction, even an idle one, to free its locks. */
+    INTERRUPT_TERMINATE = 4, /* Ends the connection. */
+} InterruptReason;
+
+typedef struct Interrupts {
+    /* Other threads write these. */
+    _Atomic unsigned pending;    /* InterruptReason bits. */
+    _Atomic uint64_t wounded_by; /* The transaction behind INTERRUPT_WOUND. */
+    _Atomic unsigned wakeups;    /* The futex word: see interrupt_sleep. */
+
+    /* The owner's alone. Deadlines are monotonic, and zero is none. */
+    int64_t statement_deadline_us, transaction_deadline_us;
+    int64_t next_client_check_us;
+
+    /* Set once by the server, before other threads can find the connection. Either may be NULL. */
+    bool (*client_has_gone)(void *client);  /* Called by the owner, now and then. */
+    void (*wake_from_socket)(void *client); /* Called by any thread, after `pending` is set. */
+    void *client;
+} Interrupts;
+
+/* Makes these the calling thread's. A thread that has none is never interrupted. */
+void interrupts_attach(Interrupts *interrupts);
+
+void interrupt_post(Interrupts *target, InterruptReason reason);
+
+/* Raises if an interrupt is pending, a deadline has passed or the client has gone. */
+void interrupt_check_now(void);
+
+/* The same, but cheap enough for every turn of a long loop, since it seldom looks. */
+extern thread_local int interrupt_countdown;
+static inline void interrupt_check(void) {
+    if (--interrupt_countdown <= 0)
+        interrupt_check_now();
+}
+
+/* Sleeps until woken, interrupted or the deadline, and may return early. Never raises: follow it
+ * with interrupt_check_now. A wake-up that comes first is not lost. */
+void interrupt_sleep(int64_t deadline_us);
+void interrupt_wake(Interrupts *target);
+
+/* Raises 54001 if the stack is nearly used up. Call it in all recursion that input drives. */
+enum { THREAD_STACK_BYTES = 8 << 20 };
+void stack_check(void);

@@ -1,0 +1,19 @@
+#include "base/log.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <time.h>
+
+void log_message(Severity severity, const char *format, ...) {
+    struct timespec now;
+    struct tm fields;
+    char stamp[32], text[8192];
+    clock_gettime(CLOCK_REALTIME, &now);
+    strftime(stamp, sizeof stamp, "%Y-%m-%d %H:%M:%S", gmtime_r(&now.tv_sec, &fields));
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    fprintf(stderr, "%s.%03ld UTC %s:  %s\n", stamp, now.tv_nsec / 1000000, severity_name(severity),
+            text);
+}

@@ -1,0 +1,103 @@
+#include "base/memory.h"
+
+#include <malloc.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <threads.h>
+
+#include "base/error.h"
+
+enum { REPORT_BATCH_BYTES = 64 * 1024 };
+
+static _Atomic int64_t reported_bytes;
+static _Atomic size_t limit_bytes;
+static thread_local int64_t unreported_bytes;
+
+void memory_report_thread(void) {
+    atomic_fetch_add_explicit(&reported_bytes, unreported_bytes, memory_order_relaxed);
+    unreported_bytes = 0;
+}
+
+static void count(int64_t change) {
+    unreported_bytes += change;
+    if (unreported_bytes > REPORT_BATCH_BYTES || unreported_bytes < -REPORT_BATCH_BYTES)
+        memory_report_thread();
+}
+
+size_t memory_in_use(void) {
+    int64_t bytes = atomic_load_explicit(&reported_bytes, memory_order_relaxed);
+    return bytes > 0 ? (size_t)bytes : 0;
+}
+
+void memory_set_limit(size_t bytes) {
+    limit_bytes = bytes;
+}
+
+static void require_room(size_t size) {
+    size_t limit = atomic_load_explicit(&limit_bytes, memory_order_relaxed);
+    if (limit == 0 || (size <= limit && memory_in_use() <= limit - size))
+        return;
+    error_raise(&(Error){
+        .sqlstate = SQLSTATE_OUT_OF_MEMORY,
+        .message = "out of memory",
+        .detail = error_format("A request for %zu bytes would pass the limit of %zu.", size, limit),
+        .hint = "Remove data, end old transactions, or raise weft.max_memory.",
+    });
+}
+
+void memory_check_limit(void) {
+    require_room(0);
+}
+
+static void *resize_counted(void *block, size_t size) {
+    size_t before = block ? malloc_usable_size(block) : 0;
+    void *resized = block ? realloc(block, size ? size : 1) : malloc(size ? size : 1);
+    if (resized)
+        count((int64_t)malloc_usable_size(resized) - (int64_t)before);
+    return resized;
+}
+
+void *memory_resize(void *block, size_t size) {
+    require_room(size);
+    void *resized = resize_counted(block, size);
+    if (!resized)
+        error_raise(&(Error){.sqlstate = SQLSTATE_OUT_OF_MEMORY,
+                             .message = "out of memory",
+                             .detail = error_format("Failed on request of size %zu.", size)});
+    return resized;
+}
+
+void *memory_allocate(size_t size) {
+    return memory_resize(NULL, size);
+}
+
+void *memory_zeroed(size_t size) {
+    return memset(memory_allocate(size), 0, size);
+}
+
+char *memory_copy_string(const char *text) {
+    size_t size = strlen(text) + 1;
+    return memcpy(memory_allocate(size), text, size);
+}
+
+void *memory_resize_critical(void *block, size_t size) {
+    void *resized = resize_counted(block, size);
+    if (!resized) {
+        fputs("out of memory in a step that cannot be undone\n", stderr);
+        abort();
+    }
+    return resized;
+}
+
+void *memory_allocate_critical(size_t size) {
+    return memset(memory_resize_critical(NULL, size), 0, size);
+}
+
+void memory_free(void *block) {
+    if (!block)
+        return;
+    count(-(int64_t)malloc_usable_size(block));
+    free(block);
+}

@@ -1,0 +1,23 @@
+/* base/memory.h: the counted heap, for what outlives every arena. */
+#pragma once
+#include "base/common.h"
+
+/* These raise 53200 past the limit, or when the system has no more. */
+void *memory_allocate(size_t size);
+void *memory_zeroed(size_t size);
+void *memory_resize(void *block, size_t size);
+char *memory_copy_string(const char *text);
+
+/* For small bookkeeping under a latch or during an abort, where nothing may raise. It is counted
+ * but never refused, and the block is zeroed. */
+void *memory_allocate_critical(size_t size);
+void *memory_resize_critical(void *block, size_t size);
+
+void memory_free(void *block);
+
+/* Raises 53200 if the limit has been passed. Call it before work that makes critical blocks. */
+void memory_check_limit(void);
+void memory_set_limit(size_t bytes); /* Zero is no limit. */
+size_t memory_in_use(void);
+/* Threads count in private and report in batches. One that ends reports the remainder. */
+void memory_report_thread(void);

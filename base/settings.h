@@ -1,0 +1,86 @@
+/* base/settings.h: the current value of every setting, as plain fields that cost nothing to read.
+ * Each connection has its own copy. */
+#pragma once
+#include "base/error.h"
+
+typedef enum IsolationLevel {
+    ISOLATION_READ_UNCOMMITTED,
+    ISOLATION_READ_COMMITTED,
+    ISOLATION_REPEATABLE_READ,
+    ISOLATION_SERIALIZABLE,
+    ISOLATION_LEVEL_COUNT,
+} IsolationLevel;
+
+/* The values of weft.read_uncommitted, weft.read_committed, weft.repeatable_read and
+ * weft.serializable. */
+typedef enum ProtocolId {
+    PROTOCOL_READ_COMMITTED, /* weft.read_uncommitted only: whatever weft.read_committed says. */
+    PROTOCOL_DIRTY,
+    PROTOCOL_CURSOR_STABILITY,
+    PROTOCOL_STATEMENT_SNAPSHOT,
+    PROTOCOL_DEGREE_TWO,
+    PROTOCOL_SNAPSHOT,
+    PROTOCOL_LOCKING,
+    PROTOCOL_SSI,
+    PROTOCOL_2PL,
+    PROTOCOL_COUNT,
+} ProtocolId;
+
+typedef enum DeadlockPolicy {
+    DEADLOCK_DETECT,
+    DEADLOCK_WAIT_DIE,
+    DEADLOCK_WOUND_WAIT,
+    DEADLOCK_NO_WAIT,
+    DEADLOCK_TIMEOUT,
+} DeadlockPolicy;
+
+typedef enum DeadlockVictim {
+    VICTIM_DETECTOR,
+    VICTIM_YOUNGEST,
+    VICTIM_FEWEST_LOCKS,
+    VICTIM_LEAST_WORK,
+    VICTIM_LOWEST_PRIORITY,
+} DeadlockVictim;
+
+typedef enum DeadlockRollback { ROLLBACK_TRANSACTION, ROLLBACK_PARTIAL } DeadlockRollback;
+
+typedef enum DateStyle { DATE_ISO, DATE_SQL, DATE_POSTGRES, DATE_GERMAN } DateStyle;
+typedef enum DateOrder { DATE_MDY, DATE_DMY, DATE_YMD } DateOrder;
+typedef enum IntervalStyle {
+    INTERVAL_POSTGRES,
+    INTERVAL_POSTGRES_VERBOSE,
+    INTERVAL_SQL_STANDARD,
+    INTERVAL_ISO_8601,
+} IntervalStyle;
+typedef enum ByteaOutput { BYTEA_HEX, BYTEA_ESCAPE } ByteaOutput;
+
+/* Durations of zero are off. */
+typedef struct Settings {
+    /* Transactions and locks. */
+    IsolationLevel default_transaction_isolation;
+    bool default_transaction_read_only, default_transaction_deferrable;
+    ProtocolId protocols[ISOLATION_LEVEL_COUNT];
+    DeadlockPolicy deadlock_policy;
+    DeadlockVictim deadlock_victim;
+    DeadlockRollback deadlock_rollback;
+    int priority, lock_escalation_threshold;
+    int deadlock_timeout_ms, lock_timeout_ms, statement_timeout_ms, transaction_timeout_ms;
+    int idle_in_transaction_session_timeout_ms, idle_session_timeout_ms;
+    bool log_lock_waits;
+
+    /* Names and plans. */
+    const char *search_path;
+    bool enable_indexscan, enable_seqscan;
+
+    /* The forms of values. */
+    const char *time_zone;
+    DateStyle date_style;
+    DateOrder date_order;
+    IntervalStyle interval_style;
+    ByteaOutput bytea_output;
+    int extra_float_digits;
+
+    /* The client. */
+    const char *application_name;
+    Severity client_min_messages;
+} Settings;

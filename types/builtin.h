@@ -1,0 +1,107 @@
+/* types/builtin.h: functions, operators, aggregates and casts, as rows of static tables.
+ *
+ * Name resolution, execution and pg_proc all read the same row, so they cannot disagree. */
+#pragma once
+#include "base/list.h"
+#include "types/type.h"
+
+enum { BUILTIN_MAX_ARGUMENTS = 8 };
+
+typedef struct Call {
+    const Value *arguments;
+    int argument_count;
+    const Type *const *argument_types; /* The actual ones, never polymorphic. */
+    const Type *result_type;
+    Arena *arena; /* For the result, and for scratch. It may be reset after every row. */
+    const Environment *environment;
+    /* For what is worth keeping between the calls of one place in one statement, such as a
+     * compiled pattern. *cache starts as NULL, and what it points to goes in cache_arena. */
+    void **cache;
+    Arena *cache_arena;
+} Call;
+
+typedef Value (*BuiltinFunction)(const Call *);
+
+/* The state starts as state_size zeroed bytes. call->arena lives as long as the state, so step
+ * must not leave scratch there row after row, and must copy any argument that it keeps. finish
+ * leaves the state usable, because a window goes on stepping. */
+typedef struct Aggregate {
+    size_t state_size;
+    void (*step)(void *state, const Call *);
+    Value (*finish)(void *state, const Call *);
+} Aggregate;
+
+typedef struct SetColumn {
+    const char *name;
+    Oid type;
+} SetColumn;
+
+/* A function that returns rows. The arguments and the arena given to start live until the last
+ * row; the arena given to next may be reset after each. */
+typedef struct SetFunction {
+    void *(*start)(const Call *);
+    bool (*next)(void *state, const Call *, Value *columns);
+    const SetColumn *columns; /* Ends with {0}. NULL means one column, of the result type. */
+} SetFunction;
+
+typedef enum Volatility { IMMUTABLE = 'i', STABLE = 's', VOLATILE = 'v' } Volatility;
+
+typedef enum BuiltinFlags {
+    SEES_NULLS = 0,
+    STRICT = 1, /* A null argument gives null, or no rows; an aggregate skips the row. */
+    /* The last argument may be repeated, once or more, and each arrives as an argument of its own.
+     */
+    VARIADIC = 2,
+} BuiltinFlags;
+
+typedef enum Comparison {
+    COMPARE_NONE,
+    COMPARE_LESS,
+    COMPARE_LESS_EQUAL,
+    COMPARE_EQUAL,
+    COMPARE_GREATER_EQUAL,
+    COMPARE_GREATER,
+    COMPARE_NOT_EQUAL,
+} Comparison;
+
+/* An operator is a builtin whose name is its symbol. Optional arguments are rows of their own. */
+typedef struct Builtin {
+    Oid oid; /* PostgreSQL's, from pg_proc or pg_operator. */
+    const char *name;
+    Oid arguments[BUILTIN_MAX_ARGUMENTS];
+    Oid result;
+    Volatility volatility;
+    unsigned flags;
+    BuiltinFunction function; /* NULL for the three kinds below. */
+    const char *description;
+    const Aggregate *aggregate;
+    const SetFunction *set;
+    /* The six comparisons of every ordered type are derived from its compare method, and no table
+     * lists them. The executor calls the method of the left argument's type. */
+    Comparison comparison;
+    const char *schema;         /* NULL is pg_catalog. */
+    const char *argument_names; /* Separated by commas, where callers use named arguments. */
+} Builtin;
+
+typedef enum CastContext { CAST_IMPLICIT, CAST_ASSIGNMENT, CAST_EXPLICIT } CastContext;
+
+typedef struct Cast {
+    Oid source, target;
+    CastContext context;
+    BuiltinFunction function; /* NULL if the Value stays as it is, as from int4 to int8. */
+    Volatility volatility;
+} Cast;
+
+/* What one family of types brings. Each table ends with a zero entry, and may be NULL. */
+typedef struct Family {
+    const Type *const *types; /* With their array types. */
+    const Builtin *builtins;
+    const Cast *casts;
+} Family;
+
+/* Adds a family that lives in a higher layer. Call it before the first lookup. */
+void family_register(const Family *family);
+
+List builtins_named(const char *name); /* Of const Builtin *, not to be changed. */
+List builtins_all(void);
+int builtin_argument_count(const Builtin *builtin);
