@@ -54,8 +54,17 @@ typedef enum IntervalStyle {
 } IntervalStyle;
 typedef enum ByteaOutput { BYTEA_HEX, BYTEA_ESCAPE } ByteaOutput;
 
+typedef enum Encoding {
+    ENCODING_UTF8,
+    ENCODING_SQL_ASCII,
+    ENCODING_LATIN1,
+    ENCODING_WIN1252,
+} Encoding;
+
 /* Durations of zero are off. */
 typedef struct Settings {
+    uint64_t generation; /* Goes up with every change, for caches of what settings imply. */
+
     /* Transactions and locks. */
     IsolationLevel default_transaction_isolation;
     bool default_transaction_read_only, default_transaction_deferrable;
@@ -66,7 +75,7 @@ typedef struct Settings {
     int priority, lock_escalation_threshold;
     int deadlock_timeout_ms, lock_timeout_ms, statement_timeout_ms, transaction_timeout_ms;
     int idle_in_transaction_session_timeout_ms, idle_session_timeout_ms;
-    bool log_lock_waits;
+    bool log_lock_waits, synchronous_commit;
 
     /* Names and plans. */
     const char *search_path;
@@ -83,4 +92,14 @@ typedef struct Settings {
     /* The client. */
     const char *application_name;
     Severity client_min_messages;
+    Encoding client_encoding;
+    bool check_function_bodies;
+
+    /* The server. These are the same in every connection. */
+    const char *listen_addresses, *unix_socket_directories;
+    int port, max_connections, authentication_timeout_seconds;
+    const char *ssl_cert_file, *ssl_key_file;
+    bool ssl, require_tls, trust_all;
+    int max_memory_kb;
+    bool fsync;
 } Settings;
