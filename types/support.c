@@ -1,0 +1,105 @@
+#include "types/support.h"
+
+#include <ctype.h>
+#include <endian.h>
+
+void raise_invalid_input(const char *type_name, const char *text, size_t length) {
+    raise_error(SQLSTATE_INVALID_TEXT_REPRESENTATION, "invalid input syntax for type %s: \"%.*s\"",
+                type_name, (int)length, text);
+}
+
+void raise_out_of_range(const char *type_name) {
+    raise_error(SQLSTATE_NUMERIC_VALUE_OUT_OF_RANGE, "%s out of range", type_name);
+}
+
+void raise_division_by_zero(void) {
+    raise_error(SQLSTATE_DIVISION_BY_ZERO, "division by zero");
+}
+
+void require_binary_length(size_t length, size_t expected) {
+    if (length < expected)
+        raise_error(SQLSTATE_PROTOCOL_VIOLATION, "insufficient data left in message");
+    if (length > expected)
+        raise_error(SQLSTATE_INVALID_BINARY_REPRESENTATION, "incorrect binary data format");
+}
+
+void trim_spaces(const char **text, size_t *length) {
+    while (*length && isspace((unsigned char)**text)) {
+        ++*text;
+        --*length;
+    }
+    while (*length && isspace((unsigned char)(*text)[*length - 1]))
+        --*length;
+}
+
+/* The first byte orders numbers by sign and width, and the rest is two's complement:
+ *
+ *   0x38 to 0x3f   negative, and 8 to 1 bytes follow
+ *   0x40 to 0xbf   -64 to 63
+ *   0xc0 to 0xc7   positive, and 1 to 8 bytes follow */
+void key_append_integer(Buffer *out, int64_t number) {
+    uint64_t magnitude = (uint64_t)(number < 0 ? ~number : number);
+    if (magnitude < 64) {
+        buffer_append_byte(out, 0x80 + (int)number);
+        return;
+    }
+    int width = 8 - __builtin_clzll(magnitude) / 8;
+    uint64_t digits = (uint64_t)number << (64 - 8 * width);
+    char *bytes = buffer_reserve(out, 9);
+    bytes[0] = (char)(number < 0 ? 0x40 - width : 0xbf + width);
+    digits = htobe64(digits);
+    memcpy(bytes + 1, &digits, sizeof digits);
+    out->length += 1 + (size_t)width;
+}
+
+/* A zero byte becomes 00 ff, and 00 00 ends the key. */
+void key_append_bytes(Buffer *out, const char *bytes, size_t length) {
+    for (const char *zero; length && (zero = memchr(bytes, 0, length));) {
+        size_t taken = (size_t)(zero - bytes) + 1;
+        buffer_append(out, bytes, taken);
+        buffer_append_byte(out, 0xff);
+        bytes += taken;
+        length -= taken;
+    }
+    char *rest = buffer_reserve(out, length + 2);
+    if (length)
+        memcpy(rest, bytes, length);
+    rest[length] = rest[length + 1] = 0;
+    out->length += length + 2;
+}
+
+int compare_integers(const Type *type UNUSED, Value left, Value right) {
+    return (left.integer > right.integer) - (left.integer < right.integer);
+}
+
+void append_integer_key(const Type *type UNUSED, Value value, Buffer *out) {
+    key_append_integer(out, value.integer);
+}
+
+Value integer_from_binary(const Conversion *conversion, const char *bytes, size_t length) {
+    int width = conversion->type->size, spare_bits = 64 - 8 * width;
+    require_binary_length(length, (size_t)width);
+    return value_integer((int64_t)(read_big_endian(bytes, width) << spare_bits) >> spare_bits);
+}
+
+void integer_to_binary(const Conversion *conversion, Value value, Buffer *out) {
+    buffer_append_big_endian(out, (uint64_t)value.integer, conversion->type->size);
+}
+
+int compare_bytes(const Type *type UNUSED, Value left, Value right) {
+    size_t shared = MINIMUM(left.length, right.length);
+    int order = shared ? memcmp(left.bytes, right.bytes, shared) : 0;
+    return order ? order : (left.length > right.length) - (left.length < right.length);
+}
+
+void append_bytes_key(const Type *type UNUSED, Value value, Buffer *out) {
+    key_append_bytes(out, value.bytes, value.length);
+}
+
+Value bytes_borrow(const Conversion *conversion UNUSED, const char *bytes, size_t length) {
+    return value_bytes(bytes, length);
+}
+
+void bytes_append(const Conversion *conversion UNUSED, Value value, Buffer *out) {
+    buffer_append(out, value.bytes, value.length);
+}
