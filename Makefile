@@ -1,22 +1,119 @@
+# make               build/weftd and build/weft
+# make run           start a server, and print the psql line that reaches it
+# make test          run the tests; TESTS="word..." picks those whose names hold a word
+# make differential  compare random schedules with PostgreSQL; see tests/differential/run --help
+# make format        rewrite the C files in the project's format
+# make lint          check format, layering, C, shell and Python
+# make clean         remove the build folder
+#
+# BUILD names the build folder. SANITIZE=address (which includes undefined behaviour) and
+# SANITIZE=thread build into folders of their own. Each target sees to the packages that it needs.
+
+VERSION := 0.1.0
+
+SANITIZER_FLAGS_address := -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZER_FLAGS_thread := -fsanitize=thread
+ifdef SANITIZE
+  SANITIZER_FLAGS := $(or $(SANITIZER_FLAGS_$(SANITIZE)),$(error SANITIZE is address or thread))
+  BUILD ?= build-$(SANITIZE)
+  CFLAGS ?= -O1 -g -fno-omit-frame-pointer
+endif
 BUILD ?= build
 CFLAGS ?= -O2 -g
+
+# A -j on the command line overrides this one. Cleaning must not race with building.
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS))$(filter clean,$(MAKECMDGOALS)),0)
+  MAKEFLAGS += -j$(shell getconf _NPROCESSORS_ONLN)
+endif
+
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 \
 	-Wno-missing-field-initializers -Wno-format-nonliteral
-VERSION := 0.1.0
-ALL_CFLAGS = -std=c17 -D_GNU_SOURCE -DWEFT_VERSION='"$(VERSION)"' -I. -pthread $(WARNINGS) $(CFLAGS)
+LANGUAGE := -std=c17 -D_GNU_SOURCE -DWEFT_VERSION='"$(VERSION)"' -I.
+ALL_CFLAGS = $(LANGUAGE) -pthread $(WARNINGS) $(SANITIZER_FLAGS) $(CPPFLAGS) $(CFLAGS)
+# Expanded late, because libpq may only just have been installed.
+LIBPQ_CFLAGS = $(addprefix -isystem ,$(shell pg_config --includedir))
 SERVER_LIBRARIES := -lssl -lcrypto -lgmp -lpcre2-8 -lm
+CLIENT_LIBRARIES := -lpq -lreadline -lm
 
 LAYERS := server executor parser catalog cc storage types base
-SERVER_SOURCES := $(sort $(shell find $(wildcard $(LAYERS)) -name '*.c'))
-SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/%.o)
+files_in = $(sort $(if $(wildcard $(1)),$(shell find $(wildcard $(1)) -name '$(2)')))
+SERVER_SOURCES := $(call files_in,$(LAYERS),*.c)
+CLIENT_SOURCES := $(call files_in,cli,*.c)
+UNIT_SOURCES := $(wildcard tests/unit/*_test.c)
+C_FILES := $(call files_in,$(LAYERS) cli tests,*.[ch])
 
-all: $(BUILD)/weftd
+SERVER_OBJECTS := $(SERVER_SOURCES:%.c=$(BUILD)/%.o)
+CLIENT_OBJECTS := $(CLIENT_SOURCES:%.c=$(BUILD)/%.o)
+BASE_OBJECTS := $(filter $(BUILD)/base/%,$(SERVER_OBJECTS))
+UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/%.o)
+UNIT_PROGRAMS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
+PROGRAMS := $(BUILD)/weftd $(BUILD)/weft
+
+.PHONY: all run test differential format lint clean
+.DELETE_ON_ERROR:
+
+all: $(PROGRAMS)
 
 $(BUILD)/weftd: $(SERVER_OBJECTS)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
 
-$(BUILD)/%.o: %.c
+$(BUILD)/weft: $(CLIENT_OBJECTS) $(BASE_OBJECTS)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBRARIES)
+
+# From an archive, the linker takes only the objects that a unit test uses.
+$(BUILD)/libweft.a: $(SERVER_OBJECTS) $(CLIENT_OBJECTS)
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(UNIT_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/tests/unit/%.o $(BUILD)/libweft.a
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(SERVER_LIBRARIES) $(CLIENT_LIBRARIES)
+
+$(CLIENT_OBJECTS) $(UNIT_OBJECTS): ALL_CFLAGS += $(LIBPQ_CFLAGS)
+$(UNIT_OBJECTS): | $(BUILD)/packages/test
+
+$(BUILD)/%.o: %.c | $(BUILD)/packages/build
 	@mkdir -p $(@D)
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
--include $(SERVER_OBJECTS:.o=.d)
+# The groups that the goals need are asked for together, so a user gets one line to run.
+PACKAGE_GROUPS := build run test differential lint
+$(PACKAGE_GROUPS:%=$(BUILD)/packages/%): $(BUILD)/packages/%: scripts/need-packages
+	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need-packages \
+		$(sort $* $(filter $(PACKAGE_GROUPS),$(MAKECMDGOALS)))
+	@mkdir -p $(@D) && touch $@
+$(filter-out %/build,$(PACKAGE_GROUPS:%=$(BUILD)/packages/%)): | $(BUILD)/packages/build
+
+run: $(PROGRAMS) | $(BUILD)/packages/run
+	@scripts/run-server $(BUILD)/weftd
+
+test: $(PROGRAMS) $(UNIT_PROGRAMS) | $(BUILD)/packages/test
+	@tests/run --build $(BUILD) $(TESTS)
+
+differential: $(BUILD)/weftd | $(BUILD)/packages/differential
+	@WEFTD=$(BUILD)/weftd tests/differential/run $(if $(SEED),--seed $(SEED)) \
+		$(if $(COUNT),--count $(COUNT))
+
+format: | $(BUILD)/packages/lint
+	@clang-format -i $(C_FILES)
+
+TIDY_TARGETS := $(addprefix tidy/,$(SERVER_SOURCES) $(CLIENT_SOURCES))
+.PHONY: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
+lint: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
+
+lint-format: | $(BUILD)/packages/lint
+	@clang-format --dry-run --Werror $(C_FILES)
+
+lint-layers:
+	@scripts/check-layers $(LAYERS)
+
+lint-scripts: | $(BUILD)/packages/lint
+	@scripts/lint-scripts
+
+$(TIDY_TARGETS): tidy/%: | $(BUILD)/packages/lint
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) $(LIBPQ_CFLAGS) -fno-caret-diagnostics
+
+clean:
+	rm -rf $(BUILD)
+
+-include packaging/package.mk
+-include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
