@@ -1,0 +1,28 @@
+/* cli/command.h: the subcommands of weft, and what they share.
+ *
+ * A subcommand returns its exit status. Whatever it raises is printed by main, which then exits
+ * with STATUS_TROUBLE. */
+#pragma once
+#include "base/arena.h"
+#include "base/error.h"
+
+enum {
+    STATUS_OK = 0,
+    STATUS_FAILED = 1,   /* It ran, and something was wrong with the outcome. */
+    STATUS_TROUBLE = 2,  /* It could not run. */
+    STATUS_SIGNAL = 128, /* Plus the signal's number, as in a shell. */
+};
+
+/* Long options with no letter are numbered from here, and shared ones just below. */
+enum { OPTION_HELP = 256, OPTION_SETTING, OPTION_FIRST_OWN };
+
+int shell_command(Arena *arena, int count, char **arguments);
+int spec_command(Arena *arena, int count, char **arguments);
+int run_command(Arena *arena, int count, char **arguments);
+
+/* Raises for the '?' or ':' that getopt_long has just returned. */
+_Noreturn void command_reject_option(const char *command, int option, char **arguments);
+_Noreturn void command_reject(const char *command, const char *format, ...) PRINTF_LIKE(2);
+
+/* Writes "weft: MESSAGE" and any detail and hint to standard error. */
+void command_report(const Error *error);
