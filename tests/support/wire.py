@@ -28,7 +28,7 @@ class Message(NamedTuple):
 
 
 def cstring(text):
-    return (text if isinstance(text, bytes) else text.encode()) + b"\0"
+    return (text if isinstance(text, bytes) else str(text).encode()) + b"\0"
 
 
 def message(kind, body=b""):
