@@ -10,9 +10,23 @@
 #include "base/memory.h"
 #include "types/comparisons.h"
 
+/* clang-format off */
 static const Family *const own_families[] = {
     &integer_family,
+    &float_family,
+    &numeric_family,
+    &numeric_arithmetic_family,
+    &numeric_powers_family,
+    &numeric_sums_family,
+    &float_math_family,
+    &random_family,
+    &statistics_family,
+    &bool_family,
+    &identifier_family,
+    &pseudo_family,
+    &aggregate_family,
 };
+/* clang-format on */
 
 enum { MAX_ADDED_FAMILIES = 64 };
 static const Family *added_families[MAX_ADDED_FAMILIES];

@@ -3,6 +3,18 @@
 #include "types/builtin.h"
 
 extern const Family integer_family;
+extern const Family float_family;
+extern const Family numeric_family;
+extern const Family numeric_arithmetic_family;
+extern const Family numeric_powers_family;
+extern const Family numeric_sums_family;
+extern const Family float_math_family;
+extern const Family random_family;
+extern const Family statistics_family;
+extern const Family bool_family;
+extern const Family identifier_family;
+extern const Family pseudo_family;
+extern const Family aggregate_family;
 
 /* The row for exactly these two types, or NULL. */
 const Cast *cast_lookup(Oid source, Oid target);

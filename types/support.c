@@ -103,3 +103,7 @@ Value bytes_borrow(const Conversion *conversion UNUSED, const char *bytes, size_
 void bytes_append(const Conversion *conversion UNUSED, Value value, Buffer *out) {
     buffer_append(out, value.bytes, value.length);
 }
+
+Value first_argument(const Call *call) {
+    return call->arguments[0];
+}

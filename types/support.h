@@ -1,6 +1,6 @@
 /* types/support.h: the errors and the methods that many families share. */
 #pragma once
-#include "types/type.h"
+#include "types/builtin.h"
 
 /* 22P02: invalid input syntax for type TYPE_NAME: "TEXT". */
 _Noreturn void raise_invalid_input(const char *type_name, const char *text, size_t length);
@@ -29,3 +29,6 @@ int compare_bytes(const Type *type, Value left, Value right);
 void append_bytes_key(const Type *type, Value value, Buffer *out);
 Value bytes_borrow(const Conversion *conversion, const char *bytes, size_t length);
 void bytes_append(const Conversion *conversion, Value value, Buffer *out);
+
+/* A builtin that changes nothing, such as unary plus. */
+Value first_argument(const Call *call);

@@ -21,8 +21,12 @@ double numeric_to_double(Value number);
 
 bool numeric_is_finite(Value number);
 bool numeric_is_nan(Value number);
-int numeric_sign(Value number);  /* -1, 0 or 1. NaN counts as positive. */
-int numeric_scale(Value number); /* The digits shown after the point. */
+int numeric_sign(Value number); /* -1, 0 or 1. NaN counts as positive. */
+
+/* The digits shown after the point. */
+static inline int numeric_scale(Value number) {
+    return (uint8_t)number.bytes[1] | (uint8_t)number.bytes[2] << 8;
+}
 
 /* 1.0 equals 1.00, and NaN equals itself and follows all else. */
 int numeric_compare(Value left, Value right);
