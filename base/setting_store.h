@@ -31,6 +31,8 @@ void setting_reset_all(SettingStore *store);
 
 /* As SHOW prints it. An unknown name raises 42704, or gives NULL if missing_ok. */
 const char *setting_show(SettingStore *store, Arena *arena, const char *name, bool missing_ok);
+/* Whether nobody has given the setting a value. */
+bool setting_is_default(const SettingStore *store, const char *name);
 
 /* SET and SET LOCAL are provisional until the commit. Mark zero is the transaction's start, so an
  * abort is a rollback to zero. None of these raises, and all are free if nothing was set. */

@@ -1,6 +1,7 @@
 /* base/setting_table.h: the definition of every built-in setting. */
 #pragma once
-#include "base/common.h"
+#include "base/arena.h"
+#include "base/settings.h"
 
 typedef enum SettingKind {
     SETTING_BOOL,
@@ -31,14 +32,21 @@ typedef enum SettingFlag {
     SETTING_FIXED = 1 << 7,       /* Only the default's behaviour exists. */
 } SettingFlag;
 
-/* A later choice with the same number as an earlier one is another spelling of it. */
 typedef struct SettingChoice {
     const char *name;
     int number;
+    bool is_alias; /* Another spelling of the first choice that has this number. */
 } SettingChoice;
 
 /* The number of a choice that is known, but whose behaviour weft lacks. */
 enum { CHOICE_UNSUPPORTED = INT32_MIN };
+
+/* For a string setting that has a syntax of its own. */
+typedef struct SettingSyntax {
+    /* Gives the canonical spelling, or raises. */
+    const char *(*canonicalize)(Arena *, const char *name, const char *value, const Settings *now);
+    void (*assign)(Settings *, const char *canonical); /* NULL if the field is the string. */
+} SettingSyntax;
 
 typedef struct SettingDefinition {
     const char *name;
@@ -51,6 +59,7 @@ typedef struct SettingDefinition {
     SettingUnit unit;
     double minimum, maximum;
     const SettingChoice *choices; /* Ends with a NULL name. */
+    const SettingSyntax *syntax;
 } SettingDefinition;
 
 /* In order of name, ignoring case. */

@@ -75,7 +75,8 @@ typedef struct Settings {
     int priority, lock_escalation_threshold;
     int deadlock_timeout_ms, lock_timeout_ms, statement_timeout_ms, transaction_timeout_ms;
     int idle_in_transaction_session_timeout_ms, idle_session_timeout_ms;
-    bool log_lock_waits, synchronous_commit;
+    bool log_lock_waits;
+    int synchronous_commit; /* Zero is off, and all other values mean the same. */
 
     /* Names and plans. */
     const char *search_path;
