@@ -22,6 +22,7 @@ step b_write { UPDATE accounts SET balance = 120 WHERE id = 1; }
 step b_commit { COMMIT; }
 
 session observer
+step settle { }
 step outcome { SELECT id, balance FROM accounts ORDER BY id; }
 
-permutation a_read b_read a_write(b_write) b_write(*) a_commit b_commit outcome
+permutation a_read b_read a_write(b_write) b_write(*) settle a_commit b_commit outcome

@@ -22,6 +22,7 @@ step b_book { INSERT INTO bookings VALUES (15, 'b'); }
 step b_commit { COMMIT; }
 
 session observer
+step settle { }
 step outcome { SELECT count(*) FROM bookings WHERE hour BETWEEN 12 AND 17; }
 
-permutation a_check b_check a_book(b_book) b_book(*) a_commit b_commit outcome
+permutation a_check b_check a_book(b_book) b_book(*) settle a_commit b_commit outcome

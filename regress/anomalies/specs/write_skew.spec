@@ -22,6 +22,7 @@ step b_write { UPDATE accounts SET balance = balance - 100 WHERE id = 2; }
 step b_commit { COMMIT; }
 
 session observer
+step settle { }
 step outcome { SELECT sum(balance) FROM accounts; }
 
-permutation a_check b_check a_write(b_write) b_write(*) a_commit b_commit outcome
+permutation a_check b_check a_write(b_write) b_write(*) settle a_commit b_commit outcome
