@@ -5,9 +5,10 @@
  *
  * A number takes eight bytes whatever its type, so reading needs no Type, and a cast that only
  * relabels the elements may keep the array. An empty array has no dimensions. No function here
- * takes a null array. */
+ * takes a null array unless it says so. */
 #pragma once
 #include "types/builtin.h"
+#include "types/builtin_types.h"
 
 enum { ARRAY_MAX_DIMENSIONS = 6, ARRAY_MAX_ELEMENTS = 134217727 };
 
@@ -24,17 +25,11 @@ typedef struct Array {
     const char *ends, *elements;
 } Array;
 
-extern const TypeMethods array_methods;
-
-/* The initializer of a built-in array type, as in ARRAY_TYPE(TYPE_TEXT_ARRAY, "_text", "text[]",
- * &type_text). */
-#define ARRAY_TYPE(array_oid, array_name, array_sql_name, element_type)                            \
-    {                                                                                              \
-        array_oid, array_name, array_sql_name, AS_BYTES, -1, KIND_BASE, CATEGORY_ARRAY,            \
-            .methods = &array_methods, .element = (element_type)                                   \
-    }
-
 Array array_open(Value array);
+static inline Array array_open_or_empty(Value array) {
+    return array.is_null ? (Array){0} : array_open(array);
+}
+
 Value array_element(const Array *array, int index); /* From 0, row by row. It borrows. */
 Value *array_unpack(Arena *, Value array, int *count);
 
@@ -57,6 +52,7 @@ typedef struct ArrayBuilder {
 } ArrayBuilder;
 
 void array_builder_add(ArrayBuilder *, Value element);
+void array_builder_add_all(ArrayBuilder *, const Array *);
 Value array_builder_finish(const ArrayBuilder *, const Type *element_type);
 
 /* One dimension of a slice. A plain subscript n among slices is 1:n. */
@@ -75,5 +71,12 @@ Value array_assign_slice(Arena *, const Type *element_type, Value array, const A
 
 /* The number of elements. Raises 54000 if that or an upper bound is too large. */
 int array_shape_count(const ArrayShape *);
+static inline int32_t array_upper_bound(const ArrayShape *shape, int dimension) {
+    return shape->lower_bounds[dimension] + shape->lengths[dimension] - 1;
+}
+
+void array_append_bounds(const ArrayShape *, Buffer *out); /* As in [1:2][0:5]. */
 bool array_shapes_equal(const ArrayShape *, const ArrayShape *);
+ArrayShape array_shape_wrap(const ArrayShape *inner, int32_t length); /* Adds a dimension. */
+int32_t array_checked_length(int64_t length); /* Raises 54000 if no array is that long. */
 _Noreturn void raise_too_many_dimensions(int dimension_count);

@@ -25,6 +25,20 @@ static const Family *const own_families[] = {
     &identifier_family,
     &pseudo_family,
     &aggregate_family,
+    &array_family,
+    &vector_family,
+    &enum_family,
+    &record_family,
+    &bytea_family,
+    &format_family,
+    &string_family,
+    &like_family,
+    &split_family,
+    &text_family,
+    &uuid_family,
+    &inet_family,
+    &regex_family,
+    &convert_family,
 };
 /* clang-format on */
 

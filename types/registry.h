@@ -15,6 +15,20 @@ extern const Family bool_family;
 extern const Family identifier_family;
 extern const Family pseudo_family;
 extern const Family aggregate_family;
+extern const Family array_family;
+extern const Family vector_family;
+extern const Family enum_family;
+extern const Family record_family;
+extern const Family bytea_family;
+extern const Family format_family;
+extern const Family string_family;
+extern const Family like_family;
+extern const Family split_family;
+extern const Family text_family;
+extern const Family uuid_family;
+extern const Family inet_family;
+extern const Family regex_family;
+extern const Family convert_family;
 
 /* The row for exactly these two types, or NULL. */
 const Cast *cast_lookup(Oid source, Oid target);
