@@ -33,7 +33,7 @@ ALL_CFLAGS = $(LANGUAGE) -pthread $(WARNINGS) $(SANITIZER_FLAGS) $(CPPFLAGS) $(C
 # Expanded late, because libpq may only just have been installed.
 LIBPQ_CFLAGS = $(addprefix -isystem ,$(shell pg_config --includedir))
 SERVER_LIBRARIES := -lssl -lcrypto -lgmp -lpcre2-8 -lm
-CLIENT_LIBRARIES := -lpq -lreadline -lm
+CLIENT_LIBRARIES := -lpq -lreadline -lcrypto -lm
 
 LAYERS := server executor parser catalog cc storage types base
 files_in = $(sort $(if $(wildcard $(1)),$(shell find $(wildcard $(1)) -name '$(2)')))
