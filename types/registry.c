@@ -39,6 +39,14 @@ static const Family *const own_families[] = {
     &inet_family,
     &regex_family,
     &convert_family,
+    &datetime_family,
+    &interval_family,
+    &time_conversion_family,
+    &time_arithmetic_family,
+    &time_construction_family,
+    &time_field_family,
+    &time_template_input_family,
+    &time_template_output_family,
 };
 /* clang-format on */
 

@@ -29,6 +29,14 @@ extern const Family uuid_family;
 extern const Family inet_family;
 extern const Family regex_family;
 extern const Family convert_family;
+extern const Family datetime_family;
+extern const Family interval_family;
+extern const Family time_conversion_family;
+extern const Family time_arithmetic_family;
+extern const Family time_construction_family;
+extern const Family time_field_family;
+extern const Family time_template_input_family;
+extern const Family time_template_output_family;
 
 /* The row for exactly these two types, or NULL. */
 const Cast *cast_lookup(Oid source, Oid target);
