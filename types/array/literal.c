@@ -114,7 +114,7 @@ static _Noreturn void raise_ragged(const Reader *reader) {
                     "Multidimensional arrays must have sub-arrays with matching dimensions.");
 }
 
-/* list = "{" [list {"," list} | item {"," item}] "}", with the brace already read. */
+/* list = "{" (list {"," list} | item {"," item}) "}". Only the outermost may be empty. */
 static void read_list(Reader *reader, int depth) {
     ArrayShape *shape = &reader->shape;
     if (depth == ARRAY_MAX_DIMENSIONS)
@@ -123,7 +123,7 @@ static void read_list(Reader *reader, int depth) {
     if (!holds_lists && !shape->dimension_count)
         shape->dimension_count = depth + 1;
     int32_t length = 0;
-    if (*reader->next != '}') {
+    if (depth > 0 || *reader->next != '}') {
         do {
             interrupt_check();
             if (!holds_lists)
@@ -158,9 +158,12 @@ static void read_literal(Reader *reader) {
         reader->shape.lengths[i] = -1;
         reader->shape.lower_bounds[i] = i < declared.dimension_count ? declared.lower_bounds[i] : 1;
     }
+    const char *whole = reader->text;
+    reader->text = reader->next - 1; /* Errors in the contents quote only the contents. */
     read_list(reader, 0);
     if (skip_spaces(reader))
         raise_malformed(reader, "Junk after closing right brace.");
+    reader->text = whole;
     if (declared.dimension_count && !array_shapes_equal(&declared, &reader->shape))
         raise_malformed(reader, "Specified array dimensions do not match array contents.");
 }

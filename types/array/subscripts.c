@@ -140,8 +140,8 @@ static ArrayShape assigned_box(const Array *array, const ArrayRange *ranges, int
 
 Value array_assign_slice(Arena *arena, const Type *element_type, Value value,
                          const ArrayRange *ranges, int count, Value source) {
-    if (source.is_null) /* As in PostgreSQL, this changes nothing. */
-        return value;
+    if (source.is_null) /* As in PostgreSQL, this changes no element. */
+        return value.is_null ? array_build(arena, element_type, NULL, 0) : value;
     Array array = array_open_or_empty(value);
     ArrayShape box = assigned_box(&array, ranges, count);
     int source_count;

@@ -1,6 +1,4 @@
 /* The regular expression operators, and the regexp_ functions. */
-#include <ctype.h>
-
 #include "base/error.h"
 #include "base/utf8.h"
 #include "types/array.h"

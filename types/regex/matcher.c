@@ -53,11 +53,14 @@ static int on_callout(pcre2_callout_block *block, void *argument) {
     return 0;
 }
 
-static uint32_t compile_flags(const RegexOptions *options) {
-    return PCRE2_UTF | PCRE2_UCP | PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX |
-           PCRE2_NO_AUTO_POSSESS | (options->ignores_case ? PCRE2_CASELESS : 0) |
+/* PCRE2 10.42's shortcuts for finding a start miss "a" with the pattern (?=a)a*a. */
+static uint32_t compile_flags(const RegexTranslation *translation) {
+    const RegexOptions *options = &translation->options;
+    return PCRE2_UTF | PCRE2_UCP | PCRE2_ALT_CIRCUMFLEX | PCRE2_NO_AUTO_POSSESS |
+           (translation->has_lookaround ? PCRE2_NO_START_OPTIMIZE : 0) |
+           (options->ignores_case ? PCRE2_CASELESS : 0) |
            (options->stops_at_newline ? 0 : PCRE2_DOTALL) |
-           (options->anchors_at_newline ? PCRE2_MULTILINE : 0);
+           (options->anchors_at_newline ? PCRE2_MULTILINE : PCRE2_DOLLAR_ENDONLY);
 }
 
 static void compile(Regex *regex) {
@@ -69,7 +72,7 @@ static void compile(Regex *regex) {
     int problem;
     size_t offset;
     pcre2_code *code = pcre2_compile((PCRE2_SPTR)pattern, PCRE2_ZERO_TERMINATED,
-                                     compile_flags(&regex->translation.options), &problem, &offset,
+                                     compile_flags(&regex->translation), &problem, &offset,
                                      pcre2_compile_context_create(memory));
     if (!code) { /* The syntax was checked, so this is one of PCRE2's limits. */
         char reason[128];

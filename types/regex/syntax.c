@@ -106,7 +106,7 @@ static uint32_t read_character_escape(Translator *translator) {
         raise_invalid_escape();
     if (!isalnum((uint8_t)letter))
         return utf8_decode(&translator->next);
-    if (isdigit((uint8_t)letter))
+    if (letter == '0' || (isdigit((uint8_t)letter) && isdigit((uint8_t)translator->next[1])))
         return read_digits(translator, 8, 1, letter <= '3' ? 3 : 2);
     translator->next++;
     if (strchr(letters, letter))
@@ -306,9 +306,11 @@ static void translate_group(Translator *translator, const char *opener) {
     skip_ignored(translator);
     if (!at_quantifier(translator))
         return;
-    translator->preference = earlier_preference; /* The quantifier overrules what is inside. */
+    const char *quantifier = translator->next;
+    if (*quantifier != '{' || quantifier[1 + strspn(quantifier + 1, "0123456789")] != '}')
+        translator->preference = earlier_preference; /* A choice of counts overrules the inside. */
     translator->order_may_mislead = true;
-    if (!strncmp(translator->next, "{1,1}?", 6)) { /* Which to PCRE2 would change nothing. */
+    if (!strncmp(quantifier, "{1,1}?", 6)) { /* Which to PCRE2 would change nothing. */
         size_t length = translator->out.length - start;
         emit(translator, ungreedy);
         char *contents = translator->out.bytes + start;
@@ -328,6 +330,7 @@ static bool translate_atom(Translator *translator) {
     }
     if ((ours = accept_any(translator, lookarounds))) {
         RegexExtent preference = translator->preference;
+        translator->result.has_lookaround = true;
         translator->lookaround_depth++;
         translate_group(translator, ours);
         translator->lookaround_depth--;

@@ -25,7 +25,7 @@ typedef struct RegexTranslation {
     RegexOptions options; /* With those that the pattern itself sets. */
     RegexExtent extent;
     int group_count;
-    bool has_back_reference;
+    bool has_back_reference, has_lookaround;
 } RegexTranslation;
 
 RegexTranslation regex_translate(Arena *, Value pattern, RegexOptions options);

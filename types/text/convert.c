@@ -44,12 +44,31 @@ static bool names_match(const char *left, const char *right) {
     }
 }
 
-static const Charset *charset_argument(const Call *call, int index, const char *role) {
-    const char *name = value_to_string(call->arena, call->arguments[index]);
+static const Charset *find_charset(const char *name) {
     for (const Charset *charset = charsets; charset < charsets + COUNT_OF(charsets); charset++)
         if (names_match(name, charset->name) ||
             (charset->iconv_name && names_match(name, charset->iconv_name)))
             return charset;
+    return NULL;
+}
+
+static Value encoding_number(const Call *call) {
+    const Charset *charset = find_charset(value_to_string(call->arena, call->arguments[0]));
+    return value_integer(charset ? charset->number : -1);
+}
+
+static Value encoding_name(const Call *call) {
+    for (size_t i = 0; i < COUNT_OF(charsets); i++)
+        if (charsets[i].number == call->arguments[0].integer)
+            return value_string(charsets[i].name);
+    return value_string("");
+}
+
+static const Charset *charset_argument(const Call *call, int index, const char *role) {
+    const char *name = value_to_string(call->arena, call->arguments[index]);
+    const Charset *charset = find_charset(name);
+    if (charset)
+        return charset;
     Buffer hint = {.arena = call->arena};
     for (size_t i = 0; i < COUNT_OF(charsets); i++)
         buffer_format(&hint, "%s%s", i ? ", " : "Available values: ", charsets[i].name);
@@ -195,6 +214,22 @@ static const Builtin builtins[] = {
      STRICT,
      length_in_encoding,
      "counts characters"},
+    {1597,
+     "pg_encoding_to_char",
+     {TYPE_INT4},
+     TYPE_NAME,
+     STABLE,
+     STRICT,
+     encoding_name,
+     "an encoding's name"},
+    {1264,
+     "pg_char_to_encoding",
+     {TYPE_NAME},
+     TYPE_INT4,
+     STABLE,
+     STRICT,
+     encoding_number,
+     "an encoding's number"},
     {6198, "unistr", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, unistr, "reads Unicode escapes"},
     {0},
 };
