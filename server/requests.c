@@ -1,0 +1,268 @@
+#include "server/requests.h"
+
+#include "base/clock.h"
+#include "base/utf8.h"
+#include "server/encoding.h"
+#include "server/replies.h"
+
+typedef struct Exchange {
+    Connection *connection;
+    Message message;
+    bool owes_ready;  /* ReadyForQuery comes before the next message is read. */
+    bool is_skipping; /* An extended query has failed, and all is ignored until Sync. */
+} Exchange;
+
+/* Gives valid UTF-8. */
+static const char *read_text(Connection *connection, Message *message, size_t *length) {
+    const char *text = message_string(message, length);
+    if (encoding_converts(connection->settings->client_encoding))
+        return encoding_import(connection->arena, connection->settings->client_encoding, text,
+                               length);
+    utf8_validate(text, *length);
+    return text;
+}
+
+static const char *read_name(Connection *connection, Message *message) {
+    size_t length;
+    return read_text(connection, message, &length);
+}
+
+static void acknowledge(Connection *connection, char type) {
+    wire_put(&connection->wire, type, NULL, 0);
+}
+
+static void handle_query(Connection *connection, Message *message) {
+    size_t length;
+    const char *text = read_text(connection, message, &length);
+    message_finish(message);
+    session_run_query(connection->session, text, length);
+}
+
+static void handle_parse(Connection *connection, Message *message) {
+    size_t length;
+    const char *name = read_name(connection, message);
+    const char *text = read_text(connection, message, &length);
+    int count = message_uint16(message);
+    Oid *types = ARENA_ARRAY(connection->arena, Oid, count);
+    for (int i = 0; i < count; i++)
+        types[i] = (Oid)message_int32(message);
+    message_finish(message);
+    session_parse(connection->session, name, text, length, types, count);
+    acknowledge(connection, '1');
+}
+
+static const Format *read_formats(Arena *arena, Message *message, int *count) {
+    *count = message_uint16(message);
+    Format *formats = ARENA_ARRAY(arena, Format, *count);
+    for (int i = 0; i < *count; i++) {
+        int code = (int16_t)message_uint16(message);
+        if (code != FORMAT_TEXT && code != FORMAT_BINARY)
+            raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "unsupported format code: %d", code);
+        formats[i] = code;
+    }
+    return formats;
+}
+
+static RawParameter *read_parameters(Arena *arena, Message *message, int *count) {
+    int format_count;
+    const Format *formats = read_formats(arena, message, &format_count);
+    *count = message_uint16(message);
+    if (format_count > 1 && format_count != *count)
+        raise_error(SQLSTATE_PROTOCOL_VIOLATION,
+                    "bind message has %d parameter formats but %d parameters", format_count,
+                    *count);
+    RawParameter *parameters = ARENA_ARRAY(arena, RawParameter, *count);
+    for (int i = 0; i < *count; i++) {
+        if (format_count)
+            parameters[i].format = formats[format_count > 1 ? i : 0];
+        int32_t length = message_int32(message);
+        if (length == -1)
+            continue;
+        parameters[i].length = (uint32_t)length;
+        parameters[i].bytes = message_bytes(message, parameters[i].length);
+    }
+    return parameters;
+}
+
+static void import_parameters(Connection *connection, const char *statement,
+                              RawParameter *parameters, int count) {
+    Encoding encoding = connection->settings->client_encoding;
+    Description description = session_describe_statement(connection->session, statement);
+    for (int i = 0; i < count && i < description.parameter_count; i++) {
+        RawParameter *raw = &parameters[i];
+        if (raw->bytes && raw->format == FORMAT_TEXT)
+            raw->bytes = encoding_import(connection->arena, encoding, raw->bytes, &raw->length);
+        else if (raw->bytes)
+            raw->bytes =
+                encoding_import_binary(connection->arena, encoding, description.parameter_types[i],
+                                       raw->bytes, &raw->length);
+    }
+}
+
+static void handle_bind(Connection *connection, Message *message) {
+    BindRequest request;
+    request.portal = read_name(connection, message);
+    request.statement = read_name(connection, message);
+    RawParameter *parameters =
+        read_parameters(connection->arena, message, &request.parameter_count);
+    request.parameters = parameters;
+    request.result_formats = read_formats(connection->arena, message, &request.result_format_count);
+    message_finish(message);
+    if (encoding_converts(connection->settings->client_encoding))
+        import_parameters(connection, request.statement, parameters, request.parameter_count);
+    session_bind(connection->session, &request);
+    acknowledge(connection, '2');
+}
+
+/* Describe and Close both name a statement or a portal. */
+static const char *read_target(Connection *connection, Message *message, const char *verb,
+                               bool *is_statement) {
+    char kind = *message_bytes(message, 1);
+    const char *name = read_name(connection, message);
+    message_finish(message);
+    if (kind != 'S' && kind != 'P')
+        raise_error(SQLSTATE_PROTOCOL_VIOLATION, "invalid %s message subtype %d", verb,
+                    (uint8_t)kind);
+    *is_statement = kind == 'S';
+    return name;
+}
+
+static void handle_describe(Connection *connection, Message *message) {
+    bool is_statement;
+    const char *name = read_target(connection, message, "DESCRIBE", &is_statement);
+    Description description = is_statement ? session_describe_statement(connection->session, name)
+                                           : session_describe_portal(connection->session, name);
+    if (is_statement)
+        reply_parameter_description(connection, &description);
+    if (description.returns_rows)
+        reply_row_description(connection, &description.shape);
+    else
+        acknowledge(connection, 'n');
+}
+
+static void handle_close(Connection *connection, Message *message) {
+    bool is_statement;
+    const char *name = read_target(connection, message, "CLOSE", &is_statement);
+    if (is_statement)
+        session_close_statement(connection->session, name);
+    else
+        session_close_portal(connection->session, name);
+    acknowledge(connection, '3');
+}
+
+static void handle_execute(Connection *connection, Message *message) {
+    const char *portal = read_name(connection, message);
+    int32_t row_limit = message_int32(message);
+    message_finish(message);
+    if (!session_execute(connection->session, portal, MAXIMUM(row_limit, 0)))
+        acknowledge(connection, 's');
+}
+
+static void handle_sync(Connection *connection, Message *message) {
+    message_finish(message);
+    session_sync(connection->session);
+}
+
+static void handle_flush(Connection *connection, Message *message) {
+    message_finish(message);
+    wire_flush(&connection->wire);
+}
+
+static void handle_function_call(Connection *connection UNUSED, Message *message UNUSED) {
+    raise_unsupported(0, "the fast-path function call");
+}
+
+/* The wire lets only known types through. Those with no handler are the rest of a failed COPY. */
+static const struct {
+    void (*handle)(Connection *, Message *);
+    bool ends_with_ready;
+} requests[128] = {
+    ['Q'] = {handle_query, true}, ['S'] = {handle_sync, true}, ['F'] = {handle_function_call, true},
+    ['P'] = {handle_parse},       ['B'] = {handle_bind},       ['D'] = {handle_describe},
+    ['E'] = {handle_execute},     ['C'] = {handle_close},      ['H'] = {handle_flush},
+};
+
+/* Returns the deadline for the next message, or zero. */
+static int64_t send_ready(Connection *connection) {
+    session_idle(connection->session);
+    reply_settings(connection);
+    char status = session_transaction_status(connection->session);
+    wire_reserve_critical(&connection->wire, 8);
+    wire_put(&connection->wire, 'Z', &status, 1);
+    wire_flush(&connection->wire);
+    int64_t timeout_ms = status == 'I'
+                             ? connection->settings->idle_session_timeout_ms
+                             : connection->settings->idle_in_transaction_session_timeout_ms;
+    return timeout_ms ? clock_monotonic_us() + 1000 * timeout_ms : 0;
+}
+
+static _Noreturn void raise_timeout(const Connection *connection, bool is_idle_timeout) {
+    if (!is_idle_timeout)
+        raise_fatal(SQLSTATE_TRANSACTION_TIMEOUT,
+                    "terminating connection due to transaction timeout");
+    if (session_transaction_status(connection->session) == 'I')
+        raise_fatal(SQLSTATE_IDLE_SESSION_TIMEOUT,
+                    "terminating connection due to idle-session timeout");
+    raise_fatal(SQLSTATE_IDLE_IN_TRANSACTION_SESSION_TIMEOUT,
+                "terminating connection due to idle-in-transaction timeout");
+}
+
+static void await_message(Connection *connection, int64_t idle_deadline_us, Message *message) {
+    for (;;) {
+        int64_t deadline_us = connection->wire.interrupts.transaction_deadline_us;
+        if (!deadline_us || (idle_deadline_us && idle_deadline_us < deadline_us))
+            deadline_us = idle_deadline_us;
+        if (wire_receive(&connection->wire, FRAMING_SESSION, deadline_us, message))
+            return;
+        if (deadline_us && clock_monotonic_us() >= deadline_us)
+            raise_timeout(connection, deadline_us == idle_deadline_us);
+        session_idle(connection->session);
+    }
+}
+
+static void serve_until_error(void *argument) {
+    enum { BACKLOG_BYTES = 64 * 1024 };
+    Exchange *exchange = argument;
+    Connection *connection = exchange->connection;
+    Message *message = &exchange->message;
+    for (;;) {
+        int64_t idle_deadline_us = exchange->owes_ready ? send_ready(connection) : 0;
+        exchange->owes_ready = false;
+        if (connection->wire.finished > BACKLOG_BYTES)
+            wire_flush(&connection->wire);
+        arena_reset(connection->arena);
+        wire_tidy(&connection->wire);
+        await_message(connection, idle_deadline_us, message);
+        if (message->type == 'X')
+            return;
+        if (message->type == 'S')
+            exchange->is_skipping = false;
+        if (exchange->is_skipping || !requests[(int)message->type].handle)
+            continue;
+        requests[(int)message->type].handle(connection, message);
+        exchange->owes_ready = requests[(int)message->type].ends_with_ready;
+    }
+}
+
+static void recover(Exchange *exchange, const Error *error) {
+    Connection *connection = exchange->connection;
+    int type = exchange->message.type;
+    /* A message that was going to be ignored can still fail, by being too large to read. */
+    if (exchange->is_skipping || !requests[type].handle)
+        return;
+    reply_error(connection, error);
+    session_recover(connection->session, error);
+    exchange->owes_ready = requests[type].ends_with_ready;
+    exchange->is_skipping = !exchange->owes_ready;
+    if (exchange->is_skipping)
+        wire_flush(&connection->wire); /* The client may be waiting on a Flush. */
+}
+
+void requests_serve(Connection *connection) {
+    Exchange exchange = {.connection = connection, .owes_ready = true};
+    for (const Error *error; (error = error_catch(serve_until_error, &exchange));) {
+        if (error->severity == SEVERITY_FATAL || exchange.owes_ready)
+            error_raise(error);
+        recover(&exchange, error);
+    }
+}
