@@ -25,13 +25,13 @@ typedef struct Array {
     const char *ends, *elements;
 } Array;
 
-Array array_open(Value array);
+Array array_open(Value value);
 static inline Array array_open_or_empty(Value array) {
     return array.is_null ? (Array){0} : array_open(array);
 }
 
 Value array_element(const Array *array, int index); /* From 0, row by row. It borrows. */
-Value *array_unpack(Arena *, Value array, int *count);
+Value *array_unpack(Arena *, Value value, int *count);
 
 /* One dimension, counted from 1. */
 Value array_build(Arena *, const Type *element_type, const Value *elements, int count);
@@ -61,12 +61,12 @@ typedef struct ArrayRange {
     bool has_lower, has_upper;
 } ArrayRange;
 
-Value array_subscript(Value array, const int32_t *subscripts, int count); /* Null if outside. */
-Value array_slice(Arena *, const Type *element_type, Value array, const ArrayRange *, int count);
+Value array_subscript(Value value, const int32_t *subscripts, int count); /* Null if outside. */
+Value array_slice(Arena *, const Type *element_type, Value value, const ArrayRange *, int count);
 /* These two do take a null array, as an empty one. One dimension grows to fit. */
-Value array_assign(Arena *, const Type *element_type, Value array, const int32_t *subscripts,
+Value array_assign(Arena *, const Type *element_type, Value value, const int32_t *subscripts,
                    int count, Value element);
-Value array_assign_slice(Arena *, const Type *element_type, Value array, const ArrayRange *,
+Value array_assign_slice(Arena *, const Type *element_type, Value value, const ArrayRange *,
                          int count, Value source);
 
 /* The number of elements. Raises 54000 if that or an upper bound is too large. */

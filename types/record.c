@@ -64,10 +64,14 @@ typedef struct FieldCursor {
     Value value;
 } FieldCursor;
 
+static FieldCursor open_values(Value record) {
+    return (FieldCursor){record.bytes + 1, record.bytes + record.length, record.bytes[0]};
+}
+
 static FieldCursor open_fields(const Type *type, Value record) {
     stack_check();
-    FieldCursor cursor = {record.bytes + 1, record.bytes + record.length, record.bytes[0]};
-    if (type && !cursor.is_anonymous) {
+    FieldCursor cursor = open_values(record);
+    if (!cursor.is_anonymous) {
         cursor.declared = type_base(type)->details;
         if (!cursor.declared)
             raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "record type has not been registered");
@@ -126,7 +130,7 @@ Record record_unpack(Arena *arena, const Type *type, Value record) {
 }
 
 Value record_field(Value record, int index) {
-    for (FieldCursor cursor = open_fields(NULL, record); next_field(&cursor);)
+    for (FieldCursor cursor = open_values(record); next_field(&cursor);)
         if (cursor.count > index)
             return cursor.value;
     return value_null();

@@ -47,6 +47,8 @@ static const Family *const own_families[] = {
     &time_field_family,
     &time_template_input_family,
     &time_template_output_family,
+    &array_aggregate_family,
+    &character_family,
 };
 /* clang-format on */
 

@@ -37,6 +37,8 @@ extern const Family time_construction_family;
 extern const Family time_field_family;
 extern const Family time_template_input_family;
 extern const Family time_template_output_family;
+extern const Family array_aggregate_family;
+extern const Family character_family;
 
 /* The row for exactly these two types, or NULL. */
 const Cast *cast_lookup(Oid source, Oid target);

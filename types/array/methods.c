@@ -102,7 +102,7 @@ static void array_append_key(const Type *type, Value value, Buffer *out) {
     for (int i = 0; i < array.count; i++)
         member_append_key(element_type, array_element(&array, i), out);
     members_end_key(out);
-    int32_t numbers[SHAPE_MAX_NUMBERS];
+    int32_t numbers[SHAPE_MAX_NUMBERS] = {0};
     for (int i = 0, count = shape_numbers(&array.shape, numbers); i < count; i++)
         buffer_append_big_endian(out, (uint64_t)((int64_t)numbers[i] - INT32_MIN), 4);
 }

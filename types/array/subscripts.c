@@ -18,6 +18,7 @@ static int index_of(const ArrayShape *shape, const int32_t *subscripts) {
 static int index_in_whole(const ArrayShape *whole, const ArrayShape *box, int index_in_box) {
     int32_t subscripts[ARRAY_MAX_DIMENSIONS] = {0};
     for (int i = box->dimension_count - 1; i >= 0; i--) {
+        assert(box->lengths[i] > 0);
         subscripts[i] = box->lower_bounds[i] + index_in_box % box->lengths[i];
         index_in_box /= box->lengths[i];
     }
