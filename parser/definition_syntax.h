@@ -26,6 +26,7 @@ typedef struct RoleSyntax {
     const char *name; /* The key word in lower case, if it is one. */
 } RoleSyntax;
 
+/* The relations come first, then the other objects in schemas, then those outside them. */
 typedef enum ObjectKind {
     OBJECT_TABLE,
     OBJECT_VIEW,

@@ -34,6 +34,7 @@ typedef struct KeywordEntry {
     const char *name;
     KeywordClass word_class;
     bool needs_as; /* It is not a bare label. */
+    int token;     /* The lexer's own. */
 } KeywordEntry;
 
 /* In alphabetical order. Gives NULL past the last. */

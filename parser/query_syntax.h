@@ -190,3 +190,6 @@ typedef struct ModifySyntax {
     Identifier current_of; /* WHERE CURRENT OF cursor. */
     List merge_whens;      /* MergeWhenSyntax. */
 } ModifySyntax;
+
+/* "FOR UPDATE", "FOR KEY SHARE", ... */
+const char *locking_strength_name(LockingStrength strength);

@@ -45,7 +45,7 @@ typedef struct SetConstraintsSyntax {
 
 typedef struct DeclareSyntax {
     const char *name;
-    bool binary, hold, for_read_only;
+    bool binary, insensitive, hold, for_read_only;
     Choice scroll;
     Statement *query;
 } DeclareSyntax;
@@ -198,7 +198,7 @@ typedef enum StatementKind {
 struct Statement {
     StatementKind kind;
     int start, length;   /* In bytes of the text, from the first token to the end of the last. */
-    int parameter_count; /* The highest $n. Set only in the outermost statement. */
+    int parameter_count; /* The highest $n. Set in the outermost, or in what PREPARE holds. */
     union {
         SelectSyntax *select;
         ModifySyntax *modify;
