@@ -21,6 +21,8 @@ static const Family *const own_families[] = {
     &float_math_family,
     &random_family,
     &statistics_family,
+    &number_to_char_family,
+    &to_number_family,
     &bool_family,
     &identifier_family,
     &pseudo_family,

@@ -11,6 +11,8 @@ extern const Family numeric_sums_family;
 extern const Family float_math_family;
 extern const Family random_family;
 extern const Family statistics_family;
+extern const Family number_to_char_family;
+extern const Family to_number_family;
 extern const Family bool_family;
 extern const Family identifier_family;
 extern const Family pseudo_family;
