@@ -38,29 +38,41 @@ typedef struct Moments {
     double products;
 } Moments;
 
-/* Gives the new value's distance from the new mean, times the count. */
-static double variable_add(Variable *variable, double real, double count) {
+/* Gives the new value's distance from the new mean, times the count, or NaN if there is none. */
+static double add_to_sum(Variable *variable, double real, double count) {
     bool was_finite = isfinite(variable->sum) && isfinite(real);
     variable->sum += real;
-    double distance = real * count - variable->sum;
-    if (!was_finite)
-        return variable->squares = NAN;
-    if (count > 1)
-        variable->squares += distance * distance / (count * (count - 1));
-    if (isinf(variable->sum) || isinf(variable->squares))
+    if (was_finite && isinf(variable->sum))
         raise_float_overflow();
-    return distance;
+    return was_finite ? real * count - variable->sum : NAN;
 }
 
-/* The arguments are (x) or (y, x). */
+static void add_checked(double *total, double term) {
+    *total += term;
+    if (isinf(*total))
+        raise_float_overflow();
+}
+
+/* For the first row the distance is zero or NaN, and any divisor but zero will do. */
+static double pair_count(double count) {
+    return MAXIMUM(count * (count - 1), 1);
+}
+
 static void moments_step(void *state, const Call *call) {
     Moments *m = state;
-    double count = ++m->count;
-    double x_distance = variable_add(&m->x, call->arguments[call->argument_count - 1].real, count);
-    if (call->argument_count == 1)
-        return;
-    double product = x_distance * variable_add(&m->y, call->arguments[0].real, count);
-    m->products += count > 1 ? product / (count * (count - 1)) : product;
+    double distance = add_to_sum(&m->x, call->arguments[0].real, ++m->count);
+    add_checked(&m->x.squares, distance * distance / pair_count(m->count));
+}
+
+/* The arguments are (y, x). */
+static void regression_step(void *state, const Call *call) {
+    Moments *m = state;
+    double weight = 1 / pair_count(++m->count);
+    double y_distance = add_to_sum(&m->y, call->arguments[0].real, m->count);
+    double x_distance = add_to_sum(&m->x, call->arguments[1].real, m->count);
+    add_checked(&m->x.squares, x_distance * x_distance * weight);
+    add_checked(&m->y.squares, y_distance * y_distance * weight);
+    add_checked(&m->products, x_distance * y_distance * weight);
 }
 
 static Value mean_finish(void *state, const Call *call UNUSED) {
@@ -174,16 +186,17 @@ static const Aggregate var_pop = {sizeof(Moments), moments_step, var_pop_finish}
 static const Aggregate var_samp = {sizeof(Moments), moments_step, var_samp_finish};
 static const Aggregate stddev_pop = {sizeof(Moments), moments_step, stddev_pop_finish};
 static const Aggregate stddev_samp = {sizeof(Moments), moments_step, stddev_samp_finish};
-static const Aggregate mean_y = {sizeof(Moments), moments_step, mean_y_finish};
-static const Aggregate squares_x = {sizeof(Moments), moments_step, squares_x_finish};
-static const Aggregate squares_y = {sizeof(Moments), moments_step, squares_y_finish};
-static const Aggregate products = {sizeof(Moments), moments_step, products_finish};
-static const Aggregate covar_pop = {sizeof(Moments), moments_step, covar_pop_finish};
-static const Aggregate covar_samp = {sizeof(Moments), moments_step, covar_samp_finish};
-static const Aggregate correlation = {sizeof(Moments), moments_step, correlation_finish};
-static const Aggregate determination = {sizeof(Moments), moments_step, determination_finish};
-static const Aggregate slope = {sizeof(Moments), moments_step, slope_finish};
-static const Aggregate intercept = {sizeof(Moments), moments_step, intercept_finish};
+static const Aggregate mean_x = {sizeof(Moments), regression_step, mean_finish};
+static const Aggregate mean_y = {sizeof(Moments), regression_step, mean_y_finish};
+static const Aggregate squares_x = {sizeof(Moments), regression_step, squares_x_finish};
+static const Aggregate squares_y = {sizeof(Moments), regression_step, squares_y_finish};
+static const Aggregate products = {sizeof(Moments), regression_step, products_finish};
+static const Aggregate covar_pop = {sizeof(Moments), regression_step, covar_pop_finish};
+static const Aggregate covar_samp = {sizeof(Moments), regression_step, covar_samp_finish};
+static const Aggregate correlation = {sizeof(Moments), regression_step, correlation_finish};
+static const Aggregate determination = {sizeof(Moments), regression_step, determination_finish};
+static const Aggregate slope = {sizeof(Moments), regression_step, slope_finish};
+static const Aggregate intercept = {sizeof(Moments), regression_step, intercept_finish};
 
 static const Builtin builtins[] = {
     {2111, "sum", {TYPE_FLOAT8}, TYPE_FLOAT8, IMMUTABLE, STRICT, NULL, "total", &float_sum},
@@ -306,7 +319,7 @@ static const Builtin builtins[] = {
      STRICT,
      NULL,
      "mean of x",
-     &mean},
+     &mean_x},
     {2823,
      "regr_avgy",
      {TYPE_FLOAT8, TYPE_FLOAT8},

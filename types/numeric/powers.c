@@ -232,22 +232,27 @@ static Value whole_power(Arena *arena, Value base, int64_t exponent) {
     return numeric_from_big(arena, top, scale);
 }
 
-static mpf_ptr ln_of_power(Arena *arena, Value base, Value exponent, int digits) {
-    mpf_ptr real = real_ln(arena, base, digits);
-    mpf_mul(real, real, real_from_numeric(arena, exponent, digits));
-    return real;
+/* The logarithm of a power, to eight digits. The roughness is deliberate: it decides the scale
+ * when the power is close to a power of ten, as 100 ^ 0.5 is. */
+static double estimate_ln_of_power(Arena *arena, Value base, Value exponent) {
+    int scale = MAXIMUM(8 - estimate_ln_exponent(arena, base), 0);
+    scale = MINIMUM(scale, NUMERIC_MAX_SCALE);
+    Value ln_base = real_to_numeric(arena, real_ln(arena, base, scale), scale);
+    Value product = numeric_round(arena, numeric_multiply(arena, ln_base, exponent), scale);
+    return real_to_double(real_from_numeric(arena, product, 0));
 }
 
 static Value general_power(Arena *arena, Value base, Value exponent) {
-    double estimate = real_to_double(ln_of_power(arena, base, exponent, 0));
+    double estimate = estimate_ln_of_power(arena, base, exponent);
     if (fabs(estimate) > POWER_LOGARITHM_LIMIT)
         return out_of_reach(arena, estimate, NUMERIC_MAX_CHOSEN_SCALE);
     if (estimate >= EXP_ARGUMENT_LIMIT)
         raise_numeric_overflow();
     int digits = (int)(estimate * M_LOG10E);
     int scale = choose_scale(digits, MAXIMUM(numeric_scale(base), numeric_scale(exponent)));
-    return real_to_numeric(
-        arena, real_exp(arena, ln_of_power(arena, base, exponent, digits + scale)), scale);
+    mpf_ptr real = real_ln(arena, base, digits + scale);
+    mpf_mul(real, real, real_from_numeric(arena, exponent, digits + scale));
+    return real_to_numeric(arena, real_exp(arena, real), scale);
 }
 
 static bool is_odd(Arena *arena, Value number) {
