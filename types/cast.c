@@ -49,6 +49,7 @@ static Value cast_field(Value value, void *argument) {
         const char *text = value_to_text(arena, environment, source, value);
         return value_from_text(arena, environment, target, text, strlen(text));
     }
+    assert(path.function); /* record_to_composite has checked that there is a cast. */
     void *cache = NULL;
     return path.function(&(Call){&value, 1, &source, target, arena, environment, &cache, arena});
 }

@@ -24,6 +24,7 @@ typedef struct Example {
 } Example;
 
 static Value read_value(const Type *type, const char *text) {
+    assert(text);
     return value_from_text(arena, &environment, type, text, strlen(text));
 }
 

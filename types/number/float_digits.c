@@ -15,12 +15,13 @@ typedef struct Decimal {
  * exact, one division rounds as reading the text would, and so proves the answer. */
 static bool find_few_digits(double real, bool is_single, Decimal *found) {
     double limit = is_single ? 1e6 : 1e15, power = 1;
-    for (int places = 0; places <= 10 && real * power < limit; places++, power *= 10) {
+    for (int places = 0; places <= 10 && real * power < limit; places++) {
         double digits = rint(real * power), back = digits / power;
         if ((is_single ? (float)back : back) == real) {
             *found = (Decimal){(uint64_t)digits, -places};
             return true;
         }
+        power *= 10;
     }
     return false;
 }

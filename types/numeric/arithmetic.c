@@ -309,6 +309,7 @@ typedef struct Series {
 
 static void *series_start(const Call *call) {
     static const char *const roles[] = {"start value", "stop value", "step size"};
+    assert(call->argument_count <= (int)COUNT_OF(roles));
     for (int i = 0; i < call->argument_count; i++)
         if (!numeric_is_finite(call->arguments[i]))
             raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "%s cannot be %s", roles[i],
