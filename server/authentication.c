@@ -40,7 +40,7 @@ static Message receive_response(Connection *connection) {
     Message message = connection_receive_login(connection, FRAMING_LOGIN);
     if (message.type != 'p')
         raise_fatal(SQLSTATE_PROTOCOL_VIOLATION, "expected SASL response, got message type %d",
-                    (uint8_t)message.type);
+                    message.type);
     return message;
 }
 

@@ -8,6 +8,7 @@
 #include "server/first_user.h"
 #include "server/flags.h"
 #include "server/workers.h"
+#include "types/time/zone.h"
 
 enum { EXIT_STOPPED, EXIT_CANNOT_START, EXIT_BAD_FLAG, EXIT_PORT_BUSY };
 
@@ -84,6 +85,7 @@ static void run(void *argument) {
     Program *program = argument;
     program->arena = arena_create();
     program->server.settings = program->settings = setting_store_create();
+    setting_store_add_check(program->settings, "TimeZone", zone_canonical_name);
     if (!flags_parse(program->settings, program->argument_count, program->arguments))
         return;
     program->flags_are_good = true;

@@ -12,4 +12,4 @@ void reply_settings(Connection *connection);
 
 /* Neither raises. An error that is FATAL or internal is also logged. */
 void reply_error(Connection *connection, const Error *error);
-void reply_notice(const Error *notice, void *connection);
+void reply_notice(const Error *notice, void *argument); /* A NoticeHandler for a Connection. */

@@ -176,7 +176,7 @@ static void handle_function_call(Connection *connection UNUSED, Message *message
 static const struct {
     void (*handle)(Connection *, Message *);
     bool ends_with_ready;
-} requests[128] = {
+} requests[UINT8_MAX + 1] = {
     ['Q'] = {handle_query, true}, ['S'] = {handle_sync, true}, ['F'] = {handle_function_call, true},
     ['P'] = {handle_parse},       ['B'] = {handle_bind},       ['D'] = {handle_describe},
     ['E'] = {handle_execute},     ['C'] = {handle_close},      ['H'] = {handle_flush},
@@ -237,10 +237,10 @@ static void serve_until_error(void *argument) {
             return;
         if (message->type == 'S')
             exchange->is_skipping = false;
-        if (exchange->is_skipping || !requests[(int)message->type].handle)
+        if (exchange->is_skipping || !requests[message->type].handle)
             continue;
-        requests[(int)message->type].handle(connection, message);
-        exchange->owes_ready = requests[(int)message->type].ends_with_ready;
+        requests[message->type].handle(connection, message);
+        exchange->owes_ready = requests[message->type].ends_with_ready;
     }
 }
 

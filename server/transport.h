@@ -36,6 +36,6 @@ ssize_t transport_handshake(Transport *transport, int64_t deadline_us);
 void transport_stop_blocking(Transport *transport);
 void transport_close(Transport *transport);
 
-/* In the form that Interrupts takes. Any thread may wake a transport until it is closed. */
-void transport_wake(void *transport);
-bool transport_peer_has_gone(void *transport);
+/* For Interrupts, with a Transport as the argument. Any thread may wake it until it is closed. */
+void transport_wake(void *argument);
+bool transport_peer_has_gone(void *argument);

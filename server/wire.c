@@ -102,14 +102,14 @@ static bool discard(Wire *wire, int64_t deadline_us) {
     return true;
 }
 
-static size_t length_limit(Framing framing, char type) {
+static size_t length_limit(Framing framing, uint8_t type) {
     if (framing != FRAMING_SESSION)
         return SHORT_MESSAGE_MAX_BYTES;
     if (type && strchr("BPQdF", type))
         return LONG_MESSAGE_MAX_BYTES;
     if (type && strchr("ESDCHXcf", type))
         return SHORT_MESSAGE_MAX_BYTES;
-    raise_fatal(SQLSTATE_PROTOCOL_VIOLATION, "invalid frontend message type %d", (uint8_t)type);
+    raise_fatal(SQLSTATE_PROTOCOL_VIOLATION, "invalid frontend message type %d", type);
 }
 
 bool wire_receive(Wire *wire, Framing framing, int64_t deadline_us, Message *message) {
@@ -117,7 +117,7 @@ bool wire_receive(Wire *wire, Framing framing, int64_t deadline_us, Message *mes
     if (!discard(wire, deadline_us) || !fill(wire, type_bytes + 4, deadline_us))
         return false;
     const char *header = wire->input.bytes + wire->consumed;
-    message->type = (char)(type_bytes ? header[0] : 0);
+    message->type = type_bytes ? (uint8_t)header[0] : 0;
     size_t length = read_big_endian(header + type_bytes, 4);
     if (length > length_limit(framing, message->type) || length < 4)
         raise_fatal(SQLSTATE_PROTOCOL_VIOLATION,

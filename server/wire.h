@@ -7,7 +7,7 @@
 
 /* What is still to be read of a message. It points into the input, until the next receive. */
 typedef struct Message {
-    char type; /* Zero for a start-up packet. */
+    uint8_t type; /* Zero for a start-up packet. */
     const char *next, *end;
 } Message;
 

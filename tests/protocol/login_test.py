@@ -16,7 +16,8 @@ SSL_REQUEST = wire.message("", struct.pack("!i", wire.SSL_REQUEST))
 
 def make_certificate(directory, name, *options):
     certificate, key = Path(directory, f"{name}.crt"), Path(directory, f"{name}.key")
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec",
+                    "-pkeyopt", "ec_paramgen_curve:P-256",
                     "-subj", "/CN=weft", "-addext", "subjectAltName=IP:127.0.0.1", "-days", "2",
                     "-out", certificate, "-keyout", key, *options], check=True, capture_output=True)
     return {"ssl_cert_file": certificate, "ssl_key_file": key}

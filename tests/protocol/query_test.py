@@ -110,7 +110,8 @@ class Malformed(MessageTestCase):
                 (wire.message("P", b"\0SELECT 1\0\0\0extra"), "08P01"),
                 (wire.message("B", b"\0\0\0\0\0\1\x7f\xff\xff\xff"), "08P01"),
                 (wire.message("B", b"\0\0\0\0\0\1\xff\xff\xff\xfe\0\0"), "08P01"),
-                (wire.bind(["1"], formats=[0, 0]), "08P01"), (wire.bind(["1"], formats=[2]), "22023"),
+                (wire.bind(["1"], formats=[0, 0]), "08P01"),
+                (wire.bind(["1"], formats=[2]), "22023"),
                 (wire.describe("X"), "08P01"), (wire.close("X"), "08P01"),
                 (wire.message("E", b"\0"), "08P01"), (wire.parse(b"SELECT '\xff'"), "22021")]:
             with self.subTest(message):

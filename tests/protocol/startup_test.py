@@ -45,6 +45,7 @@ class Startup(ServerTestCase):
     def test_bad_parameters(self):
         for parameters, sqlstate in [
                 ({"no_such_setting": "1"}, "42704"), ({"lock_timeout": "soon"}, "22023"),
+                ({"TimeZone": "Mars/Olympus"}, "22023"),
                 ({"max_connections": "5"}, "55P02"), ({"options": "stray"}, "42601"),
                 ({"options": "-c lock_timeout"}, "42601"), ({"options": "-c"}, "42601"),
                 ({"database": "no_such_database"}, "3D000"), ({"user": ""}, "28000")]:
