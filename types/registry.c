@@ -51,6 +51,12 @@ static const Family *const own_families[] = {
     &time_template_output_family,
     &array_aggregate_family,
     &character_family,
+    &json_family,
+    &json_access_family,
+    &json_build_family,
+    &json_populate_family,
+    &jsonb_containment_family,
+    &jsonb_edit_family,
 };
 /* clang-format on */
 

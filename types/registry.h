@@ -41,6 +41,12 @@ extern const Family time_template_input_family;
 extern const Family time_template_output_family;
 extern const Family array_aggregate_family;
 extern const Family character_family;
+extern const Family json_family;
+extern const Family json_access_family;
+extern const Family json_build_family;
+extern const Family json_populate_family;
+extern const Family jsonb_containment_family;
+extern const Family jsonb_edit_family;
 
 /* The row for exactly these two types, or NULL. */
 const Cast *cast_lookup(Oid source, Oid target);
