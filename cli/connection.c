@@ -91,6 +91,15 @@ bool connection_is_lost(const Connection *connection) {
     return PQstatus(connection->link) != CONNECTION_OK;
 }
 
+void connection_restore(Connection *connection) {
+    if (!connection_is_lost(connection))
+        return;
+    PQreset(connection->link);
+    if (connection_is_lost(connection))
+        raise_error(SQLSTATE_CONNECTION_FAILURE, "%s", PQerrorMessage(connection->link));
+    connection->pid = PQbackendPID(connection->link);
+}
+
 bool connection_in_transaction(const Connection *connection) {
     PGTransactionStatusType status = PQtransactionStatus(connection->link);
     return status == PQTRANS_INTRANS || status == PQTRANS_INERROR;

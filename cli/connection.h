@@ -38,6 +38,8 @@ typedef struct Connection {
 /* Raises if it cannot connect, with 28P01 if a password is wanted. The arena closes it. */
 Connection *connection_open(Arena *arena, const Address *address, const char *name);
 bool connection_is_lost(const Connection *connection);
+/* Connects again if it was lost, and raises if it cannot. */
+void connection_restore(Connection *connection);
 bool connection_in_transaction(const Connection *connection);
 
 /* Starts a simple query. The connection must not be busy. */

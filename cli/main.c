@@ -11,6 +11,7 @@ typedef struct Subcommand {
 } Subcommand;
 
 static const Subcommand subcommands[] = {
+    {"run", run_command},
     {"spec", spec_command},
 };
 
@@ -29,7 +30,7 @@ static void dispatch(void *argument) {
             return;
         }
     }
-    command_reject("weft spec", "no command given");
+    call->status = shell_command(call->arena, call->count, call->arguments);
 }
 
 int main(int count, char **arguments) {

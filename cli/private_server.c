@@ -66,6 +66,7 @@ static _Noreturn void become_server(char **arguments, int log, pid_t parent) {
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent)
         _exit(EXIT_FAILURE);
     setsid(); /* Ctrl-C at the terminal is meant for the client. */
+    signal(SIGINT, SIG_DFL);
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);

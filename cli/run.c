@@ -1,0 +1,134 @@
+/* cli/run.c: weft run gives a command a server of its own. */
+#include <errno.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+#include "cli/private_server.h"
+#include "cli/shell/input.h"
+
+static const char help[] =
+    "Usage: weft run [OPTION]... -- COMMAND [ARGUMENT]...\n"
+    "Starts a private in-memory server on a free port, runs the command with PGHOST,\n"
+    "PGPORT, PGUSER, PGDATABASE and DATABASE_URL set to reach it, and stops the server.\n"
+    "\n"
+    "  -c, --setting NAME=VALUE  a setting for the server; may be repeated\n"
+    "      --init FILE           run this SQL script first; may be repeated\n"
+    "      --log FILE            keep the server's log in this file\n"
+    "      --help\n"
+    "\n"
+    "Signals are passed on. The exit status is the command's, or 128 plus the signal\n"
+    "that ended it; 127 if it was not found, 126 if it could not be run, and 2 if the\n"
+    "server or a script failed.\n"
+    "\n"
+    "Examples:\n"
+    "  weft run -- psql\n"
+    "  weft run --init schema.sql -- pytest\n"
+    "  weft run -c default_transaction_isolation=serializable -- make test\n";
+
+enum { STATUS_NOT_EXECUTABLE = 126, STATUS_NOT_FOUND = 127 };
+enum { OPTION_INIT = OPTION_FIRST_OWN, OPTION_LOG };
+
+static const struct option long_options[] = {
+    {"setting", required_argument, NULL, 'c'},
+    {"init", required_argument, NULL, OPTION_INIT},
+    {"log", required_argument, NULL, OPTION_LOG},
+    {"help", no_argument, NULL, OPTION_HELP},
+    {0},
+};
+
+static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM};
+
+static void run_script(Arena *parent, const Address *address, const char *path) {
+    Arena *arena = arena_create_child(parent);
+    Shell shell = {.quiet = true, .silent = true, .stop_on_error = true};
+    shell_open(&shell, arena, address);
+    input_run_file(&shell, path);
+    shell_close(&shell);
+    if (shell.failed)
+        raise_error(SQLSTATE_DATA_EXCEPTION, "%s failed, so the command was not run", path);
+    arena_reset(arena);
+}
+
+static void export_address(const Address *address) {
+    setenv("PGHOST", address->host, true);
+    setenv("PGPORT", address->port, true);
+    setenv("PGUSER", address->user, true);
+    setenv("PGDATABASE", address->database, true);
+    setenv("DATABASE_URL",
+           error_format("postgresql://%s@%s:%s/%s", address->user, address->host, address->port,
+                        address->database),
+           true);
+}
+
+static _Noreturn void become_command(char **command, const sigset_t *mask, pid_t parent) {
+    /* If we are killed its server goes, so it is told to end as well. */
+    if (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent)
+        _exit(STATUS_TROUBLE);
+    sigprocmask(SIG_SETMASK, mask, NULL);
+    execvp(command[0], command);
+    int status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_NOT_EXECUTABLE;
+    fprintf(stderr, "weft: could not run \"%s\": %s\n", command[0], strerror(errno));
+    _exit(status);
+}
+
+/* A key at the terminal signals the whole process group, and the command must not get it twice. */
+static bool has_reached(pid_t child, const siginfo_t *sent) {
+    return sent->si_code == SI_KERNEL && (sent->si_signo == SIGINT || sent->si_signo == SIGQUIT) &&
+           getpgid(child) == getpgrp();
+}
+
+static int supervise(char **command) {
+    sigset_t awaited, original;
+    sigemptyset(&awaited);
+    sigaddset(&awaited, SIGCHLD);
+    for (size_t i = 0; i < COUNT_OF(passed_signals); i++)
+        sigaddset(&awaited, passed_signals[i]);
+    sigprocmask(SIG_BLOCK, &awaited, &original);
+    pid_t parent = getpid(), child = fork();
+    if (child < 0)
+        raise_error(SQLSTATE_IO_ERROR, "could not start a process: %s", strerror(errno));
+    if (child == 0)
+        become_command(command, &original, parent);
+    int status = 0;
+    while (waitpid(child, &status, WNOHANG) == 0) {
+        siginfo_t sent;
+        if (sigwaitinfo(&awaited, &sent) > 0 && sent.si_signo != SIGCHLD &&
+            !has_reached(child, &sent))
+            kill(child, sent.si_signo);
+    }
+    return WIFSIGNALED(status) ? STATUS_SIGNAL + WTERMSIG(status) : WEXITSTATUS(status);
+}
+
+int run_command(Arena *arena, int count, char **arguments) {
+    ServerOptions options = {0};
+    List scripts = {0};
+    for (int option; (option = getopt_long(count, arguments, "+:c:", long_options, NULL)) != -1;) {
+        if (option == OPTION_HELP) {
+            fputs(help, stdout);
+            return STATUS_OK;
+        }
+        if (option == 'c')
+            server_options_add_setting(arena, &options, optarg);
+        else if (option == OPTION_INIT)
+            list_append(arena, &scripts, optarg);
+        else if (option == OPTION_LOG)
+            options.log_path = optarg;
+        else
+            command_reject_option("weft run", option, arguments);
+    }
+    if (optind == count)
+        command_reject("weft run", "no command given");
+
+    PrivateServer *server = private_server_start(arena, &options);
+    export_address(&server->address);
+    for (int i = 0; i < scripts.count; i++)
+        run_script(arena, &server->address, scripts.items[i]);
+    int status = supervise(arguments + optind);
+    bool ended_well = private_server_stop(server);
+    return status == STATUS_OK && !ended_well ? STATUS_TROUBLE : status;
+}

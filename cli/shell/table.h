@@ -1,0 +1,14 @@
+/* cli/shell/table.h: rows as text, laid out as psql lays them out. */
+#pragma once
+#include <libpq-fe.h>
+
+#include "base/buffer.h"
+
+typedef struct TableStyle {
+    bool expanded;  /* A line for each value. */
+    bool unaligned; /* Values as they are, between bars. */
+    bool rows_only; /* No heading and no count. */
+} TableStyle;
+
+/* The text's arena also serves for scratch space. */
+void table_format(Buffer *text, const PGresult *result, TableStyle style);
