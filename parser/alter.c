@@ -263,7 +263,7 @@ static void parse_table_action(Parser *parser, AlterSyntax *alter) {
         action->kind = ALTER_CONSTRAINT_TIMING;
         action->name = parser_take_name(parser);
         action->constraint = ARENA_NEW(parser->arena, ConstraintDefinition);
-        parse_constraint_attributes(parser, action->constraint);
+        parse_constraint_attributes(parser, action->constraint, "FOREIGN KEY");
     } else if (parser_accept(parser, KEYWORD_ALTER)) {
         parse_alter_column(parser, action);
     } else {

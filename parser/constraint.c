@@ -37,17 +37,33 @@ static void apply_attributes(ConstraintDefinition *constraint, int said, int pos
     constraint->no_inherit = said & SAYS_NO_INHERIT;
 }
 
-void parse_constraint_attributes(Parser *parser, ConstraintDefinition *constraint) {
+static void check_attributes(const ConstraintDefinition *constraint, const char *kind_name) {
+    const char *mark = NULL;
+    if (constraint->deferrable && constraint->kind == DECLARED_CHECK)
+        mark = "DEFERRABLE";
+    else if (constraint->not_valid && !constraint->expression.syntax &&
+             !constraint->referenced_table.name)
+        mark = "NOT VALID";
+    else if (constraint->no_inherit && constraint->kind != DECLARED_CHECK)
+        mark = "NO INHERIT";
+    if (mark)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "%s constraints cannot be marked %s", kind_name,
+                    mark);
+}
+
+void parse_constraint_attributes(Parser *parser, ConstraintDefinition *constraint,
+                                 const char *kind_name) {
     for (int said = 0;;) {
         int position = parser_position(parser);
         int attribute = parser_accept_phrase(parser, timing_attributes, 0);
         if (!attribute)
             attribute = parser_accept_phrase(parser, other_attributes, 0);
         if (!attribute)
-            return;
+            break;
         said |= attribute;
         apply_attributes(constraint, said, position);
     }
+    check_attributes(constraint, kind_name);
 }
 
 static bool is_index_constraint(const ConstraintDefinition *constraint) {
@@ -246,25 +262,6 @@ bool parser_at_table_constraint(Parser *parser) {
             (parser_peek(parser)->kind == '(' || parser_peek(parser)->kind == KEYWORD_USING));
 }
 
-static void check_attributes(const ConstraintDefinition *constraint) {
-    static const char *const names[] = {
-        [DECLARED_CHECK] = "CHECK",
-        [DECLARED_PRIMARY_KEY] = "PRIMARY KEY",
-        [DECLARED_UNIQUE] = "UNIQUE",
-        [DECLARED_FOREIGN_KEY] = "FOREIGN KEY",
-    };
-    const char *mark = NULL;
-    if (constraint->deferrable && constraint->kind == DECLARED_CHECK)
-        mark = "DEFERRABLE";
-    else if (constraint->not_valid && is_index_constraint(constraint))
-        mark = "NOT VALID";
-    else if (constraint->no_inherit && constraint->kind != DECLARED_CHECK)
-        mark = "NO INHERIT";
-    if (mark)
-        raise_error_at(constraint->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                       "%s constraints cannot be marked %s", names[constraint->kind], mark);
-}
-
 /* table_key = key_kind (USING INDEX name | column_list [INCLUDE column_list] key_storage) */
 static void parse_table_key(Parser *parser, ConstraintDefinition *key) {
     parse_key_kind(parser, key);
@@ -281,6 +278,12 @@ static void parse_table_key(Parser *parser, ConstraintDefinition *key) {
 /* table_constraint = [CONSTRAINT name] (CHECK '(' expression ')' | table_key
  *                    | FOREIGN KEY column_list REFERENCES references) {attribute} */
 ConstraintDefinition *parse_table_constraint(Parser *parser) {
+    static const char *const kind_names[] = {
+        [DECLARED_CHECK] = "CHECK",
+        [DECLARED_PRIMARY_KEY] = "PRIMARY KEY",
+        [DECLARED_UNIQUE] = "UNIQUE",
+        [DECLARED_FOREIGN_KEY] = "FOREIGN KEY",
+    };
     ConstraintDefinition *constraint = begin_constraint(parser);
     parser_refuse(parser, "exclude", "an exclusion constraint");
     if (parser_accept_words(parser, "check")) {
@@ -293,7 +296,6 @@ ConstraintDefinition *parse_table_constraint(Parser *parser) {
     } else {
         parse_table_key(parser, constraint);
     }
-    parse_constraint_attributes(parser, constraint);
-    check_attributes(constraint);
+    parse_constraint_attributes(parser, constraint, kind_names[constraint->kind]);
     return constraint;
 }

@@ -1,7 +1,7 @@
 /* parser/cursor.c: moving through the tokens, and taking names and constants from them. */
 #include "parser/cursor.h"
 
-#include "base/buffer.h"
+#include "base/utf8.h"
 
 void parser_start(Parser *parser, Arena *arena, const char *text, size_t length) {
     *parser = (Parser){.arena = arena, .lexer = lexer_start(arena, text, length)};
@@ -10,7 +10,7 @@ void parser_start(Parser *parser, Arena *arena, const char *text, size_t length)
 
 static void truncate_name(Parser *parser) {
     Token *token = &parser->token;
-    token->length = lexer_kept_name_length(token->text, token->length);
+    token->length = (int)utf8_clip(token->text, (size_t)token->length, NAME_MAX_BYTES);
     const char *kept = arena_copy_text(parser->arena, token->text, (size_t)token->length);
     if (!parser->is_probe)
         send_notice(SEVERITY_NOTICE, SQLSTATE_NAME_TOO_LONG,

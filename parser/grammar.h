@@ -140,7 +140,8 @@ ColumnDefinition *parse_column_type(Parser *parser, const char *name,
 void parse_column_constraints(Parser *parser, ColumnDefinition *column);
 bool parser_at_table_constraint(Parser *parser);
 ConstraintDefinition *parse_table_constraint(Parser *parser);
-void parse_constraint_attributes(Parser *parser, ConstraintDefinition *constraint);
+void parse_constraint_attributes(Parser *parser, ConstraintDefinition *constraint,
+                                 const char *kind_name);
 void parse_generated(Parser *parser, ConstraintDefinition *constraint); /* After GENERATED. */
 
 /* create.c */

@@ -1,6 +1,6 @@
 /* parser/identifier.c: names inside strings, and quoting names so that they read back. */
-#include "base/buffer.h"
 #include "base/error.h"
+#include "base/utf8.h"
 #include "parser/lexer.h"
 
 static const char *skip_spaces(const char *text) {
@@ -33,7 +33,7 @@ bool split_identifiers(Arena *arena, const char *text, char separator, List *nam
         text = read_name(skip_spaces(text), separator, &name);
         if (!text)
             return false;
-        name.length = (size_t)lexer_kept_name_length(name.bytes, (int)name.length);
+        name.length = utf8_clip(name.bytes, name.length, NAME_MAX_BYTES);
         list_append(arena, names, buffer_string(&name));
         text = skip_spaces(text);
         if (*text != separator)

@@ -20,15 +20,6 @@ void lexer_fail(const Lexer *lexer, const char *message, int start, int end) {
                    MINIMUM(end, lexer->length) - start, lexer->text + start);
 }
 
-int lexer_kept_name_length(const char *name, int length) {
-    if (length <= NAME_MAX_BYTES)
-        return length;
-    int kept = NAME_MAX_BYTES;
-    while (kept > 0 && (name[kept] & 0xc0) == 0x80)
-        kept--;
-    return kept;
-}
-
 int lexer_line_end(const Lexer *lexer, int offset) {
     while (offset < lexer->length && lexer->text[offset] != '\n' && lexer->text[offset] != '\r')
         offset++;

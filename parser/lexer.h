@@ -27,9 +27,6 @@ void lexer_next(Lexer *lexer, Token *token);
 /* Raises 42601, as "MESSAGE at or near ..." or "MESSAGE at end of input". */
 _Noreturn void lexer_fail(const Lexer *lexer, const char *message, int start, int end);
 
-/* How many bytes of a name are kept: at most NAME_MAX_BYTES, and only whole characters. */
-int lexer_kept_name_length(const char *name, int length);
-
 /* The byte at an offset, or zero past the end. */
 static inline int lexer_byte(const Lexer *lexer, int offset) {
     return offset < lexer->length ? (unsigned char)lexer->text[offset] : 0;

@@ -51,8 +51,9 @@ bool parse_option_by_rule(Parser *parser, const OptionRule *rules, List *options
 /* utility_option = word [option_value | '*' | '(' option_value {',' option_value} ')'] */
 static void parse_utility_option(Parser *parser, List *options) {
     int position = parser_position(parser);
-    const char *name =
-        parser_accept(parser, KEYWORD_ANALYSE) ? "analyze" : parser_take_label(parser);
+    bool is_analyze =
+        parser_accept(parser, KEYWORD_ANALYSE) || parser_accept(parser, KEYWORD_ANALYZE);
+    const char *name = is_analyze ? "analyze" : parser_take_word(parser);
     OptionSyntax *option = parser_add_option(parser, options, position, name, NULL);
     if (parser_accept(parser, '(')) {
         do {

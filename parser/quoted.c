@@ -1,14 +1,13 @@
 /* parser/quoted.c: the tokens that are written between quotes, and their escapes. */
-#include "base/buffer.h"
 #include "base/error.h"
 #include "base/interrupt.h"
+#include "base/utf8.h"
 #include "parser/lexer.h"
 
 enum {
     HIGH_SURROGATE = 0xd800,
     LOW_SURROGATE = 0xdc00,
     SURROGATE_COUNT = 0x400,
-    LAST_CODE_POINT = 0x10ffff,
 };
 
 static void set_text(Token *token, int kind, Buffer *value) {
@@ -63,14 +62,6 @@ static uint32_t join_surrogates(uint32_t high, uint32_t low) {
     return 0x10000 + (high - HIGH_SURROGATE) * SURROGATE_COUNT + (low - LOW_SURROGATE);
 }
 
-static void append_code_point(Buffer *value, uint32_t code) {
-    static const int lead_bits[] = {0x00, 0xc0, 0xe0, 0xf0};
-    int extra = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    buffer_append_byte(value, lead_bits[extra] | (int)(code >> (6 * extra)));
-    while (extra-- > 0)
-        buffer_append_byte(value, 0x80 | (int)((code >> (6 * extra)) & 0x3f));
-}
-
 static bool at_unicode_escape(const Lexer *lexer) {
     return lexer_byte(lexer, lexer->offset) == '\\' &&
            lexer_fold(lexer_byte(lexer, lexer->offset + 1)) == 'u';
@@ -97,7 +88,7 @@ static void scan_unicode_escape(Lexer *lexer, Buffer *value) {
         start = lexer->offset;
         if (!at_unicode_escape(lexer)) {
             int end = start + 1;
-            while ((lexer_byte(lexer, end) & 0xc0) == 0x80)
+            while (utf8_is_continuation((char)lexer_byte(lexer, end)))
                 end++;
             lexer_fail(lexer, bad_pair, start, end);
         }
@@ -108,9 +99,9 @@ static void scan_unicode_escape(Lexer *lexer, Buffer *value) {
     } else if (is_surrogate(code, LOW_SURROGATE)) {
         lexer_fail(lexer, bad_pair, start, lexer->offset);
     }
-    if (code == 0 || code > LAST_CODE_POINT)
+    if (code == 0 || code > UNICODE_MAX)
         lexer_fail(lexer, "invalid Unicode escape value", start, lexer->offset);
-    append_code_point(value, code);
+    utf8_append(value, code);
 }
 
 static void scan_backslash_escape(Lexer *lexer, Buffer *value) {
@@ -128,36 +119,6 @@ static void scan_backslash_escape(Lexer *lexer, Buffer *value) {
             code = (uint32_t)(controls[letter] ? controls[letter] : letter);
     }
     buffer_append_byte(value, (int)(code & 0xff));
-}
-
-static bool is_valid_character(const unsigned char *bytes, size_t width) {
-    static const uint32_t lowest[] = {0, 1, 0x80, 0x800, 0x10000};
-    if (width == 1)
-        return bytes[0] > 0 && bytes[0] < 0x80;
-    uint32_t code = bytes[0] & (0x7fU >> width);
-    for (size_t i = 1; i < width; i++) {
-        if ((bytes[i] & 0xc0) != 0x80)
-            return false;
-        code = code << 6 | (bytes[i] & 0x3f);
-    }
-    return code >= lowest[width] && code <= LAST_CODE_POINT &&
-           !is_surrogate(code, HIGH_SURROGATE) && !is_surrogate(code, LOW_SURROGATE);
-}
-
-/* Octal and hexadecimal escapes can spell any bytes at all. */
-static void check_encoding(const Buffer *value) {
-    for (size_t offset = 0, width; offset < value->length; offset += width) {
-        const unsigned char *bytes = (const unsigned char *)value->bytes + offset;
-        width =
-            bytes[0] >= 0xf8 ? 1 : 1 + (bytes[0] >= 0xc0) + (bytes[0] >= 0xe0) + (bytes[0] >= 0xf0);
-        if (width <= value->length - offset && is_valid_character(bytes, width))
-            continue;
-        Buffer shown = {.arena = value->arena};
-        for (size_t i = 0; i < MINIMUM(width, value->length - offset); i++)
-            buffer_format(&shown, " 0x%02x", bytes[i]);
-        raise_error(SQLSTATE_CHARACTER_NOT_IN_REPERTOIRE,
-                    "invalid byte sequence for encoding \"UTF8\":%s", buffer_string(&shown));
-    }
 }
 
 /* Quoted text. */
@@ -282,7 +243,7 @@ static uint32_t read_code_point(Lexer *source, int position) {
                              .message = "invalid Unicode escape",
                              .hint = "Unicode escapes must be \\XXXX or \\+XXXXXX.",
                              .position = position});
-    if (code == 0 || code > LAST_CODE_POINT)
+    if (code == 0 || code > UNICODE_MAX)
         raise_error_at(position, SQLSTATE_SYNTAX_ERROR, "invalid Unicode escape value");
     return code;
 }
@@ -303,7 +264,7 @@ static void decode_unicode(const Buffer *raw, int escape, int first_position, Bu
         } else if (is_surrogate(code, HIGH_SURROGATE)) {
             high = code;
         } else {
-            append_code_point(value, high ? join_surrogates(high, code) : code);
+            utf8_append(value, high ? join_surrogates(high, code) : code);
             high = 0;
         }
     }
@@ -328,7 +289,7 @@ bool lexer_scan_prefixed(Lexer *lexer, Token *token) {
     Buffer value = {.arena = lexer->arena};
     if (prefix == 'e') {
         scan_quoted(lexer, token->start, 1, &escape_quoting, &value);
-        check_encoding(&value);
+        utf8_validate(buffer_string(&value), value.length); /* Escapes can spell any bytes. */
         set_text(token, TOKEN_STRING, &value);
     } else if (prefix == 'b' || prefix == 'x') {
         buffer_append_byte(&value, prefix);

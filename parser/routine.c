@@ -257,10 +257,7 @@ static void parse_constraint_trigger_clauses(Parser *parser, TriggerDefinition *
     if (parser_accept(parser, KEYWORD_FROM))
         trigger->from_table = parse_qualified_name(parser);
     ConstraintDefinition timing = {0};
-    parse_constraint_attributes(parser, &timing);
-    if (timing.not_valid || timing.no_inherit)
-        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "TRIGGER constraints cannot be marked %s",
-                    timing.not_valid ? "NOT VALID" : "NO INHERIT");
+    parse_constraint_attributes(parser, &timing, "TRIGGER");
     trigger->deferrable = timing.deferrable;
     trigger->initially_deferred = timing.initially_deferred;
     if (!parser_at_words(parser, "for each row"))

@@ -1,4 +1,5 @@
 /* parser/session.c: transactions, settings, cursors, prepared statements and notifications. */
+#include "base/buffer.h"
 #include "parser/grammar.h"
 
 /* Transactions. */
@@ -77,10 +78,11 @@ void parse_transaction_end(Parser *parser, Statement *statement) {
 /* Settings. */
 
 static const char *parse_setting_name(Parser *parser) {
-    const char *name = parser_take_name(parser);
+    Buffer name = {.arena = parser->arena};
+    buffer_append_string(&name, parser_take_name(parser));
     while (parser_accept(parser, '.'))
-        name = arena_format(parser->arena, "%s.%s", name, parser_take_name(parser));
-    return name;
+        buffer_format(&name, ".%s", parser_take_name(parser));
+    return buffer_string(&name);
 }
 
 static void add_value(Parser *parser, SettingSyntax *setting, const char *text, bool is_number) {
