@@ -181,7 +181,7 @@ static Syntax *parse_substring(Parser *parser, int position) {
         second = syntax_make(parser, SYNTAX_INTEGER, position);
         second->integer = 1;
         third = syntax_make_cast(parser, third, parser_catalog_type(parser, "int4", position),
-                                 third->position);
+                                 position);
     }
     list_append(parser->arena, &syntax->call->arguments, second);
     if (third)

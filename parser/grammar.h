@@ -80,6 +80,7 @@ void parser_reject_repeated_options(List options);
 const OptionSyntax *parser_find_option(List options, const char *name);
 const char *parse_option_value(Parser *parser);
 List parse_utility_options(Parser *parser); /* (name [value], ...), if it is here. */
+List parse_copy_options(Parser *parser);    /* The same, but any word is a name, as NULL is. */
 List parse_storage_options(Parser *parser); /* (name [= value], ...) */
 bool parse_cascade(Parser *parser);
 

@@ -49,11 +49,12 @@ bool parse_option_by_rule(Parser *parser, const OptionRule *rules, List *options
 }
 
 /* utility_option = word [option_value | '*' | '(' option_value {',' option_value} ')'] */
-static void parse_utility_option(Parser *parser, List *options) {
+static void parse_utility_option(Parser *parser, const char *(*take_name)(Parser *),
+                                 List *options) {
     int position = parser_position(parser);
     bool is_analyze =
         parser_accept(parser, KEYWORD_ANALYSE) || parser_accept(parser, KEYWORD_ANALYZE);
-    const char *name = is_analyze ? "analyze" : parser_take_word(parser);
+    const char *name = is_analyze ? "analyze" : take_name(parser);
     OptionSyntax *option = parser_add_option(parser, options, position, name, NULL);
     if (parser_accept(parser, '(')) {
         do {
@@ -69,15 +70,23 @@ static void parse_utility_option(Parser *parser, List *options) {
     }
 }
 
-List parse_utility_options(Parser *parser) {
+static List parse_option_list(Parser *parser, const char *(*take_name)(Parser *)) {
     List options = {0};
     if (!parser_accept(parser, '('))
         return options;
     do
-        parse_utility_option(parser, &options);
+        parse_utility_option(parser, take_name, &options);
     while (parser_accept(parser, ','));
     parser_expect(parser, ')');
     return options;
+}
+
+List parse_utility_options(Parser *parser) {
+    return parse_option_list(parser, parser_take_word);
+}
+
+List parse_copy_options(Parser *parser) {
+    return parse_option_list(parser, parser_take_label);
 }
 
 List parse_storage_options(Parser *parser) {

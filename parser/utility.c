@@ -70,7 +70,7 @@ void parse_copy(Parser *parser, Statement *statement) {
                           parser_take_string(parser));
     parser_accept(parser, KEYWORD_WITH);
     if (parser_at(parser, '('))
-        list_append_all(parser->arena, &copy->options, parse_utility_options(parser));
+        list_append_all(parser->arena, &copy->options, parse_copy_options(parser));
     else
         while (parse_old_copy_option(parser, &copy->options))
             continue;

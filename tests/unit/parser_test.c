@@ -232,6 +232,7 @@ static void test_statements(UNUSED void **state) {
     assert_int_equal(begin->level, LEVEL_TWO_PHASE_LOCKING);
     assert_int_equal(begin->read_only, CHOICE_YES);
     assert_true(parse_one("declare c cursor for select 1 for read only")->declare->for_read_only);
+    assert_int_equal(parse_one("copy t from stdin (format csv, null '')")->copy->options.count, 2);
     assert_int_equal(parse_one("select 1 into t")->kind, STATEMENT_CREATE_TABLE_AS);
     assert_string_equal(statement_tag(parse_one("drop materialized view v")),
                         "DROP MATERIALIZED VIEW");
