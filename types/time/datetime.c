@@ -137,7 +137,8 @@ static Value timetz_from_text(const Conversion *conversion, const char *text, si
     const Zone *session = zone_of_session(environment);
     if (!input.has_date)
         input.day = timestamp_day(zone_to_local(session, environment->transaction_time));
-    int64_t local = timestamp_checked(timestamp_join(input.day, input.time_us));
+    int64_t day = MINIMUM(MAXIMUM(input.day, DATE_FIRST), TIMESTAMP_END_DAY);
+    int64_t local = day * US_PER_DAY + input.time_us;
     int32_t seconds_east = zone_seconds_at_local(input.has_zone ? &input.zone : session, local);
     return zoned_time_value(conversion->arena, (ZonedTime){input.time_us, seconds_east});
 }
