@@ -24,7 +24,7 @@ typedef struct Trial {
     Buffer outcome;
 } Trial;
 
-static const Settings trial_settings = {.extra_float_digits = 1};
+static Settings trial_settings = {.time_zone = "UTC", .extra_float_digits = 1};
 static const Environment trial_environment = {&trial_settings};
 
 /* Every argument also makes a trip through its binary form. */

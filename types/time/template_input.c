@@ -268,7 +268,9 @@ static int64_t finish_time(const Reader *reader) {
 static int64_t finish_year(const Reader *reader) {
     int64_t year = reader->fields[FIELD_YEAR], century = reader->fields[FIELD_CENTURY];
     if (century && (!year || reader->has_short_year)) {
-        int64_t within = !year ? 1 : year % 100 ? year % 100 : 100;
+        /* A century alone means its earliest year. */
+        bool counts_down = (century < 0) != reader->fields[FIELD_ERA];
+        int64_t within = year % 100 ? year % 100 : year || counts_down ? 100 : 1;
         year = ((llabs(century) - 1) * 100 + within) * (century < 0 ? -1 : 1);
     }
     if (reader->fields[FIELD_ERA])

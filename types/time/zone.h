@@ -16,7 +16,8 @@ typedef struct Zone {
 } Zone;
 
 /* For SET TimeZone, which takes a name in any case, a POSIX rule, a number of hours east, or
- * INTERVAL '...'. Gives the spelling to keep in Settings.time_zone, or NULL if it is none. */
+ * INTERVAL '...'. Gives the spelling to keep in Settings.time_zone, or NULL if it is none.
+ * A malformed interval raises its own error. */
 const char *zone_canonical_name(Arena *arena, const char *name);
 
 /* The zone of Settings.time_zone, which lives until the thread asks for another. */
