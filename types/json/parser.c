@@ -66,7 +66,7 @@ static unsigned char peek(const Parser *parser) {
     return parser->token_end < parser->end ? (unsigned char)*parser->token_end : 0;
 }
 
-static bool accept_byte(Parser *parser, char byte) {
+static bool accept_byte(Parser *parser, unsigned char byte) {
     if (peek(parser) != byte)
         return false;
     parser->token_end++;

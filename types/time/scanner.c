@@ -80,7 +80,7 @@ static void normalize(const Scanner *scanner, char *out) {
 }
 
 void scanner_split(Scanner *scanner, bool (*is_known_word)(const char *)) {
-    char normal[SCANNER_MAX_BYTES], *out = scanner->text;
+    char normal[SCANNER_MAX_BYTES] = {0}, *out = scanner->text;
     normalize(scanner, normal);
     scanner->count = 0;
     for (char *start = normal; *start;) {
