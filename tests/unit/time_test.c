@@ -245,6 +245,7 @@ static void fields_and_templates(void **state) {
         {"to_timestamp",
          {"20200102 3:04 PM -08", "YYYYMMDD HH:MI AM TZH"},
          "2020-01-02 18:04:00-05"},
+        {"to_timestamp", {"2020 12+0530", "YYYY HH24TZHTZM"}, "2020-01-01 01:30:00-05"},
         {"to_date", {"2020-53-7", "IYYY-IW-ID"}, "2021-01-03"},
         {"to_date", {"29 BC", "CC BC"}, "2900-01-01 BC"},
         {"to_date", {"2021-02-29", "YYYY-MM-DD"}, "22008"},

@@ -75,7 +75,9 @@ static bool has_fixed_width(const TemplateItem *item, Template rest) {
     TemplateItem next;
     if (item->is_unpadded || item->has_ordinal || !template_next(&rest, &next))
         return false;
-    return next.pattern ? next.pattern->field < FIELD_MERIDIEM : isdigit((unsigned char)*next.text);
+    if (!next.pattern)
+        return isdigit((unsigned char)*next.text);
+    return next.pattern->field < FIELD_MERIDIEM || next.pattern->field == FIELD_ZONE_MINUTE;
 }
 
 static int64_t read_number(Reader *reader, const TemplateItem *item, bool is_fixed) {
