@@ -15,8 +15,10 @@ thread_local int interrupt_countdown;
 static thread_local Interrupts *attached;
 static thread_local uintptr_t stack_top;
 
-void interrupts_attach(Interrupts *interrupts) {
+Interrupts *interrupts_attach(Interrupts *interrupts) {
+    Interrupts *earlier = attached;
     attached = interrupts;
+    return earlier;
 }
 
 void interrupt_wake(Interrupts *target) {

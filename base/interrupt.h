@@ -27,8 +27,9 @@ typedef struct Interrupts {
     void *client;
 } Interrupts;
 
-/* Makes these the calling thread's. A thread that has none is never interrupted. */
-void interrupts_attach(Interrupts *interrupts);
+/* Makes these the calling thread's. A thread that has none is never interrupted. Returns
+ * the earlier ones. */
+Interrupts *interrupts_attach(Interrupts *interrupts);
 
 void interrupt_post(Interrupts *target, InterruptReason reason);
 

@@ -14,6 +14,7 @@ enum { REPORT_BATCH_BYTES = 64 * 1024 };
 static _Atomic int64_t reported_bytes;
 static _Atomic size_t limit_bytes;
 static thread_local int64_t unreported_bytes;
+static thread_local bool thread_is_unlimited;
 
 void memory_report_thread(void) {
     atomic_fetch_add_explicit(&reported_bytes, unreported_bytes, memory_order_relaxed);
@@ -35,9 +36,15 @@ void memory_set_limit(size_t bytes) {
     limit_bytes = bytes;
 }
 
+bool memory_set_unlimited(bool is_unlimited) {
+    bool earlier = thread_is_unlimited;
+    thread_is_unlimited = is_unlimited;
+    return earlier;
+}
+
 static void require_room(size_t size) {
     size_t limit = atomic_load_explicit(&limit_bytes, memory_order_relaxed);
-    if (limit == 0 || (size <= limit && memory_in_use() <= limit - size))
+    if (limit == 0 || thread_is_unlimited || (size <= limit && memory_in_use() <= limit - size))
         return;
     error_raise(&(Error){
         .sqlstate = SQLSTATE_OUT_OF_MEMORY,

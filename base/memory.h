@@ -13,6 +13,9 @@ char *memory_copy_string(const char *text);
 void *memory_allocate_critical(size_t size);
 void *memory_resize_critical(void *block, size_t size);
 
+/* While this is on, the limit refuses the thread nothing. Returns the earlier state. */
+bool memory_set_unlimited(bool is_unlimited);
+
 void memory_free(void *block);
 
 /* Raises 53200 if the limit has been passed. Call it before work that makes critical blocks. */

@@ -1,0 +1,166 @@
+#include "storage/prune.h"
+
+#include "base/hash_map.h"
+#include "base/vector.h"
+#include "storage/heap_index.h"
+
+typedef struct ChainLink {
+    Version *version;
+    uint64_t stamp;
+    bool is_kept;
+} ChainLink;
+
+/* Whether somebody may read at a time from `from`, included, to `until`, excluded. */
+static bool is_watched(const Horizon *horizon, Timestamp from, Timestamp until) {
+    size_t low = 0, high = horizon->count - 1;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (horizon->spans[middle].last < from)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return from < until && horizon->spans[low].first < until;
+}
+
+static size_t read_chain(Pruner *pruner, const Row *row) {
+    size_t count = 0;
+    for (Version *version = row_newest(row); version; version = version_older(version)) {
+        pruner->chain =
+            vector_reserve(pruner->chain, count, &pruner->chain_capacity, sizeof(ChainLink));
+        pruner->chain[count++] = (ChainLink){version, atomic_load(&version->stamp), false};
+    }
+    return count;
+}
+
+/* A serializable reader must find the first serializable write after its snapshot, and each one
+ * that moved the row in an index, although it can see neither. */
+static void keep_evidence_of_conflicts(ChainLink *chain, size_t count, const Horizon *horizon) {
+    Timestamp previous = 0;
+    for (size_t i = count; i-- > 0;) {
+        ChainLink *link = &chain[i];
+        if (link->stamp & STAMP_PENDING || !version_has(link->version, VERSION_SERIALIZABLE))
+            continue;
+        Timestamp from = MAXIMUM(previous, horizon->oldest_serializable);
+        if (link->stamp > horizon->oldest_serializable &&
+            (version_has(link->version, VERSION_NEW_ENTRIES) ||
+             is_watched(horizon, from, link->stamp)))
+            link->is_kept = true;
+        previous = link->stamp;
+    }
+}
+
+/* Returns how many are kept. */
+static size_t choose_survivors(ChainLink *chain, size_t count, const Horizon *horizon) {
+    Timestamp superseded_at = TIMESTAMP_LATEST;
+    for (size_t i = 0; i < count; i++) {
+        bool is_pending = chain[i].stamp & STAMP_PENDING;
+        chain[i].is_kept = is_pending || is_watched(horizon, chain[i].stamp, superseded_at);
+        if (!is_pending)
+            superseded_at = chain[i].stamp;
+    }
+    if (horizon->oldest_serializable != TIMESTAMP_LATEST)
+        keep_evidence_of_conflicts(chain, count, horizon);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        kept += chain[i].is_kept;
+    if (kept == 1 && !(chain[0].stamp & STAMP_PENDING) &&
+        version_has(chain[0].version, VERSION_DELETED)) {
+        chain[0].is_kept = false;
+        return 0;
+    }
+    return kept;
+}
+
+static Arena *fresh_scratch(Pruner *pruner) {
+    if (!pruner->scratch)
+        pruner->scratch = arena_create();
+    arena_reset(pruner->scratch);
+    return pruner->scratch;
+}
+
+static void remove_entries(Pruner *pruner, HeapIndex *index, const Row *row, size_t count) {
+    Buffer key = {.arena = fresh_scratch(pruner)};
+    HashMap kept_keys = {.arena = key.arena};
+    for (size_t i = 0; i < count; i++)
+        if (pruner->chain[i].is_kept &&
+            heap_index_key_safely(index, pruner->chain[i].version, &key) != KEY_ABSENT)
+            hash_map_insert(&kept_keys, key.bytes, key.length);
+    for (size_t i = 0; i < count; i++)
+        if (!pruner->chain[i].is_kept &&
+            heap_index_key_safely(index, pruner->chain[i].version, &key) != KEY_ABSENT &&
+            !hash_map_find(&kept_keys, key.bytes, key.length))
+            btree_delete(&index->tree, key_from_buffer(&key), row->number);
+}
+
+/* A dropped version keeps its own link, so a reader who stands on it still finds the rest. What a
+ * writer or locker would have learnt from it is folded into its successor. */
+static void unlink_dropped(Pruner *pruner, Row *row, size_t count) {
+    Version *successor = NULL;
+    for (size_t i = 0; i < count; i++) {
+        Version *version = pruner->chain[i].version;
+        if (pruner->chain[i].is_kept) {
+            successor = version;
+            continue;
+        }
+        if (successor) {
+            uint8_t folded = atomic_load(&version->flags) & VERSION_KEY_CHANGED;
+            atomic_fetch_or(&successor->flags, folded | VERSION_AFTER_PRUNED);
+        }
+        atomic_store(successor ? &successor->older : &row->newest, version_older(version));
+        limbo_add(&pruner->limbo, version);
+    }
+}
+
+bool prune_row(Pruner *pruner, Heap *heap, Row *row, const Horizon *horizon) {
+    bool was_unlimited = memory_set_unlimited(true);
+    latch_acquire(&row->latch);
+    size_t count = read_chain(pruner, row);
+    size_t kept = choose_survivors(pruner->chain, count, horizon);
+    if (kept < count) {
+        if (kept == 0 || row_has(row, ROW_KEYS_DIFFER))
+            for (HeapIndex *index = heap_first_index(heap); index; index = index->next)
+                remove_entries(pruner, index, row, count);
+        if (kept == 0) {
+            atomic_store(&row->newest, NULL); /* In one step, or a reader could see it undeleted. */
+            for (size_t i = 0; i < count; i++)
+                limbo_add(&pruner->limbo, pruner->chain[i].version);
+            heap_free_row(heap, row);
+        } else {
+            unlink_dropped(pruner, row, count);
+        }
+    }
+    latch_release(&row->latch);
+    memory_set_unlimited(was_unlimited);
+    size_t committed = 0;
+    for (size_t i = 0; i < count; i++)
+        committed += pruner->chain[i].is_kept && !(pruner->chain[i].stamp & STAMP_PENDING);
+    return committed > 1;
+}
+
+static void withdraw_entry(Pruner *pruner, HeapIndex *index, const Row *row,
+                           const Version *aborted) {
+    Buffer key = {.arena = fresh_scratch(pruner)}, other_key = {.arena = key.arena};
+    if (heap_index_key_safely(index, aborted, &key) == KEY_ABSENT)
+        return;
+    for (const Version *other = version_older(aborted); other; other = version_older(other))
+        if (heap_index_has_key(index, other, key_from_buffer(&key), &other_key))
+            return;
+    btree_delete(&index->tree, key_from_buffer(&key), row->number);
+}
+
+void prune_aborted_version(Pruner *pruner, Heap *heap, Row *row) {
+    bool was_unlimited = memory_set_unlimited(true);
+    latch_acquire(&row->latch);
+    Version *aborted = row_newest(row), *older = version_older(aborted);
+    atomic_store(&aborted->stamp, STAMP_ABORTED);
+    if (version_has(aborted, VERSION_NEW_ENTRIES))
+        for (HeapIndex *index = heap_first_index(heap); index; index = index->next)
+            withdraw_entry(pruner, index, row, aborted);
+    atomic_store(&row->newest, older);
+    if (!older)
+        heap_free_row(heap, row);
+    latch_release(&row->latch);
+    limbo_add(&pruner->limbo, aborted);
+    memory_set_unlimited(was_unlimited);
+}

@@ -1,0 +1,115 @@
+#include "storage/version.h"
+
+#include "base/memory.h"
+
+enum { TAG_NULL = 0, TAG_LONG_BYTES = 9, TAG_SHORT_BYTES = 10, SHORT_BYTES_MAX = 255 - 10 };
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "integers are copied as they lie");
+
+static size_t integer_width(int64_t integer) {
+    return (size_t)(71 - __builtin_clrsbll(integer)) / 8;
+}
+
+static size_t field_size(Representation representation, Value value) {
+    if (value.is_null)
+        return 1;
+    if (representation != AS_BYTES)
+        return 1 + integer_width(value.integer);
+    return 1 + (size_t)value.length + (value.length > SHORT_BYTES_MAX ? sizeof(uint32_t) : 0);
+}
+
+static uint8_t *write_field(uint8_t *out, Representation representation, Value value) {
+    if (value.is_null) {
+        *out++ = TAG_NULL;
+        return out;
+    }
+    if (representation != AS_BYTES) {
+        size_t width = integer_width(value.integer);
+        *out++ = (uint8_t)width;
+        for (size_t i = 0; i < width; i++)
+            *out++ = (uint8_t)((uint64_t)value.integer >> (8 * i));
+        return out;
+    }
+    if (value.length <= SHORT_BYTES_MAX) {
+        *out++ = (uint8_t)(TAG_SHORT_BYTES + value.length);
+    } else {
+        *out++ = TAG_LONG_BYTES;
+        out = mempcpy(out, &value.length, sizeof value.length);
+    }
+    return value.length ? mempcpy(out, value.bytes, value.length) : out;
+}
+
+static Version *allocate_version(size_t size, int column_count) {
+    if (size > BUFFER_MAX_BYTES)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "row is too big: size %zu, maximum size %d",
+                    size, BUFFER_MAX_BYTES);
+    Version *version = memory_allocate(sizeof *version + size);
+    memset(version, 0, sizeof *version);
+    version->size = (uint32_t)size;
+    version->column_count = (uint16_t)column_count;
+    return version;
+}
+
+Version *version_create(const RowLayout *layout, const Value *values) {
+    size_t size = 0;
+    for (int i = 0; i < layout->column_count; i++)
+        size += field_size(layout->representations[i], values[i]);
+    Version *version = allocate_version(size, layout->column_count);
+    uint8_t *out = version->fields;
+    for (int i = 0; i < layout->column_count; i++)
+        out = write_field(out, layout->representations[i], values[i]);
+    return version;
+}
+
+Version *version_create_from_fields(const void *fields, size_t size, int column_count) {
+    Version *version = allocate_version(size, column_count);
+    memcpy(version->fields, fields, size);
+    return version;
+}
+
+Version *version_create_tombstone(void) {
+    Version *version = allocate_version(0, 0);
+    atomic_init(&version->flags, VERSION_DELETED);
+    return version;
+}
+
+const Version *version_copy(Arena *arena, const Version *version) {
+    Version *copy = arena_allocate(arena, sizeof *copy + version->size);
+    atomic_init(&copy->older, NULL);
+    atomic_init(&copy->stamp, atomic_load(&version->stamp));
+    atomic_init(&copy->flags, atomic_load(&version->flags));
+    copy->writer = version->writer;
+    copy->ordinal_low = version->ordinal_low;
+    copy->ordinal_high = version->ordinal_high;
+    copy->column_count = version->column_count;
+    copy->size = version->size;
+    memcpy(copy->fields, version->fields, version->size);
+    return copy;
+}
+
+void version_read(const Version *version, const RowLayout *layout, int count, Value *values) {
+    const uint8_t *next = version->fields;
+    int stored = MINIMUM(count, version->column_count);
+    for (int i = 0; i < stored; i++) {
+        unsigned tag = *next++;
+        if (tag - 1 < sizeof(int64_t)) {
+            /* One load that ends with the field; the header makes it safe to start early. */
+            int64_t word;
+            next += tag;
+            memcpy(&word, next - sizeof word, sizeof word);
+            values[i] = value_integer(word >> (64 - 8 * tag));
+        } else if (tag == TAG_NULL) {
+            values[i] = value_null();
+        } else {
+            uint32_t length = tag - TAG_SHORT_BYTES;
+            if (tag == TAG_LONG_BYTES) {
+                memcpy(&length, next, sizeof length);
+                next += sizeof length;
+            }
+            values[i] = (Value){.bytes = (const char *)next, .length = length};
+            next += length;
+        }
+    }
+    for (int i = stored; i < count; i++)
+        values[i] = layout->missing_values[i];
+}

@@ -1,0 +1,69 @@
+/* storage/version.h: one immutable state of a row.
+ *
+ * The fields describe themselves, so reading them needs no schema. Each starts with a tag:
+ *
+ *     0         null
+ *     1 to 8    a signed integer of that many bytes, least significant first; a float is its bits
+ *     9         bytes, after a four-byte length
+ *     10 and up bytes, as many as the tag less 10 */
+#pragma once
+#include <stdatomic.h>
+
+#include "types/type.h"
+
+/* Commits count up from one, and never wrap. */
+typedef uint64_t Timestamp;
+#define TIMESTAMP_LATEST ((UINT64_C(1) << 63) - 1)
+
+/* A stamp is a commit's Timestamp, or has this bit. Its other bits then belong to cc/. */
+#define STAMP_PENDING (UINT64_C(1) << 63)
+#define STAMP_ABORTED UINT64_MAX
+
+typedef enum VersionFlags {
+    VERSION_DELETED = 1,       /* A tombstone, with no fields. */
+    VERSION_KEY_CHANGED = 2,   /* Written under FOR UPDATE strength, which KEY SHARE minds. */
+    VERSION_NEW_ENTRIES = 4,   /* It has an index key that its predecessor lacks. */
+    VERSION_SERIALIZABLE = 8,  /* Its writer was. */
+    VERSION_AFTER_PRUNED = 16, /* Its true predecessor is gone. */
+} VersionFlags;
+
+typedef struct Version {
+    _Atomic(struct Version *) older;
+    _Atomic uint64_t stamp;
+    uint32_t writer;      /* The low half of the transaction's id, as xmin shows it. */
+    uint32_t ordinal_low; /* See version_ordinal. */
+    _Atomic uint8_t flags;
+    uint8_t ordinal_high;
+    uint16_t column_count;
+    uint32_t size; /* Of the fields. */
+    uint8_t fields[];
+} Version;
+
+/* How a table's values become fields, and fields values. */
+typedef struct RowLayout {
+    int column_count;
+    const Representation *representations;
+    const Value *missing_values; /* For columns that were added after a version was written. */
+} RowLayout;
+
+Version *version_create(const RowLayout *layout, const Value *values);
+Version *version_create_from_fields(const void *fields, size_t size, int column_count);
+Version *version_create_tombstone(void);
+/* A private copy, outside any chain. */
+const Version *version_copy(Arena *arena, const Version *version);
+
+/* Reads the first `count` columns. The values borrow from the version. */
+void version_read(const Version *version, const RowLayout *layout, int count, Value *values);
+
+/* Counts the versions of one table in the order of their writing. ctid shows it. */
+static inline uint64_t version_ordinal(const Version *version) {
+    return (uint64_t)version->ordinal_high << 32 | version->ordinal_low;
+}
+
+static inline bool version_has(const Version *version, VersionFlags flag) {
+    return atomic_load_explicit(&version->flags, memory_order_relaxed) & flag;
+}
+
+static inline Version *version_older(const Version *version) {
+    return atomic_load_explicit(&version->older, memory_order_acquire);
+}
