@@ -1,0 +1,35 @@
+/* catalog/catalog.h: one connection's view of its database's objects and the cluster's.
+ *
+ * A view shows the committed catalog as of its last refresh, plus its own transaction's changes.
+ * Lookups take no latch. An object that one returns lives at least until the transaction ends, and
+ * for as long after as catalog_version stays the same. */
+#pragma once
+#include "base/list.h"
+#include "catalog/object.h"
+#include "cc/transaction.h"
+
+typedef struct CatalogView CatalogView;
+
+enum {
+    SCHEMA_PG_CATALOG = 11,
+    SCHEMA_PUBLIC = 2200,
+    SCHEMA_INFORMATION = 13000,
+    SCHEMA_WEFT = 13001,
+    FIRST_USER_OID = 16384,
+};
+
+/* Catches up with other transactions' commits. It costs one load if there are none. */
+void catalog_refresh(CatalogView *view);
+/* Two equal versions of one view show the same objects, at the same addresses. */
+uint64_t catalog_version(const CatalogView *view);
+
+/* All give NULL if there is none. Any relation's class finds a relation of every class. */
+const Object *catalog_find(const CatalogView *view, Oid oid);
+const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid parent,
+                                 const char *name);
+
+/* These give Objects by rising oid. The second gives those of the class that have a Dependency on
+ * the object, such as a table's indexes, or its constraints and the foreign keys that point at it.
+ */
+List catalog_list(const CatalogView *view, Arena *arena, ObjectClass class);
+List catalog_dependents(const CatalogView *view, Arena *arena, Oid oid, ObjectClass class);

@@ -1,0 +1,141 @@
+/* catalog/object.h: the things that a catalog holds.
+ *
+ * An object is immutable once it is in a catalog: a change puts an edited copy in its place.
+ * Defaults, checks, index expressions and views are kept as SQL text. */
+#pragma once
+#include "cc/store.h"
+
+typedef enum ObjectClass {
+    CLASS_DATABASE, /* These two are the cluster's. All others belong to one database. */
+    CLASS_ROLE,
+    CLASS_SCHEMA,
+    CLASS_TABLE, /* These four are relations, and share their schema's names. */
+    CLASS_VIEW,
+    CLASS_INDEX,
+    CLASS_SEQUENCE,
+    CLASS_CONSTRAINT,
+    CLASS_TYPE,
+    CLASS_COUNT,
+} ObjectClass;
+
+/* The letters are those of pg_depend.deptype. */
+typedef enum DependencyKind {
+    DEPENDS_NORMALLY = 'n',      /* Dropping the other needs CASCADE. */
+    DEPENDS_AUTOMATICALLY = 'a', /* It goes silently with the other. */
+    DEPENDS_INTERNALLY = 'i',    /* It is part of the other, and cannot be dropped alone. */
+} DependencyKind;
+
+typedef struct Dependency {
+    Oid object;
+    int column; /* Of that object, from one; zero is the whole. */
+    DependencyKind kind;
+    int own_column; /* The column of this object that depends, by its type or default; or zero. */
+} Dependency;
+
+typedef struct Object {
+    ObjectClass class;
+    Oid oid;
+    Oid parent; /* What its name is unique in: a schema, or a constraint's table or domain. */
+    const char *name;
+    Oid owner;
+    const char *comment;
+    int dependency_count;
+    Dependency *dependencies;
+    Arena *arena; /* Holds the object and all that it points to. */
+    _Atomic int references;
+} Object;
+
+typedef enum Identity { IDENTITY_NONE, IDENTITY_ALWAYS = 'a', IDENTITY_BY_DEFAULT = 'd' } Identity;
+
+enum { COLUMN_LIMIT = 1600 };
+
+typedef struct Column {
+    const char *name;
+    const Type *type;
+    int32_t typmod;
+    bool is_not_null, is_dropped; /* A dropped column keeps its place, and new rows hold null. */
+    bool is_generated;            /* By default_text, on every write. */
+    const char *default_text;
+    Identity identity;
+    Oid identity_sequence;
+    Value missing_value; /* What it reads as in a row from before it was added. */
+    const char *comment;
+} Column;
+
+typedef struct Table {
+    Object object;
+    int column_count;
+    Column *columns;
+    RowLayout layout; /* Derived from the columns, as Store's table and name are from the object. */
+    Store store;
+    bool is_temporary;
+} Table;
+
+typedef struct View {
+    Object object;
+    int column_count;
+    Column *columns;
+    const char *query_text; /* It means the same under any search_path. */
+} View;
+
+typedef struct IndexColumn {
+    int column;                  /* Of the table, from zero; or -1 for an expression. */
+    const char *expression_text; /* It means the same under any search_path. */
+    const Type *type;
+    KeyOrder order;
+} IndexColumn;
+
+typedef struct Index {
+    Object object;
+    Oid table;
+    int key_count, column_count; /* Those after the keys are INCLUDEd, which changes no result. */
+    IndexColumn *columns;
+    const char *predicate_text;
+    bool is_unique, is_primary, has_equal_nulls;
+    bool is_deferrable; /* Its storage does not enforce uniqueness: an event checks it later. */
+    bool is_valid;      /* False while it is being built concurrently. */
+    HeapIndex *storage;
+} Index;
+
+/* The letters are those of pg_constraint. */
+typedef enum ConstraintKind {
+    CONSTRAINT_CHECK = 'c',
+    CONSTRAINT_FOREIGN_KEY = 'f',
+    CONSTRAINT_PRIMARY_KEY = 'p',
+    CONSTRAINT_UNIQUE = 'u',
+} ConstraintKind;
+
+typedef enum ReferentialAction {
+    REFERENTIAL_NO_ACTION = 'a',
+    REFERENTIAL_RESTRICT = 'r',
+    REFERENTIAL_CASCADE = 'c',
+    REFERENTIAL_SET_NULL = 'n',
+    REFERENTIAL_SET_DEFAULT = 'd',
+} ReferentialAction;
+
+/* Columns count from zero. It depends on its table, and a foreign key on the referenced one too. */
+typedef struct Constraint {
+    Object object;
+    ConstraintKind kind;
+    bool is_deferrable, is_initially_deferred, is_validated;
+    int column_count;
+    int *columns;
+    const char *check_text;
+    Oid index; /* Its own, or the referenced key's. */
+
+    Oid referenced_table;
+    int *referenced_columns;
+    bool is_match_full;
+    ReferentialAction on_update, on_delete;
+    int cleared_column_count; /* ON DELETE SET NULL (columns). Zero is all. */
+    int *cleared_columns;
+} Constraint;
+
+/* An enum, a domain or a composite type. A domain's checks are Constraints whose parent it is. */
+typedef struct UserType {
+    Object object;
+    const Type *type; /* Its oid is the object's. */
+    int32_t base_typmod;
+    bool is_not_null;
+    const char *default_text;
+} UserType;

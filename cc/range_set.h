@@ -1,0 +1,63 @@
+/* cc/range_set.h: the key ranges that transactions have read in one table.
+ *
+ * This is the one place that matches keys to ranges, for every protocol. All of a table's indexes
+ * share one ordered space, in which a key starts with its index's id. A read of the whole table
+ * covers all of that space.
+ *
+ * Latch order: a set, then the graph of cc/serializable.c. */
+#pragma once
+#include "base/latch.h"
+#include "storage/heap_index.h"
+
+typedef enum RangeKind {
+    RANGE_READ,      /* Only remembered. */
+    RANGE_LOCK,      /* While its owner runs, it also keeps new keys out. */
+    RANGE_INSERTION, /* A key that waits for range locks, and keeps new ones from passing it. */
+} RangeKind;
+
+typedef struct RangeRecord {
+    KeyRange range;
+    RangeKind kind;
+    Oid index; /* Zero for the whole table. */
+    void *owner;
+    struct RangeSet *set;
+    struct RangeRecord *next_of_owner;
+    /* The set is a treap by low bound, in which a node knows the highest bound below it. */
+    struct RangeRecord *left, *right;
+    const Key *highest;
+    char bytes[];
+} RangeRecord;
+
+typedef struct RangeSet {
+    Latch latch;
+    RangeRecord *root;
+    /* A reader adds to these and then scans; a writer writes and then reads these. */
+    _Atomic size_t record_count, lock_count;
+    bool is_dropped;
+    /* What is left of the reads that were forgotten to stay under the cap: see serializable.c. */
+    _Atomic Timestamp forgotten_until;
+} RangeSet;
+
+RangeSet *range_set_create(void);
+/* The set is freed once its last record is. */
+void range_set_drop(RangeSet *set);
+/* Turns the records of an index that is going away into reads of the whole table. */
+void range_set_forget_index(RangeSet *set, const HeapIndex *index);
+
+/* These three place a key or a range in the table's space. A NULL index is the whole table. */
+KeyRange range_set_place_range(Arena *arena, const HeapIndex *index, KeyRange range);
+KeyRange range_set_place_key(Arena *arena, const HeapIndex *index, Key key);
+Key range_set_key_in_index(const RangeRecord *record, Key bound);
+
+/* Removes and frees it, taking the latch itself. */
+void range_set_remove(RangeRecord *record);
+
+/* The caller holds the latch for these two, which never raise. The visit ends when it returns
+ * true, and gives that record. */
+RangeRecord *range_set_add(RangeSet *set, KeyRange placed, RangeKind kind, Oid index, void *owner);
+RangeRecord *range_set_visit(const RangeSet *set, KeyRange placed,
+                             bool (*visit)(const RangeRecord *, void *), void *argument);
+
+static inline bool key_range_contains(KeyRange outer, KeyRange inner) {
+    return key_compare(outer.low, inner.low) <= 0 && key_compare(inner.high, outer.high) <= 0;
+}

@@ -1,0 +1,55 @@
+/* cc/scan.h: reading a table, or ranges of one of its indexes, under the transaction's protocol. */
+#pragma once
+#include "cc/snapshot.h"
+#include "cc/store.h"
+
+enum { SCAN_BATCH_ROWS = 64 };
+
+/* The version stays good while the scan's snapshot is held, unless is_copy says that it lives only
+ * until the scan's next row. */
+typedef struct ScannedRow {
+    Row *row;
+    const Version *version;
+    bool is_copy;
+} ScannedRow;
+
+typedef struct Scan {
+    /* The caller fills in these and zeroes the rest. */
+    Transaction *transaction;
+    const Store *store;
+    const Snapshot *snapshot;
+    Arena *arena;
+    HeapIndex *index; /* NULL reads the whole table. */
+    bool is_backward;
+    bool keeps_index_order; /* Otherwise a small table's rows come in the order of their writing. */
+    bool intends_to_write;
+    bool never_waits; /* The statement locks its rows with NOWAIT or SKIP LOCKED. */
+
+    const struct Protocol *protocol;
+    const KeyRange *ranges;
+    int range_count, next_range;
+    BtreeCursor cursor;
+    RowNumber next_number;
+    bool is_sorting, is_finished;
+    struct Candidate *candidates;
+    int candidate_count, candidate_capacity, next_candidate;
+    Key key; /* Of the index entry that led to the row being read. */
+    Arena *row_arena;
+} Scan;
+
+/* Starts, or starts again. An index scan borrows the ranges, which are disjoint and in the order
+ * of reading; a table scan takes none. */
+void scan_start(Scan *scan, const KeyRange *ranges, int range_count);
+/* May wait, and may raise. */
+bool scan_next(Scan *scan, ScannedRow *found);
+
+/* For protocols: whether the version belongs to the entry that led to its row. */
+bool scan_covers_version(Scan *scan, const Row *row, const Version *version);
+Arena *scan_row_arena(Scan *scan);
+
+/* How a statement uses a table. Locks that protect only a name are taken while binding. */
+typedef enum TableUse { TABLE_NAMED, TABLE_READ_BY_KEY, TABLE_READ_WHOLE } TableUse;
+
+/* The mode is PostgreSQL's for the statement, which the protocol may strengthen. */
+void table_lock_for_statement(Transaction *transaction, Oid table, const char *name, LockMode mode,
+                              TableUse use);

@@ -1,0 +1,178 @@
+/* cc/transaction.h: a connection's current transaction, and the list of what it has done.
+ *
+ * Invariants:
+ *   1. A Transaction belongs to a connection, serves its transactions one after another, and is
+ *      never freed. Other threads may therefore keep a pointer to one, and read its atomics.
+ *   2. Rollback, savepoints and commit all work from the one ordered list of actions.
+ *   3. A commit becomes visible all at once, before any of its locks is released. */
+#pragma once
+#include "base/interrupt.h"
+#include "base/settings.h"
+#include "cc/lock_types.h"
+#include "storage/heap.h"
+
+/* Something outside the heaps that must follow the transaction's fate. Neither may raise. They run
+ * after rows are settled and before table locks go: commits in order, undos in reverse. */
+typedef struct ActionMethods {
+    void (*commit)(void *argument);
+    void (*undo)(void *argument);
+} ActionMethods;
+
+typedef enum ActionKind { ACTION_WRITE, ACTION_ROW_LOCK, ACTION_LOCK, ACTION_CUSTOM } ActionKind;
+
+typedef struct Action {
+    ActionKind kind;
+    bool survives_savepoint;
+    ModeSet modes; /* Gained by this action. An insertion gains its row's. */
+    union {
+        struct {
+            Heap *heap;
+            Row *row;
+            Version *version;
+        };
+        LockTag tag;
+        struct {
+            const ActionMethods *methods;
+            void *argument;
+        };
+    };
+} Action;
+
+typedef enum WaitOutcome { WAIT_GRANTED, WAIT_PENDING, WAIT_INTERRUPTED, WAIT_VICTIM } WaitOutcome;
+
+/* Guarded by the latch of the awaited lock's partition. */
+typedef struct LockWait {
+    struct Lock *lock; /* NULL unless it waits. */
+    const LockRequest *request;
+    Transaction *next;
+    bool is_upgrade;
+    int64_t started_us;
+    _Atomic WaitOutcome outcome; /* Stored last by whoever ends the wait. */
+    uint64_t search_mark;
+    char *cycle; /* For a victim: the cycle in words, and who in it waited for this one. */
+    Transaction *blocked_in_cycle;
+} LockWait;
+
+enum { FAST_PATH_CAPACITY = 16 };
+
+typedef struct FastLock {
+    LockTag tag;
+    ModeSet modes;
+} FastLock;
+
+typedef struct FastPath {
+    Latch latch;
+    bool has_overflowed;
+    int count;
+    FastLock locks[FAST_PATH_CAPACITY];
+} FastPath;
+
+typedef struct SessionLocks {
+    FastLock *locks; /* One for each time that a lock was taken. */
+    size_t count, capacity;
+} SessionLocks;
+
+typedef enum AbortCause {
+    ABORT_ERROR,
+    ABORT_REQUESTED,
+    ABORT_WRITE_CONFLICT,
+    ABORT_READ_WRITE_DEPENDENCIES,
+    ABORT_DEADLOCK, /* From here on, the transaction was a victim, and its retry keeps its age. */
+    ABORT_WAIT_DIE,
+    ABORT_WOUNDED,
+    ABORT_NO_WAIT,
+    ABORT_WAIT_TIMEOUT,
+    ABORT_CAUSE_COUNT,
+} AbortCause;
+
+typedef struct Outcomes {
+    _Atomic uint64_t commits, aborts[ABORT_CAUSE_COUNT];
+} Outcomes;
+
+/* What BEGIN and SET TRANSACTION choose. All but read_only are fixed by the first statement. */
+typedef struct TransactionModes {
+    IsolationLevel isolation;
+    ProtocolId protocol; /* PROTOCOL_READ_COMMITTED leaves it to the level's setting. */
+    bool is_read_only, is_deferrable;
+} TransactionModes;
+
+struct Transaction {
+    /* Fixed for the connection. */
+    uint32_t slot;
+    _Atomic int32_t process_id; /* Zero while the slot is unused. */
+    Oid database;
+    Interrupts *interrupts;
+    const Settings *settings;
+
+    /* Other threads read these. */
+    _Atomic uint64_t id;         /* Zero between transactions. */
+    _Atomic uint64_t age;        /* The id of its first attempt. */
+    _Atomic uint64_t generation; /* Rises after each end, and each rollback to a savepoint. */
+    _Atomic bool has_waiters;
+    _Atomic uint64_t commit_state; /* See cc/snapshot.c for these three. */
+    _Atomic Timestamp first_snapshot, last_snapshot;
+    _Atomic(const struct Protocol *) protocol; /* NULL until the first statement. */
+    _Atomic bool awaits_safe_snapshot;
+    LockWait wait;
+    FastPath fast_path;
+    Outcomes outcomes[PROTOCOL_COUNT];
+
+    /* The owner's alone, though the deadlock search reads them while it waits. */
+    TransactionModes modes;
+    Arena *arena; /* Reset after each transaction. */
+    uint32_t command;
+    bool has_written;
+    AbortCause abort_cause;
+    int victim_count; /* Aborts in a row that a deadlock policy caused. */
+    Action *actions;
+    size_t action_count, action_capacity;
+    SessionLocks session_locks;
+    struct Snapshot *snapshots;
+    Timestamp snapshot_time; /* Of a protocol that reads at one time throughout. */
+    struct Serializable *serializable;
+    struct RangeRecord *awaited_insertion;
+    struct CursorHold *cursor_holds;
+    void *protocol_state;
+    struct Garbage *garbage;
+    Transaction *next_unused;
+};
+
+Transaction *transaction_create(int32_t process_id, Oid database, Interrupts *interrupts,
+                                const Settings *settings);
+void transaction_destroy(Transaction *transaction);
+
+uint32_t transaction_slot_count(void);
+Transaction *transaction_in_slot(uint32_t slot);
+uint64_t transaction_last_id(void);
+
+void transaction_begin(Transaction *transaction);
+static inline bool transaction_is_open(const Transaction *transaction) {
+    return atomic_load_explicit(&transaction->id, memory_order_relaxed) != 0;
+}
+
+/* Call before a statement reads anything. The first call starts the protocol, and may wait. */
+void transaction_start_statement(Transaction *transaction);
+/* Lets snapshots taken from now on see the writes so far, and returns the number for the next. */
+uint32_t transaction_next_command(Transaction *transaction);
+
+/* May raise, and then the caller aborts. */
+void transaction_commit(Transaction *transaction);
+void transaction_abort(Transaction *transaction);
+
+/* A savepoint is a place in the list of actions. */
+typedef size_t TransactionMark;
+static inline TransactionMark transaction_mark(const Transaction *transaction) {
+    return transaction->action_count;
+}
+void transaction_rollback_to(Transaction *transaction, TransactionMark mark);
+/* The same for work of which the client has seen nothing, so even its read locks can go. */
+void transaction_take_back(Transaction *transaction, TransactionMark mark);
+
+void transaction_on_end(Transaction *transaction, const ActionMethods *methods, void *argument);
+
+/* The rest serves cc/ alone. */
+void transaction_record(Transaction *transaction, Action action);
+/* Makes a lock that is already held survive savepoints. */
+void transaction_keep_lock(Transaction *transaction, LockTag tag, ModeSet modes);
+size_t transaction_count_locks(const Transaction *transaction);
+size_t transaction_count_writes(const Transaction *transaction);

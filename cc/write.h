@@ -1,0 +1,61 @@
+/* cc/write.h: locking, inserting, updating and deleting rows. Any of these may wait or raise. */
+#pragma once
+#include "cc/scan.h"
+
+/* What one statement needs in order to change one table. */
+typedef struct Writer {
+    Transaction *transaction;
+    const Store *store;
+    const Snapshot *snapshot; /* Its command stamps the writes. */
+    Arena *scratch;           /* The caller resets it between rows. */
+} Writer;
+
+typedef enum ClaimStatus {
+    CLAIM_UNCHANGED,
+    CLAIM_CHANGED,       /* Locked, but another transaction has updated it: check it again. */
+    CLAIM_DELETED,       /* By another transaction. */
+    CLAIM_SELF_MODIFIED, /* By this statement, or one that it caused. */
+    CLAIM_SKIPPED,
+} ClaimStatus;
+
+typedef struct Claim {
+    ClaimStatus status;
+    const Version *version; /* After CLAIM_CHANGED, a copy of the new one, in the scratch arena. */
+} Claim;
+
+typedef enum ClaimPurpose { CLAIM_TO_LOCK, CLAIM_TO_WRITE } ClaimPurpose;
+
+/* Locks a row that was read as `seen`. A protocol that cannot use a newer version raises 40001. */
+Claim row_claim(const Writer *writer, Row *row, const Version *seen, LockMode mode, WaitPolicy wait,
+                ClaimPurpose purpose);
+
+/* A unique index already had the key. The write has been taken back. */
+typedef struct Duplicate {
+    HeapIndex *index; /* NULL if there was none. */
+    Row *row;
+    const Version *version; /* A copy of that row's current one, in the scratch arena. */
+} Duplicate;
+
+/* These own the version from the moment of the call. Update and delete need the row claimed. */
+Duplicate row_insert(const Writer *writer, Version *version, Row **inserted);
+Duplicate row_update(const Writer *writer, Row *row, Version *version);
+void row_delete(const Writer *writer, Row *row);
+
+/* Looks in the latest state for a row, other than `self`, that has the version's key in this index.
+ * It waits for a pending writer, and records no read. */
+Duplicate unique_probe(const Writer *writer, HeapIndex *index, const Version *version,
+                       const Row *self);
+/* For ON CONFLICT, which acts on what it found: lets the protocol protect it, or refuse. */
+void unique_accept_duplicate(const Writer *writer, Duplicate duplicate);
+/* For a duplicate that is about to be an error: a serialization failure comes first, if due. */
+void unique_report_duplicate(const Writer *writer, Duplicate duplicate);
+/* For a new index: any two live rows with one key. */
+Duplicate unique_find_any_duplicate(const Writer *writer, HeapIndex *index);
+
+/* A copy of the row's newest version that is committed or the writer's own; NULL if deleted. */
+const Version *row_read_current(const Writer *writer, const Row *row);
+/* Whether the writer's transaction wrote the version, and has not committed. */
+bool version_is_own(const Transaction *transaction, const Version *version);
+
+/* For TRUNCATE, DROP and rewrites: counts as a write to everything that was read in the table. */
+void store_note_total_change(Transaction *transaction, const Store *store);

@@ -1,0 +1,160 @@
+/* executor/bind/query.h: a SELECT, INSERT, UPDATE or DELETE whose names have been resolved. */
+#pragma once
+#include "catalog/object.h"
+#include "cc/lock_types.h"
+#include "executor/bind/expression.h"
+#include "executor/client.h"
+#include "executor/system/relation.h"
+
+typedef enum SourceKind {
+    SOURCE_TABLE,
+    SOURCE_SYSTEM,
+    SOURCE_SUBQUERY, /* Also a view. Its columns are the query's outputs. */
+    SOURCE_FUNCTIONS,
+    SOURCE_VALUES,
+    SOURCE_COMMON_TABLE,
+    SOURCE_JOIN,
+} SourceKind;
+
+typedef enum JoinKind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } JoinKind; /* RIGHT is LEFT, swapped. */
+
+/* A table's slots are preceded by these, so first_slot plus one of them is a slot too. */
+typedef enum SystemColumnIndex {
+    COLUMN_ROW = -1,     /* The Row, which SQL cannot name. */
+    COLUMN_VERSION = -2, /* The Version, likewise. */
+    COLUMN_CTID = -3,
+    COLUMN_XMIN = -4,
+    COLUMN_XMAX = -5,
+    SYSTEM_COLUMN_COUNT = 5,
+} SystemColumnIndex;
+
+/* A WITH query, which is run once and kept, unless it was cheap to bind in place as a subquery. */
+typedef struct CommonTable {
+    const char *name;
+    Query *query;
+    int state;
+    bool is_recursive;
+    Slot round_slot; /* Counts the rounds of a recursion, for what must be recomputed in each. */
+} CommonTable;
+
+struct Source {
+    SourceKind kind;
+    const char *name; /* The alias, or else its own. */
+    Slot first_slot;
+    int column_count;
+    int number; /* The planner's, among the sources of one query. */
+
+    /* SOURCE_TABLE. */
+    const Table *table;
+    bool is_locked, is_written; /* By a locking clause, or by the statement itself. */
+    LockMode lock_mode;
+    WaitPolicy lock_wait;
+
+    const SystemRelation *system;
+    Query *subquery;
+    /* Expressions, whose columns lie side by side; a last one counts rows WITH ORDINALITY. */
+    List functions;
+    const int *function_widths;
+    bool has_ordinality;
+    List rows; /* SOURCE_VALUES: each an array of Expressions. */
+    CommonTable *common_table;
+    bool reads_last_round; /* It is the recursive reference inside its common table. */
+
+    /* SOURCE_JOIN. Either side may be NULL, which is one row with no columns. */
+    JoinKind join;
+    Source *left, *right;
+    Expression *condition;
+};
+
+typedef struct Target {
+    Expression *expression;
+    const char *name;
+} Target;
+
+typedef struct SortKey {
+    int target;
+    SortOrder order;
+} SortKey;
+
+typedef struct Assignment {
+    int column;
+    Expression *value;
+} Assignment;
+
+typedef struct Check {
+    const char *name;
+    Expression *condition;
+} Check;
+
+typedef enum WriteCommand { WRITE_INSERT, WRITE_UPDATE, WRITE_DELETE } WriteCommand;
+
+typedef struct OnConflict {
+    List arbiters;    /* Indexes. */
+    Slot excluded;    /* The row that was proposed. */
+    List assignments; /* Empty for DO NOTHING. */
+    Expression *condition;
+} OnConflict;
+
+/* The old row is in the target's slots. The new one is built from new_row on, which is where
+ * generated columns, checks and RETURNING read it; system columns precede it too. */
+typedef struct Modification {
+    WriteCommand command;
+    Source *target;
+    Slot new_row;
+    List assignments; /* For INSERT, one for every column that is not generated. */
+    List generated;   /* Assignments. */
+    List checks;
+    List indexes; /* The table's. */
+    List
+        constraints; /* Those that need events: foreign keys from and to it, and deferrable keys. */
+    OnConflict *on_conflict;
+    Slot records;        /* See row_subqueries. */
+    List row_subqueries; /* `(a, b) = (SELECT ...)`: each is evaluated once, into its own slot. */
+} Modification;
+
+typedef enum QueryKind { QUERY_SELECT, QUERY_UNION, QUERY_INTERSECT, QUERY_EXCEPT } QueryKind;
+
+/* The clauses are in the order in which they apply. */
+struct Query {
+    QueryKind kind;
+    List common_tables;
+    Source *from; /* NULL is one row with no columns. */
+    Expression *where;
+
+    /* The later clauses read the keys from group_slot on, and no longer the sources' columns. */
+    bool is_grouped;
+    List group_keys;
+    Slot group_slot;
+    List aggregates;
+    Expression *having;
+    List window_calls;
+    List set_calls; /* Lists of calls that run in step, innermost first. */
+
+    Modification *modification; /* Then the targets are RETURNING. */
+
+    /* A set operation's targets are its outputs' slots, which the sides' rows are copied to. */
+    Query *left, *right;
+    bool is_all;
+
+    List targets; /* Those after column_count serve only the clauses below. */
+    int column_count;
+    Slot output_slot;      /* The first target's. */
+    List order;            /* SortKeys. */
+    List distinct;         /* SortKeys, whose order means nothing. */
+    List locked;           /* Sources that have is_locked. */
+    Source *cursor_source; /* The one table of an updatable cursor. */
+    Expression *offset, *limit;
+    bool has_ties;
+
+    Slot first_slot, end_slot; /* All the slots that it fills, and its subqueries too. */
+    struct Plan *plan;
+    List outer_slots; /* The planner's: EXPRESSION_SLOTs that it reads and does not fill. */
+};
+
+/* Walks every expression of the query and of its subqueries and common tables. */
+bool query_walk(Query *query, ExpressionVisitor visit, void *argument);
+bool source_walk(Source *source, ExpressionVisitor visit, void *argument);
+
+static inline Target *query_target(const Query *query, int index) {
+    return query->targets.items[index];
+}

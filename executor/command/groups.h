@@ -1,0 +1,14 @@
+/* executor/command/groups.h: the commands, by what they act on. */
+#pragma once
+#include "executor/command/command.h"
+
+/* Transaction control, settings, cursors and prepared statements. */
+extern const CommandMethods session_commands[STATEMENT_KIND_COUNT];
+/* Creating, truncating and maintaining tables, indexes and views. */
+extern const CommandMethods table_commands[STATEMENT_KIND_COUNT];
+/* Creating any other object, and ALTER, DROP and COMMENT for all. */
+extern const CommandMethods object_commands[STATEMENT_KIND_COUNT];
+/* COPY, LOCK and EXPLAIN. */
+extern const CommandMethods data_commands[STATEMENT_KIND_COUNT];
+/* SET CONSTRAINTS. */
+extern const CommandMethods constraint_commands[STATEMENT_KIND_COUNT];

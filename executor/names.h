@@ -1,0 +1,43 @@
+/* executor/names.h: from the names in a statement to objects, through search_path. */
+#pragma once
+#include "executor/session_state.h"
+#include "executor/system/relation.h"
+#include "parser/expression_syntax.h"
+
+/* Exactly one is set, or neither if there is no such relation. */
+typedef struct FoundRelation {
+    const Object *object;
+    const SystemRelation *system;
+} FoundRelation;
+
+/* Takes no lock. Only a wrong database name raises. */
+FoundRelation names_find_relation(Session *session, QualifiedName name);
+
+/* Finds it, has `lock` lock it, refreshes the catalog, and starts over if the name then means
+ * something else. The object is therefore current, and stays so while the lock is held. */
+typedef void (*RelationLocker)(Session *session, const Object *relation, void *argument);
+FoundRelation names_lock_relation_with(Session *session, QualifiedName name, RelationLocker lock,
+                                       void *argument);
+/* The same with a plain lock, raising 42P01 if there is none, unless missing_ok. */
+FoundRelation names_lock_relation(Session *session, QualifiedName name, LockMode mode,
+                                  bool missing_ok);
+_Noreturn void raise_undefined_relation(Session *session, QualifiedName name);
+
+typedef struct ResolvedType {
+    const Type *type;
+    int32_t typmod;
+} ResolvedType;
+
+/* Raises 42704 if there is none, or gives a NULL type if missing_ok. */
+ResolvedType names_find_type(Session *session, const TypeName *name, bool missing_ok);
+const Type *names_type_by_oid(Session *session, Oid oid); /* Built in or not; NULL if none. */
+
+/* The Builtins that a function's or an operator's name may mean. */
+List names_find_functions(Session *session, Arena *arena, const char *schema, const char *name);
+
+/* Changes whenever the same text might bind differently for a reason outside the catalog. */
+uint64_t names_version(Session *session);
+
+/* The schemas that are searched, in order, with the temporary one and pg_catalog if implied. */
+const Oid *names_search_path(Session *session, bool with_implied, int *count);
+const char *names_schema_name(Session *session, Oid schema);

@@ -1,0 +1,32 @@
+/* executor/run/events.h: the checks and actions that wait for the end of a statement or of the
+ * transaction: foreign keys, and unique keys that are deferrable. */
+#pragma once
+#include "executor/session_state.h"
+
+/* The values are whole rows, and are borrowed only for the call. */
+typedef struct RowChange {
+    const Table *table;
+    Row *row;
+    const Value *old_values, *new_values; /* NULL for an insertion and a deletion. */
+    bool old_is_own;                      /* This transaction wrote the old version. */
+    uint64_t new_ordinal; /* If the row's current version has another, it has changed again. */
+} RowChange;
+
+/* Queues what the change calls for. The constraints are the table's foreign keys, those that point
+ * at it, and its deferrable keys. */
+void events_note_change(Session *session, List constraints, const RowChange *change);
+
+/* A statement takes a mark as it starts, and at its end fires what has been queued since, and what
+ * that queues in turn, apart from what is deferred. Both are cheap if there is nothing. */
+typedef size_t EventMark;
+EventMark events_mark(const Session *session);
+void events_fire(Session *session, EventMark mark);
+
+void events_fire_deferred(Session *session); /* Just before a commit. */
+/* Raises 55006 if the table has events waiting, as "cannot COMMAND ... pending trigger events". */
+void events_require_none(Session *session, const Table *table, const char *command);
+/* Checks every row of the table against a foreign key that is being added or validated. */
+void foreign_key_validate(Session *session, Arena *arena, const Constraint *constraint);
+
+/* The queue follows rollbacks by itself, through transaction_on_end. This is for session_close. */
+void events_close(Session *session);

@@ -1,0 +1,19 @@
+/* executor/session_state.h: what the parts of the executor share about their connection. */
+#pragma once
+#include "catalog/catalog.h"
+#include "executor/session.h"
+
+struct Session {
+    Environment environment;
+    SettingStore *settings;
+    Client *client;
+    Interrupts *interrupts;
+    Arena *arena; /* Lives as long as the connection. */
+
+    int32_t process_id;
+    Oid database, session_role, current_role;
+    Transaction *transaction;
+    CatalogView *catalog;
+
+    struct EventQueue *events; /* See executor/run/events.h. */
+};
