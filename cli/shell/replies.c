@@ -26,12 +26,12 @@ static bool is_error(const Reply *reply) {
     return reply->kind == REPLY_RESULT && PQresultStatus(reply->result) == PGRES_FATAL_ERROR;
 }
 
-bool replies_hold_error(const Session *session) {
+const char *replies_sqlstate(const Session *session) {
     for (const Reply *reply = session->connection->first_reply; reply; reply = reply->next) {
         if (is_error(reply))
-            return true;
+            return PQresultErrorField(reply->result, PG_DIAG_SQLSTATE);
     }
-    return false;
+    return NULL;
 }
 
 /* Rows from RETURNING are followed by their command's tag; a query's rows speak for themselves. */

@@ -4,7 +4,8 @@
 
 /* Shows the queued replies, and ends the session's statement if it has finished. */
 void replies_show(Shell *shell, Session *session);
-bool replies_hold_error(const Session *session);
+/* Of the first queued error, or NULL. */
+const char *replies_sqlstate(const Session *session);
 
 /* The start of a statement, on one line. */
 const char *replies_abbreviate(Arena *arena, const char *sql);

@@ -161,8 +161,10 @@ static void add_rollbacks(Builder *builder) {
             next++;
         const Connection *connection = open.items[next];
         list_remove_at(&open, next);
-        if (connection->busy || connection_in_transaction(connection))
-            add_step(builder, list_find(all, connection), "ROLLBACK;");
+        int index = list_find(all, connection);
+        const Session *session = builder->shell->sessions.items[index];
+        if (session->entry && session->entry->leaves_transaction_open)
+            add_step(builder, index, "ROLLBACK;");
     }
 }
 

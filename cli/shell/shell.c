@@ -188,15 +188,30 @@ static void report_waiting(Shell *shell, Session *session) {
                  error_format("waiting for %s%s", blockers, deadlock ? " (a deadlock)" : ""));
 }
 
-/* Failures come first, because they are what released the others. */
-static void show_under_way(Shell *shell) {
-    List sessions = list_copy(shell->scratch, shell->under_way);
-    for (int i = 0; i < sessions.count; i++) {
-        if (replies_hold_error(sessions.items[i]))
-            replies_show(shell, sessions.items[i]);
+/* Outcomes are shown with causes before their effects, as far as a client can tell. */
+typedef enum Rank { RANK_DEADLOCK_VICTIM, RANK_CURRENT, RANK_FAILED, RANK_OTHER, RANK_COUNT } Rank;
+
+static Rank rank_of(const Session *session, const Session *current) {
+    const char *sqlstate = replies_sqlstate(session);
+    if (sqlstate && strcmp(sqlstate, SQLSTATE_DEADLOCK_DETECTED) == 0)
+        return RANK_DEADLOCK_VICTIM;
+    return session == current ? RANK_CURRENT : sqlstate ? RANK_FAILED : RANK_OTHER;
+}
+
+static void show_under_way(Shell *shell, const Session *current) {
+    List ranked[RANK_COUNT] = {0};
+    for (int i = 0; i < shell->under_way.count; i++) {
+        const Session *session = shell->under_way.items[i];
+        list_append(shell->scratch, &ranked[rank_of(session, current)], session);
     }
-    for (int i = 0; i < sessions.count; i++)
-        replies_show(shell, sessions.items[i]);
+    for (int rank = 0; rank < RANK_COUNT; rank++) {
+        for (int i = 0; i < ranked[rank].count; i++) {
+            Session *session = ranked[rank].items[i];
+            replies_show(shell, session);
+            if (session == current && session->sql && !shell_copying_session(shell))
+                report_waiting(shell, session);
+        }
+    }
 }
 
 void shell_settle(Shell *shell, Session *current) {
@@ -206,19 +221,14 @@ void shell_settle(Shell *shell, Session *current) {
             break;
         connections_wait(shell->connections, -1, waits_next_pause_us(elapsed_us));
         heed_interrupt(shell, current);
-        if (current)
+        if (current && shell->under_way.count == 1)
             replies_show(shell, current);
         elapsed_us = clock_monotonic_us() - start_us;
         if (elapsed_us >= QUICK_STATEMENT_US)
             fflush(stdout);
     }
     connections_wait(shell->connections, -1, 0);
-    if (current) {
-        replies_show(shell, current);
-        if (current->connection->busy && !shell_copying_session(shell))
-            report_waiting(shell, current);
-    }
-    show_under_way(shell);
+    show_under_way(shell, current);
     fflush(stdout);
 }
 
@@ -287,12 +297,14 @@ void shell_execute(Shell *shell, const char *name, const char *sql) {
         session = open_session(shell, name);
     require_ready(shell, session);
     session->start_us = clock_monotonic_us();
+    bool in_transaction = connection_in_transaction(session->connection);
     connection_send(session->connection, sql);
     session->sql = arena_copy_string(session->arena, sql);
     session->origin = arena_copy_string(session->arena, shell->origin);
     session->labelled = name != NULL;
     session->entry =
         transcript_add(&shell->transcript, list_find(shell->sessions, session), name != NULL, sql);
+    session->entry->leaves_transaction_open = in_transaction; /* Until it has ended. */
     list_append(shell->arena, &shell->under_way, session);
     shell_settle(shell, session);
 }

@@ -157,7 +157,7 @@ static void append_expanded(Table *table) {
             const char *name = cell(table, HEADING, i), *value = cell(table, row, i);
             while (name || value) {
                 append_line(table, &name, widths[0], ALIGN_LEFT, false);
-                buffer_append_string(table->text, "| ");
+                buffer_append_string(table->text, value ? "| " : "|");
                 append_line(table, &value, widths[1], ALIGN_LEFT, true);
                 buffer_append_byte(table->text, '\n');
             }
