@@ -2,6 +2,7 @@
 # make run           start a server, and print the psql line that reaches it
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
 # make differential  compare random schedules with PostgreSQL; see tests/differential/run --help
+# make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
 # make lint          check format, layering, C, shell and Python
 # make clean         remove the build folder
@@ -76,7 +77,7 @@ $(BUILD)/%.o: %.c | $(BUILD)/packages/build
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # The groups that the goals need are asked for together, so a user gets one line to run.
-PACKAGE_GROUPS := build run test differential lint
+PACKAGE_GROUPS := build run test differential lint deb
 $(PACKAGE_GROUPS:%=$(BUILD)/packages/%): $(BUILD)/packages/%: scripts/need-packages
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need-packages \
 		$(sort $* $(filter $(PACKAGE_GROUPS),$(MAKECMDGOALS)))
