@@ -130,7 +130,7 @@ static void use_utf8(void) {
 }
 
 static void greet(const Shell *shell, const PrivateServer *server) {
-    const PGconn *link = ((const Connection *)shell->connections.items[0])->link;
+    const PGconn *link = shell_find_session(shell, MAIN_SESSION)->connection->link;
     if (server)
         printf("weft %s, with a private server on port %s. Nothing is kept after you quit.\n",
                WEFT_VERSION, PQport(link));

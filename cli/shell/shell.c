@@ -208,7 +208,7 @@ static void show_under_way(Shell *shell, const Session *current) {
         for (int i = 0; i < ranked[rank].count; i++) {
             Session *session = ranked[rank].items[i];
             replies_show(shell, session);
-            if (session == current && session->sql && !shell_copying_session(shell))
+            if (current && session == current && session->sql && !shell_copying_session(shell))
                 report_waiting(shell, session);
         }
     }
