@@ -45,7 +45,7 @@ void range_set_drop(RangeSet *set);
 void range_set_forget_index(RangeSet *set, const HeapIndex *index);
 
 /* These three place a key or a range in the table's space. A NULL index is the whole table. */
-KeyRange range_set_place_range(Arena *arena, const HeapIndex *index, KeyRange range);
+KeyRange range_set_place_range(Arena *arena, const HeapIndex *index, const KeyRange *range);
 KeyRange range_set_place_key(Arena *arena, const HeapIndex *index, Key key);
 Key range_set_key_in_index(const RangeRecord *record, Key bound);
 

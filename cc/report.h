@@ -22,7 +22,7 @@ typedef struct LockReport {
 /* These append LockReports. The first has everything but rows and ranges; the second has those,
  * for one table. Its caller holds a lock on the table, or is sure that the store is not dropped. */
 void report_locks(Arena *arena, List *reports);
-void report_store_locks(Arena *arena, const Store *store, List *reports);
+void report_store_locks(Arena *arena, Oid database, const Store *store, List *reports);
 
 typedef struct WaitReport {
     int32_t waiter, blocker;

@@ -34,7 +34,7 @@ typedef struct Scan {
     struct Candidate *candidates;
     int candidate_count, candidate_capacity, next_candidate;
     Key key; /* Of the index entry that led to the row being read. */
-    Arena *row_arena;
+    Arena *row_arena, *key_arena;
 } Scan;
 
 /* Starts, or starts again. An index scan borrows the ranges, which are disjoint and in the order

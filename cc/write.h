@@ -45,8 +45,9 @@ void row_delete(const Writer *writer, Row *row);
  * It waits for a pending writer, and records no read. */
 Duplicate unique_probe(const Writer *writer, HeapIndex *index, const Version *version,
                        const Row *self);
-/* For ON CONFLICT, which acts on what it found: lets the protocol protect it, or refuse. */
-void unique_accept_duplicate(const Writer *writer, Duplicate duplicate);
+/* For ON CONFLICT, which acts on what it found: lets the protocol protect it, or refuse. False
+ * means that the row changed in the meantime, so probe again. */
+bool unique_accept_duplicate(const Writer *writer, Duplicate duplicate);
 /* For a duplicate that is about to be an error: a serialization failure comes first, if due. */
 void unique_report_duplicate(const Writer *writer, Duplicate duplicate);
 /* For a new index: any two live rows with one key. */
@@ -56,6 +57,9 @@ Duplicate unique_find_any_duplicate(const Writer *writer, HeapIndex *index);
 const Version *row_read_current(const Writer *writer, const Row *row);
 /* Whether the writer's transaction wrote the version, and has not committed. */
 bool version_is_own(const Transaction *transaction, const Version *version);
+
+/* Who has replaced or locked the version, as xmax shows it; or zero. */
+uint32_t version_next_writer(const Row *row, const Version *version);
 
 /* For TRUNCATE, DROP and rewrites: counts as a write to everything that was read in the table. */
 void store_note_total_change(Transaction *transaction, const Store *store);

@@ -73,7 +73,7 @@ Version *version_create_tombstone(void) {
     return version;
 }
 
-const Version *version_copy(Arena *arena, const Version *version) {
+Version *version_copy(Arena *arena, const Version *version) {
     Version *copy = arena_allocate(arena, sizeof *copy + version->size);
     atomic_init(&copy->older, NULL);
     atomic_init(&copy->stamp, atomic_load(&version->stamp));

@@ -50,7 +50,7 @@ Version *version_create(const RowLayout *layout, const Value *values);
 Version *version_create_from_fields(const void *fields, size_t size, int column_count);
 Version *version_create_tombstone(void);
 /* A private copy, outside any chain. */
-const Version *version_copy(Arena *arena, const Version *version);
+Version *version_copy(Arena *arena, const Version *version);
 
 /* Reads the first `count` columns. The values borrow from the version. */
 void version_read(const Version *version, const RowLayout *layout, int count, Value *values);

@@ -1,0 +1,148 @@
+/* Locking a row that has been read, and finding out what became of it in the meantime. */
+#include "cc/cursor_hold.h"
+#include "cc/protocol.h"
+#include "cc/row_lock.h"
+#include "storage/epoch.h"
+
+bool version_is_own(const Transaction *transaction, const Version *version) {
+    return stamp_is_own(atomic_load(&version->stamp), transaction);
+}
+
+const Version *row_read_current(const Writer *writer, const Row *row) {
+    epoch_pin();
+    const Version *current = version_unless_deleted(row_current_version(writer->transaction, row));
+    current = current ? version_copy(writer->scratch, current) : NULL;
+    epoch_unpin();
+    return current;
+}
+
+uint32_t version_next_writer(const Row *row, const Version *version) {
+    ModeSet modes;
+    const Transaction *locker = row_lock_sole_holder(atomic_load(&row->lock), &modes);
+    uint32_t next = locker ? (uint32_t)atomic_load(&locker->id) : 0;
+    epoch_pin();
+    const Version *later = row_newest(row);
+    if (later && later->writer == next) /* The lock only came with the write. */
+        next = 0;
+    for (; later && version_ordinal(later) > version_ordinal(version); later = version_older(later))
+        next = later->writer;
+    epoch_unpin();
+    return next;
+}
+
+/* What has been committed over a version, or written over it by the transaction itself. */
+typedef struct History {
+    const Version *current, *successor; /* NULL if nothing has. */
+    const Version *foreign;             /* The newest that is another's. */
+    bool has_changed_key;
+} History;
+
+static History trace(const Transaction *transaction, const Row *row, const Version *seen) {
+    History history = {0};
+    const Version *version = row_current_version(transaction, row);
+    for (; version && version_ordinal(version) > version_ordinal(seen);
+         version = version_older(version)) {
+        history.current = history.current ? history.current : version;
+        history.successor = version;
+        if (!history.foreign && !version_is_own(transaction, version))
+            history.foreign = version;
+        history.has_changed_key |= version_has(version, VERSION_KEY_CHANGED | VERSION_DELETED);
+    }
+    return history;
+}
+
+/* KEY SHARE minds only a change of key, and otherwise keeps the version that it saw. */
+static ClaimStatus judge(const Writer *writer, const History *history, LockMode mode,
+                         ClaimPurpose purpose) {
+    Transaction *transaction = writer->transaction;
+    if (!history->current || (mode == LOCK_FOR_KEY_SHARE && !history->has_changed_key))
+        return CLAIM_UNCHANGED;
+    const Protocol *protocol = protocol_of(transaction);
+    if (history->foreign && protocol->meet_newer_version &&
+        version_settled_stamp(history->foreign) > transaction->snapshot_time) {
+        uint8_t flags = atomic_load(&history->successor->flags);
+        bool is_deletion = (flags & (VERSION_DELETED | VERSION_AFTER_PRUNED)) == VERSION_DELETED;
+        protocol->meet_newer_version(transaction, writer->store, history->foreign,
+                                     is_deletion && purpose == CLAIM_TO_WRITE);
+    }
+    if (version_is_own(transaction, history->current))
+        return CLAIM_SELF_MODIFIED;
+    return version_has(history->current, VERSION_DELETED) ? CLAIM_DELETED : CLAIM_CHANGED;
+}
+
+/* Only a reader whose version no snapshot protects can find the whole row gone. */
+static Claim examine(const Writer *writer, const Row *row, const Version *seen, LockMode mode,
+                     ClaimPurpose purpose) {
+    epoch_pin();
+    History history = trace(writer->transaction, row, seen);
+    Claim claim = {row_newest(row) ? judge(writer, &history, mode, purpose) : CLAIM_DELETED, seen};
+    if (claim.status == CLAIM_CHANGED)
+        claim.version = version_copy(writer->scratch, history.current);
+    epoch_unpin();
+    return claim;
+}
+
+static bool is_worth_locking(Claim claim) {
+    return claim.status == CLAIM_UNCHANGED || claim.status == CLAIM_CHANGED;
+}
+
+Claim row_claim(const Writer *writer, Row *row, const Version *seen, LockMode mode, WaitPolicy wait,
+                ClaimPurpose purpose) {
+    Transaction *transaction = writer->transaction;
+    LockRequest request = {.mode = mode,
+                           .wait = wait,
+                           .ends_if_row_changes = mode != LOCK_FOR_KEY_SHARE &&
+                                                  protocol_of(transaction)->meet_newer_version};
+    RowLockOutcome outcome;
+    do {
+        Claim early = examine(writer, row, seen, mode, purpose);
+        if (!is_worth_locking(early))
+            return early;
+        outcome = row_lock_take(transaction, writer->store, row, request);
+    } while (outcome == ROW_LOCK_INTERRUPTED);
+    if (outcome == ROW_LOCK_REFUSED && wait == WAIT_NEVER)
+        raise_error(SQLSTATE_LOCK_NOT_AVAILABLE, "could not obtain lock on row in relation \"%s\"",
+                    writer->store->name);
+    if (outcome == ROW_LOCK_REFUSED)
+        return (Claim){CLAIM_SKIPPED};
+    Claim claim = examine(writer, row, seen, mode, purpose);
+    if (claim.status == CLAIM_DELETED && outcome == ROW_LOCK_GRANTED) {
+        transaction->action_count--; /* The lock, which would only hold up the next waiter. */
+        row_lock_release(transaction, row, mode_bit(mode), 0);
+    }
+    return claim;
+}
+
+bool cursor_hold_is_wanted(const Transaction *transaction) {
+    return protocol_of(transaction)->holds_cursor_row;
+}
+
+Claim cursor_hold_move(const Writer *writer, CursorHold *hold, Row *row, const Version *seen) {
+    Transaction *transaction = writer->transaction;
+    cursor_hold_release(transaction, hold);
+    row_lock_acquire(transaction, writer->store, row, (LockRequest){.mode = LOCK_FOR_CURSOR});
+    *hold = (CursorHold){row, transaction->cursor_holds};
+    transaction->cursor_holds = hold;
+    return examine(writer, row, seen, LOCK_FOR_CURSOR, CLAIM_TO_LOCK);
+}
+
+void cursor_hold_release(Transaction *transaction, CursorHold *hold) {
+    if (!hold->row)
+        return;
+    bool is_shared = false;
+    for (CursorHold **link = &transaction->cursor_holds; *link;) {
+        is_shared |= *link != hold && (*link)->row == hold->row;
+        if (*link == hold)
+            *link = hold->next;
+        else
+            link = &(*link)->next;
+    }
+    if (!is_shared)
+        row_lock_release(transaction, hold->row, mode_bit(LOCK_FOR_CURSOR), 0);
+    hold->row = NULL;
+}
+
+void cursor_hold_release_all(Transaction *transaction) {
+    while (transaction->cursor_holds)
+        cursor_hold_release(transaction, transaction->cursor_holds);
+}

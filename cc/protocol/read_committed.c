@@ -1,0 +1,64 @@
+/* The protocols that promise nothing from one statement to the next. Their writers all wait for a
+ * row, and then use its newest version. */
+#include "cc/protocol.h"
+#include "cc/row_lock.h"
+#include "storage/epoch.h"
+
+const Protocol statement_snapshot_protocol = {
+    .id = PROTOCOL_STATEMENT_SNAPSHOT,
+    .name = "statement_snapshot",
+    .read_time = READ_AT_EACH_STATEMENT,
+    .reads_settled_rows_freely = true,
+    .read_row = read_as_of_snapshot,
+};
+
+const Protocol cursor_stability_protocol = {
+    .id = PROTOCOL_CURSOR_STABILITY,
+    .name = "cursor_stability",
+    .read_time = READ_AT_EACH_STATEMENT,
+    .holds_cursor_row = true,
+    .reads_settled_rows_freely = true,
+    .read_row = read_as_of_snapshot,
+};
+
+static ScannedRow read_under_short_lock(Scan *scan, Row *row) {
+    if (scan->never_waits)
+        return read_as_of_snapshot(scan, row);
+    LockRequest request = {.mode = LOCK_FOR_READ, .is_fair = true};
+    RowLockOutcome outcome = row_lock_acquire(scan->transaction, scan->store, row, request);
+    epoch_pin();
+    ScannedRow found = read_as_of_snapshot(scan, row);
+    if (outcome == ROW_LOCK_GRANTED)
+        row_lock_release(scan->transaction, row, mode_bit(LOCK_FOR_READ), 0);
+    return found;
+}
+
+const Protocol degree_two_protocol = {
+    .id = PROTOCOL_DEGREE_TWO,
+    .name = "degree_two",
+    .read_time = READ_LATEST,
+    .holds_cursor_row = true,
+    .read_row = read_under_short_lock,
+};
+
+/* Another's pending version may be rolled back and freed at any time, so it is copied. A write
+ * never builds on one. */
+static ScannedRow read_uncommitted(Scan *scan, Row *row) {
+    if (scan->intends_to_write)
+        return read_as_of_snapshot(scan, row);
+    const Version *newest = row_newest(row);
+    uint64_t stamp = newest ? version_settled_stamp(newest) : 0;
+    if (!(stamp & STAMP_PENDING) || stamp == STAMP_ABORTED ||
+        stamp_is_own(stamp, scan->transaction))
+        return read_as_of_snapshot(scan, row);
+    if (!scan_covers_version(scan, row, newest))
+        return (ScannedRow){0};
+    return (ScannedRow){row, version_copy(scan_row_arena(scan), newest), .is_copy = true};
+}
+
+const Protocol dirty_protocol = {
+    .id = PROTOCOL_DIRTY,
+    .name = "dirty",
+    .read_time = READ_LATEST,
+    .read_row = read_uncommitted,
+};

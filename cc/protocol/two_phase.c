@@ -1,0 +1,186 @@
+/* Locking to the end of the transaction. `locking` locks the rows that it reads; `2pl` also locks
+ * the ranges, or the table if it reads all of it, and so sees no phantoms. */
+#include "base/hash_map.h"
+#include "cc/lock.h"
+#include "cc/protocol.h"
+#include "cc/range_lock.h"
+#include "cc/row_lock.h"
+#include "cc/serializable.h"
+#include "storage/epoch.h"
+
+/* What the transaction holds within one table. Such locks outlive savepoints, so this does too. */
+typedef struct Coverage {
+    int fine_locks; /* Taken since the last escalation. */
+    bool has_written;
+    bool covers_reads, covers_writes; /* By S or SIX, and by X. */
+} Coverage;
+
+static Coverage *coverage_of(Transaction *transaction, Oid table) {
+    HashMap *tables = transaction->protocol_state;
+    if (!tables) {
+        tables = transaction->protocol_state = ARENA_NEW(transaction->arena, HashMap);
+        tables->arena = transaction->arena;
+    }
+    HashEntry *entry = hash_map_insert(tables, &table, sizeof table);
+    if (!entry->value)
+        entry->value = ARENA_NEW(transaction->arena, Coverage);
+    return entry->value;
+}
+
+static void lock_for_reads(Transaction *transaction, Oid table, const char *name, LockMode mode) {
+    lock_acquire(transaction,
+                 &(LockRequest){.tag = {LOCK_ON_RELATION, transaction->database, table},
+                                .mode = mode,
+                                .survives_savepoint = true,
+                                .name = name});
+}
+
+static void announce_in_database(Transaction *transaction, LockMode mode) {
+    lock_acquire(transaction,
+                 &(LockRequest){.tag = {LOCK_ON_DATABASE, transaction->database}, .mode = mode});
+}
+
+/* The strongest mode comes first, or two statements would each take IX and deadlock on SIX. */
+static void lock_with_intention(Transaction *transaction, Oid table, const char *name,
+                                LockMode mode, TableUse use) {
+    bool writes = mode == LOCK_ROW_EXCLUSIVE;
+    if (use == TABLE_NAMED) {
+        lock_relation(transaction, table, name, LOCK_ACCESS_SHARE);
+        return;
+    }
+    announce_in_database(transaction, writes ? LOCK_ROW_EXCLUSIVE : LOCK_ROW_SHARE);
+    if (use == TABLE_READ_WHOLE && writes)
+        lock_relation(transaction, table, name, LOCK_SHARE_ROW_EXCLUSIVE);
+    lock_for_reads(transaction, table, name, LOCK_ROW_SHARE);
+    lock_relation(transaction, table, name, mode);
+}
+
+static void lock_rows_with_intention(Transaction *transaction, Oid table, const char *name,
+                                     LockMode mode, TableUse use) {
+    lock_with_intention(transaction, table, name, mode, MINIMUM(use, TABLE_READ_BY_KEY));
+}
+
+static void release_row_read_locks(Transaction *transaction, const Store *store) {
+    for (size_t i = 0; i < transaction->action_count; i++) {
+        Action *action = &transaction->actions[i];
+        if (action->kind == ACTION_ROW_LOCK && action->heap == store->heap &&
+            action->modes == mode_bit(LOCK_FOR_READ)) {
+            row_lock_release(transaction, action->row, action->modes, 0);
+            action->modes = 0;
+        }
+    }
+}
+
+static void cover_table(Transaction *transaction, const Store *store, Coverage *coverage,
+                        LockMode mode) {
+    lock_for_reads(transaction, store->table, store->name, mode);
+    coverage->covers_reads = true;
+    coverage->covers_writes |= mode == LOCK_EXCLUSIVE;
+    if (coverage->fine_locks)
+        release_row_read_locks(transaction, store);
+    coverage->fine_locks = 0;
+    if (transaction->serializable)
+        serializable_record_read(transaction, store, NULL, NULL, RANGE_READ, NULL);
+}
+
+static void count_fine_lock(Transaction *transaction, const Store *store, Coverage *coverage) {
+    int threshold = transaction->settings->lock_escalation_threshold;
+    if (threshold && ++coverage->fine_locks >= threshold)
+        cover_table(transaction, store, coverage,
+                    coverage->has_written ? LOCK_EXCLUSIVE : LOCK_SHARE);
+}
+
+static void lock_range(Scan *scan, const KeyRange *range) {
+    Transaction *transaction = scan->transaction;
+    Coverage *coverage = coverage_of(transaction, scan->store->table);
+    if (coverage->covers_reads)
+        return;
+    if (!range)
+        cover_table(transaction, scan->store, coverage, LOCK_SHARE);
+    else if (range_lock_acquire(transaction, scan->store, scan->index, range, scan_row_arena(scan)))
+        count_fine_lock(transaction, scan->store, coverage);
+}
+
+static RowLockOutcome lock_row(Scan *scan, Row *row, LockMode mode) {
+    return row_lock_take(scan->transaction, scan->store, row,
+                         (LockRequest){.mode = mode,
+                                       .wait = scan->never_waits ? WAIT_NEVER : WAIT_BLOCK,
+                                       .survives_savepoint = mode == LOCK_FOR_READ,
+                                       .is_fair = true});
+}
+
+/* An index entry may be left over from a version that nobody will see again. */
+static bool could_be_found(Scan *scan, Row *row) {
+    for (const Version *version = row_newest(row); version; version = version_older(version)) {
+        if (scan_covers_version(scan, row, version))
+            return true;
+        if (!(version_settled_stamp(version) & STAMP_PENDING))
+            break;
+    }
+    return false;
+}
+
+/* A writer asks for its strong lock first, so that two of them queue instead of deadlocking. If a
+ * statement that never waits is refused, its own locking clause will skip the row or fail. */
+static ScannedRow read_under_long_lock(Scan *scan, Row *row) {
+    Coverage *coverage = coverage_of(scan->transaction, scan->store->table);
+    if (coverage->covers_reads)
+        return read_as_of_snapshot(scan, row);
+    if (!could_be_found(scan, row))
+        return (ScannedRow){0};
+    if (scan->intends_to_write)
+        lock_row(scan, row, LOCK_FOR_NO_KEY_UPDATE);
+    RowLockOutcome outcome = lock_row(scan, row, LOCK_FOR_READ);
+    if (outcome == ROW_LOCK_GRANTED)
+        count_fine_lock(scan->transaction, scan->store, coverage);
+    epoch_pin();
+    ScannedRow found = read_as_of_snapshot(scan, row);
+    if (outcome == ROW_LOCK_REFUSED && found.version)
+        return (ScannedRow){row, version_copy(scan_row_arena(scan), found.version),
+                            .is_copy = true};
+    return found;
+}
+
+static void count_write(Transaction *transaction, const Store *store) {
+    Coverage *coverage = coverage_of(transaction, store->table);
+    coverage->has_written = true;
+    if (!coverage->covers_writes)
+        count_fine_lock(transaction, store, coverage);
+}
+
+static void lock_found_row(Transaction *transaction, const Store *store, Row *row) {
+    row_lock_take(transaction, store, row,
+                  (LockRequest){.mode = LOCK_FOR_READ, .survives_savepoint = true});
+}
+
+const Protocol locking_protocol = {
+    .id = PROTOCOL_LOCKING,
+    .name = "locking",
+    .read_time = READ_LATEST_UNDER_LOCKS,
+    .lock_table = lock_rows_with_intention,
+    .read_row = read_under_long_lock,
+    .write_row = count_write,
+    .rely_on_row = lock_found_row,
+};
+
+/* Its own locks make it serializable. It joins the graph for the sake of the transactions under
+ * ssi, to which it looks as if it had done everything at the moment of its commit. */
+static void begin_two_phase(Transaction *transaction) {
+    serializable_join(transaction, JOIN_WITH_LOCKS);
+}
+
+const Protocol two_phase_protocol = {
+    .id = PROTOCOL_2PL,
+    .name = "2pl",
+    .read_time = READ_LATEST_UNDER_LOCKS,
+    .is_serializable = true,
+    .begin = begin_two_phase,
+    .lock_table = lock_with_intention,
+    .read_range = lock_range,
+    .read_row = read_under_long_lock,
+    .write_row = count_write,
+    .write_key = serializable_note_write,
+    .rely_on_row = lock_found_row,
+    .commit = serializable_commit,
+    .end = serializable_leave,
+};

@@ -1,0 +1,181 @@
+#include "cc/range_set.h"
+
+#include "base/memory.h"
+
+/* A leading byte keeps every index's keys between the table's own key and the end of the space. */
+enum { TABLE_KEY = 1, INDEX_KEY = 2, PREFIX_BYTES = 5 };
+
+RangeSet *range_set_create(void) {
+    return memory_zeroed(sizeof(RangeSet));
+}
+
+static void leave(RangeSet *set) {
+    bool is_finished = set->is_dropped && !set->root;
+    latch_release(&set->latch);
+    if (is_finished)
+        memory_free(set);
+}
+
+void range_set_drop(RangeSet *set) {
+    latch_acquire(&set->latch);
+    set->is_dropped = true;
+    leave(set);
+}
+
+static void write_prefix(char *bytes, const HeapIndex *index) {
+    bytes[0] = INDEX_KEY;
+    memcpy(bytes + 1, &index->id, sizeof index->id);
+}
+
+/* Leaves a zero after the key, which makes the bound that just includes it. */
+static Key place(Arena *arena, const HeapIndex *index, Key key) {
+    char *bytes = arena_allocate(arena, PREFIX_BYTES + key.length + 1);
+    write_prefix(bytes, index);
+    *(char *)mempcpy(bytes + PREFIX_BYTES, key.bytes, key.length) = 0;
+    return (Key){bytes, PREFIX_BYTES + key.length};
+}
+
+KeyRange range_set_place_range(Arena *arena, const HeapIndex *index, const KeyRange *range) {
+    if (!index)
+        return key_range_of_everything();
+    return (KeyRange){place(arena, index, range->low), place(arena, index, range->high)};
+}
+
+KeyRange range_set_place_key(Arena *arena, const HeapIndex *index, Key key) {
+    static const char table_key[] = {TABLE_KEY, 0};
+    Key low = index ? place(arena, index, key) : (Key){table_key, 1};
+    return (KeyRange){low, {low.bytes, low.length + 1}};
+}
+
+Key range_set_key_in_index(const RangeRecord *record, Key bound) {
+    return record->index ? (Key){bound.bytes + PREFIX_BYTES, bound.length - PREFIX_BYTES} : bound;
+}
+
+static uint64_t priority(const RangeRecord *record) {
+    uint64_t mixed = (uintptr_t)record * 0x9E3779B97F4A7C15U;
+    return (mixed ^ mixed >> 29) * 0xBF58476D1CE4E5B9U;
+}
+
+static bool goes_before(const RangeRecord *one, const RangeRecord *other) {
+    int order = key_compare(one->range.low, other->range.low);
+    return order ? order < 0 : (uintptr_t)one < (uintptr_t)other;
+}
+
+static RangeRecord *refresh(RangeRecord *node) {
+    node->highest = &node->range.high;
+    if (node->left && key_compare(*node->left->highest, *node->highest) > 0)
+        node->highest = node->left->highest;
+    if (node->right && key_compare(*node->right->highest, *node->highest) > 0)
+        node->highest = node->right->highest;
+    return node;
+}
+
+static void split(RangeRecord *tree, const RangeRecord *at, RangeRecord **before,
+                  RangeRecord **after) {
+    if (!tree) {
+        *before = *after = NULL;
+    } else if (goes_before(tree, at)) {
+        split(tree->right, at, &tree->right, after);
+        *before = refresh(tree);
+    } else {
+        split(tree->left, at, before, &tree->left);
+        *after = refresh(tree);
+    }
+}
+
+static RangeRecord *join(RangeRecord *before, RangeRecord *after) {
+    if (!before || !after)
+        return before ? before : after;
+    if (priority(before) > priority(after)) {
+        before->right = join(before->right, after);
+        return refresh(before);
+    }
+    after->left = join(before, after->left);
+    return refresh(after);
+}
+
+static RangeRecord *with(RangeRecord *tree, RangeRecord *record) {
+    if (!tree || priority(record) > priority(tree)) {
+        split(tree, record, &record->left, &record->right);
+        return refresh(record);
+    }
+    RangeRecord **side = goes_before(record, tree) ? &tree->left : &tree->right;
+    *side = with(*side, record);
+    if (key_compare(record->range.high, *tree->highest) > 0)
+        tree->highest = &record->range.high;
+    return tree;
+}
+
+static RangeRecord *without(RangeRecord *tree, const RangeRecord *record) {
+    if (tree == record)
+        return join(tree->left, tree->right);
+    RangeRecord **side = goes_before(record, tree) ? &tree->left : &tree->right;
+    *side = without(*side, record);
+    return tree->highest == &record->range.high ? refresh(tree) : tree;
+}
+
+RangeRecord *range_set_add(RangeSet *set, KeyRange placed, RangeKind kind, Oid index, void *owner) {
+    size_t low_length = placed.low.length, high_length = placed.high.length;
+    RangeRecord *record = memory_resize_critical(NULL, sizeof *record + low_length + high_length);
+    *record = (RangeRecord){
+        .range = {{record->bytes, low_length}, {record->bytes + low_length, high_length}},
+        .kind = kind,
+        .index = index,
+        .owner = owner,
+        .set = set};
+    memcpy(mempcpy(record->bytes, placed.low.bytes, low_length), placed.high.bytes, high_length);
+    set->root = with(set->root, record);
+    atomic_fetch_add(&set->record_count, 1);
+    if (kind == RANGE_LOCK)
+        atomic_fetch_add(&set->lock_count, 1);
+    return record;
+}
+
+void range_set_remove(RangeRecord *record) {
+    RangeSet *set = record->set;
+    latch_acquire(&set->latch);
+    set->root = without(set->root, record);
+    atomic_fetch_sub(&set->record_count, 1);
+    if (record->kind == RANGE_LOCK)
+        atomic_fetch_sub(&set->lock_count, 1);
+    leave(set);
+    memory_free(record);
+}
+
+static RangeRecord *visit_tree(RangeRecord *tree, const KeyRange *range,
+                               bool (*visit)(const RangeRecord *, void *), void *argument) {
+    for (; tree && key_compare(*tree->highest, range->low) > 0; tree = tree->right) {
+        RangeRecord *found = visit_tree(tree->left, range, visit, argument);
+        if (found)
+            return found;
+        if (key_compare(tree->range.low, range->high) >= 0)
+            break;
+        if (key_compare(tree->range.high, range->low) > 0 && visit(tree, argument))
+            return tree;
+    }
+    return NULL;
+}
+
+RangeRecord *range_set_visit(const RangeSet *set, KeyRange placed,
+                             bool (*visit)(const RangeRecord *, void *), void *argument) {
+    return visit_tree(set->root, &placed, visit, argument);
+}
+
+static bool is_of_an_index(const RangeRecord *record, void *argument UNUSED) {
+    return record->index != 0;
+}
+
+void range_set_forget_index(RangeSet *set, const HeapIndex *index) {
+    char bytes[PREFIX_BYTES + 1] = {[PREFIX_BYTES] = (char)KEY_AFTER_ALL};
+    write_prefix(bytes, index);
+    KeyRange all_of_index = {{bytes, PREFIX_BYTES}, {bytes, PREFIX_BYTES + 1}};
+    latch_acquire(&set->latch);
+    for (RangeRecord *record;
+         (record = range_set_visit(set, all_of_index, is_of_an_index, NULL));) {
+        set->root = without(set->root, record);
+        record->range = key_range_of_everything();
+        record->index = 0;
+        set->root = with(set->root, record);
+    }
+    latch_release(&set->latch);
+}

@@ -1,0 +1,185 @@
+#include "cc/scan.h"
+
+#include <stdlib.h>
+
+#include "cc/lock.h"
+#include "cc/protocol.h"
+#include "storage/epoch.h"
+
+/* Up to this size, rows come in the order in which their versions were written, as PostgreSQL's do
+ * from a table that has not been vacuumed. People's expected files depend on that. */
+enum { SMALL_TABLE_ROWS = 512, FIRST_BATCH_ROWS = 2 };
+
+/* A row that the scan has reached. Unless its version could be settled on the spot, the protocol
+ * reads it only when it is asked for, since that may wait or leave a mark. */
+typedef struct Candidate {
+    Row *row;
+    const Version *settled;
+    uint64_t ordinal;
+    Key key;
+} Candidate;
+
+void table_lock_for_statement(Transaction *transaction, Oid table, const char *name, LockMode mode,
+                              TableUse use) {
+    const Protocol *protocol = protocol_of(transaction);
+    if (protocol->lock_table)
+        protocol->lock_table(transaction, table, name, mode, use);
+    else
+        lock_relation(transaction, table, name, mode);
+}
+
+Arena *scan_row_arena(Scan *scan) {
+    if (!scan->row_arena)
+        scan->row_arena = arena_create_child(scan->arena);
+    return scan->row_arena;
+}
+
+/* A reader of the latest state may also meet a slot that has been reused since the entry was read.
+ */
+bool scan_covers_version(Scan *scan, const Row *row, const Version *version) {
+    if (!version_unless_deleted(version))
+        return false;
+    if (!scan->index ||
+        (scan->snapshot->time != TIMESTAMP_LATEST && !row_has(row, ROW_KEYS_DIFFER)))
+        return true;
+    Buffer key = {.arena = scan_row_arena(scan)};
+    return heap_index_has_key(scan->index, version, scan->key, &key);
+}
+
+void scan_start(Scan *scan, const KeyRange *ranges, int range_count) {
+    scan->protocol = protocol_of(scan->transaction);
+    scan->ranges = ranges;
+    scan->range_count = range_count;
+    scan->next_range = scan->candidate_count = scan->next_candidate = 0;
+    scan->next_number = 0;
+    scan->cursor.is_finished = true;
+    scan->is_finished = false;
+    if (!scan->index && scan->protocol->read_range)
+        scan->protocol->read_range(scan, NULL);
+    scan->is_sorting =
+        !scan->keeps_index_order && heap_row_estimate(scan->store->heap) <= SMALL_TABLE_ROWS;
+}
+
+static void reserve_candidates(Scan *scan, int extra) {
+    if (scan->candidate_count + extra <= scan->candidate_capacity)
+        return;
+    scan->candidate_capacity = MAXIMUM(scan->candidate_count + extra, 2 * scan->candidate_capacity);
+    Candidate *grown =
+        arena_allocate(scan->arena, (size_t)scan->candidate_capacity * sizeof *grown);
+    if (scan->candidate_count)
+        memcpy(grown, scan->candidates, (size_t)scan->candidate_count * sizeof *grown);
+    scan->candidates = grown;
+}
+
+/* The epoch is pinned. Returns the candidate, or NULL if there is surely nothing to see. */
+static inline Candidate *add_candidate(Scan *scan, Row *row) {
+    const Version *newest = row_newest(row);
+    if (!newest)
+        return NULL;
+    bool is_settled = scan->protocol->reads_settled_rows_freely &&
+                      atomic_load(&newest->stamp) <= scan->snapshot->time &&
+                      !(scan->index && row_has(row, ROW_KEYS_DIFFER));
+    if (is_settled && version_has(newest, VERSION_DELETED))
+        return NULL;
+    Candidate *candidate = &scan->candidates[scan->candidate_count++];
+    candidate->row = row;
+    candidate->settled = is_settled ? newest : NULL;
+    if (scan->is_sorting) {
+        const Version *seen = snapshot_visible_version(scan->transaction, scan->snapshot, row);
+        candidate->ordinal = version_ordinal(seen ? seen : newest);
+    }
+    return candidate;
+}
+
+static void gather_from_table(Scan *scan) {
+    const Heap *heap = scan->store->heap;
+    RowNumber first = scan->next_number, count = heap_slot_count(heap) - first;
+    scan->is_finished = count <= SCAN_BATCH_ROWS;
+    count = MINIMUM(count, SCAN_BATCH_ROWS);
+    reserve_candidates(scan, (int)count);
+    epoch_pin();
+    for (RowNumber i = 0; i < count; i++)
+        __builtin_prefetch(row_newest(heap_row(heap, first + i)));
+    for (RowNumber i = 0; i < count; i++)
+        add_candidate(scan, heap_row(heap, first + i));
+    epoch_unpin();
+    scan->next_number += count;
+}
+
+static void open_next_range(Scan *scan) {
+    const KeyRange *range = &scan->ranges[scan->next_range++];
+    if (scan->protocol->read_range)
+        scan->protocol->read_range(scan, range);
+    btree_cursor_open(&scan->cursor, scan->arena, *range, scan->is_backward);
+}
+
+/* Keys are kept only for the rows that may have to be checked against them. */
+static void gather_from_index(Scan *scan, Arena *key_arena) {
+    if (scan->cursor.is_finished && scan->next_range < scan->range_count)
+        open_next_range(scan);
+    BtreeEntry entries[SCAN_BATCH_ROWS];
+    int wanted = scan->cursor.has_started ? SCAN_BATCH_ROWS : FIRST_BATCH_ROWS;
+    int count = scan->cursor.is_finished
+                    ? 0
+                    : btree_cursor_read(&scan->index->tree, &scan->cursor, entries, wanted);
+    scan->is_finished = scan->cursor.is_finished && scan->next_range == scan->range_count;
+    reserve_candidates(scan, count);
+    epoch_pin();
+    for (int i = 1; i < count; i++)
+        __builtin_prefetch(row_newest(heap_row(scan->store->heap, entries[i].row)));
+    for (int i = 0; i < count; i++) {
+        Candidate *candidate = add_candidate(scan, heap_row(scan->store->heap, entries[i].row));
+        if (!candidate || candidate->settled)
+            continue;
+        Key key = btree_entry_key(&scan->cursor, &entries[i]);
+        candidate->key = (Key){arena_copy(key_arena, key.bytes, key.length), key.length};
+    }
+    epoch_unpin();
+}
+
+static int compare_candidates(const void *left, const void *right) {
+    uint64_t one = ((const Candidate *)left)->ordinal, other = ((const Candidate *)right)->ordinal;
+    return (one > other) - (one < other);
+}
+
+static void gather(Scan *scan) {
+    scan->candidate_count = scan->next_candidate = 0;
+    if (scan->index && !scan->key_arena)
+        scan->key_arena = arena_create_child(scan->arena);
+    if (scan->index)
+        arena_reset(scan->key_arena);
+    do {
+        if (scan->index)
+            gather_from_index(scan, scan->key_arena);
+        else
+            gather_from_table(scan);
+    } while (scan->is_sorting && !scan->is_finished);
+    if (scan->is_sorting && scan->candidate_count > 1)
+        qsort(scan->candidates, (size_t)scan->candidate_count, sizeof(Candidate),
+              compare_candidates);
+    interrupt_countdown -= scan->candidate_count / 8;
+    interrupt_check();
+}
+
+bool scan_next(Scan *scan, ScannedRow *found) {
+    for (;;) {
+        while (scan->next_candidate == scan->candidate_count) {
+            if (scan->is_finished)
+                return false;
+            gather(scan);
+        }
+        const Candidate *candidate = &scan->candidates[scan->next_candidate++];
+        if (candidate->settled) {
+            *found = (ScannedRow){candidate->row, candidate->settled};
+            return true;
+        }
+        if (scan->row_arena)
+            arena_reset(scan->row_arena);
+        scan->key = candidate->key;
+        epoch_pin();
+        *found = scan->protocol->read_row(scan, candidate->row);
+        epoch_unpin();
+        if (found->version)
+            return true;
+    }
+}

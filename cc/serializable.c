@@ -1,0 +1,302 @@
+/* Who is in the graph, what they have read, and when they can be forgotten. */
+#include "cc/serializable.h"
+
+#include "base/vector.h"
+#include "cc/lock.h"
+
+/* Past these caps, reads are remembered more coarsely, which can abort more but misses nothing. */
+enum {
+    RECORDS_PER_TRANSACTION = 20000,
+    COMMITTED_RECORDS = 100000,
+    COMMITTED_PIVOTS = 65536,
+    FORGOTTEN_PER_CALL = 16,
+};
+
+typedef struct Members {
+    Serializable *first, *last;
+} Members;
+
+/* One that committed with an edge to an earlier commit. A reader who finds it later needs this. */
+typedef struct Pivot {
+    Timestamp commit_time, earliest_out;
+    Oid database;
+} Pivot;
+
+static struct {
+    Latch latch;
+    Members running;   /* Those with snapshots, oldest first. */
+    Members committed; /* In order of commit. */
+    size_t committed_records;
+    Pivot *pivots; /* In order of commit. */
+    size_t pivot_count, pivot_capacity;
+    Timestamp pivots_forgotten_until;
+    _Atomic Timestamp oldest_snapshot;
+} graph = {.oldest_snapshot = TIMESTAMP_LATEST};
+
+void graph_enter(void) {
+    latch_acquire(&graph.latch);
+}
+
+void graph_leave(void) {
+    latch_release(&graph.latch);
+}
+
+Serializable *graph_member_of(const Transaction *transaction) {
+    Serializable *member = transaction->serializable;
+    return member && !member->commit_time ? member : NULL;
+}
+
+static void append(Members *list, Serializable *member) {
+    member->previous = list->last;
+    member->next = NULL;
+    *(list->last ? &list->last->next : &list->first) = member;
+    list->last = member;
+}
+
+static void unlink_member(Members *list, Serializable *member) {
+    *(member->previous ? &member->previous->next : &list->first) = member->next;
+    *(member->next ? &member->next->previous : &list->last) = member->previous;
+}
+
+Timestamp serializable_oldest_snapshot(void) {
+    return atomic_load(&graph.oldest_snapshot);
+}
+
+static Serializable *first_writer_before(const Serializable *reader) {
+    for (Serializable *other = graph.running.first; other && other != reader; other = other->next)
+        if (!other->is_read_only && other->database == reader->database)
+            return other;
+    return NULL;
+}
+
+void serializable_join(Transaction *transaction, JoinStyle style) {
+    Serializable *member = memory_zeroed(sizeof *member);
+    member->transaction = transaction;
+    member->id = atomic_load(&transaction->id);
+    member->database = transaction->database;
+    member->uses_locks = style == JOIN_WITH_LOCKS;
+    member->is_read_only = transaction->modes.is_read_only && !member->uses_locks;
+    atomic_init(&member->is_running, true);
+    graph_enter();
+    if (member->uses_locks) {
+        transaction->serializable = member;
+        graph_leave();
+        return;
+    }
+    bool is_safe = member->is_read_only && !first_writer_before(member);
+    if (!is_safe && !graph.running.first) /* Before the snapshot, for the sake of pruners. */
+        atomic_store(&graph.oldest_snapshot, snapshot_clock());
+    snapshot_take_for_transaction(transaction);
+    member->snapshot = transaction->snapshot_time;
+    if (!is_safe) {
+        append(&graph.running, member);
+        transaction->serializable = member;
+    }
+    graph_leave();
+    if (is_safe)
+        memory_free(member);
+}
+
+/* The place of the first pivot that committed after the time. */
+static size_t first_pivot_after(Timestamp time) {
+    size_t low = 0, high = graph.pivot_count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (graph.pivots[middle].commit_time <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+Timestamp graph_earliest_out_of(Timestamp commit_time) {
+    if (commit_time <= graph.pivots_forgotten_until)
+        return 1;
+    size_t place = first_pivot_after(commit_time - 1);
+    bool is_pivot = place < graph.pivot_count && graph.pivots[place].commit_time == commit_time;
+    return is_pivot ? graph.pivots[place].earliest_out : 0;
+}
+
+static void drop_first_pivots(size_t count) {
+    graph.pivot_count -= count;
+    memmove(graph.pivots, graph.pivots + count, graph.pivot_count * sizeof(Pivot));
+}
+
+static void remember_pivot(const Serializable *member) {
+    if (graph.pivot_count && graph.pivot_count == graph.pivot_capacity)
+        drop_first_pivots(first_pivot_after(serializable_oldest_snapshot()));
+    if (graph.pivot_count == COMMITTED_PIVOTS) {
+        graph.pivots_forgotten_until = graph.pivots[COMMITTED_PIVOTS / 2 - 1].commit_time;
+        drop_first_pivots(COMMITTED_PIVOTS / 2);
+    }
+    graph.pivots =
+        vector_reserve(graph.pivots, graph.pivot_count, &graph.pivot_capacity, sizeof(Pivot));
+    graph.pivots[graph.pivot_count++] =
+        (Pivot){member->commit_time, member->earliest_out, member->database};
+}
+
+static bool is_snapshot_unsafe(const Serializable *reader) {
+    for (size_t i = first_pivot_after(reader->snapshot); i < graph.pivot_count; i++)
+        if (graph.pivots[i].earliest_out <= reader->snapshot &&
+            graph.pivots[i].database == reader->database)
+            return true;
+    return graph.pivots_forgotten_until > reader->snapshot;
+}
+
+static void stop_awaiting(Error *error UNUSED, void *transaction) {
+    atomic_store(&((Transaction *)transaction)->awaits_safe_snapshot, false);
+}
+
+bool serializable_await_overlapping_writers(Transaction *transaction) {
+    for (;;) {
+        graph_enter();
+        bool is_unsafe = is_snapshot_unsafe(transaction->serializable);
+        const Serializable *writer = first_writer_before(transaction->serializable);
+        Transaction *other = writer ? writer->transaction : NULL;
+        uint64_t generation = other ? atomic_load(&other->generation) : 0;
+        graph_leave();
+        if (is_unsafe || !other)
+            return !is_unsafe;
+        ErrorFrame frame = {stop_awaiting, transaction};
+        error_frame_push(&frame);
+        atomic_store(&transaction->awaits_safe_snapshot, true);
+        lock_wait_for_transaction(transaction, other, generation);
+        stop_awaiting(NULL, transaction);
+        error_frame_pop(&frame);
+    }
+}
+
+typedef struct Cover {
+    const Serializable *owner;
+    KeyRange range;
+} Cover;
+
+static bool covers(const RangeRecord *record, void *argument) {
+    const Cover *cover = argument;
+    return record->owner == cover->owner && record->kind != RANGE_INSERTION &&
+           key_range_contains(record->range, cover->range);
+}
+
+static void remove_records_in(Serializable *member, const RangeSet *set) {
+    for (RangeRecord **link = &member->records->next_of_owner, *record; (record = *link);) {
+        if (record->set != set) {
+            link = &record->next_of_owner;
+            continue;
+        }
+        *link = record->next_of_owner;
+        range_set_remove(record);
+        member->record_count--;
+    }
+}
+
+bool serializable_record_read(Transaction *transaction, const Store *store, const HeapIndex *index,
+                              const KeyRange *range, RangeKind kind, Arena *scratch) {
+    Serializable *member = transaction->serializable;
+    dependencies_require_not_doomed(transaction, "during a read");
+    memory_check_limit();
+    if (kind == RANGE_READ && member->record_count >= RECORDS_PER_TRANSACTION)
+        index = NULL;
+    Cover cover = {member, range_set_place_range(scratch, index, range)};
+    RangeSet *set = store->reads;
+    latch_acquire(&set->latch);
+    bool is_new = !member->records || !range_set_visit(set, cover.range, covers, &cover);
+    if (is_new) {
+        RangeRecord *record = range_set_add(set, cover.range, kind, index ? index->oid : 0, member);
+        record->next_of_owner = member->records;
+        member->records = record;
+        member->record_count++;
+    }
+    latch_release(&set->latch);
+    if (is_new && !index)
+        remove_records_in(member, set);
+    return is_new;
+}
+
+/* Under the graph's latch. Nothing that begins after this can overlap it. */
+static void stop_running(Serializable *member) {
+    if (!member->uses_locks) {
+        unlink_member(&graph.running, member);
+        const Serializable *oldest = graph.running.first;
+        atomic_store(&graph.oldest_snapshot, oldest ? oldest->snapshot : TIMESTAMP_LATEST);
+    }
+    dependencies_settle(member);
+}
+
+Timestamp serializable_commit(Transaction *transaction) {
+    Serializable *member = transaction->serializable;
+    if (!member)
+        return 0;
+    graph_enter();
+    bool is_doomed = atomic_load(&member->is_doomed);
+    if (!is_doomed) {
+        member->commit_time = snapshot_publish_commit(transaction);
+        if (member->uses_locks)
+            member->snapshot = member->commit_time;
+        member->is_read_only = !transaction->has_written;
+        stop_running(member);
+        if (member->earliest_out && !member->is_read_only)
+            remember_pivot(member);
+    }
+    graph_leave();
+    if (is_doomed)
+        dependencies_require_not_doomed(transaction, "during commit attempt");
+    return member->commit_time;
+}
+
+/* A record that goes early leaves its time behind in the set, as if it had read the whole table. */
+static void forget(Serializable *member, bool is_early) {
+    for (RangeRecord *record = member->records, *next; record; record = next) {
+        next = record->next_of_owner;
+        _Atomic Timestamp *until = &record->set->forgotten_until;
+        Timestamp known = is_early ? atomic_load(until) : TIMESTAMP_LATEST;
+        while (known < member->commit_time &&
+               !atomic_compare_exchange_weak(until, &known, member->commit_time))
+            continue;
+        range_set_remove(record);
+    }
+    memory_free(member);
+}
+
+/* Returns whether there may be more to forget. */
+static bool forget_some_committed(Serializable *newcomer) {
+    Serializable *old[FORGOTTEN_PER_CALL];
+    size_t count = 0;
+    graph_enter();
+    if (newcomer) {
+        append(&graph.committed, newcomer);
+        graph.committed_records += newcomer->record_count;
+    }
+    Timestamp oldest = serializable_oldest_snapshot();
+    for (Serializable *first; count < COUNT_OF(old) && (first = graph.committed.first);) {
+        if (first->commit_time > oldest && graph.committed_records <= COMMITTED_RECORDS)
+            break;
+        unlink_member(&graph.committed, first);
+        graph.committed_records -= first->record_count;
+        old[count++] = first;
+    }
+    graph_leave();
+    for (size_t i = 0; i < count; i++)
+        forget(old[i], old[i]->commit_time > oldest);
+    return count == COUNT_OF(old);
+}
+
+void serializable_leave(Transaction *transaction, bool has_committed) {
+    Serializable *member = transaction->serializable;
+    if (!member)
+        return;
+    atomic_store(&member->is_running, false);
+    graph_enter();
+    transaction->serializable = NULL;
+    if (!has_committed) {
+        atomic_store(&member->is_doomed, true);
+        stop_running(member);
+    }
+    graph_leave();
+    if (!has_committed || !member->records) {
+        forget(member, false);
+        member = NULL;
+    }
+    while (forget_some_committed(member))
+        member = NULL;
+}

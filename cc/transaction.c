@@ -1,0 +1,222 @@
+#include "cc/transaction.h"
+
+#include "base/vector.h"
+#include "cc/cursor_hold.h"
+#include "cc/lock.h"
+#include "cc/lock_table.h"
+#include "cc/protocol.h"
+#include "cc/range_lock.h"
+#include "cc/reclaim.h"
+#include "cc/row_lock.h"
+#include "cc/snapshot.h"
+#include "storage/epoch.h"
+
+enum { LARGEST_IDLE_ACTION_LIST = 256 };
+
+static _Atomic uint64_t last_id;
+
+uint64_t transaction_last_id(void) {
+    return atomic_load(&last_id);
+}
+
+void transaction_begin(Transaction *transaction) {
+    assert(!transaction_is_open(transaction));
+    const Settings *settings = transaction->settings;
+    uint64_t id = atomic_fetch_add(&last_id, 1) + 1;
+    if (transaction->victim_count == 0)
+        atomic_store_explicit(&transaction->age, id, memory_order_relaxed);
+    atomic_store_explicit(&transaction->id, id, memory_order_release);
+    transaction->modes = (TransactionModes){
+        .isolation = settings->default_transaction_isolation,
+        .is_read_only = settings->default_transaction_read_only,
+        .is_deferrable = settings->default_transaction_deferrable,
+    };
+    transaction->command = 0;
+    transaction->has_written = false;
+    transaction->abort_cause = ABORT_ERROR;
+}
+
+void transaction_start_statement(Transaction *transaction) {
+    if (protocol_of(transaction))
+        return;
+    const Protocol *protocol = protocol_choose(transaction);
+    atomic_store_explicit(&transaction->protocol, protocol, memory_order_release);
+    if (protocol->begin)
+        protocol->begin(transaction);
+}
+
+uint32_t transaction_next_command(Transaction *transaction) {
+    if (transaction->command == UINT32_MAX - 1)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
+                    "cannot have more than 2^32-2 commands in a transaction");
+    return ++transaction->command;
+}
+
+void transaction_record(Transaction *transaction, Action action) {
+    transaction->actions = vector_reserve(transaction->actions, transaction->action_count,
+                                          &transaction->action_capacity, sizeof action);
+    transaction->actions[transaction->action_count++] = action;
+}
+
+void transaction_on_end(Transaction *transaction, const ActionMethods *methods, void *argument) {
+    transaction_record(transaction,
+                       (Action){.kind = ACTION_CUSTOM, .methods = methods, .argument = argument});
+}
+
+void transaction_keep_lock(Transaction *transaction, LockTag tag, ModeSet modes) {
+    for (size_t i = 0; i < transaction->action_count; i++) {
+        Action *action = &transaction->actions[i];
+        if (action->kind == ACTION_LOCK && action->modes == modes &&
+            lock_tag_equals(action->tag, tag)) {
+            action->survives_savepoint = true;
+            return;
+        }
+    }
+}
+
+size_t transaction_count_locks(const Transaction *transaction) {
+    size_t count = 0;
+    for (size_t i = 0; i < transaction->action_count; i++)
+        count += transaction->actions[i].modes != 0;
+    return count;
+}
+
+size_t transaction_count_writes(const Transaction *transaction) {
+    size_t count = 0;
+    for (size_t i = 0; i < transaction->action_count; i++)
+        count += transaction->actions[i].kind == ACTION_WRITE;
+    return count;
+}
+
+static bool locks_a_row(const Action *action) {
+    return action->modes && (action->kind == ACTION_WRITE || action->kind == ACTION_ROW_LOCK);
+}
+
+/* Whoever wakes from a released lock must find the rows, and then the catalog, already restored;
+ * so each kind of action has a pass of its own. */
+static void undo(Transaction *transaction, TransactionMark mark, bool keeps_read_locks) {
+    Action *first = transaction->actions + mark,
+           *end = transaction->actions + transaction->action_count;
+    epoch_unpin();
+    range_lock_stop_waiting(transaction);
+    reclaim_undo_writes(transaction, mark);
+    for (Action *action = first; action < end; action++)
+        action->survives_savepoint &= keeps_read_locks;
+    for (Action *action = end; action-- > first;)
+        if (locks_a_row(action) && !action->survives_savepoint)
+            row_lock_release(transaction, action->row, action->modes, 0);
+    for (Action *action = end; action-- > first;)
+        if (action->kind == ACTION_CUSTOM && action->methods->undo)
+            action->methods->undo(action->argument);
+    for (Action *action = end; action-- > first;)
+        if (action->kind == ACTION_LOCK && !action->survives_savepoint)
+            lock_release(transaction, action->tag, action->modes);
+    transaction->action_count = mark;
+    for (Action *action = first; action < end; action++)
+        if (action->survives_savepoint)
+            transaction->actions[transaction->action_count++] = *action;
+}
+
+void transaction_rollback_to(Transaction *transaction, TransactionMark mark) {
+    if (mark < transaction->action_count)
+        undo(transaction, mark, true);
+    transaction->abort_cause = ABORT_ERROR;
+    lock_wake_transaction_waiters(transaction);
+}
+
+void transaction_take_back(Transaction *transaction, TransactionMark mark) {
+    if (mark < transaction->action_count)
+        undo(transaction, mark, false);
+    lock_wake_transaction_waiters(transaction);
+}
+
+static void increment(_Atomic uint64_t *own_counter) {
+    uint64_t count = atomic_load_explicit(own_counter, memory_order_relaxed);
+    atomic_store_explicit(own_counter, count + 1, memory_order_relaxed);
+}
+
+static void end_protocol(Transaction *transaction, bool has_committed) {
+    const Protocol *protocol = protocol_of(transaction);
+    cursor_hold_release_all(transaction);
+    snapshot_release_all(transaction);
+    if (!protocol)
+        return;
+    if (protocol->end)
+        protocol->end(transaction, has_committed);
+    Outcomes *outcomes = &transaction->outcomes[protocol->id];
+    increment(has_committed ? &outcomes->commits : &outcomes->aborts[transaction->abort_cause]);
+}
+
+/* A wound is posted only while its target holds the lock in question, so none can follow this. */
+static void forget_wound(Interrupts *interrupts) {
+    if (!atomic_load(&interrupts->wounded_by))
+        return;
+    lock_table_enter_all();
+    atomic_fetch_and(&interrupts->pending, ~(unsigned)INTERRUPT_WOUND);
+    atomic_store(&interrupts->wounded_by, 0);
+    lock_table_leave_all();
+}
+
+static void finish(Transaction *transaction) {
+    lock_wake_transaction_waiters(transaction);
+    forget_wound(transaction->interrupts);
+    atomic_store_explicit(&transaction->id, 0, memory_order_release);
+    atomic_store_explicit(&transaction->protocol, NULL, memory_order_relaxed);
+    transaction->protocol_state = NULL;
+    transaction->action_count = 0;
+    if (transaction->action_capacity > LARGEST_IDLE_ACTION_LIST) {
+        memory_free(transaction->actions);
+        transaction->actions = NULL;
+        transaction->action_capacity = 0;
+    }
+    latch_acquire(&transaction->fast_path.latch);
+    transaction->fast_path.has_overflowed = false;
+    latch_release(&transaction->fast_path.latch);
+    arena_reset(transaction->arena);
+    reclaim_if_due(transaction);
+}
+
+void transaction_abort(Transaction *transaction) {
+    if (atomic_load(&transaction->interrupts->wounded_by))
+        transaction->abort_cause = ABORT_WOUNDED;
+    transaction->victim_count =
+        transaction->abort_cause >= ABORT_DEADLOCK ? transaction->victim_count + 1 : 0;
+    epoch_unpin();
+    range_lock_stop_waiting(transaction);
+    end_protocol(transaction, false);
+    if (transaction->action_count)
+        undo(transaction, 0, false);
+    finish(transaction);
+}
+
+static void release_after_commit(Transaction *transaction, Timestamp commit_time) {
+    const Action *actions = transaction->actions;
+    size_t count = transaction->action_count;
+    /* All of a row's modes go at once, so that no waiter is granted out of turn. */
+    for (size_t i = 0; i < count; i++)
+        if (locks_a_row(&actions[i]))
+            row_lock_release(transaction, actions[i].row, UINT16_MAX, commit_time);
+    for (size_t i = 0; i < count; i++)
+        if (actions[i].kind == ACTION_CUSTOM && actions[i].methods->commit)
+            actions[i].methods->commit(actions[i].argument);
+    for (size_t i = count; i-- > 0;)
+        if (actions[i].kind == ACTION_LOCK)
+            lock_release(transaction, actions[i].tag, actions[i].modes);
+}
+
+void transaction_commit(Transaction *transaction) {
+    const Protocol *protocol = protocol_of(transaction);
+    Timestamp commit_time = 0;
+    if (protocol && protocol->commit)
+        commit_time = protocol->commit(transaction);
+    else if (transaction->has_written)
+        commit_time = snapshot_publish_commit(transaction);
+    if (transaction->has_written)
+        reclaim_stamp_writes(transaction, commit_time);
+    if (commit_time)
+        snapshot_finish_commit(transaction);
+    transaction->victim_count = 0;
+    end_protocol(transaction, true);
+    release_after_commit(transaction, commit_time);
+    finish(transaction);
+}

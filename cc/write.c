@@ -1,0 +1,215 @@
+#include "cc/write.h"
+
+#include "base/memory.h"
+#include "cc/lock.h"
+#include "cc/protocol.h"
+#include "cc/row_lock.h"
+#include "cc/serializable.h"
+#include "cc/unique.h"
+
+/* What a write does to one index. */
+typedef struct IndexChange {
+    HeapIndex *index;
+    Buffer old_key, new_key;
+    KeyStatus old_status, new_status;
+    bool adds_entry;
+    struct IndexChange *next;
+} IndexChange;
+
+typedef struct Write {
+    const Writer *writer;
+    Row *row;         /* NULL until an insertion has one. */
+    Version *version; /* NULL once it is in the chain, which owns it from then on. */
+    const Version *replaced;
+    IndexChange *changes;
+} Write;
+
+static void free_unwritten(Error *error UNUSED, void *argument) {
+    memory_free(((Write *)argument)->version);
+}
+
+/* An update that changes no key makes no key, unless the protocol wants to hear of the old ones. */
+static void plan_index_changes(Write *write) {
+    const Writer *writer = write->writer;
+    bool wants_old_keys = protocol_of(writer->transaction)->write_key;
+    bool is_deletion = version_has(write->version, VERSION_DELETED);
+    IndexChange **link = &write->changes;
+    for (HeapIndex *index = heap_first_index(writer->store->heap); index; index = index->next) {
+        const KeyMaker *maker = index->key_maker;
+        bool may_add = !is_deletion &&
+                       (!write->replaced || !maker->may_differ ||
+                        maker->may_differ(maker, write->replaced, write->version, writer->scratch));
+        if (atomic_load(&index->is_abandoned) || !(may_add || wants_old_keys))
+            continue;
+        IndexChange *change = *link = arena_allocate(writer->scratch, sizeof *change);
+        *change = (IndexChange){index, {writer->scratch}, {writer->scratch}};
+        link = &change->next;
+        if (write->replaced)
+            change->old_status = heap_index_key_safely(index, write->replaced, &change->old_key);
+        if (!may_add)
+            continue;
+        change->new_status = heap_index_key(index, write->version, &change->new_key);
+        bool is_same =
+            change->old_status == change->new_status &&
+            (change->new_status == KEY_ABSENT ||
+             key_equals(key_from_buffer(&change->old_key), key_from_buffer(&change->new_key)));
+        change->adds_entry = !is_same && change->new_status != KEY_ABSENT;
+        if (!is_same)
+            atomic_fetch_or(&write->version->flags, VERSION_NEW_ENTRIES);
+    }
+}
+
+static Obstacle find_range_in_the_way(const Write *write) {
+    const Writer *writer = write->writer;
+    Obstacle obstacle = {0};
+    for (IndexChange *change = write->changes; change && !obstacle.transaction;
+         change = change->next)
+        if (change->adds_entry)
+            obstacle = range_lock_test_key(writer->transaction, writer->store, change->index,
+                                           key_from_buffer(&change->new_key), writer->scratch);
+    return obstacle;
+}
+
+static void push_version(Write *write) {
+    const Writer *writer = write->writer;
+    Transaction *transaction = writer->transaction;
+    Heap *heap = writer->store->heap;
+    Version *version = write->version;
+    ModeSet gained = write->replaced ? 0 : mode_bit(LOCK_FOR_NO_KEY_UPDATE);
+    if (!write->replaced)
+        write->row = heap_allocate_row(heap, row_lock_word(transaction, gained));
+    uint8_t flags = protocol_of(transaction)->is_serializable ? VERSION_SERIALIZABLE : 0;
+    if (!write->replaced)
+        flags |= VERSION_NEW_ENTRIES;
+    else if (row_lock_held_modes(transaction, write->row) & mode_bit(LOCK_FOR_UPDATE))
+        flags |= VERSION_KEY_CHANGED;
+    atomic_init(&version->flags, flags | atomic_load(&version->flags));
+    atomic_init(&version->stamp, stamp_for(transaction, writer->snapshot->command));
+    version->writer = (uint32_t)atomic_load(&transaction->id);
+    transaction->has_written = true;
+    transaction_record(transaction, (Action){.kind = ACTION_WRITE,
+                                             .modes = gained,
+                                             .heap = heap,
+                                             .row = write->row,
+                                             .version = version});
+    heap_push_version(heap, write->row, version);
+    write->version = NULL;
+}
+
+static void show_key(const Write *write, const HeapIndex *index, const Buffer *key,
+                     const Version *replaced) {
+    const Writer *writer = write->writer;
+    const Protocol *protocol = protocol_of(writer->transaction);
+    if (protocol->write_key)
+        protocol->write_key(
+            writer->transaction,
+            &(WrittenKey){writer->store, index, key_from_buffer(key), replaced, writer->scratch});
+}
+
+/* Any index's key also meets the readers of the whole table, so that needs no test of its own. */
+static void show_old_keys(const Write *write) {
+    bool has_shown = false;
+    for (const IndexChange *change = write->changes; change; change = change->next)
+        if (change->old_status != KEY_ABSENT) {
+            show_key(write, change->index, &change->old_key, write->replaced);
+            has_shown = true;
+        }
+    if (!has_shown)
+        show_key(write, NULL, &(Buffer){0}, NULL);
+}
+
+/* Uniqueness is asked about again after the entry is in, because a concurrent build turns it on and
+ * then looks for duplicates. */
+static Duplicate add_entry(const Write *write, const IndexChange *change) {
+    const Writer *writer = write->writer;
+    Key key = key_from_buffer(&change->new_key);
+    bool may_clash = change->new_status == KEY_PRESENT;
+    if (!may_clash || !atomic_load(&change->index->enforces_uniqueness))
+        btree_insert(&change->index->tree, key, write->row->number);
+    while (may_clash && atomic_load(&change->index->enforces_uniqueness)) {
+        UniqueFinding finding = unique_enter(writer, change->index, key, write->row);
+        if (!finding.pending_writer.transaction)
+            return finding.duplicate;
+        lock_wait_for_transaction(writer->transaction, finding.pending_writer.transaction,
+                                  finding.pending_writer.generation);
+    }
+    if (may_clash)
+        btree_insert(&change->index->tree, key, write->row->number);
+    return (Duplicate){0};
+}
+
+static Duplicate add_entries(const Write *write) {
+    for (const IndexChange *change = write->changes; change; change = change->next) {
+        if (!change->adds_entry)
+            continue;
+        Duplicate duplicate = add_entry(write, change);
+        if (duplicate.index)
+            return duplicate;
+        show_key(write, change->index, &change->new_key, NULL);
+    }
+    return (Duplicate){0};
+}
+
+/* The ranges are tested before the entries go in, which is polite, and after, which is what counts.
+ * A reader that came in between would wait for this write, so it is withdrawn before waiting. */
+static Duplicate attempt(Write *write) {
+    Transaction *transaction = write->writer->transaction;
+    for (;;) {
+        Obstacle obstacle = find_range_in_the_way(write);
+        if (obstacle.transaction) {
+            lock_wait_for_transaction(transaction, obstacle.transaction, obstacle.generation);
+            continue;
+        }
+        TransactionMark mark = transaction_mark(transaction);
+        const Version *pushed = write->version;
+        push_version(write);
+        show_old_keys(write);
+        Duplicate duplicate = add_entries(write);
+        if (!duplicate.index && !find_range_in_the_way(write).transaction)
+            return duplicate;
+        if (!duplicate.index) {
+            write->version =
+                version_create_from_fields(pushed->fields, pushed->size, pushed->column_count);
+            atomic_init(&write->version->flags, VERSION_NEW_ENTRIES);
+        }
+        transaction_take_back(transaction, mark);
+        if (duplicate.index)
+            return duplicate;
+    }
+}
+
+static Duplicate perform(Write *write) {
+    Transaction *transaction = write->writer->transaction;
+    const Protocol *protocol = protocol_of(transaction);
+    ErrorFrame frame = {free_unwritten, write};
+    error_frame_push(&frame);
+    if (protocol->write_row)
+        protocol->write_row(transaction, write->writer->store);
+    plan_index_changes(write);
+    Duplicate duplicate = attempt(write);
+    range_lock_stop_waiting(transaction);
+    error_frame_pop(&frame);
+    return duplicate;
+}
+
+Duplicate row_insert(const Writer *writer, Version *version, Row **inserted) {
+    Write write = {.writer = writer, .version = version};
+    Duplicate duplicate = perform(&write);
+    if (inserted)
+        *inserted = write.row;
+    return duplicate;
+}
+
+/* The claim keeps the newest version where it is, so it can be used without a pin. */
+Duplicate row_update(const Writer *writer, Row *row, Version *version) {
+    return perform(&(Write){writer, row, version, row_newest(row)});
+}
+
+void row_delete(const Writer *writer, Row *row) {
+    row_update(writer, row, version_create_tombstone());
+}
+
+void store_note_total_change(Transaction *transaction, const Store *store) {
+    transaction->has_written = true;
+    serializable_note_total_write(transaction, store);
+}
