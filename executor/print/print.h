@@ -1,0 +1,27 @@
+/* executor/print/print.h: bound expressions and queries, as SQL in PostgreSQL's normal form.
+ *
+ * The text binds back to the same meaning. Names of tables, columns and types are read from the
+ * session's catalog as it is now, so binding before a rename and printing after it gives the new
+ * text. */
+#pragma once
+#include "executor/formula.h"
+#include "executor/program.h"
+
+/* Zeroed options give the plain form, qualifying exactly the names that search_path hides. */
+typedef struct PrintOptions {
+    bool is_for_storage; /* The text means the same under any search_path. */
+    bool is_pretty;      /* Only the parentheses that are needed. */
+    const Table *table;  /* If set, it stands in for the catalog's table with the same oid. */
+} PrintOptions;
+
+/* The formula or program was built with binds_only. An implicit cast at the top is left out. */
+const char *print_formula(Session *session, Arena *arena, const Formula *formula,
+                          PrintOptions options);
+const char *print_program(Session *session, Arena *arena, const Program *program,
+                          PrintOptions options);
+
+/* As format_type gives it. A typmod of -1 is none. */
+const char *print_type(Session *session, Arena *arena, const Type *type, int32_t typmod,
+                       PrintOptions options);
+const char *print_relation_name(Session *session, Arena *arena, Oid schema, const char *name,
+                                PrintOptions options);
