@@ -33,9 +33,8 @@ const Environment *session_environment(const Session *session);
 /* 'I', 'T' or 'E', as in ReadyForQuery. */
 char session_transaction_status(const Session *session);
 
-/* Any thread may call these two. */
+/* Any thread may call this. */
 void sessions_cancel(int32_t process_id, int32_t cancel_key);
-void sessions_terminate_all(void);
 
 /* Runs every statement of the text, in one transaction unless they say otherwise. */
 void session_run_query(Session *session, const char *text, size_t length);

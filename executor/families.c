@@ -1,0 +1,10 @@
+#include "executor/families.h"
+
+static const Family *const families[] = {
+    &notify_family,
+};
+
+void families_register(void) {
+    for (size_t i = 0; i < COUNT_OF(families); i++)
+        family_register(families[i]);
+}

@@ -1,0 +1,8 @@
+/* executor/families.h: the families of builtins that need a session or the catalog. */
+#pragma once
+#include "types/builtin.h"
+
+extern const Family notify_family;
+
+/* Call once, before the first lookup of a type or a function. */
+void families_register(void);
