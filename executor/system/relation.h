@@ -21,3 +21,4 @@ typedef struct SystemRelation {
 
 const SystemRelation *system_relation_find(Oid schema, const char *name);
 const SystemRelation *system_relation_by_oid(Oid oid);
+List system_relations_all(void); /* Of const SystemRelation *, not to be changed. */
