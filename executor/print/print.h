@@ -25,3 +25,14 @@ const char *print_type(Session *session, Arena *arena, const Type *type, int32_t
                        PrintOptions options);
 const char *print_relation_name(Session *session, Arena *arena, Oid schema, const char *name,
                                 PrintOptions options);
+
+/* The same for any relation, built in or not. NULL if there is none. */
+const char *print_relation(Session *session, Arena *arena, Oid relation, PrintOptions options);
+
+/* Whether the bare name finds this very object. */
+bool relation_is_visible(Session *session, Oid schema, const char *name);
+bool type_is_visible(Session *session, const Type *type);
+bool builtin_is_visible(Session *session, const Builtin *builtin);
+
+Oid builtin_schema(const Builtin *builtin);
+bool builtin_is_operator(const Builtin *builtin);

@@ -1,0 +1,76 @@
+/* executor/print/name.c: the names of relations and types, qualified where they must be. */
+#include "executor/names.h"
+#include "executor/print/print.h"
+#include "parser/parser.h"
+
+bool relation_is_visible(Session *session, Oid schema, const char *name) {
+    FoundRelation found = names_find_relation(session, (QualifiedName){.name = name});
+    return found.object ? found.object->parent == schema
+                        : found.system && found.system->schema == schema;
+}
+
+bool type_is_visible(Session *session, const Type *type) {
+    if (type->element && type->element->array == type)
+        type = type->element;
+    const Object *object = catalog_find(session->catalog, type->oid);
+    TypeName name = {.name.name = object ? object->name : type->name};
+    const Type *found = names_find_type(session, &name, true).type;
+    return found && found->oid == type->oid;
+}
+
+Oid builtin_schema(const Builtin *builtin) {
+    if (!builtin->schema)
+        return SCHEMA_PG_CATALOG;
+    return strcmp(builtin->schema, "weft") == 0 ? SCHEMA_WEFT : SCHEMA_INFORMATION;
+}
+
+bool builtin_is_operator(const Builtin *builtin) {
+    return strchr("+-*/<>=~!@#%^&|`?", builtin->name[0]) != NULL;
+}
+
+bool builtin_is_visible(Session *session, const Builtin *builtin) {
+    int count;
+    const Oid *path = names_search_path(session, true, &count);
+    for (int i = 0; i < count; i++)
+        if (path[i] == builtin_schema(builtin))
+            return true;
+    return false;
+}
+
+static const char *qualify(Session *session, Arena *arena, Oid schema, const char *name) {
+    return arena_format(arena, "%s.%s", quote_identifier(arena, names_schema_name(session, schema)),
+                        quote_identifier(arena, name));
+}
+
+const char *print_relation_name(Session *session, Arena *arena, Oid schema, const char *name,
+                                PrintOptions options) {
+    bool is_bare = options.is_for_storage ? schema == SCHEMA_PG_CATALOG
+                                          : relation_is_visible(session, schema, name);
+    return is_bare ? quote_identifier(arena, name) : qualify(session, arena, schema, name);
+}
+
+const char *print_relation(Session *session, Arena *arena, Oid relation, PrintOptions options) {
+    const Object *object = options.table && options.table->object.oid == relation
+                               ? &options.table->object
+                               : catalog_find(session->catalog, relation);
+    if (object && object->class >= CLASS_TABLE && object->class <= CLASS_SEQUENCE)
+        return print_relation_name(session, arena, object->parent, object->name, options);
+    const SystemRelation *system = system_relation_by_oid(relation);
+    return system ? print_relation_name(session, arena, system->schema, system->name, options)
+                  : NULL;
+}
+
+const char *print_type(Session *session, Arena *arena, const Type *type, int32_t typmod,
+                       PrintOptions options) {
+    if (type->element && type->element->array == type)
+        return arena_format(arena, "%s[]",
+                            print_type(session, arena, type->element, typmod, options));
+    const Object *object =
+        type->oid >= FIRST_USER_OID ? catalog_find(session->catalog, type->oid) : NULL;
+    if (!object) /* A bare `character` would read back as having a length of one. */
+        return type->oid == TYPE_BPCHAR && typmod < 0 ? type->name
+                                                      : type_format(arena, type, typmod);
+    return !options.is_for_storage && type_is_visible(session, type)
+               ? quote_identifier(arena, object->name)
+               : qualify(session, arena, object->parent, object->name);
+}

@@ -1,0 +1,56 @@
+/* executor/print/printer.h: what the files of the printer share. */
+#pragma once
+#include "executor/print/print.h"
+
+enum { INDENT_QUERY = 8, INDENT_STEP = 4 };
+
+/* What a slot stands for in the text: another expression, or a column. */
+typedef struct SlotMeaning {
+    const Expression *expression;
+    const char *relation, *column;
+} SlotMeaning;
+
+typedef struct Printer {
+    Session *session;
+    Arena *arena;
+    PrintOptions options;
+    Buffer out;
+    int indent;
+    SlotMeaning *slots;
+    int slot_count;
+    struct NameScope *scope; /* The relations' names that are in use. */
+} Printer;
+
+Printer printer_start(Session *session, Arena *arena, PrintOptions options, int slot_count);
+
+static inline void put(Printer *printer, const char *text) {
+    buffer_append_string(&printer->out, text);
+}
+
+void put_identifier(Printer *printer, const char *name);
+/* Starts a line at the current indent plus `extra`. */
+void put_line(Printer *printer, int extra, const char *text);
+/* The parentheses that the plain form puts around every operation. */
+void put_plain(Printer *printer, const char *parenthesis);
+
+void put_expression(Printer *printer, const Expression *expression);
+/* The same, without the implicit casts at the top. */
+void put_uncast(Printer *printer, const Expression *expression);
+/* The same as put_expression, with the parentheses that it needs as an operand of the parent. */
+void put_operand(Printer *printer, const Expression *operand, const Expression *parent);
+void put_expressions(Printer *printer, Expression *const *expressions, int count);
+/* Follows slots that stand for expressions. */
+const Expression *printer_resolve(const Printer *printer, const Expression *expression);
+
+void put_constant(Printer *printer, const Expression *constant, bool names_type);
+void put_call(Printer *printer, const Expression *call);
+void put_aggregate(Printer *printer, const Expression *call);
+void put_sort_order(Printer *printer, SortOrder order);
+/* CURRENT_DATE and its kin. Gives false if the expression is not one. */
+bool put_sql_value(Printer *printer, const Expression *expression);
+
+void put_subquery(Printer *printer, const Expression *expression);
+void put_window(Printer *printer, const struct Window *window);
+
+/* The table as it is now. */
+const Table *printer_table(const Printer *printer, const Table *table);
