@@ -23,6 +23,9 @@ EventMark events_mark(const Session *session);
 void events_fire(Session *session, EventMark mark);
 
 void events_fire_deferred(Session *session); /* Just before a commit. */
+/* SET CONSTRAINTS, for these deferrable Constraints or, given NULL, for all. It fires what is then
+ * no longer deferred. */
+void events_set_timing(Session *session, const List *constraints, bool defers);
 /* Raises 55006 if the table has events waiting, as "cannot COMMAND ... pending trigger events". */
 void events_require_none(Session *session, const Table *table, const char *command);
 /* Checks every row of the table against a foreign key that is being added or validated. */

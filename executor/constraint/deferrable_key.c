@@ -1,0 +1,76 @@
+#include "executor/constraint/deferrable_key.h"
+
+#include "cc/write.h"
+#include "executor/names.h"
+#include "storage/epoch.h"
+
+static const Index *index_of(const Session *session, const Constraint *constraint) {
+    return (const Index *)catalog_find(session->catalog, constraint->index);
+}
+
+/* Whether the row has the key now, or may have it once another transaction ends. */
+static bool may_have_key(const Writer *writer, const HeapIndex *index, const Row *row, Key key) {
+    epoch_pin();
+    bool is_in_doubt = row_newest(row) != row_current_version(writer->transaction, row);
+    epoch_unpin();
+    if (is_in_doubt)
+        return true;
+    const Version *current = row_read_current(writer, row);
+    return current && heap_index_has_key(index, current, key, &(Buffer){.arena = writer->scratch});
+}
+
+static bool has_rival(const Writer *writer, HeapIndex *index, const Row *self, Buffer *key) {
+    BtreeCursor cursor = {0};
+    btree_cursor_open(&cursor, writer->scratch, key_range_of_prefix(key), false);
+    BtreeEntry entry;
+    while (btree_cursor_read(&index->tree, &cursor, &entry, 1)) {
+        const Row *row = heap_row(writer->store->heap, entry.row);
+        if (row != self && may_have_key(writer, index, row, key_from_buffer(key)))
+            return true;
+    }
+    return false;
+}
+
+bool deferrable_key_plan_check(Session *session, Arena *scratch, const Constraint *constraint,
+                               const RowChange *change, Event *event) {
+    if (!change->new_values ||
+        change_keeps_columns(change, constraint->columns, constraint->column_count))
+        return false;
+    HeapIndex *index = index_of(session, constraint)->storage;
+    Writer writer = {session->transaction, &change->table->store, .scratch = scratch};
+    Buffer key = {.arena = scratch};
+    if (heap_index_key(index, row_read_current(&writer, change->row), &key) != KEY_PRESENT ||
+        !has_rival(&writer, index, change->row, &key))
+        return false;
+    Value *kept = ARENA_NEW(session->transaction->arena, Value);
+    *kept = value_copy(session->transaction->arena, value_from_buffer(&key));
+    event->kind = EVENT_POSSIBLE_DUPLICATE;
+    event->keys = kept;
+    return true;
+}
+
+void deferrable_key_check(Session *session, Arena *scratch, const Constraint *constraint,
+                          const Event *event) {
+    const Table *table = (const Table *)catalog_find(session->catalog, event->table);
+    const Index *index = index_of(session, constraint);
+    Writer writer = {session->transaction, &table->store, .scratch = scratch};
+    const Version *version = row_read_current(&writer, event->row);
+    Key key = {event->keys->bytes, event->keys->length};
+    if (!version || !heap_index_has_key(index->storage, version, key, &(Buffer){.arena = scratch}))
+        return;
+    Duplicate duplicate = unique_probe(&writer, index->storage, version, event->row);
+    if (!duplicate.index)
+        return;
+    unique_report_duplicate(&writer, duplicate);
+    const KeyMaker *maker = index->storage->key_maker;
+    error_raise(&(Error){
+        .sqlstate = SQLSTATE_UNIQUE_VIOLATION,
+        .message = arena_format(scratch, "duplicate key value violates unique constraint \"%s\"",
+                                index->object.name),
+        .detail = arena_format(scratch, "Key %s already exists.",
+                               maker->describe(maker, version, scratch)),
+        .schema = names_schema_name(session, table->object.parent),
+        .table = table->object.name,
+        .constraint = index->object.name,
+    });
+}
