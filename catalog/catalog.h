@@ -15,8 +15,14 @@ enum {
     SCHEMA_PUBLIC = 2200,
     SCHEMA_INFORMATION = 13000,
     SCHEMA_WEFT = 13001,
+    ROLE_FIRST_SUPERUSER = 10,
     FIRST_USER_OID = 16384,
 };
+
+/* With no database, it shows only the cluster's objects. With no transaction it cannot be edited,
+ * and a refresh ends the life of the objects that it showed. */
+CatalogView *catalog_view_open(Transaction *transaction, const Database *database);
+void catalog_view_close(CatalogView *view); /* Between transactions. */
 
 /* Catches up with other transactions' commits. It costs one load if there are none. */
 void catalog_refresh(CatalogView *view);
@@ -30,6 +36,6 @@ const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid
 
 /* These give Objects by rising oid. The second gives those of the class that have a Dependency on
  * the object, such as a table's indexes, or its constraints and the foreign keys that point at it.
- */
+ * Every object also counts as a dependent of its parent, so this lists a schema's contents too. */
 List catalog_list(const CatalogView *view, Arena *arena, ObjectClass class);
 List catalog_dependents(const CatalogView *view, Arena *arena, Oid oid, ObjectClass class);

@@ -4,6 +4,7 @@
  * Defaults, checks, index expressions and views are kept as SQL text. */
 #pragma once
 #include "cc/store.h"
+#include "types/enum.h"
 
 typedef enum ObjectClass {
     CLASS_DATABASE, /* These two are the cluster's. All others belong to one database. */
@@ -41,9 +42,47 @@ typedef struct Object {
     const char *comment;
     int dependency_count;
     Dependency *dependencies;
-    Arena *arena; /* Holds the object and all that it points to. */
+    Arena *arena;    /* Of a draft. An object in a catalog is one block, and has none. */
+    uint64_t writer; /* The transaction that put it. */
     _Atomic int references;
 } Object;
+
+/* From ALTER DATABASE or ALTER ROLE ... SET. */
+typedef struct StoredSetting {
+    Oid database; /* A role's IN DATABASE, or zero. */
+    const char *name, *value;
+} StoredSetting;
+
+typedef struct StoredSettings {
+    int count;
+    StoredSetting *items;
+} StoredSettings;
+
+enum { NO_CONNECTION_LIMIT = -1 };
+
+typedef struct Database {
+    Object object;
+    bool is_template, allows_connections;
+    int connection_limit;
+    StoredSettings settings;
+    struct Catalog *catalog;
+} Database;
+
+typedef struct Role {
+    Object object;
+    bool is_superuser, inherits, can_create_roles, can_create_databases, can_login;
+    bool can_replicate, bypasses_row_security;
+    int connection_limit;
+    const char *verifier; /* As base/scram.h writes it; NULL with no password. */
+    bool has_expiry;
+    int64_t valid_until; /* A timestamptz. */
+    StoredSettings settings;
+} Role;
+
+typedef struct Schema {
+    Object object;
+    bool is_temporary;
+} Schema;
 
 typedef enum Identity { IDENTITY_NONE, IDENTITY_ALWAYS = 'a', IDENTITY_BY_DEFAULT = 'd' } Identity;
 
@@ -62,6 +101,8 @@ typedef struct Column {
     const char *comment;
 } Column;
 
+typedef enum OnCommit { ON_COMMIT_PRESERVE_ROWS, ON_COMMIT_DELETE_ROWS, ON_COMMIT_DROP } OnCommit;
+
 typedef struct Table {
     Object object;
     int column_count;
@@ -69,6 +110,7 @@ typedef struct Table {
     RowLayout layout; /* Derived from the columns, as Store's table and name are from the object. */
     Store store;
     bool is_temporary;
+    OnCommit on_commit;
 } Table;
 
 typedef struct View {
@@ -95,7 +137,21 @@ typedef struct Index {
     bool is_deferrable; /* Its storage does not enforce uniqueness: an event checks it later. */
     bool is_valid;      /* False while it is being built concurrently. */
     HeapIndex *storage;
+    Store store; /* Derived: the table's, when that storage was put. */
 } Index;
+
+typedef struct SequenceRules {
+    int64_t start, increment, minimum, maximum, cache;
+    bool cycles;
+} SequenceRules;
+
+/* OWNED BY is a Dependency on the column: automatic, or internal for an identity. */
+typedef struct Sequence {
+    Object object;
+    const Type *type;
+    SequenceRules rules;
+    struct SequenceCounter *counter; /* See catalog/sequence_counter.h. */
+} Sequence;
 
 /* The letters are those of pg_constraint. */
 typedef enum ConstraintKind {
@@ -134,8 +190,27 @@ typedef struct Constraint {
 /* An enum, a domain or a composite type. A domain's checks are Constraints whose parent it is. */
 typedef struct UserType {
     Object object;
-    const Type *type; /* Its oid is the object's. */
+    TypeKind kind;
+    const Type *type; /* Derived. Its oid is the object's, and its array's is the next. */
+
+    const Type *base; /* A domain's. */
     int32_t base_typmod;
     bool is_not_null;
     const char *default_text;
+
+    int label_count; /* An enum's, by rising sort order. */
+    EnumLabel *labels;
+
+    int column_count; /* A composite's. */
+    Column *columns;
 } UserType;
+
+static inline bool class_is_relation(ObjectClass class) {
+    return class >= CLASS_TABLE && class <= CLASS_SEQUENCE;
+}
+
+static inline bool class_is_shared(ObjectClass class) {
+    return class <= CLASS_ROLE;
+}
+
+const char *class_name(ObjectClass class); /* "table", "sequence" and so on. */

@@ -41,3 +41,8 @@ uint64_t names_version(Session *session);
 /* The schemas that are searched, in order, with the temporary one and pg_catalog if implied. */
 const Oid *names_search_path(Session *session, bool with_implied, int *count);
 const char *names_schema_name(Session *session, Oid schema);
+/* Gives NULL if there is none, or raises 3F000. pg_temp is the session's own temporary schema. */
+const Schema *names_find_schema(Session *session, const char *name, bool missing_ok);
+Oid names_temporary_schema(Session *session); /* Zero until the session has one. */
+/* Raises 0A000 if the name is qualified by another database. */
+void names_check_database(Session *session, QualifiedName name);

@@ -15,5 +15,7 @@ struct Session {
     Transaction *transaction;
     CatalogView *catalog;
 
-    struct EventQueue *events; /* See executor/run/events.h. */
+    struct NameCache *names;          /* See executor/names.c. */
+    struct SequenceMemory *sequences; /* See executor/sequence_functions.c. */
+    struct EventQueue *events;        /* See executor/run/events.h. */
 };

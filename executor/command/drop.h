@@ -1,0 +1,25 @@
+/* executor/command/drop.h: dropping objects with what depends on them.
+ *
+ * Each call locks all that it drops. It may put other objects, as when a column loses its default,
+ * so a draft made before the call is stale after it. */
+#pragma once
+#include "executor/command/command.h"
+
+typedef enum DropBehavior {
+    DROP_RESTRICT,
+    DROP_CASCADE,
+    DROP_QUIETLY, /* Cascades with no notice, and takes even an internal part away from its whole.
+                   */
+} DropBehavior;
+
+void drop_object(Session *session, Arena *arena, Oid object, DropBehavior behavior);
+void drop_objects(Session *session, Arena *arena, List objects, DropBehavior behavior);
+/* All of DROP COLUMN: drops the column's dependents, and puts the table with the column marked as
+ * dropped and without the Dependencies that it owned. The column counts from one. */
+void drop_column(Session *session, Arena *arena, Oid table, int column, DropBehavior behavior);
+
+/* As messages name it: "table t", "constraint c on table t", or with a column from one "column a of
+ * table t". */
+const char *object_describe(Session *session, Arena *arena, const Object *object, int column);
+
+void command_drop(Command *command);
