@@ -19,3 +19,8 @@ void index_storage_fill(Session *session, Arena *arena, const Table *table, cons
 /* Both steps, with writers kept out by the caller. An error leaves nothing attached. */
 HeapIndex *index_storage_build(Session *session, Arena *arena, const Table *table,
                                const Index *index, UniquenessCheck check);
+
+/* The version's key for a message, under today's names and the session's settings: "(a, b)=(1, 2)".
+ */
+const char *index_describe_key(Session *session, Arena *arena, const Table *table,
+                               const Index *index, const Version *version);
