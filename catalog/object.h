@@ -109,8 +109,9 @@ typedef struct Table {
     Column *columns;
     RowLayout layout; /* Derived from the columns, as Store's table and name are from the object. */
     Store store;
-    bool is_temporary;
+    bool is_temporary, is_unlogged;
     OnCommit on_commit;
+    const char *options; /* Storage parameters, as "name=value,name=value"; NULL if none. */
 } Table;
 
 typedef struct View {
@@ -118,6 +119,7 @@ typedef struct View {
     int column_count;
     Column *columns;
     const char *query_text; /* It means the same under any search_path. */
+    const char *options;    /* As a table's. */
 } View;
 
 typedef struct IndexColumn {
@@ -125,6 +127,8 @@ typedef struct IndexColumn {
     const char *expression_text; /* It means the same under any search_path. */
     const Type *type;
     KeyOrder order;
+    const char *name;           /* As pg_attribute shows it. */
+    const char *operator_class; /* Only a hint. NULL is the type's default. */
 } IndexColumn;
 
 typedef struct Index {
@@ -136,6 +140,9 @@ typedef struct Index {
     bool is_unique, is_primary, has_equal_nulls;
     bool is_deferrable; /* Its storage does not enforce uniqueness: an event checks it later. */
     bool is_valid;      /* False while it is being built concurrently. */
+    bool is_clustered;
+    const char *method;  /* "btree", or another that a B+tree stands in for. */
+    const char *options; /* As a table's. */
     HeapIndex *storage;
     Store store; /* Derived: the table's, when that storage was put. */
 } Index;
@@ -177,6 +184,7 @@ typedef struct Constraint {
     int column_count;
     int *columns;
     const char *check_text;
+    bool is_no_inherit;
     Oid index; /* Its own, or the referenced key's. */
 
     Oid referenced_table;
