@@ -34,6 +34,8 @@ const Object *catalog_find(const CatalogView *view, Oid oid);
 const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid parent,
                                  const char *name);
 
+const Type *catalog_find_type(const CatalogView *view, Oid oid); /* Also built in, or an array. */
+
 /* These give Objects by rising oid. The second gives those of the class that have a Dependency on
  * the object, such as a table's indexes, or its constraints and the foreign keys that point at it.
  * Every object also counts as a dependent of its parent, so this lists a schema's contents too. */

@@ -42,9 +42,8 @@ typedef struct Object {
     const char *comment;
     int dependency_count;
     Dependency *dependencies;
-    Arena *arena;    /* Of a draft. An object in a catalog is one block, and has none. */
+    Arena *arena;    /* Holds the object, and in a catalog all that it points to. */
     uint64_t writer; /* The transaction that put it. */
-    _Atomic int references;
 } Object;
 
 /* From ALTER DATABASE or ALTER ROLE ... SET. */
@@ -65,7 +64,7 @@ typedef struct Database {
     bool is_template, allows_connections;
     int connection_limit;
     StoredSettings settings;
-    struct Catalog *catalog;
+    struct Catalog *catalog; /* Derived. */
 } Database;
 
 typedef struct Role {
@@ -152,11 +151,17 @@ typedef struct SequenceRules {
     bool cycles;
 } SequenceRules;
 
+typedef struct SequenceState {
+    int64_t last_value;
+    bool is_called; /* Otherwise last_value is the next to be given. */
+} SequenceState;
+
 /* OWNED BY is a Dependency on the column: automatic, or internal for an identity. */
 typedef struct Sequence {
     Object object;
     const Type *type;
     SequenceRules rules;
+    SequenceState first_state;       /* Of the new counter that a draft gets if it has none. */
     struct SequenceCounter *counter; /* See catalog/sequence_counter.h. */
 } Sequence;
 

@@ -3,11 +3,6 @@
 #include "base/latch.h"
 #include "catalog/object.h"
 
-typedef struct SequenceState {
-    int64_t last_value;
-    bool is_called; /* Otherwise last_value is the next to be given. */
-} SequenceState;
-
 typedef struct SequenceCounter {
     Latch latch;
     SequenceState state;

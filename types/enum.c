@@ -18,11 +18,22 @@ static const EnumLabel *find_label(const EnumLabels *all, Value value) {
                 (Oid)value.integer);
 }
 
+static Value label_value(const Type *type, const EnumLabel *label) {
+    if (label->is_pending)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_UNSAFE_NEW_ENUM_VALUE_USAGE,
+            .message = error_format("unsafe use of new value \"%s\" of enum type %s", label->name,
+                                    type_base(type)->sql_name),
+            .hint = "New enum values must be committed before they can be used.",
+        });
+    return value_integer(label->oid);
+}
+
 static Value enum_from_text(const Conversion *conversion, const char *text, size_t length) {
     const EnumLabels *all = enum_labels(conversion->type);
     for (int i = 0; i < all->count; i++)
         if (strlen(all->labels[i].name) == length && !memcmp(all->labels[i].name, text, length))
-            return value_integer(all->labels[i].oid);
+            return label_value(conversion->type, &all->labels[i]);
     raise_error(SQLSTATE_INVALID_TEXT_REPRESENTATION, "invalid input value for enum %s: \"%.*s\"",
                 type_base(conversion->type)->sql_name, (int)length, text);
 }
@@ -64,12 +75,12 @@ static const EnumLabels *nonempty_labels(const Call *call) {
 }
 
 static Value enum_first(const Call *call) {
-    return value_integer(nonempty_labels(call)->labels[0].oid);
+    return label_value(call->argument_types[0], &nonempty_labels(call)->labels[0]);
 }
 
 static Value enum_last(const Call *call) {
     const EnumLabels *all = nonempty_labels(call);
-    return value_integer(all->labels[all->count - 1].oid);
+    return label_value(call->argument_types[0], &all->labels[all->count - 1]);
 }
 
 static Value enum_range(const Call *call) {
@@ -81,7 +92,7 @@ static Value enum_range(const Call *call) {
         last = find_label(all, call->arguments[1]) - all->labels;
     ArrayBuilder range = {call->arena};
     for (ptrdiff_t i = first; i <= last; i++)
-        array_builder_add(&range, value_integer(all->labels[i].oid));
+        array_builder_add(&range, label_value(call->argument_types[0], &all->labels[i]));
     return array_builder_finish(&range, call->argument_types[0]);
 }
 

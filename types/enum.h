@@ -12,6 +12,7 @@ typedef struct EnumLabel {
     Oid oid;
     double sort_order;
     const char *name;
+    bool is_pending; /* Its addition may yet be rolled back, so no value may have it. */
 } EnumLabel;
 
 /* Immutable, and never freed, because a reader may still be looking at it. */

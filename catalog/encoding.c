@@ -1,0 +1,216 @@
+#include "catalog/encoding.h"
+
+#include "catalog/fields.h"
+
+static void append_count(Buffer *out, size_t count) {
+    for (; count >= 0x80; count >>= 7)
+        buffer_append_byte(out, (int)(count & 0x7f) | 0x80);
+    buffer_append_byte(out, (int)count);
+}
+
+/* Makes a block of all that was appended from `start` on, by moving its length in front of it. */
+static void close_block(Buffer *out, size_t start) {
+    size_t length = out->length - start;
+    append_count(out, length);
+    char prefix[10];
+    size_t prefix_length = out->length - start - length;
+    memcpy(prefix, out->bytes + start + length, prefix_length);
+    memmove(out->bytes + start + prefix_length, out->bytes + start, length);
+    memcpy(out->bytes + start, prefix, prefix_length);
+}
+
+static uint64_t load_number(const void *member, size_t size) {
+    union {
+        uint8_t byte;
+        uint32_t word;
+        uint64_t wide;
+    } number;
+    assert(size == 1 || size == 4 || size == 8);
+    memcpy(&number, member, size);
+    if (size == 1)
+        return number.byte;
+    return size == 4 ? number.word : number.wide;
+}
+
+static void store_number(void *member, size_t size, uint64_t number) {
+    if (size == 1)
+        *(uint8_t *)member = (uint8_t)number;
+    else if (size == 4)
+        *(uint32_t *)member = (uint32_t)number;
+    else
+        memcpy(member, &number, sizeof number);
+}
+
+static bool is_left_out(const Field *field, const void *member) {
+    if (field->kind == FIELD_NUMBER)
+        return load_number(member, field->size) == 0;
+    if (field->kind == FIELD_MISSING_VALUE)
+        return ((const Value *)member)->is_null;
+    return *(void *const *)member == NULL;
+}
+
+static void encode_struct(const Field *fields, const char *structure, Buffer *out);
+
+static void encode_member(const Field *field, const char *structure, Buffer *out) {
+    const void *member = structure + field->offset;
+    switch (field->kind) {
+    case FIELD_NUMBER:
+        buffer_append_big_endian(out, load_number(member, field->size), (int)field->size);
+        break;
+    case FIELD_STRING:
+        buffer_append_string(out, *(const char *const *)member);
+        break;
+    case FIELD_TYPE:
+        buffer_append_big_endian(out, (*(const Type *const *)member)->oid, sizeof(Oid));
+        break;
+    case FIELD_MISSING_VALUE: {
+        const Column *column = (const Column *)structure;
+        if (column->type->representation == AS_BYTES)
+            buffer_append(out, column->missing_value.bytes, column->missing_value.length);
+        else
+            buffer_append_big_endian(out, (uint64_t)column->missing_value.integer, 8);
+        break;
+    }
+    case FIELD_ARRAY:
+        for (int i = 0; i < *(const int *)(structure + field->count_offset); i++)
+            encode_struct(field->members, *(char *const *)member + (size_t)i * field->size, out);
+        break;
+    }
+}
+
+static void encode_struct(const Field *fields, const char *structure, Buffer *out) {
+    size_t struct_start = out->length;
+    for (const Field *field = fields; field->number; field++) {
+        if (is_left_out(field, structure + field->offset))
+            continue;
+        append_count(out, (size_t)field->number);
+        size_t start = out->length;
+        encode_member(field, structure, out);
+        close_block(out, start);
+    }
+    close_block(out, struct_start);
+}
+
+void object_encode(const Object *object, Buffer *out) {
+    buffer_append_byte(out, (int)object->class);
+    encode_struct(object_fields, (const char *)object, out);
+    encode_struct(class_layouts[object->class].fields, (const char *)object, out);
+}
+
+typedef struct Decoder {
+    Arena *arena;
+    const CatalogView *view;
+} Decoder;
+
+typedef struct Block {
+    const char *bytes;
+    size_t length;
+} Block;
+
+static void require(bool condition, const char *fault) {
+    if (!condition)
+        raise_error(SQLSTATE_DATA_CORRUPTED, "invalid catalog object: %s", fault);
+}
+
+static size_t take_count(Block *block) {
+    size_t count = 0;
+    for (int shift = 0;; shift += 7) {
+        require(block->length > 0 && shift < 35, "a length is cut short or too large");
+        uint8_t byte = (uint8_t)*block->bytes++;
+        block->length--;
+        count |= (size_t)(byte & 0x7f) << shift;
+        if (byte < 0x80)
+            return count;
+    }
+}
+
+static Block take_block(Block *outer) {
+    size_t length = take_count(outer);
+    require(length <= outer->length, "a block runs past its end");
+    Block block = {outer->bytes, length};
+    outer->bytes += length;
+    outer->length -= length;
+    return block;
+}
+
+static uint64_t number_in(Block block, size_t size) {
+    require(block.length == size, "a number has the wrong size");
+    return read_big_endian(block.bytes, (int)size);
+}
+
+static void decode_struct(const Decoder *decoder, const Field *fields, Block block,
+                          char *structure);
+
+static void decode_array(const Decoder *decoder, const Field *field, Block block, char *structure) {
+    int count = 0, *stored_count = (int *)(structure + field->count_offset);
+    for (Block rest = block; rest.length; count++)
+        take_block(&rest);
+    require(!*stored_count || *stored_count == count, "parallel arrays differ in length");
+    char *elements = arena_zeroed(decoder->arena, (size_t)count * field->size);
+    for (int i = 0; i < count; i++)
+        decode_struct(decoder, field->members, take_block(&block),
+                      elements + (size_t)i * field->size);
+    *(char **)(structure + field->offset) = elements;
+    *stored_count = count;
+}
+
+static void decode_member(const Decoder *decoder, const Field *field, Block block,
+                          char *structure) {
+    void *member = structure + field->offset;
+    switch (field->kind) {
+    case FIELD_NUMBER:
+        store_number(member, field->size, number_in(block, field->size));
+        break;
+    case FIELD_STRING:
+        *(char **)member = arena_copy_text(decoder->arena, block.bytes, block.length);
+        break;
+    case FIELD_TYPE: {
+        const Type *type = catalog_find_type(decoder->view, (Oid)number_in(block, sizeof(Oid)));
+        require(type, "a type is unknown");
+        *(const Type **)member = type;
+        break;
+    }
+    case FIELD_MISSING_VALUE: {
+        Column *column = (Column *)structure;
+        require(column->type, "a value has no type");
+        column->missing_value =
+            column->type->representation == AS_BYTES
+                ? value_copy(decoder->arena, value_bytes(block.bytes, block.length))
+                : value_integer((int64_t)number_in(block, 8));
+        break;
+    }
+    case FIELD_ARRAY:
+        decode_array(decoder, field, block, structure);
+        break;
+    }
+}
+
+static void decode_struct(const Decoder *decoder, const Field *fields, Block block,
+                          char *structure) {
+    for (const Field *field = fields; field->number; field++)
+        if (field->kind == FIELD_MISSING_VALUE)
+            *(Value *)(structure + field->offset) = value_null();
+    while (block.length) {
+        size_t number = take_count(&block);
+        const Field *field = fields;
+        while (field->number && (size_t)field->number != number)
+            field++;
+        require(field->number, "a field is unknown");
+        decode_member(decoder, field, take_block(&block), structure);
+    }
+}
+
+Object *object_decode(Arena *arena, const CatalogView *view, const char *bytes, size_t length) {
+    Decoder decoder = {arena, view};
+    Block rest = {bytes, length};
+    size_t class = take_count(&rest);
+    require(class < CLASS_COUNT, "its class is unknown");
+    Object *object = arena_zeroed(arena, class_layouts[class].size);
+    object->class = (ObjectClass) class;
+    object->arena = arena;
+    decode_struct(&decoder, object_fields, take_block(&rest), (char *)object);
+    decode_struct(&decoder, class_layouts[class].fields, take_block(&rest), (char *)object);
+    require(!rest.length, "bytes follow its end");
+    require(object->oid && object->name, "it has no oid or no name");
+    return object;
+}

@@ -1,0 +1,197 @@
+/* The map is a treap whose priorities are hashes of the keys. An object is in it several times,
+ * once under each key by which it can be found. */
+#include "catalog/tree.h"
+
+#include "base/hash_map.h"
+#include "base/memory.h"
+#include "catalog/stored.h"
+
+typedef enum Lookup { BY_OID, BY_NAME, BY_CLASS, BY_DEPENDENCY } Lookup;
+
+typedef struct TreeKey {
+    uint64_t group; /* The keys that one listing covers have the same group. */
+    Oid oid;
+    const char *name; /* In place of the oid. It belongs to the node's object. */
+} TreeKey;
+
+struct Tree {
+    TreeKey key;
+    Tree *children[2];
+    const Object *object;
+    uint32_t priority;
+    _Atomic int references;
+};
+
+static uint64_t group_of(Lookup lookup, Oid scope, ObjectClass class) {
+    return (uint64_t)lookup << 48 | (uint64_t)scope << 16 | class;
+}
+
+static TreeKey name_key(ObjectClass class, Oid parent, const char *name) {
+    return (TreeKey){group_of(BY_NAME, parent, class_name_space(class)), .name = name};
+}
+
+static int compare(const TreeKey *left, const TreeKey *right) {
+    if (left->group != right->group)
+        return left->group < right->group ? -1 : 1;
+    if (left->name)
+        return strcmp(left->name, right->name);
+    return (left->oid > right->oid) - (left->oid < right->oid);
+}
+
+static uint32_t priority_of(const TreeKey *key) {
+    uint64_t parts[] = {key->group,
+                        key->name ? hash_bytes(key->name, strlen(key->name)) : key->oid};
+    return (uint32_t)hash_bytes(parts, sizeof parts);
+}
+
+Tree *tree_retain(Tree *tree) {
+    if (tree)
+        atomic_fetch_add_explicit(&tree->references, 1, memory_order_relaxed);
+    return tree;
+}
+
+void tree_release(Tree *tree) {
+    if (!tree || atomic_fetch_sub(&tree->references, 1) > 1)
+        return;
+    tree_release(tree->children[0]);
+    tree_release(tree->children[1]);
+    object_release(tree->object);
+    memory_free(tree);
+}
+
+static Tree *node_create(const TreeKey *key, const Object *object, uint32_t priority) {
+    Tree *node = memory_allocate_critical(sizeof *node);
+    node->key = *key;
+    node->object = object_retain(object);
+    node->priority = priority;
+    atomic_init(&node->references, 1);
+    return node;
+}
+
+/* Trades a reference for a node that nobody else can see, which may therefore be changed. */
+static Tree *unshare(Tree *node) {
+    if (atomic_load(&node->references) == 1)
+        return node;
+    Tree *copy = node_create(&node->key, node->object, node->priority);
+    copy->children[0] = tree_retain(node->children[0]);
+    copy->children[1] = tree_retain(node->children[1]);
+    tree_release(node);
+    return copy;
+}
+
+/* The key is not in the tree. */
+static Tree *insert(Tree *node, const TreeKey *key, const Object *object) {
+    if (!node)
+        return node_create(key, object, priority_of(key));
+    node = unshare(node);
+    bool side = compare(key, &node->key) > 0;
+    Tree *child = node->children[side] = insert(node->children[side], key, object);
+    if (child->priority <= node->priority)
+        return node;
+    node->children[side] = child->children[!side];
+    child->children[!side] = node;
+    return child;
+}
+
+static Tree *join(Tree *low, Tree *high) {
+    if (!low || !high)
+        return low ? low : high;
+    if (low->priority > high->priority) {
+        low = unshare(low);
+        low->children[1] = join(low->children[1], high);
+        return low;
+    }
+    high = unshare(high);
+    high->children[0] = join(low, high->children[0]);
+    return high;
+}
+
+/* The key is in the tree. */
+static Tree *erase(Tree *node, const TreeKey *key) {
+    node = unshare(node);
+    int order = compare(key, &node->key);
+    if (order != 0) {
+        node->children[order > 0] = erase(node->children[order > 0], key);
+        return node;
+    }
+    Tree *joined = join(node->children[0], node->children[1]);
+    node->children[0] = node->children[1] = NULL;
+    tree_release(node);
+    return joined;
+}
+
+static const Object *find(const Tree *node, const TreeKey *key) {
+    while (node) {
+        int order = compare(key, &node->key);
+        if (order == 0)
+            return node->object;
+        node = node->children[order > 0];
+    }
+    return NULL;
+}
+
+/* An object may depend on another several times over, so a key can come up again. */
+static Tree *set_key(Tree *tree, TreeKey key, const Object *object, bool is_present) {
+    const Object *holder = find(tree, &key);
+    if (is_present)
+        return holder ? tree : insert(tree, &key, object);
+    return holder == object ? erase(tree, &key) : tree;
+}
+
+static Tree *set_all_keys(Tree *tree, const Object *object, bool is_present) {
+    ObjectClass class = object->class;
+    TreeKey keys[] = {
+        {group_of(BY_OID, 0, 0), object->oid},
+        {group_of(BY_CLASS, 0, class), object->oid},
+        {group_of(BY_DEPENDENCY, object->parent, class), object->oid},
+        name_key(class, object->parent, object->name),
+    };
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        tree = set_key(tree, keys[i], object, is_present);
+    for (int i = 0; i < object->dependency_count; i++) {
+        TreeKey key = {group_of(BY_DEPENDENCY, object->dependencies[i].object, class), object->oid};
+        tree = set_key(tree, key, object, is_present);
+    }
+    return tree;
+}
+
+Tree *tree_set(Tree *tree, Oid oid, const Object *object) {
+    const Object *old = tree_find(tree, oid);
+    if (old) {
+        tree = set_all_keys(tree, object_retain(old), false);
+        object_release(old);
+    }
+    return object ? set_all_keys(tree, object, true) : tree;
+}
+
+const Object *tree_find(const Tree *tree, Oid oid) {
+    return find(tree, &(TreeKey){group_of(BY_OID, 0, 0), oid});
+}
+
+const Object *tree_find_named(const Tree *tree, ObjectClass class, Oid parent, const char *name) {
+    TreeKey key = name_key(class, parent, name);
+    return find(tree, &key);
+}
+
+static void collect(const Tree *node, uint64_t group, Arena *arena, List *objects) {
+    if (!node)
+        return;
+    if (node->key.group >= group)
+        collect(node->children[0], group, arena, objects);
+    if (node->key.group == group)
+        list_append(arena, objects, node->object);
+    if (node->key.group <= group)
+        collect(node->children[1], group, arena, objects);
+}
+
+List tree_list(const Tree *tree, Arena *arena, ObjectClass class) {
+    List objects = {0};
+    collect(tree, group_of(BY_CLASS, 0, class), arena, &objects);
+    return objects;
+}
+
+List tree_dependents(const Tree *tree, Arena *arena, Oid oid, ObjectClass class) {
+    List objects = {0};
+    collect(tree, group_of(BY_DEPENDENCY, oid, class), arena, &objects);
+    return objects;
+}

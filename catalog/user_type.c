@@ -1,0 +1,120 @@
+#include "catalog/user_type.h"
+
+#include "base/latch.h"
+#include "base/memory.h"
+#include "types/builtin_types.h"
+#include "types/record.h"
+
+typedef struct TypeParts {
+    Type type, array;
+    EnumDetails enum_details;
+} TypeParts;
+
+static Latch latch;
+static Arena forever = {.next_chunk_bytes = 4096}; /* Guarded by the latch. */
+
+static void show_name(TypeParts *parts, const char *name) {
+    if (parts->type.name && strcmp(parts->type.name, name) == 0)
+        return;
+    bool is_plain = !name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")];
+    parts->type.name = arena_copy_string(&forever, name);
+    parts->type.sql_name = is_plain ? parts->type.name : arena_format(&forever, "\"%s\"", name);
+    parts->array.name = arena_format(&forever, "_%s", name);
+    parts->array.sql_name = arena_format(&forever, "%s[]", parts->type.sql_name);
+}
+
+static bool is_usable(const EnumLabels *shown, Oid oid) {
+    for (int i = 0; i < shown->count; i++)
+        if (shown->labels[i].oid == oid)
+            return !shown->labels[i].is_pending;
+    return false;
+}
+
+static void show_labels(TypeParts *parts, const UserType *definition, bool is_committed) {
+    EnumLabel *labels = ARENA_ARRAY(&forever, EnumLabel, definition->label_count);
+    for (int i = 0; i < definition->label_count; i++) {
+        labels[i] = definition->labels[i];
+        labels[i].name = arena_copy_string(&forever, labels[i].name);
+        labels[i].is_pending =
+            !is_committed && !is_usable(enum_labels(&parts->type), labels[i].oid);
+    }
+    EnumLabels *all = ARENA_NEW(&forever, EnumLabels);
+    *all = (EnumLabels){definition->label_count, labels};
+    atomic_store_explicit(&parts->enum_details.labels, all, memory_order_release);
+}
+
+static bool has_same_fields(const RecordFields *shown, const UserType *definition) {
+    if (!shown || shown->count != definition->column_count)
+        return false;
+    for (int i = 0; i < shown->count; i++)
+        if (strcmp(shown->names[i], definition->columns[i].name) != 0)
+            return false;
+    return true;
+}
+
+static void show_fields(TypeParts *parts, const UserType *definition) {
+    if (has_same_fields(parts->type.details, definition))
+        return;
+    int count = definition->column_count;
+    const Type **types = ARENA_ARRAY(&forever, const Type *, count);
+    const char **names = ARENA_ARRAY(&forever, const char *, count);
+    int32_t *typmods = ARENA_ARRAY(&forever, int32_t, count);
+    for (int i = 0; i < count; i++) {
+        types[i] = definition->columns[i].type;
+        names[i] = arena_copy_string(&forever, definition->columns[i].name);
+        typmods[i] = definition->columns[i].typmod;
+    }
+    RecordFields *fields = ARENA_NEW(&forever, RecordFields);
+    *fields = (RecordFields){count, types, names, typmods};
+    __atomic_store_n(&parts->type.details, fields, __ATOMIC_RELEASE);
+}
+
+static TypeParts *create_parts(const UserType *definition) {
+    TypeParts *parts = ARENA_NEW(&forever, TypeParts);
+    const Type *base = definition->base;
+    if (definition->kind == KIND_DOMAIN)
+        parts->type = (Type){.representation = base->representation,
+                             .size = base->size,
+                             .category = base->category,
+                             .methods = base->methods,
+                             .base = base};
+    else if (definition->kind == KIND_ENUM)
+        parts->type = (Type){.representation = AS_INTEGER,
+                             .size = sizeof(Oid),
+                             .category = CATEGORY_ENUM,
+                             .methods = &enum_methods,
+                             .details = &parts->enum_details};
+    else
+        parts->type = (Type){.representation = AS_BYTES,
+                             .size = -1,
+                             .category = CATEGORY_COMPOSITE,
+                             .methods = &record_methods};
+    parts->type.oid = definition->object.oid;
+    parts->type.kind = definition->kind;
+    parts->type.array = &parts->array;
+    parts->array = (Type)ARRAY_TYPE(parts->type.oid + 1, NULL, NULL, &parts->type);
+    return parts;
+}
+
+static const Type *show(TypeParts *parts, const UserType *definition, bool is_committed) {
+    bool was_unlimited = memory_set_unlimited(true);
+    latch_acquire(&latch);
+    if (!parts)
+        parts = create_parts(definition);
+    show_name(parts, definition->object.name);
+    if (definition->kind == KIND_ENUM)
+        show_labels(parts, definition, is_committed);
+    else if (definition->kind == KIND_COMPOSITE)
+        show_fields(parts, definition);
+    latch_release(&latch);
+    memory_set_unlimited(was_unlimited);
+    return &parts->type;
+}
+
+const Type *user_type_create(const UserType *definition) {
+    return show(NULL, definition, true);
+}
+
+void user_type_show(const UserType *definition, bool is_committed) {
+    show((TypeParts *)definition->type, definition, is_committed);
+}
