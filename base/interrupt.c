@@ -54,19 +54,23 @@ static _Noreturn void raise_fatal(const char *sqlstate, const char *message) {
     error_raise(&(Error){.severity = SEVERITY_FATAL, .sqlstate = sqlstate, .message = message});
 }
 
+void interrupt_raise_wound(uint64_t wounded_by) {
+    error_raise(&(Error){
+        .sqlstate = SQLSTATE_DEADLOCK_DETECTED,
+        .message = "transaction aborted to prevent a deadlock",
+        .detail = error_format("Transaction %" PRIu64 " is older and needs a lock that this "
+                               "one holds (wound_wait).",
+                               wounded_by),
+        .hint = "Retry the transaction from its beginning.",
+    });
+}
+
 static void raise_pending(Interrupts *own) {
     unsigned pending = atomic_fetch_and(&own->pending, INTERRUPT_TERMINATE);
     if (pending & INTERRUPT_TERMINATE)
         raise_fatal(SQLSTATE_ADMIN_SHUTDOWN, "terminating connection due to administrator command");
     if (pending & INTERRUPT_WOUND)
-        error_raise(&(Error){
-            .sqlstate = SQLSTATE_DEADLOCK_DETECTED,
-            .message = "transaction aborted to prevent a deadlock",
-            .detail = error_format("Transaction %" PRIu64 " is older and needs a lock that this "
-                                   "one holds (wound_wait).",
-                                   atomic_load(&own->wounded_by)),
-            .hint = "Retry the transaction from its beginning.",
-        });
+        interrupt_raise_wound(atomic_load(&own->wounded_by));
     if (pending & INTERRUPT_CANCEL)
         raise_error(SQLSTATE_QUERY_CANCELED, "canceling statement due to user request");
 }

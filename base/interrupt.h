@@ -35,6 +35,8 @@ void interrupt_post(Interrupts *target, InterruptReason reason);
 
 /* Raises if an interrupt is pending, a deadline has passed or the client has gone. */
 void interrupt_check_now(void);
+/* What that raises for INTERRUPT_WOUND. */
+_Noreturn void interrupt_raise_wound(uint64_t wounded_by);
 
 /* The same, but cheap enough for every turn of a long loop, since it seldom looks. */
 extern thread_local int interrupt_countdown;

@@ -18,7 +18,7 @@ static const char *canonicalize_application_name(Arena *arena, const char *name 
     return clean;
 }
 
-const SettingSyntax application_name_syntax = {canonicalize_application_name};
+const SettingGrammar application_name_syntax = {canonicalize_application_name};
 
 /* Returns the end of the quoted or bare name, or NULL if there is none. */
 static const char *skip_name(const char *text) {
@@ -51,7 +51,7 @@ static const char *canonicalize_name_list(Arena *arena UNUSED, const char *name,
     return value;
 }
 
-const SettingSyntax name_list_syntax = {canonicalize_name_list};
+const SettingGrammar name_list_syntax = {canonicalize_name_list};
 
 static const SettingChoice date_styles[] = {
     {"ISO", DATE_ISO}, {"SQL", DATE_SQL}, {"Postgres", DATE_POSTGRES}, {"German", DATE_GERMAN}, {0},
@@ -102,7 +102,7 @@ static void assign_date_style(Settings *settings, const char *canonical) {
     settings->date_order = setting_choice_named(date_orders, strchr(canonical, ' ') + 1)->number;
 }
 
-const SettingSyntax date_style_syntax = {canonicalize_date_style, assign_date_style};
+const SettingGrammar date_style_syntax = {canonicalize_date_style, assign_date_style};
 
 static const SettingChoice encodings[] = {
     {"UTF8", ENCODING_UTF8},
@@ -146,7 +146,7 @@ static void assign_encoding(Settings *settings, const char *canonical) {
     settings->client_encoding = setting_choice_named(encodings, canonical)->number;
 }
 
-const SettingSyntax encoding_syntax = {canonicalize_encoding, assign_encoding};
+const SettingGrammar encoding_syntax = {canonicalize_encoding, assign_encoding};
 
 static const char *canonicalize_locale(Arena *arena UNUSED, const char *name, const char *value,
                                        const Settings *now UNUSED) {
@@ -158,4 +158,4 @@ static const char *canonicalize_locale(Arena *arena UNUSED, const char *name, co
     return value;
 }
 
-const SettingSyntax locale_syntax = {canonicalize_locale};
+const SettingGrammar locale_syntax = {canonicalize_locale};

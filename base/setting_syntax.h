@@ -2,5 +2,5 @@
 #pragma once
 #include "base/setting_table.h"
 
-extern const SettingSyntax application_name_syntax, date_style_syntax, encoding_syntax,
+extern const SettingGrammar application_name_syntax, date_style_syntax, encoding_syntax,
     locale_syntax, name_list_syntax;

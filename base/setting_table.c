@@ -42,6 +42,13 @@ static const SettingChoice serializable_protocols[] = {
     {"mvto", CHOICE_UNSUPPORTED},
     {0},
 };
+static const SettingChoice named_protocols[] = {
+    {"by_level", PROTOCOL_READ_COMMITTED},
+    {"cursor_stability", PROTOCOL_CURSOR_STABILITY},
+    {"snapshot", PROTOCOL_SNAPSHOT},
+    {"2pl", PROTOCOL_2PL},
+    {0},
+};
 static const SettingChoice deadlock_policies[] = {
     {"detect", DEADLOCK_DETECT},         {"wait_die", DEADLOCK_WAIT_DIE},
     {"wound_wait", DEADLOCK_WOUND_WAIT}, {"no_wait", DEADLOCK_NO_WAIT},
@@ -362,6 +369,9 @@ const SettingDefinition setting_definitions[] = {
     {"weft.deadlock_victim", SETTING_ENUM, "detector",
      "Which transaction of a deadlock is aborted.", FIELD(deadlock_victim),
      .choices = deadlock_victims},
+    {"weft.default_transaction_protocol", SETTING_ENUM, "by_level",
+     "The protocol of each new transaction, if it belongs to the default level.",
+     FIELD(default_transaction_protocol), .choices = named_protocols},
     {"weft.increment_locks", SETTING_BOOL, "off", "Increments lock like other updates.",
      .flags = SETTING_FIXED},
     {"weft.lock_escalation_threshold", SETTING_INTEGER, "5000",

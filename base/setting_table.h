@@ -42,11 +42,11 @@ typedef struct SettingChoice {
 enum { CHOICE_UNSUPPORTED = INT32_MIN };
 
 /* For a string setting that has a syntax of its own. */
-typedef struct SettingSyntax {
+typedef struct SettingGrammar {
     /* Gives the canonical spelling, or raises. */
     const char *(*canonicalize)(Arena *, const char *name, const char *value, const Settings *now);
     void (*assign)(Settings *, const char *canonical); /* NULL if the field is the string. */
-} SettingSyntax;
+} SettingGrammar;
 
 typedef struct SettingDefinition {
     const char *name;
@@ -59,7 +59,7 @@ typedef struct SettingDefinition {
     SettingUnit unit;
     double minimum, maximum;
     const SettingChoice *choices; /* Ends with a NULL name. */
-    const SettingSyntax *syntax;
+    const SettingGrammar *syntax;
 } SettingDefinition;
 
 /* In order of name, ignoring case. */

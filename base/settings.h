@@ -67,6 +67,7 @@ typedef struct Settings {
 
     /* Transactions and locks. */
     IsolationLevel default_transaction_isolation;
+    ProtocolId default_transaction_protocol; /* PROTOCOL_READ_COMMITTED leaves it to the level. */
     bool default_transaction_read_only, default_transaction_deferrable;
     ProtocolId protocols[ISOLATION_LEVEL_COUNT];
     DeadlockPolicy deadlock_policy;

@@ -26,6 +26,8 @@ struct Client {
     void (*send_row)(Client *, const ResultShape *, const Value *values, Arena *scratch);
     void (*complete)(Client *, const char *command_tag);
     void (*complete_empty)(Client *); /* The query text held no statement. */
+    /* Between transactions. It never raises. */
+    void (*notify)(Client *, int32_t sender, const char *channel, const char *payload);
 
     void (*copy_in_begin)(Client *, Format, int column_count);
     /* The next piece, which lives until the next call, or false at the end. */

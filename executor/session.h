@@ -84,6 +84,6 @@ const char *session_error_text(const Session *session);
 void session_recover(Session *session, const Error *error);
 
 /* Call just before ReadyForQuery, and again whenever a wait for the client's next message is woken
- * by an interrupt. It drops a late cancel, frees the locks of a wounded transaction and raises
- * only FATAL errors. */
+ * by an interrupt. It drops a late cancel, frees the locks of a wounded transaction, passes on
+ * notifications and raises only FATAL errors. */
 void session_idle(Session *session);

@@ -15,6 +15,7 @@ struct Session {
     Transaction *transaction;
     CatalogView *catalog;
 
+    struct Dialogue *dialogue;        /* See executor/session/dialogue.h. */
     struct NameCache *names;          /* See executor/names.c. */
     struct SequenceMemory *sequences; /* See executor/sequence_functions.c. */
     struct EventQueue *events;        /* See executor/run/events.h. */

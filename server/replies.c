@@ -111,11 +111,22 @@ static void complete_empty(Client *client) {
     wire_put(&((Connection *)client)->wire, 'I', NULL, 0);
 }
 
+static void notify(Client *client, int32_t sender, const char *channel, const char *payload) {
+    Connection *connection = (Connection *)client;
+    wire_reserve_critical(&connection->wire, strlen(channel) + strlen(payload) + 16);
+    Buffer *out = wire_begin(&connection->wire, 'A');
+    buffer_append_big_endian(out, (uint32_t)sender, 4);
+    append_string(connection, out, channel);
+    append_string(connection, out, payload);
+    wire_end(&connection->wire);
+}
+
 const Client wire_client = {
     .describe_rows = describe_rows,
     .send_row = send_row,
     .complete = complete,
     .complete_empty = complete_empty,
+    .notify = notify,
     .copy_in_begin = copy_in_begin,
     .copy_in_read = copy_in_read,
     .copy_out_begin = copy_out_begin,

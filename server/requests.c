@@ -217,6 +217,7 @@ static void await_message(Connection *connection, int64_t idle_deadline_us, Mess
         if (deadline_us && clock_monotonic_us() >= deadline_us)
             raise_timeout(connection, deadline_us == idle_deadline_us);
         session_idle(connection->session);
+        wire_flush(&connection->wire); /* It may have been woken for a notification. */
     }
 }
 

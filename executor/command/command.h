@@ -8,7 +8,8 @@ typedef struct Command {
     Session *session;
     Arena *arena; /* Lives until the command's rows have been sent. */
     const Statement *statement;
-    const char *text; /* That the statement's positions refer to. */
+    const char *text;            /* That the statement's positions refer to. */
+    const struct Script *script; /* Keeps the text and the statement alive, for those that must. */
     const Type *const *parameter_types;
     const Value *parameters;
     int parameter_count;
@@ -41,3 +42,10 @@ void command_require_own_transaction(Command *command, const char *what);
 /* For a command that has made that call: commits its work so far, and begins another transaction.
  */
 void command_commit_and_continue(Command *command);
+
+/* After BEGIN, or among several statements of one Query message. */
+bool command_is_in_block(const Command *command);
+/* Outside a block, raises 25P01 naming `what`, or sends it if the severity is a warning's. */
+void command_require_block(const Command *command, const char *what, Severity severity);
+/* Raises 55006, as "cannot WHAT ...", if one of the session's cursors or portals still uses it. */
+void command_require_no_readers(const Command *command, const Object *relation, const char *what);

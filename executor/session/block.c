@@ -1,0 +1,285 @@
+#include "executor/session/block.h"
+
+#include "base/clock.h"
+#include "base/vector.h"
+#include "executor/command/temporary.h"
+#include "executor/run/events.h"
+#include "executor/session/notify.h"
+#include "executor/session/portal.h"
+
+/* A default protocol stands for one level, and means nothing under another. */
+static ProtocolId default_protocol(const Settings *settings) {
+    static const IsolationLevel levels[PROTOCOL_COUNT] = {
+        [PROTOCOL_CURSOR_STABILITY] = ISOLATION_READ_COMMITTED,
+        [PROTOCOL_SNAPSHOT] = ISOLATION_REPEATABLE_READ,
+        [PROTOCOL_2PL] = ISOLATION_SERIALIZABLE,
+    };
+    ProtocolId protocol = settings->default_transaction_protocol;
+    return levels[protocol] == settings->default_transaction_isolation ? protocol
+                                                                       : PROTOCOL_READ_COMMITTED;
+}
+
+static void follow_transaction_timeout(Session *session) {
+    int64_t timeout_ms = session->environment.settings->transaction_timeout_ms;
+    int64_t *deadline_us = &session->interrupts->transaction_deadline_us;
+    if (!timeout_ms || !transaction_is_open(session->transaction))
+        *deadline_us = 0;
+    else if (!*deadline_us)
+        *deadline_us = clock_monotonic_us() + 1000 * timeout_ms;
+}
+
+void block_follow_settings(Session *session) {
+    Dialogue *dialogue = session->dialogue;
+    const Settings *settings = session->environment.settings;
+    if (dialogue->settings_generation == settings->generation)
+        return;
+    dialogue->settings_generation = settings->generation;
+    registry_note_application(&dialogue->entry, settings->application_name);
+    follow_transaction_timeout(session);
+}
+
+void block_begin(Session *session) {
+    Block *block = &session->dialogue->block;
+    transaction_begin(session->transaction);
+    session->transaction->modes.protocol = default_protocol(session->environment.settings);
+    session->environment.transaction_time = session->environment.statement_time;
+    block->kind = BLOCK_IMPLICIT;
+    block->first_portal = session->dialogue->next_portal_number;
+    follow_transaction_timeout(session);
+}
+
+static void end_block(Session *session) {
+    Block *block = &session->dialogue->block;
+    block->kind = BLOCK_NONE;
+    block->health = BLOCK_HEALTHY;
+    block->is_pipelined = block->commits_at_once = false;
+    block->wounded_by = 0;
+    block->savepoint_count = 0;
+    session->interrupts->transaction_deadline_us = 0;
+}
+
+static bool has_pending_interrupt(const Session *session) {
+    return atomic_load_explicit(&session->interrupts->pending, memory_order_relaxed) != 0;
+}
+
+void block_commit(Session *session) {
+    Block *block = &session->dialogue->block;
+    block->kind = BLOCK_IMPLICIT;
+    block->savepoint_count = 0;
+    if (block->health == BLOCK_WOUNDED)
+        interrupt_raise_wound(block->wounded_by);
+    do
+        events_fire_deferred(session);
+    while (portals_settle_for_commit(session, block->first_portal));
+    temporary_before_commit(session);
+    if (session->dialogue->listener)
+        notify_prepare_commit(session);
+    if (has_pending_interrupt(session) || session->interrupts->transaction_deadline_us)
+        interrupt_check_now();
+    transaction_commit(session->transaction);
+    setting_store_commit(session->settings);
+    end_block(session);
+}
+
+/* The block itself goes on, and its portals stay to be refused, until the client ends it. */
+static void abort_transaction(Session *session) {
+    Block *block = &session->dialogue->block;
+    portals_fail(session, block->first_portal);
+    if (transaction_is_open(session->transaction))
+        transaction_abort(session->transaction);
+    setting_store_rollback_to(session->settings, 0);
+    block->savepoint_count = 0;
+    session->interrupts->transaction_deadline_us = 0;
+}
+
+void block_roll_back(Session *session) {
+    portals_drop_from(session, session->dialogue->block.first_portal);
+    abort_transaction(session);
+    end_block(session);
+}
+
+static void return_to(Session *session, const Savepoint *savepoint) {
+    transaction_rollback_to(session->transaction, savepoint->actions);
+    setting_store_rollback_to(session->settings, savepoint->settings);
+    session->transaction->modes.is_read_only = savepoint->was_read_only;
+}
+
+void block_fail(Session *session) {
+    Block *block = &session->dialogue->block;
+    uint64_t wounded_by = atomic_load(&session->interrupts->wounded_by);
+    portals_fail_active(session);
+    if (block->kind == BLOCK_IMPLICIT)
+        block_roll_back(session);
+    if (block->kind == BLOCK_NONE)
+        return;
+    block->health = BLOCK_FAILED;
+    if (wounded_by)
+        block->wounded_by = wounded_by;
+    if (wounded_by || block->savepoint_count == 0) {
+        abort_transaction(session);
+        return;
+    }
+    const Savepoint *innermost = &block->savepoints[block->savepoint_count - 1];
+    portals_fail(session, innermost->first_portal);
+    return_to(session, innermost);
+}
+
+void block_heed_wound(Session *session) {
+    Block *block = &session->dialogue->block;
+    uint64_t wounded_by = atomic_load(&session->interrupts->wounded_by);
+    if (!wounded_by || !transaction_is_open(session->transaction))
+        return;
+    block->wounded_by = wounded_by;
+    if (block->health == BLOCK_HEALTHY)
+        block->health = BLOCK_WOUNDED;
+    abort_transaction(session);
+}
+
+static bool may_end_failure(const Statement *statement) {
+    return statement &&
+           (statement->kind == STATEMENT_COMMIT || statement->kind == STATEMENT_ROLLBACK ||
+            statement->kind == STATEMENT_ROLLBACK_TO);
+}
+
+void block_admit(Session *session, const Statement *statement) {
+    const Block *block = &session->dialogue->block;
+    if (has_pending_interrupt(session)) {
+        block_heed_wound(session);
+        interrupt_check_now();
+    }
+    block_follow_settings(session);
+    if (block->kind == BLOCK_NONE)
+        block_begin(session);
+    if (block->health == BLOCK_HEALTHY)
+        catalog_refresh(session->catalog);
+    else if (may_end_failure(statement))
+        return;
+    else if (block->health == BLOCK_WOUNDED)
+        interrupt_raise_wound(block->wounded_by);
+    else
+        raise_error(SQLSTATE_IN_FAILED_SQL_TRANSACTION,
+                    "current transaction is aborted, commands ignored until end of transaction "
+                    "block");
+}
+
+void block_define_savepoint(Session *session, const char *name) {
+    Block *block = &session->dialogue->block;
+    memory_check_limit();
+    block->savepoints = vector_reserve(block->savepoints, block->savepoint_count,
+                                       &block->savepoint_capacity, sizeof(Savepoint));
+    Savepoint *savepoint = &block->savepoints[block->savepoint_count++];
+    *savepoint = (Savepoint){
+        .actions = transaction_mark(session->transaction),
+        .settings = setting_store_mark(session->settings),
+        .first_portal = session->dialogue->next_portal_number,
+        .was_read_only = session->transaction->modes.is_read_only,
+    };
+    memcpy(savepoint->name, name, strnlen(name, NAME_MAX_BYTES));
+}
+
+/* A client that returns to a savepoint which a wound took away must learn to retry the whole. */
+static size_t find_savepoint(const Block *block, const char *name) {
+    for (size_t i = block->savepoint_count; i-- > 0;)
+        if (strcmp(block->savepoints[i].name, name) == 0)
+            return i;
+    if (block->wounded_by)
+        interrupt_raise_wound(block->wounded_by);
+    raise_error(SQLSTATE_INVALID_SAVEPOINT_SPECIFICATION, "savepoint \"%s\" does not exist", name);
+}
+
+void block_release_savepoint(Session *session, const char *name) {
+    Block *block = &session->dialogue->block;
+    size_t index = find_savepoint(block, name);
+    session->transaction->modes.is_read_only = block->savepoints[index].was_read_only;
+    block->savepoint_count = index;
+}
+
+void block_roll_back_to(Session *session, const char *name) {
+    Block *block = &session->dialogue->block;
+    size_t index = find_savepoint(block, name);
+    portals_drop_from(session, block->savepoints[index].first_portal);
+    return_to(session, &block->savepoints[index]);
+    block->savepoint_count = index + 1;
+    block->health = BLOCK_HEALTHY;
+}
+
+static bool has_started(const Session *session) {
+    return atomic_load_explicit(&session->transaction->protocol, memory_order_relaxed) != NULL;
+}
+
+static bool is_in_savepoint(const Session *session) {
+    return session->dialogue->block.savepoint_count > 0;
+}
+
+static void refuse_if(bool is_too_late, const char *message) {
+    if (is_too_late)
+        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s", message);
+}
+
+void block_set_level(Session *session, IsolationLevel level, ProtocolId protocol) {
+    TransactionModes *modes = &session->transaction->modes;
+    bool changes_nothing = modes->isolation == level &&
+                           (modes->protocol == protocol || protocol == PROTOCOL_READ_COMMITTED);
+    if (changes_nothing && (has_started(session) || is_in_savepoint(session)))
+        return;
+    refuse_if(has_started(session),
+              "SET TRANSACTION ISOLATION LEVEL must be called before any query");
+    refuse_if(is_in_savepoint(session),
+              "SET TRANSACTION ISOLATION LEVEL must not be called in a subtransaction");
+    modes->isolation = level;
+    modes->protocol = protocol;
+}
+
+void block_set_read_only(Session *session, bool is_read_only) {
+    TransactionModes *modes = &session->transaction->modes;
+    if (modes->is_read_only && !is_read_only) {
+        refuse_if(is_in_savepoint(session),
+                  "cannot set transaction read-write mode inside a read-only transaction");
+        refuse_if(has_started(session), "transaction read-write mode must be set before any query");
+    }
+    modes->is_read_only = is_read_only;
+}
+
+void block_set_deferrable(Session *session, bool is_deferrable) {
+    refuse_if(is_in_savepoint(session),
+              "SET TRANSACTION [NOT] DEFERRABLE cannot be called within a subtransaction");
+    refuse_if(has_started(session),
+              "SET TRANSACTION [NOT] DEFERRABLE must be called before any query");
+    session->transaction->modes.is_deferrable = is_deferrable;
+}
+
+bool command_is_in_block(const Command *command) {
+    const Block *block = &command->session->dialogue->block;
+    return block->kind == BLOCK_EXPLICIT || block->is_shared;
+}
+
+void command_require_block(const Command *command, const char *what, Severity severity) {
+    if (command_is_in_block(command))
+        return;
+    Error error = {.severity = severity,
+                   .sqlstate = SQLSTATE_NO_ACTIVE_SQL_TRANSACTION,
+                   .message = error_format("%s can only be used in transaction blocks", what)};
+    if (severity == SEVERITY_ERROR)
+        error_raise(&error);
+    notice_send(&error);
+}
+
+void command_require_own_transaction(Command *command, const char *what) {
+    Block *block = &command->session->dialogue->block;
+    if (command_is_in_block(command))
+        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot run inside a transaction block",
+                    what);
+    if (block->is_pipelined)
+        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot be executed within a pipeline",
+                    what);
+    block->commits_at_once = true;
+}
+
+void command_commit_and_continue(Command *command) {
+    Session *session = command->session;
+    assert(session->dialogue->block.commits_at_once);
+    block_commit(session);
+    block_begin(session);
+    session->dialogue->block.commits_at_once = true;
+    catalog_refresh(session->catalog);
+}

@@ -1,0 +1,117 @@
+#include "executor/session/parameters.h"
+
+#include "base/utf8.h"
+#include "executor/formula.h"
+#include "types/builtin_types.h"
+#include "types/resolve.h"
+
+static Value evaluate_as(Portal *portal, const Syntax *syntax, const Type *type) {
+    FormulaRequest request = {
+        .syntax = syntax, .clause = CLAUSE_EXECUTE_PARAMETER, .type = type, .typmod = NO_TYPMOD};
+    const Formula *formula = formula_build(portal->session, portal->arena, &request);
+    return formula_evaluate(formula, portal->arena, &portal->session->environment, NULL);
+}
+
+static bool involves_domain(const Type *type) {
+    return type->base || (type->element && type->element->base);
+}
+
+/* A type's own input knows nothing of a domain's constraints, but the cast of a literal does. */
+static Value check_domain(Portal *portal, const Type *type, Value value) {
+    Syntax literal = {.kind = value.is_null ? SYNTAX_NULL : SYNTAX_STRING};
+    if (!value.is_null) {
+        literal.string.text =
+            value_to_text(portal->arena, &portal->session->environment, type_base(type), value);
+        literal.string.length = strlen(literal.string.text);
+    }
+    return evaluate_as(portal, &literal, type);
+}
+
+static Value convert(Portal *portal, const Type *type, const RawParameter *raw) {
+    if (!raw->bytes)
+        return value_null();
+    Conversion conversion = {type_base(type), portal->arena, &portal->session->environment};
+    const TypeMethods *methods = conversion.type->methods;
+    const char *bytes = raw->bytes;
+    if (type->representation == AS_BYTES)
+        bytes = arena_copy(portal->arena, bytes, raw->length); /* The value may borrow them. */
+    if (raw->format == FORMAT_TEXT) {
+        utf8_validate(bytes, raw->length);
+        if (!methods || !methods->from_text)
+            raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot accept a value of type %s",
+                        type->sql_name);
+        return methods->from_text(&conversion, bytes, raw->length);
+    }
+    if (!methods || !methods->from_binary)
+        raise_error(SQLSTATE_UNDEFINED_FUNCTION, "no binary input function available for type %s",
+                    type->sql_name);
+    return methods->from_binary(&conversion, bytes, raw->length);
+}
+
+typedef struct Reading {
+    const Portal *portal;
+    const RawParameter *raw;
+    int index;
+} Reading;
+
+/* The value itself is left out, since it may be a secret. */
+static void name_parameter(Error *error, void *argument) {
+    const Reading *reading = argument;
+    const RawParameter *raw = &reading->raw[reading->index];
+    const char *name = reading->portal->name;
+    if (strcmp(error->message, "incorrect binary data format") == 0)
+        error->message =
+            error_format("%s in bind parameter %d", error->message, reading->index + 1);
+    error->position = 0;
+    error_add_context(error,
+                      error_format("%s parameter $%d%s",
+                                   *name ? error_format("portal \"%s\"", name) : "unnamed portal",
+                                   reading->index + 1,
+                                   raw->bytes && raw->format == FORMAT_TEXT ? " = '...'" : ""));
+}
+
+void parameters_read(Portal *portal, const RawParameter *raw) {
+    Value *values = arena_allocate(portal->arena, (size_t)portal->parameter_count * sizeof *values);
+    Reading reading = {portal, raw, 0};
+    ErrorFrame frame = {.annotate = name_parameter, .argument = &reading};
+    error_frame_push(&frame);
+    for (int i = 0; i < portal->parameter_count; reading.index = ++i) {
+        const Type *type = portal->parameter_types[i];
+        values[i] = convert(portal, type, &raw[i]);
+        if (involves_domain(type))
+            values[i] = check_domain(portal, type, values[i]);
+    }
+    error_frame_pop(&frame);
+    portal->parameters = values;
+}
+
+/* The formula's own error for a missing cast would speak of a column. */
+static void require_assignable(Portal *portal, const Syntax *syntax, int index) {
+    if (syntax->kind == SYNTAX_STRING || syntax->kind == SYNTAX_NULL)
+        return;
+    FormulaRequest request = {
+        .syntax = syntax, .clause = CLAUSE_EXECUTE_PARAMETER, .binds_only = true};
+    const Type *given = formula_build(portal->session, portal->arena, &request)->expression->type;
+    const Type *wanted = portal->parameter_types[index];
+    if (given == &type_unknown || given == &type_record ||
+        cast_find(given, wanted, CAST_ASSIGNMENT).method != CAST_IMPOSSIBLE)
+        return;
+    error_raise(&(Error){
+        .sqlstate = SQLSTATE_DATATYPE_MISMATCH,
+        .message =
+            error_format("parameter $%d of type %s cannot be coerced to the expected type %s",
+                         index + 1, type_format(portal->arena, given, NO_TYPMOD),
+                         type_format(portal->arena, wanted, NO_TYPMOD)),
+        .hint = "You will need to rewrite or cast the expression.",
+        .position = syntax_start(syntax),
+    });
+}
+
+void parameters_evaluate(Portal *portal, List arguments) {
+    Value *values = ARENA_ARRAY(portal->arena, Value, portal->parameter_count);
+    for (int i = 0; i < portal->parameter_count; i++) {
+        require_assignable(portal, arguments.items[i], i);
+        values[i] = evaluate_as(portal, arguments.items[i], portal->parameter_types[i]);
+    }
+    portal->parameters = values;
+}
