@@ -2,6 +2,10 @@
 
 static const Family *const families[] = {
     &notify_family,
+    &object_name_family,
+    &definition_family,
+    &property_family,
+    &privilege_family,
 };
 
 void families_register(void) {

@@ -53,7 +53,7 @@ const char *print_relation(Session *session, Arena *arena, Oid relation, PrintOp
     const Object *object = options.table && options.table->object.oid == relation
                                ? &options.table->object
                                : catalog_find(session->catalog, relation);
-    if (object && object->class >= CLASS_TABLE && object->class <= CLASS_SEQUENCE)
+    if (object && class_is_relation(object->class))
         return print_relation_name(session, arena, object->parent, object->name, options);
     const SystemRelation *system = system_relation_by_oid(relation);
     return system ? print_relation_name(session, arena, system->schema, system->name, options)

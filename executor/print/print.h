@@ -12,6 +12,7 @@ typedef struct PrintOptions {
     bool is_for_storage; /* The text means the same under any search_path. */
     bool is_pretty;      /* Only the parentheses that are needed. */
     const Table *table;  /* If set, it stands in for the catalog's table with the same oid. */
+    const View *view;    /* If set, its columns name the outputs of the query. */
 } PrintOptions;
 
 /* The formula or program was built with binds_only. An implicit cast at the top is left out. */

@@ -5,3 +5,14 @@
 extern const SystemRelation activity_relations[];
 extern const SystemRelation lock_relations[];
 extern const SystemRelation weft_relations[];
+
+extern const SystemRelation cluster_relations[];
+extern const SystemRelation constraint_relations[];
+extern const SystemRelation dependency_relations[];
+extern const SystemRelation empty_relations[];
+extern const SystemRelation relation_relations[];
+extern const SystemRelation routine_relations[];
+extern const SystemRelation sequence_relations[];
+extern const SystemRelation standard_column_relations[];
+extern const SystemRelation standard_table_relations[];
+extern const SystemRelation type_relations[];

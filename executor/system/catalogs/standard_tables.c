@@ -1,0 +1,381 @@
+/* executor/system/catalogs/standard_tables.c: information_schema's views of schemas, tables and
+ * constraints. */
+#include "executor/print/definition.h"
+#include "executor/system/catalogs/standard.h"
+
+static const SystemColumn schemata_columns[] = {{"catalog_name", TYPE_NAME},
+                                                {"schema_name", TYPE_NAME},
+                                                {"schema_owner", TYPE_NAME},
+                                                {"default_character_set_catalog", TYPE_NAME},
+                                                {"default_character_set_schema", TYPE_NAME},
+                                                {"default_character_set_name", TYPE_NAME},
+                                                {"sql_path", TYPE_VARCHAR},
+                                                {0}};
+
+static void read_schemata(Session *session, RowStore *rows) {
+    List schemas = catalog_list(session->catalog, rows->arena, CLASS_SCHEMA);
+    for (int i = 0; i < schemas.count; i++) {
+        const Object *schema = schemas.items[i];
+        if (schema_is_listed(schema->oid) &&
+            (schema->oid < FIRST_USER_OID || session_may_use(session, schema->owner)))
+            add_sparse_row(
+                rows, schemata_columns,
+                (Field[]){
+                    {"catalog_name", standard_catalog(session)},
+                    {"schema_name", value_string(schema->name)},
+                    {"schema_owner", value_string(owner_name(session, rows->arena, schema->owner))},
+                    {0},
+                });
+    }
+}
+
+static const SystemColumn tables_columns[] = {{"table_catalog", TYPE_NAME},
+                                              {"table_schema", TYPE_NAME},
+                                              {"table_name", TYPE_NAME},
+                                              {"table_type", TYPE_VARCHAR},
+                                              {"self_referencing_column_name", TYPE_NAME},
+                                              {"reference_generation", TYPE_VARCHAR},
+                                              {"user_defined_type_catalog", TYPE_NAME},
+                                              {"user_defined_type_schema", TYPE_NAME},
+                                              {"user_defined_type_name", TYPE_NAME},
+                                              {"is_insertable_into", TYPE_VARCHAR},
+                                              {"is_typed", TYPE_VARCHAR},
+                                              {"commit_action", TYPE_VARCHAR},
+                                              {0}};
+
+static void read_tables(Session *session, RowStore *rows) {
+    List relations = relations_all(session, rows->arena);
+    for (int i = 0; i < relations.count; i++) {
+        const Relation *relation = relations.items[i];
+        if (!relation_is_shown(session, relation))
+            continue;
+        const char *type = relation_is_temporary(session, relation) ? "LOCAL TEMPORARY"
+                           : relation->kind == 'v'                  ? "VIEW"
+                                                                    : "BASE TABLE";
+        add_sparse_row(
+            rows, tables_columns,
+            (Field[]){
+                {"table_catalog", standard_catalog(session)},
+                {"table_schema", standard_schema(session, relation->schema)},
+                {"table_name", value_string(relation->name)},
+                {"table_type", value_string(type)},
+                {"is_insertable_into", yes_or_no(relation->kind == 'r' && relation->object)},
+                {"is_typed", yes_or_no(false)},
+                {0},
+            });
+    }
+}
+
+static const SystemColumn views_columns[] = {{"table_catalog", TYPE_NAME},
+                                             {"table_schema", TYPE_NAME},
+                                             {"table_name", TYPE_NAME},
+                                             {"view_definition", TYPE_VARCHAR},
+                                             {"check_option", TYPE_VARCHAR},
+                                             {"is_updatable", TYPE_VARCHAR},
+                                             {"is_insertable_into", TYPE_VARCHAR},
+                                             {"is_trigger_updatable", TYPE_VARCHAR},
+                                             {"is_trigger_deletable", TYPE_VARCHAR},
+                                             {"is_trigger_insertable_into", TYPE_VARCHAR},
+                                             {0}};
+
+static void read_views(Session *session, RowStore *rows) {
+    List views = catalog_list(session->catalog, rows->arena, CLASS_VIEW);
+    for (int i = 0; i < views.count; i++) {
+        const View *view = views.items[i];
+        Relation relation;
+        if (!relation_find(session, view->object.oid, &relation) ||
+            !relation_is_shown(session, &relation))
+            continue;
+        add_sparse_row(rows, views_columns,
+                       (Field[]){
+                           {"table_catalog", standard_catalog(session)},
+                           {"table_schema", standard_schema(session, view->object.parent)},
+                           {"table_name", value_string(view->object.name)},
+                           {"view_definition", value_string(print_view(session, rows->arena, view,
+                                                                       (PrintOptions){0}))},
+                           {"check_option", value_string("NONE")},
+                           {"is_updatable", yes_or_no(false)},
+                           {"is_insertable_into", yes_or_no(false)},
+                           {"is_trigger_updatable", yes_or_no(false)},
+                           {"is_trigger_deletable", yes_or_no(false)},
+                           {"is_trigger_insertable_into", yes_or_no(false)},
+                           {0},
+                       });
+    }
+}
+
+static const SystemColumn table_privileges_columns[] = {{"grantor", TYPE_NAME},
+                                                        {"grantee", TYPE_NAME},
+                                                        {"table_catalog", TYPE_NAME},
+                                                        {"table_schema", TYPE_NAME},
+                                                        {"table_name", TYPE_NAME},
+                                                        {"privilege_type", TYPE_VARCHAR},
+                                                        {"is_grantable", TYPE_VARCHAR},
+                                                        {"with_hierarchy", TYPE_VARCHAR},
+                                                        {0}};
+
+static void read_table_privileges(Session *session, RowStore *rows) {
+    static const char *const privileges[] = {"INSERT",   "SELECT",     "UPDATE", "DELETE",
+                                             "TRUNCATE", "REFERENCES", "TRIGGER"};
+    List relations = relations_all(session, rows->arena);
+    for (int i = 0; i < relations.count; i++) {
+        const Relation *relation = relations.items[i];
+        if (!relation->object || !relation_is_shown(session, relation))
+            continue;
+        Value owner = value_string(owner_name(session, rows->arena, relation->owner));
+        for (size_t j = 0; j < COUNT_OF(privileges); j++)
+            row_store_append(rows, (Value[]){owner, owner, standard_catalog(session),
+                                             standard_schema(session, relation->schema),
+                                             value_string(relation->name),
+                                             value_string(privileges[j]), yes_or_no(true),
+                                             yes_or_no(strcmp(privileges[j], "SELECT") == 0)});
+    }
+}
+
+/* Most of the views below are made of three-part names. */
+typedef struct Name {
+    Value catalog, schema, name;
+} Name;
+
+/* A constraint, or a NOT NULL, which the standard counts as a check. */
+typedef struct Rule {
+    Name name;
+    const Table *table; /* NULL for a domain's check. */
+    const Constraint *constraint;
+    const Column *not_null;
+} Rule;
+
+static Name name_in(Session *session, Oid schema, const char *name) {
+    return (Name){standard_catalog(session), standard_schema(session, schema), value_string(name)};
+}
+
+static Name table_name(Session *session, const Table *table) {
+    return name_in(session, table->object.parent, table->object.name);
+}
+
+typedef void (*RuleReader)(Session *, RowStore *, const Rule *);
+
+static void read_constraints(Session *session, RowStore *rows, RuleReader add) {
+    List constraints = catalog_list(session->catalog, rows->arena, CLASS_CONSTRAINT);
+    for (int i = 0; i < constraints.count; i++) {
+        const Constraint *constraint = constraints.items[i];
+        const Object *parent = catalog_find(session->catalog, constraint->object.parent);
+        if (session_may_use(session, parent->owner))
+            add(session, rows,
+                &(Rule){name_in(session, parent->parent, constraint->object.name),
+                        constraint_table(session, constraint), constraint});
+    }
+}
+
+static void read_not_nulls(Session *session, RowStore *rows, RuleReader add) {
+    List tables = catalog_list(session->catalog, rows->arena, CLASS_TABLE);
+    for (int i = 0; i < tables.count; i++) {
+        const Table *table = tables.items[i];
+        const Object *object = &table->object;
+        for (int j = 0; session_may_use(session, object->owner) && j < table->column_count; j++) {
+            if (!table->columns[j].is_not_null || table->columns[j].is_dropped)
+                continue;
+            const char *name = arena_format(rows->arena, "%" PRIu32 "_%" PRIu32 "_%d_not_null",
+                                            object->parent, object->oid, j + 1);
+            add(session, rows,
+                &(Rule){name_in(session, object->parent, name), table, NULL, &table->columns[j]});
+        }
+    }
+}
+
+static const SystemColumn table_constraints_columns[] = {
+    {"constraint_catalog", TYPE_NAME},    {"constraint_schema", TYPE_NAME},
+    {"constraint_name", TYPE_NAME},       {"table_catalog", TYPE_NAME},
+    {"table_schema", TYPE_NAME},          {"table_name", TYPE_NAME},
+    {"constraint_type", TYPE_VARCHAR},    {"is_deferrable", TYPE_VARCHAR},
+    {"initially_deferred", TYPE_VARCHAR}, {"enforced", TYPE_VARCHAR},
+    {"nulls_distinct", TYPE_VARCHAR},     {0}};
+
+static void add_table_constraint(Session *session, RowStore *rows, const Rule *rule) {
+    static const Constraint not_null = {.kind = CONSTRAINT_CHECK};
+    if (!rule->table)
+        return;
+    const Constraint *constraint = rule->constraint ? rule->constraint : &not_null;
+    ConstraintKind kind = constraint->kind;
+    const char *type = kind == CONSTRAINT_CHECK         ? "CHECK"
+                       : kind == CONSTRAINT_UNIQUE      ? "UNIQUE"
+                       : kind == CONSTRAINT_PRIMARY_KEY ? "PRIMARY KEY"
+                                                        : "FOREIGN KEY";
+    const Index *index =
+        kind == CONSTRAINT_UNIQUE ? find_object(session, constraint->index, CLASS_INDEX) : NULL;
+    Name name = rule->name, table = table_name(session, rule->table);
+    row_store_append(rows,
+                     (Value[]){name.catalog, name.schema, name.name, table.catalog, table.schema,
+                               table.name, value_string(type), yes_or_no(constraint->is_deferrable),
+                               yes_or_no(constraint->is_initially_deferred), yes_or_no(true),
+                               index ? yes_or_no(!index->has_equal_nulls) : value_null()});
+}
+
+static void read_table_constraints(Session *session, RowStore *rows) {
+    read_constraints(session, rows, add_table_constraint);
+    read_not_nulls(session, rows, add_table_constraint);
+}
+
+static const SystemColumn check_constraints_columns[] = {{"constraint_catalog", TYPE_NAME},
+                                                         {"constraint_schema", TYPE_NAME},
+                                                         {"constraint_name", TYPE_NAME},
+                                                         {"check_clause", TYPE_VARCHAR},
+                                                         {0}};
+
+static void add_check(Session *session, RowStore *rows, const Rule *rule) {
+    if (rule->constraint && rule->constraint->kind != CONSTRAINT_CHECK)
+        return;
+    const char *clause =
+        rule->constraint
+            ? print_constraint(session, rows->arena, rule->constraint, (PrintOptions){0}) +
+                  strlen("CHECK ")
+            : arena_format(rows->arena, "%s IS NOT NULL", rule->not_null->name);
+    Name name = rule->name;
+    row_store_append(rows, (Value[]){name.catalog, name.schema, name.name, value_string(clause)});
+}
+
+static void read_check_constraints(Session *session, RowStore *rows) {
+    read_constraints(session, rows, add_check);
+    read_not_nulls(session, rows, add_check);
+}
+
+static Value position_in_referenced_key(Session *session, const Constraint *key, int position) {
+    const Index *index = find_object(session, key->index, CLASS_INDEX);
+    for (int i = 0; key->kind == CONSTRAINT_FOREIGN_KEY && i < index->key_count; i++)
+        if (index->columns[i].column == key->referenced_columns[position])
+            return value_integer(i + 1);
+    return value_null();
+}
+
+static const SystemColumn key_column_usage_columns[] = {
+    {"constraint_catalog", TYPE_NAME},
+    {"constraint_schema", TYPE_NAME},
+    {"constraint_name", TYPE_NAME},
+    {"table_catalog", TYPE_NAME},
+    {"table_schema", TYPE_NAME},
+    {"table_name", TYPE_NAME},
+    {"column_name", TYPE_NAME},
+    {"ordinal_position", TYPE_INT4},
+    {"position_in_unique_constraint", TYPE_INT4},
+    {0}};
+
+static void add_key_columns(Session *session, RowStore *rows, const Rule *rule) {
+    const Constraint *key = rule->constraint;
+    for (int i = 0; key->kind != CONSTRAINT_CHECK && i < key->column_count; i++) {
+        Name name = rule->name, table = table_name(session, rule->table);
+        row_store_append(
+            rows, (Value[]){name.catalog, name.schema, name.name, table.catalog, table.schema,
+                            table.name, value_string(rule->table->columns[key->columns[i]].name),
+                            value_integer(i + 1), position_in_referenced_key(session, key, i)});
+    }
+}
+
+static void read_key_column_usage(Session *session, RowStore *rows) {
+    read_constraints(session, rows, add_key_columns);
+}
+
+/* A foreign key uses the table that it references. */
+static const Table *used_table(Session *session, const Rule *rule) {
+    return rule->constraint->kind == CONSTRAINT_FOREIGN_KEY
+               ? find_object(session, rule->constraint->referenced_table, CLASS_TABLE)
+               : rule->table;
+}
+
+static const SystemColumn constraint_column_usage_columns[] = {
+    {"table_catalog", TYPE_NAME},      {"table_schema", TYPE_NAME},
+    {"table_name", TYPE_NAME},         {"column_name", TYPE_NAME},
+    {"constraint_catalog", TYPE_NAME}, {"constraint_schema", TYPE_NAME},
+    {"constraint_name", TYPE_NAME},    {0}};
+
+static void add_used_columns(Session *session, RowStore *rows, const Rule *rule) {
+    const Constraint *constraint = rule->constraint;
+    const Table *used = used_table(session, rule);
+    const int *columns = constraint->kind == CONSTRAINT_FOREIGN_KEY ? constraint->referenced_columns
+                                                                    : constraint->columns;
+    for (int i = 0; used && i < constraint->column_count; i++) {
+        Name name = rule->name, table = table_name(session, used);
+        row_store_append(rows, (Value[]){table.catalog, table.schema, table.name,
+                                         value_string(used->columns[columns[i]].name), name.catalog,
+                                         name.schema, name.name});
+    }
+}
+
+static void read_constraint_column_usage(Session *session, RowStore *rows) {
+    read_constraints(session, rows, add_used_columns);
+}
+
+static const SystemColumn constraint_table_usage_columns[] = {{"table_catalog", TYPE_NAME},
+                                                              {"table_schema", TYPE_NAME},
+                                                              {"table_name", TYPE_NAME},
+                                                              {"constraint_catalog", TYPE_NAME},
+                                                              {"constraint_schema", TYPE_NAME},
+                                                              {"constraint_name", TYPE_NAME},
+                                                              {0}};
+
+static void add_used_table(Session *session, RowStore *rows, const Rule *rule) {
+    if (rule->constraint->kind == CONSTRAINT_CHECK)
+        return;
+    Name name = rule->name, table = table_name(session, used_table(session, rule));
+    row_store_append(rows, (Value[]){table.catalog, table.schema, table.name, name.catalog,
+                                     name.schema, name.name});
+}
+
+static void read_constraint_table_usage(Session *session, RowStore *rows) {
+    read_constraints(session, rows, add_used_table);
+}
+
+/* A foreign key may also rest on a unique index that is no constraint's. */
+static Name referenced_key_name(Session *session, Arena *arena, const Constraint *foreign_key) {
+    const Table *table = find_object(session, foreign_key->referenced_table, CLASS_TABLE);
+    List keys = catalog_dependents(session->catalog, arena, table->object.oid, CLASS_CONSTRAINT);
+    for (int i = 0; i < keys.count; i++) {
+        const Constraint *key = keys.items[i];
+        if (key->kind != CONSTRAINT_FOREIGN_KEY && key->index == foreign_key->index)
+            return name_in(session, table->object.parent, key->object.name);
+    }
+    return (Name){value_null(), value_null(), value_null()};
+}
+
+static const SystemColumn referential_constraints_columns[] = {
+    {"constraint_catalog", TYPE_NAME},       {"constraint_schema", TYPE_NAME},
+    {"constraint_name", TYPE_NAME},          {"unique_constraint_catalog", TYPE_NAME},
+    {"unique_constraint_schema", TYPE_NAME}, {"unique_constraint_name", TYPE_NAME},
+    {"match_option", TYPE_VARCHAR},          {"update_rule", TYPE_VARCHAR},
+    {"delete_rule", TYPE_VARCHAR},           {0}};
+
+static void add_foreign_key(Session *session, RowStore *rows, const Rule *rule) {
+    const Constraint *key = rule->constraint;
+    if (key->kind != CONSTRAINT_FOREIGN_KEY)
+        return;
+    Name name = rule->name, unique = referenced_key_name(session, rows->arena, key);
+    row_store_append(rows,
+                     (Value[]){name.catalog, name.schema, name.name, unique.catalog, unique.schema,
+                               unique.name, value_string(key->is_match_full ? "FULL" : "NONE"),
+                               value_string(referential_action_name(key->on_update)),
+                               value_string(referential_action_name(key->on_delete))});
+}
+
+static void read_referential_constraints(Session *session, RowStore *rows) {
+    read_constraints(session, rows, add_foreign_key);
+}
+
+const SystemRelation standard_table_relations[] = {
+    {13382, SCHEMA_INFORMATION, "schemata", schemata_columns, read_schemata},
+    {13425, SCHEMA_INFORMATION, "tables", tables_columns, read_tables},
+    {13483, SCHEMA_INFORMATION, "views", views_columns, read_views},
+    {13416, SCHEMA_INFORMATION, "table_privileges", table_privileges_columns,
+     read_table_privileges},
+    {13411, SCHEMA_INFORMATION, "table_constraints", table_constraints_columns,
+     read_table_constraints},
+    {13260, SCHEMA_INFORMATION, "check_constraints", check_constraints_columns,
+     read_check_constraints},
+    {13329, SCHEMA_INFORMATION, "key_column_usage", key_column_usage_columns,
+     read_key_column_usage},
+    {13300, SCHEMA_INFORMATION, "constraint_column_usage", constraint_column_usage_columns,
+     read_constraint_column_usage},
+    {13305, SCHEMA_INFORMATION, "constraint_table_usage", constraint_table_usage_columns,
+     read_constraint_table_usage},
+    {13339, SCHEMA_INFORMATION, "referential_constraints", referential_constraints_columns,
+     read_referential_constraints},
+    {0},
+};
