@@ -1,0 +1,112 @@
+\set QUIET off
+CREATE TABLE items (id int PRIMARY KEY, label text);
+INSERT INTO items SELECT n, 'item ' || n FROM generate_series(1, 5) n;
+
+DECLARE c CURSOR FOR TABLE items;
+FETCH c;
+CLOSE c;
+
+-- Every direction, and both ends.
+BEGIN;
+DECLARE c SCROLL CURSOR FOR SELECT id FROM items ORDER BY id;
+FETCH 0 c;
+FETCH PRIOR c;
+FETCH 2 c;
+FETCH RELATIVE 0 c;
+MOVE 0 c;
+FETCH BACKWARD 5 c;
+FETCH LAST c;
+FETCH NEXT c;
+FETCH -2 c;
+FETCH ABSOLUTE 2 c;
+FETCH ABSOLUTE -2 c;
+FETCH RELATIVE -2 c;
+FETCH RELATIVE 9 c;
+MOVE BACKWARD ALL c;
+MOVE ABSOLUTE 9 c;
+FETCH ABSOLUTE -9 c;
+MOVE ALL c;
+FETCH ABSOLUTE 0 c;
+FETCH FIRST c;
+DECLARE c CURSOR FOR SELECT 1;
+ROLLBACK;
+
+-- Which cursors can go back.
+BEGIN;
+DECLARE scan CURSOR FOR TABLE items;
+DECLARE never NO SCROLL CURSOR FOR TABLE items;
+DECLARE counted CURSOR FOR SELECT count(*) FROM items;
+DECLARE locked CURSOR FOR SELECT * FROM items FOR UPDATE;
+DECLARE raw BINARY CURSOR WITH HOLD FOR SELECT label FROM items;
+SELECT name, is_holdable, is_binary, is_scrollable FROM pg_cursors ORDER BY name;
+MOVE BACKWARD ALL never;
+FETCH ABSOLUTE 2 never;
+FETCH ABSOLUTE 2 never;
+ROLLBACK;
+DECLARE c CURSOR WITH HOLD FOR SELECT * FROM items FOR SHARE;
+BEGIN;
+DECLARE c SCROLL CURSOR FOR SELECT * FROM items FOR UPDATE;
+ROLLBACK;
+DECLARE c CURSOR WITH HOLD FOR WITH gone AS (DELETE FROM items RETURNING id) TABLE gone;
+
+-- A cursor reads as of its declaration, and keeps its table from being dropped.
+BEGIN;
+DECLARE c CURSOR FOR SELECT id FROM items;
+DELETE FROM items WHERE id > 2;
+MOVE ALL c;
+DROP TABLE items;
+ROLLBACK;
+
+-- A rollback closes the savepoint's cursors, and moves no other. An error spoils its cursor.
+BEGIN;
+DECLARE early CURSOR FOR SELECT 6 / (3 - id) AS quotient FROM items;
+SAVEPOINT a;
+DECLARE late CURSOR FOR TABLE items;
+FETCH early;
+ROLLBACK TO a;
+FETCH late;
+ROLLBACK TO a;
+FETCH early;
+FETCH early;
+ROLLBACK TO a;
+FETCH early;
+ROLLBACK;
+
+-- WITH HOLD outlives its commit and its table, but not a rollback.
+BEGIN;
+CREATE TABLE brief AS TABLE items;
+DECLARE forward NO SCROLL CURSOR WITH HOLD FOR TABLE brief;
+DECLARE either SCROLL CURSOR WITH HOLD FOR TABLE brief;
+FETCH 2 forward;
+FETCH 2 either;
+COMMIT;
+DROP TABLE brief;
+BEGIN;
+DECLARE lost CURSOR WITH HOLD FOR TABLE items;
+FETCH forward;
+ROLLBACK;
+FETCH lost;
+FETCH ALL forward;
+FETCH PRIOR either;
+DELETE FROM items WHERE CURRENT OF either;
+CLOSE ALL;
+DECLARE failing CURSOR WITH HOLD FOR SELECT 1 / (3 - id) FROM items;
+SELECT count(*) FROM pg_cursors;
+
+-- WHERE CURRENT OF.
+BEGIN;
+DECLARE c CURSOR FOR SELECT id FROM items;
+DECLARE counted CURSOR FOR SELECT count(*) FROM items;
+SAVEPOINT a;
+DELETE FROM items WHERE CURRENT OF c;
+ROLLBACK TO a;
+FETCH counted;
+DELETE FROM items WHERE CURRENT OF counted;
+ROLLBACK TO a;
+MOVE 3 c;
+UPDATE items SET label = 'once' WHERE CURRENT OF c RETURNING *;
+UPDATE items SET label = 'twice' WHERE CURRENT OF c RETURNING *;
+FETCH PRIOR c;
+DELETE FROM items WHERE CURRENT OF c RETURNING *;
+COMMIT;
+SELECT * FROM items ORDER BY id;
