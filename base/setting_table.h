@@ -11,7 +11,7 @@ typedef enum SettingKind {
     SETTING_STRING,
 } SettingKind;
 
-typedef enum SettingUnit { UNIT_NONE, UNIT_MS, UNIT_SECONDS, UNIT_KB, UNIT_BLOCKS } SettingUnit;
+typedef enum SettingUnit { UNITLESS, UNIT_MS, UNIT_SECONDS, UNIT_KB, UNIT_BLOCKS } SettingUnit;
 
 /* Who may change it. */
 typedef enum SettingContext {

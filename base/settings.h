@@ -101,7 +101,7 @@ typedef struct Settings {
     const char *listen_addresses, *unix_socket_directories;
     int port, max_connections, authentication_timeout_seconds;
     const char *ssl_cert_file, *ssl_key_file;
-    bool ssl, require_tls, trust_all;
+    bool ssl, require_tls, trust_all, allow_file_access;
     int max_memory_kb;
     bool fsync;
 } Settings;

@@ -29,10 +29,14 @@ struct Client {
     /* Between transactions. It never raises. */
     void (*notify)(Client *, int32_t sender, const char *channel, const char *payload);
 
+    /* COPY's data passes as it is, because an option may give it an encoding of its own. */
     void (*copy_in_begin)(Client *, Format, int column_count);
     /* The next piece, which lives until the next call, or false at the end. */
     bool (*copy_in_read)(Client *, const char **bytes, size_t *length);
     void (*copy_out_begin)(Client *, Format, int column_count);
     void (*copy_out_write)(Client *, const char *bytes, size_t length);
     void (*copy_out_end)(Client *);
+
+    /* The address that the client connected to, or NULL for a Unix socket. */
+    const char *(*server_address)(Client *, Arena *, int *port);
 };

@@ -67,8 +67,6 @@ void connection_close(Connection *connection) {
     wire_close(&connection->wire);
     if (connection->store)
         setting_store_destroy(connection->store);
-    if (connection->copy_arena)
-        arena_destroy(connection->copy_arena);
     if (connection->arena)
         arena_destroy(connection->arena);
 }

@@ -20,8 +20,7 @@ typedef struct Connection {
     Server *server;
     Address peer;
     Wire wire;
-    Arena *arena;      /* Lives as long as one message, or the whole login. */
-    Arena *copy_arena; /* Lives as long as one piece of COPY data. NULL until it is needed. */
+    Arena *arena; /* Lives as long as one message, or the whole login. */
     SettingStore *store;
     const Settings *settings; /* The server's, until the client has logged in. */
     Session *session;

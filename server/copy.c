@@ -5,8 +5,6 @@
 #include "server/encoding.h"
 
 static void send_copy_response(Connection *connection, char type, Format format, int column_count) {
-    if (format == FORMAT_BINARY && encoding_converts(connection->settings->client_encoding))
-        raise_unsupported(0, "binary COPY with a client encoding other than UTF8");
     Buffer *out = wire_begin(&connection->wire, type);
     buffer_append_byte(out, (int)format);
     buffer_append_big_endian(out, (uint16_t)column_count, 2);
@@ -33,20 +31,12 @@ static Message receive_during_statement(Wire *wire) {
     return message;
 }
 
-static const char *import_piece(Connection *connection, const char *bytes, size_t *length) {
-    Encoding encoding = connection->settings->client_encoding;
-    if (!encoding_converts(encoding))
-        return bytes;
-    if (!connection->copy_arena)
-        connection->copy_arena = arena_create();
-    arena_reset(connection->copy_arena);
-    return encoding_import(connection->copy_arena, encoding, bytes, length);
-}
-
 static _Noreturn void raise_copy_failure(Connection *connection, Message *message) {
     size_t length;
     const char *reason = message_string(message, &length);
-    reason = import_piece(connection, reason, &length);
+    Encoding encoding = connection->settings->client_encoding;
+    if (encoding_converts(encoding))
+        reason = encoding_import(connection->arena, encoding, reason, &length);
     raise_error(SQLSTATE_QUERY_CANCELED, "COPY from stdin failed: %.*s",
                 (int)utf8_valid_length(reason, length), reason);
 }
@@ -58,7 +48,7 @@ bool copy_in_read(Client *client, const char **bytes, size_t *length) {
         switch (message.type) {
         case 'd':
             *length = (size_t)(message.end - message.next);
-            *bytes = import_piece(connection, message.next, length);
+            *bytes = message.next;
             if (*length)
                 return true;
             break;
@@ -82,11 +72,7 @@ void copy_out_begin(Client *client, Format format, int column_count) {
 
 void copy_out_write(Client *client, const char *bytes, size_t length) {
     Connection *connection = (Connection *)client;
-    Buffer *out = wire_begin(&connection->wire, 'd');
-    buffer_append(out, bytes, length);
-    if (encoding_converts(connection->settings->client_encoding))
-        encoding_export(connection->settings->client_encoding, out, out->length - length);
-    wire_end(&connection->wire);
+    wire_put(&connection->wire, 'd', bytes, length);
     wire_stream(&connection->wire);
 }
 

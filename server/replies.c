@@ -121,6 +121,16 @@ static void notify(Client *client, int32_t sender, const char *channel, const ch
     wire_end(&connection->wire);
 }
 
+static const char *server_address(Client *client, Arena *arena, int *port) {
+    Address address = {0};
+    socklen_t size = sizeof address;
+    if (getsockname(((Connection *)client)->wire.transport.socket, &address.any, &size) != 0 ||
+        !address_is_tcp(&address))
+        return NULL;
+    *port = address_port(&address);
+    return address_host(&address, arena_allocate(arena, INET6_ADDRSTRLEN));
+}
+
 const Client wire_client = {
     .describe_rows = describe_rows,
     .send_row = send_row,
@@ -132,6 +142,7 @@ const Client wire_client = {
     .copy_out_begin = copy_out_begin,
     .copy_out_write = copy_out_write,
     .copy_out_end = copy_out_end,
+    .server_address = server_address,
 };
 
 /* The server counts bytes, and clients count characters. */

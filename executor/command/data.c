@@ -1,0 +1,82 @@
+/* executor/command/data.c: COPY and LOCK TABLE. */
+#include "cc/lock.h"
+#include "executor/access.h"
+#include "executor/command/groups.h"
+#include "executor/copy/copy.h"
+#include "executor/copy/stream.h"
+#include "executor/names.h"
+
+static void run_copy(Command *command) {
+    const CopySyntax *syntax = command->statement->copy;
+    if (syntax->file)
+        copy_stream_require_file_access(command->session);
+    uint64_t count = syntax->is_from ? copy_from(command) : copy_to(command);
+    command->tag = arena_format(command->arena, "COPY %" PRIu64, count);
+}
+
+static bool is_lockable(const Object *object) {
+    return object->class == CLASS_TABLE || object->class == CLASS_VIEW;
+}
+
+static void lock_as_asked(Session *session, const Object *relation, const LockSyntax *syntax) {
+    LockRequest request = {
+        .tag = {LOCK_ON_RELATION, session->database, relation->oid},
+        .mode = (LockMode)(LOCK_ACCESS_SHARE + syntax->mode - 1),
+        .wait = syntax->nowait ? WAIT_NEVER : WAIT_BLOCK,
+        .name = relation->name,
+    };
+    if (!lock_acquire(session->transaction, &request))
+        raise_error(SQLSTATE_LOCK_NOT_AVAILABLE, "could not obtain lock on relation \"%s\"",
+                    relation->name);
+}
+
+static void check_and_lock(Session *session, const Object *relation, void *syntax) {
+    if (!is_lockable(relation))
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
+            .message = error_format("cannot lock relation \"%s\"", relation->name),
+            .detail = error_format("This operation is not supported for %s.",
+                                   relation->class == CLASS_INDEX ? "indexes" : "sequences"),
+        });
+    require_access(session, relation);
+    lock_as_asked(session, relation, syntax);
+}
+
+/* The list of those already locked keeps a view that names itself from going on for ever. */
+static void lock_view_sources(Command *command, const Object *view, List *locked) {
+    Session *session = command->session;
+    stack_check();
+    for (int i = 0; i < view->dependency_count; i++) {
+        const Object *source = catalog_find(session->catalog, view->dependencies[i].object);
+        if (!source || !is_lockable(source) || list_find(*locked, source) >= 0)
+            continue;
+        lock_as_asked(session, source, command->statement->lock);
+        catalog_refresh(session->catalog); /* A view may have been replaced during the wait. */
+        source = catalog_find(session->catalog, source->oid);
+        list_append(command->arena, locked, source);
+        if (source && source->class == CLASS_VIEW)
+            lock_view_sources(command, source, locked);
+    }
+}
+
+static void run_lock(Command *command) {
+    LockSyntax *syntax = command->statement->lock;
+    command_require_block(command, "LOCK TABLE", SEVERITY_ERROR);
+    for (int i = 0; i < syntax->tables.count; i++) {
+        QualifiedName name = *(const QualifiedName *)syntax->tables.items[i];
+        FoundRelation found =
+            names_lock_relation_with(command->session, name, check_and_lock, syntax);
+        if (found.system)
+            raise_unsupported(0, "LOCK TABLE on a system relation");
+        if (!found.object)
+            raise_undefined_relation(command->session, name);
+        if (found.object->class == CLASS_VIEW)
+            lock_view_sources(command, found.object, &(List){0});
+    }
+}
+
+/* LOCK takes no snapshot, so that a transaction can lock first and then see what is current. */
+const CommandMethods data_commands[STATEMENT_KIND_COUNT] = {
+    [STATEMENT_COPY] = {run_copy, COMMAND_READS},
+    [STATEMENT_LOCK] = {run_lock},
+};

@@ -1,0 +1,152 @@
+#include "executor/copy/stream.h"
+
+#include <errno.h>
+
+#include "executor/access.h"
+
+enum { FILE_READ_BYTES = 64 << 10 };
+
+static const char client_side_hint[] =
+    "Anyone can COPY to stdout or from stdin. psql's \\copy command also works for anyone.";
+
+void copy_stream_require_file_access(Session *session) {
+    if (!session_is_superuser(session))
+        error_raise(&(Error){.sqlstate = SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                             .message = "must be superuser to COPY to or from a file",
+                             .hint = client_side_hint});
+    if (!session->environment.settings->allow_file_access)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_INSUFFICIENT_PRIVILEGE,
+            .message = "COPY to or from a file is not allowed on this server",
+            .detail = "The server was not started with -c weft.allow_file_access=on.",
+            .hint = client_side_hint,
+        });
+}
+
+static const char *sqlstate_of_file_error(int cause) {
+    switch (cause) {
+    case ENOENT:
+        return SQLSTATE_UNDEFINED_FILE;
+    case EACCES:
+    case EPERM:
+    case EROFS:
+        return SQLSTATE_INSUFFICIENT_PRIVILEGE;
+    case EISDIR:
+    case ENOTDIR:
+        return SQLSTATE_WRONG_OBJECT_TYPE;
+    case ENOSPC:
+    case EDQUOT:
+        return SQLSTATE_DISK_FULL;
+    default:
+        return SQLSTATE_IO_ERROR;
+    }
+}
+
+static _Noreturn void raise_transfer_failure(const char *action) {
+    int cause = errno;
+    raise_error(sqlstate_of_file_error(cause), "could not %s COPY file: %s", action,
+                strerror(cause));
+}
+
+static _Noreturn void raise_open_failure(const char *path, bool is_input) {
+    int cause = errno;
+    error_raise(&(Error){
+        .sqlstate = sqlstate_of_file_error(cause),
+        .message = error_format("could not open file \"%s\" for %s: %s", path,
+                                is_input ? "reading" : "writing", strerror(cause)),
+        .hint = "The server opens this file, not the client. You may want a client-side facility "
+                "such as psql's \\copy.",
+    });
+}
+
+static void close_file(void *argument) {
+    const CopyStream *stream = argument;
+    if (stream->file)
+        (void)fclose(stream->file);
+}
+
+static CopyStream *open_stream(Session *session, Arena *arena, const char *path, bool is_input) {
+    CopyStream *stream = ARENA_NEW(arena, CopyStream);
+    *stream = (CopyStream){session->client, path, .received.arena = arena};
+    if (!path)
+        return stream;
+    arena_on_reset(arena, close_file, stream);
+    stream->file = fopen(path, is_input ? "re" : "we");
+    if (!stream->file)
+        raise_open_failure(path, is_input);
+    return stream;
+}
+
+CopyStream *copy_stream_open_input(Session *session, Arena *arena, const char *path, Format format,
+                                   int column_count) {
+    CopyStream *stream = open_stream(session, arena, path, true);
+    buffer_reserve(&stream->received, 1);
+    if (!path)
+        stream->client->copy_in_begin(stream->client, format, column_count);
+    return stream;
+}
+
+CopyStream *copy_stream_open_output(Session *session, Arena *arena, const char *path, Format format,
+                                    int column_count) {
+    if (path && path[0] != '/')
+        raise_error(SQLSTATE_INVALID_NAME, "relative path not allowed for COPY to file");
+    CopyStream *stream = open_stream(session, arena, path, false);
+    if (!path)
+        stream->client->copy_out_begin(stream->client, format, column_count);
+    return stream;
+}
+
+static bool receive_from_file(CopyStream *stream) {
+    char *space = buffer_reserve(&stream->received, FILE_READ_BYTES);
+    size_t length = fread(space, 1, FILE_READ_BYTES, stream->file);
+    if (ferror(stream->file))
+        raise_transfer_failure("read from");
+    stream->received.length += length;
+    return length > 0;
+}
+
+static bool receive_from_client(CopyStream *stream) {
+    const char *bytes;
+    size_t length;
+    if (!stream->client->copy_in_read(stream->client, &bytes, &length))
+        return false;
+    buffer_append(&stream->received, bytes, length);
+    return true;
+}
+
+bool copy_stream_await(CopyStream *stream, size_t length) {
+    while (copy_stream_length(stream) < length && !stream->has_ended) {
+        interrupt_check();
+        if (stream->taken) {
+            memmove(stream->received.bytes, copy_stream_bytes(stream), copy_stream_length(stream));
+            stream->received.length -= stream->taken;
+            stream->taken = 0;
+        }
+        stream->has_ended =
+            !(stream->path ? receive_from_file(stream) : receive_from_client(stream));
+    }
+    return copy_stream_length(stream) >= length;
+}
+
+void copy_stream_finish_input(CopyStream *stream) {
+    while (!stream->path && copy_stream_await(stream, 1))
+        stream->taken = stream->received.length;
+}
+
+void copy_stream_write(CopyStream *stream, const Buffer *bytes) {
+    if (!stream->path)
+        stream->client->copy_out_write(stream->client, bytes->bytes, bytes->length);
+    else if (fwrite(bytes->bytes, 1, bytes->length, stream->file) != bytes->length)
+        raise_transfer_failure("write to");
+}
+
+void copy_stream_finish_output(CopyStream *stream) {
+    if (!stream->path) {
+        stream->client->copy_out_end(stream->client);
+        return;
+    }
+    FILE *file = stream->file;
+    stream->file = NULL;
+    if (fclose(file) != 0)
+        raise_transfer_failure("write to");
+}
