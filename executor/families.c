@@ -6,9 +6,11 @@ static const Family *const families[] = {
     &definition_family,
     &property_family,
     &privilege_family,
+    &notify_family, &session_family, &backend_family, &advisory_lock_family, &weft_family,
 };
 
 void families_register(void) {
+    session_family_note_server_start();
     for (size_t i = 0; i < COUNT_OF(families); i++)
         family_register(families[i]);
 }

@@ -7,6 +7,12 @@ extern const Family object_name_family;
 extern const Family definition_family;
 extern const Family property_family;
 extern const Family privilege_family;
+extern const Family session_family;
+extern const Family backend_family;
+extern const Family advisory_lock_family;
+extern const Family weft_family;
 
 /* Call once, before the first lookup of a type or a function. */
 void families_register(void);
+/* Sets pg_postmaster_start_time. Call it before any session. */
+void session_family_note_server_start(void);
