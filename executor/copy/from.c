@@ -23,6 +23,7 @@ typedef struct Load {
     CopyReader reader;
     int *columns;
     int column_count;
+    RunningFormula *domains; /* Casts to the data's columns that are domains. NULL if none is. */
     RunningFormula condition;
     RunningFormula *defaults; /* By the place in `columns`. */
     Value *table_row;         /* What the condition reads. */
@@ -51,6 +52,38 @@ static RunningFormula start_formula(const Load *load, FormulaRequest request) {
     const Formula *formula = formula_build(load->session, load->arena, &request);
     return (RunningFormula){formula,
                             formula_start(formula, load->arena, &load->session->environment)};
+}
+
+static void prepare_domains(Load *load, CopyColumns columns) {
+    for (int i = 0; i < columns.count; i++) {
+        const Column *column = &load->table->columns[columns.items[i].index];
+        if (column->type->kind != KIND_DOMAIN)
+            continue;
+        if (!load->domains)
+            load->domains = ARENA_ARRAY(load->arena, RunningFormula, columns.count);
+        Column field = {"field", columns.items[i].type, NO_TYPMOD};
+        Table source = {{.name = load->table->object.name}, 1, &field};
+        load->domains[i] = start_formula(load, (FormulaRequest){.text = field.name,
+                                                                .clause = CLAUSE_TRANSFORM,
+                                                                .table = &source,
+                                                                .type = column->type,
+                                                                .typmod = NO_TYPMOD,
+                                                                .column_name = column->name});
+    }
+}
+
+/* This comes before WHERE and the loader, so that an error can name the column. */
+static void apply_domains(Load *load, Value *values) {
+    CopyReader *reader = &load->reader;
+    for (int i = 0; i < reader->columns.count; i++) {
+        RunningFormula cast = load->domains[i];
+        if (!cast.formula)
+            continue;
+        reader->column = &reader->columns.items[i];
+        reader->field = reader->fields ? reader->fields[i] : value_null();
+        values[i] = formula_run(cast.formula, cast.run, reader->row_arena, &values[i]);
+    }
+    reader->column = NULL;
 }
 
 static const char *default_text_of(const Load *load, const Column *column) {
@@ -117,7 +150,10 @@ static bool meets_condition(const Load *load, Value *values) {
         formula_run(load->condition.formula, load->condition.run, arena, load->table_row));
 }
 
-static const char *excerpt(Value text) {
+static const char *excerpt(const CopyReader *reader) {
+    Value text = reader->column ? reader->field : reader->line;
+    if (text.is_null)
+        return reader->column && !reader->line.is_null ? ": null input" : "";
     size_t length = utf8_clip(text.bytes, text.length, CONTEXT_DATA_BYTES);
     return error_format(": \"%.*s%s\"", (int)length, text.bytes, length < text.length ? "..." : "");
 }
@@ -125,18 +161,16 @@ static const char *excerpt(Value text) {
 static void add_place(Error *error, void *argument) {
     const Load *load = argument;
     const CopyReader *reader = &load->reader;
-    Value text = reader->column ? reader->field : reader->line;
+    bool shows_key = strcmp(error->sqlstate, SQLSTATE_UNIQUE_VIOLATION) == 0;
     if (reader->line_number == 0)
         return;
-    if (strcmp(error->sqlstate, SQLSTATE_UNIQUE_VIOLATION) == 0)
-        text = value_null(); /* The detail has the key. */
     if (!error->hint)
         error->hint = copy_reader_hint(reader, error);
     error_add_context(error,
                       error_format("COPY %s, line %" PRIu64 "%s%s%s", load->table->object.name,
                                    reader->line_number, reader->column ? ", column " : "",
                                    reader->column ? reader->column->name : "",
-                                   text.is_null ? "" : excerpt(text)));
+                                   shows_key ? "" : excerpt(reader)));
 }
 
 static uint64_t load_rows(Load *load, Loader *loader) {
@@ -152,6 +186,8 @@ static uint64_t load_rows(Load *load, Loader *loader) {
         copy_text_start(reader, load->arena);
     while (is_binary ? copy_binary_read_row(reader, values) : copy_text_read_row(reader, values)) {
         interrupt_check();
+        if (load->domains)
+            apply_domains(load, values);
         if (!load->condition.formula || meets_condition(load, values)) {
             loader_insert(loader, values);
             count++;
@@ -173,6 +209,7 @@ uint64_t copy_from(const Command *command) {
     load.columns = ARENA_ARRAY(arena, int, load.table->column_count + 1);
     for (int i = 0; i < columns.count; i++)
         load.columns[load.column_count++] = columns.items[i].index;
+    prepare_domains(&load, columns);
     if (syntax->where)
         prepare_condition(&load, syntax->where);
     Loader *loader = loader_start(session, arena, load.table, load.columns, load.column_count);
