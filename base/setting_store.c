@@ -349,6 +349,11 @@ bool setting_is_default(const SettingStore *store, const char *name) {
     return strcmp(value_source(store, name), "default") == 0;
 }
 
+bool setting_has_startup_value(const SettingStore *store, const char *name) {
+    const Entry *entry = find_entry(store, name);
+    return entry && entry->startup;
+}
+
 static SettingRow describe(const SettingStore *store, Arena *arena,
                            const SettingDefinition *definition) {
     static const char *const types[] = {"bool", "integer", "real", "enum", "string"};

@@ -33,6 +33,7 @@ void setting_reset_all(SettingStore *store);
 const char *setting_show(SettingStore *store, Arena *arena, const char *name, bool missing_ok);
 /* Whether nobody has given the setting a value. */
 bool setting_is_default(const SettingStore *store, const char *name);
+bool setting_has_startup_value(const SettingStore *store, const char *name);
 
 /* SET and SET LOCAL are provisional until the commit. Mark zero is the transaction's start, so an
  * abort is a rollback to zero. None of these raises, and all are free if nothing was set. */

@@ -87,12 +87,15 @@ static const Field table_fields[] = {
     ARRAY(1, Table, columns, column_count, column_fields),
     NUMBER(2, Table, is_temporary),
     NUMBER(3, Table, on_commit),
+    NUMBER(4, Table, is_unlogged),
+    STRING(5, Table, options),
     {0},
 };
 
 static const Field view_fields[] = {
     ARRAY(1, View, columns, column_count, column_fields),
     STRING(2, View, query_text),
+    STRING(3, View, options),
     {0},
 };
 
@@ -102,6 +105,8 @@ static const Field index_column_fields[] = {
     TYPE(3, IndexColumn, type),
     NUMBER(4, IndexColumn, order.is_descending),
     NUMBER(5, IndexColumn, order.has_nulls_first),
+    STRING(6, IndexColumn, name),
+    STRING(7, IndexColumn, operator_class),
     {0},
 };
 
@@ -115,6 +120,9 @@ static const Field index_fields[] = {
     NUMBER(7, Index, has_equal_nulls),
     NUMBER(8, Index, is_deferrable),
     NUMBER(9, Index, is_valid),
+    NUMBER(10, Index, is_clustered),
+    STRING(11, Index, method),
+    STRING(12, Index, options),
     {0},
 };
 
@@ -145,6 +153,7 @@ static const Field constraint_fields[] = {
     NUMBER(11, Constraint, on_update),
     NUMBER(12, Constraint, on_delete),
     ARRAY(13, Constraint, cleared_columns, cleared_column_count, integer_fields),
+    NUMBER(14, Constraint, is_no_inherit),
     {0},
 };
 

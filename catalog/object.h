@@ -1,7 +1,8 @@
 /* catalog/object.h: the things that a catalog holds.
  *
  * An object is immutable once it is in a catalog: a change puts an edited copy in its place.
- * Defaults, checks, index expressions and views are kept as SQL text. */
+ * Defaults, checks, index expressions and views are kept as SQL text.
+ * Each member that is neither storage nor derived needs a line in catalog/fields.c. */
 #pragma once
 #include "cc/store.h"
 #include "types/enum.h"

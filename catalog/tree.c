@@ -69,7 +69,7 @@ static Tree *node_create(const TreeKey *key, const Object *object, uint32_t prio
 }
 
 /* Trades a reference for a node that nobody else can see, which may therefore be changed. */
-static Tree *unshare(Tree *node) {
+static Tree *make_private(Tree *node) {
     if (atomic_load(&node->references) == 1)
         return node;
     Tree *copy = node_create(&node->key, node->object, node->priority);
@@ -83,7 +83,7 @@ static Tree *unshare(Tree *node) {
 static Tree *insert(Tree *node, const TreeKey *key, const Object *object) {
     if (!node)
         return node_create(key, object, priority_of(key));
-    node = unshare(node);
+    node = make_private(node);
     bool side = compare(key, &node->key) > 0;
     Tree *child = node->children[side] = insert(node->children[side], key, object);
     if (child->priority <= node->priority)
@@ -97,18 +97,18 @@ static Tree *join(Tree *low, Tree *high) {
     if (!low || !high)
         return low ? low : high;
     if (low->priority > high->priority) {
-        low = unshare(low);
+        low = make_private(low);
         low->children[1] = join(low->children[1], high);
         return low;
     }
-    high = unshare(high);
+    high = make_private(high);
     high->children[0] = join(low, high->children[0]);
     return high;
 }
 
 /* The key is in the tree. */
 static Tree *erase(Tree *node, const TreeKey *key) {
-    node = unshare(node);
+    node = make_private(node);
     int order = compare(key, &node->key);
     if (order != 0) {
         node->children[order > 0] = erase(node->children[order > 0], key);
