@@ -1,0 +1,17 @@
+#include "executor/command/table/commands.h"
+
+#include "executor/command/groups.h"
+
+enum { DEFINES = COMMAND_READS | COMMAND_WRITES };
+
+/* Maintenance changes nothing that a query could notice, so a read-only transaction may do it. */
+const CommandMethods table_commands[STATEMENT_KIND_COUNT] = {
+    [STATEMENT_CREATE_TABLE] = {command_create_table, DEFINES},
+    [STATEMENT_CREATE_TABLE_AS] = {command_create_table_as, DEFINES},
+    [STATEMENT_CREATE_VIEW] = {command_create_view, DEFINES},
+    [STATEMENT_CREATE_INDEX] = {command_create_index, DEFINES},
+    [STATEMENT_TRUNCATE] = {command_truncate, DEFINES},
+    [STATEMENT_REINDEX] = {command_reindex, COMMAND_READS},
+    [STATEMENT_VACUUM] = {command_vacuum},
+    [STATEMENT_ANALYZE] = {command_vacuum, COMMAND_READS},
+};

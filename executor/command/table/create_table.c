@@ -1,0 +1,171 @@
+/* executor/command/table/create_table.c: CREATE TABLE and CREATE TABLE AS. */
+#include "catalog/edit.h"
+#include "executor/command/naming.h"
+#include "executor/command/table/column.h"
+#include "executor/command/table/commands.h"
+#include "executor/command/table/constraint.h"
+#include "executor/command/table/like.h"
+#include "executor/command/table/options.h"
+#include "executor/loader.h"
+#include "executor/program.h"
+
+/* Gives NULL if there is nothing to do, by IF NOT EXISTS. */
+static Table *begin_table(Command *command, const TableDefinition *definition) {
+    static const OnCommit on_commit[] = {
+        [AT_COMMIT_DELETE_ROWS] = ON_COMMIT_DELETE_ROWS, [AT_COMMIT_DROP] = ON_COMMIT_DROP};
+    Session *session = command->session;
+    const Schema *schema =
+        creation_schema(session, definition->name, definition->persistence == PERSIST_TEMPORARY);
+    if (schema->is_temporary && definition->persistence == PERSIST_UNLOGGED)
+        raise_error_at(definition->name.position, SQLSTATE_INVALID_TABLE_DEFINITION,
+                       "only temporary relations may be created in temporary schemas");
+    if (!claim_relation_name(session, CLASS_TABLE, schema->object.oid, definition->name.name,
+                             definition->if_not_exists))
+        return NULL;
+    if (definition->on_commit && !schema->is_temporary)
+        raise_error(SQLSTATE_INVALID_TABLE_DEFINITION,
+                    "ON COMMIT can only be used on temporary tables");
+    Table *draft = object_new(command->arena, CLASS_TABLE, schema->object.oid,
+                              definition->name.name, session->current_role);
+    draft->is_temporary = schema->is_temporary;
+    draft->is_unlogged = definition->persistence == PERSIST_UNLOGGED;
+    draft->on_commit = on_commit[definition->on_commit];
+    draft->options =
+        storage_options_set(command->arena, NULL, definition->options, OPTIONS_OF_TABLE);
+    return draft;
+}
+
+static const Table *put_new_table(Session *session, Table *draft) {
+    catalog_attach_heap(session->catalog, draft);
+    const Table *table = catalog_put(session->catalog, &draft->object);
+    return catalog_lock(session->catalog, &table->object, LOCK_ACCESS_EXCLUSIVE);
+}
+
+static bool are_same_names(List one, List other) {
+    for (int i = 0; i < one.count && one.count == other.count; i++)
+        if (strcmp(((Identifier *)one.items[i])->name, ((Identifier *)other.items[i])->name) != 0)
+            return false;
+    return one.count == other.count;
+}
+
+static bool is_implied_by(const ConstraintDefinition *unique, const ConstraintDefinition *key) {
+    return unique->kind == DECLARED_UNIQUE &&
+           (key->kind == DECLARED_UNIQUE || key->kind == DECLARED_PRIMARY_KEY) &&
+           are_same_names(unique->columns, key->columns) &&
+           are_same_names(unique->include, key->include) &&
+           unique->nulls_not_distinct == key->nulls_not_distinct &&
+           unique->deferrable == key->deferrable &&
+           unique->initially_deferred == key->initially_deferred;
+}
+
+/* A key that is declared twice is made once, under whichever name it was given. */
+static void merge_repeated_keys(List *constraints) {
+    for (int i = 0; i < constraints->count; i++) {
+        const ConstraintDefinition *unique = constraints->items[i];
+        interrupt_check();
+        for (int j = 0; j < constraints->count; j++) {
+            ConstraintDefinition *key = constraints->items[j];
+            if ((j < i || key->kind == DECLARED_PRIMARY_KEY) && is_implied_by(unique, key)) {
+                key->name = key->name ? key->name : unique->name;
+                list_remove_at(constraints, i--);
+                break;
+            }
+        }
+    }
+}
+
+static List constraints_for_new_table(Arena *arena, List declared) {
+    List constraints = {0};
+    for (int i = 0; i < declared.count; i++) {
+        ConstraintDefinition *copy = arena_copy(arena, declared.items[i], sizeof *copy);
+        if (copy->using_index)
+            raise_error_at(copy->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                           "cannot use an existing index in CREATE TABLE");
+        copy->not_valid = false; /* There is no row to doubt. */
+        list_append(arena, &constraints, copy);
+    }
+    merge_repeated_keys(&constraints);
+    return constraints;
+}
+
+static List take_foreign_keys(Arena *arena, List *constraints) {
+    List keys = {0};
+    for (int i = 0; i < constraints->count; i++)
+        if (((ConstraintDefinition *)constraints->items[i])->kind == DECLARED_FOREIGN_KEY) {
+            list_append(arena, &keys, constraints->items[i]);
+            list_remove_at(constraints, i--);
+        }
+    return keys;
+}
+
+void command_create_table(Command *command) {
+    Arena *arena = command->arena;
+    List elements = command->statement->table->elements, columns = {0}, constraints = {0};
+    Table *draft = begin_table(command, command->statement->table);
+    if (!draft)
+        return;
+    const Table **models = ARENA_ARRAY(arena, const Table *, elements.count);
+    for (int i = 0; i < elements.count; i++) {
+        const TableElement *element = elements.items[i];
+        if (element->column)
+            list_append(arena, &columns,
+                        column_declare(command, draft, element->column, &constraints));
+        else if (element->constraint)
+            list_append(arena, &constraints, element->constraint);
+        else
+            models[i] = like_copy_columns(command, draft, element, &columns);
+    }
+    /* It is put before its expressions are bound, since they may name it. */
+    draft = object_edit(arena, &put_new_table(command->session, draft)->object);
+    for (int i = 0; i < columns.count; i++)
+        column_complete(command, draft, columns.items[i]);
+    catalog_put(command->session->catalog, &draft->object);
+
+    constraints = constraints_for_new_table(arena, constraints);
+    List foreign_keys = take_foreign_keys(arena, &constraints);
+    constraints_add(command, draft->object.oid, constraints);
+    for (int i = 0; i < elements.count; i++)
+        if (models[i])
+            like_copy_constraints(command, draft->object.oid, models[i],
+                                  ((const TableElement *)elements.items[i])->including);
+    constraints_add(command, draft->object.oid, foreign_keys);
+}
+
+static uint64_t load_rows(Command *command, const Table *table, const Program *program) {
+    int *columns = ARENA_ARRAY(command->arena, int, table->column_count);
+    for (int i = 0; i < table->column_count; i++)
+        columns[i] = i;
+    Execution *execution = execution_start(command->session, command->arena, program,
+                                           command->parameters, (ExecutionOptions){0});
+    Loader *loader =
+        loader_start(command->session, command->arena, table, columns, table->column_count);
+    for (const Value *row; (row = execution_next(execution));)
+        loader_insert(loader, row);
+    loader_finish(loader);
+    execution_finish(execution);
+    return execution_row_count(execution);
+}
+
+void command_create_table_as(Command *command) {
+    const TableDefinition *definition = command->statement->table;
+    if (definition->query->kind == STATEMENT_EXECUTE)
+        raise_unsupported(0, "CREATE TABLE AS EXECUTE");
+    ProgramRequest request = {definition->query, command->parameter_types,
+                              command->parameter_count};
+    const Program *program = program_build(command->session, command->arena, &request);
+    Table *draft = begin_table(command, definition);
+    if (!draft)
+        return;
+    List names = definition->column_names;
+    if (names.count > program->shape.column_count)
+        raise_error(SQLSTATE_SYNTAX_ERROR, "too many column names were specified");
+    for (int i = 0; i < program->shape.column_count; i++) {
+        const ResultColumn *result = &program->shape.columns[i];
+        const char *name = i < names.count ? ((Identifier *)names.items[i])->name : result->name;
+        column_append(command, draft, (Column){name, result->type, result->typmod});
+    }
+    const Table *table = put_new_table(command->session, draft);
+    if (!definition->with_no_data)
+        command->tag =
+            arena_format(command->arena, "SELECT %" PRIu64, load_rows(command, table, program));
+}

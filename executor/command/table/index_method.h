@@ -1,0 +1,18 @@
+/* executor/command/table/index_method.h: PostgreSQL's access methods and operator classes.
+ *
+ * Every index is a B+tree. A method or a class changes no result, so it is only checked and kept,
+ * and a definition that is accepted here is one that PostgreSQL accepts too. */
+#pragma once
+#include "executor/command/table/options.h"
+#include "types/type.h"
+
+typedef struct IndexMethod {
+    const char *name;
+    OptionOwner options;
+    bool has_many_columns, can_include;
+} IndexMethod;
+
+const IndexMethod *index_method_named(const char *name); /* NULL is btree. Raises 42704. */
+void index_method_check(const IndexMethod *method, const IndexDefinition *definition);
+/* Gives the class to keep, which is NULL for the type's default. The name may be NULL. */
+const char *index_method_check_class(const IndexMethod *method, const char *name, const Type *type);

@@ -1,0 +1,20 @@
+/* executor/command/table/rows.h: what a change of definition does to a table's rows.
+ *
+ * These read all that has committed, whatever the transaction's own snapshot is. */
+#pragma once
+#include "executor/formula.h"
+
+/* The column counts from zero. Raises 23502. */
+void table_verify_not_null(Session *session, Arena *arena, const Table *table, int column);
+/* Raises 23514. */
+void table_verify_check(Session *session, Arena *arena, const Table *table,
+                        const Constraint *check);
+
+/* Puts the draft, with a new heap that has the old table's rows. A column that has a formula gets
+ * its value from that, and the others keep theirs. The caller holds ACCESS EXCLUSIVE, and rebuilds
+ * the indexes. As in PostgreSQL, the rows are new ones, which an older snapshot does not see. */
+void table_rewrite(Session *session, Arena *arena, const Table *old, Table *draft,
+                   const Formula *const *formulas);
+
+/* Gives the table an empty heap and empty indexes. The caller holds ACCESS EXCLUSIVE. */
+void table_empty(Session *session, Arena *arena, const Table *table);

@@ -1,0 +1,88 @@
+/* executor/command/table/truncate.c: TRUNCATE. */
+#include "catalog/edit.h"
+#include "cc/lock.h"
+#include "executor/access.h"
+#include "executor/command/sequence.h"
+#include "executor/command/table/commands.h"
+#include "executor/command/table/relation.h"
+#include "executor/command/table/rows.h"
+#include "executor/names.h"
+
+static void lock_for_truncation(Session *session, const Object *relation, void *argument UNUSED) {
+    require_class(relation, CLASS_TABLE);
+    require_access(session, relation);
+    lock_relation(session->transaction, relation->oid, relation->name, LOCK_ACCESS_EXCLUSIVE);
+}
+
+static bool has_table(List tables, Oid oid) {
+    for (int i = 0; i < tables.count; i++)
+        if (((const Object *)tables.items[i])->oid == oid)
+            return true;
+    return false;
+}
+
+static List lock_named_tables(Command *command, List names) {
+    List tables = {0};
+    for (int i = 0; i < names.count; i++) {
+        QualifiedName name = *(QualifiedName *)names.items[i];
+        name.position = 0;
+        FoundRelation found =
+            names_lock_relation_with(command->session, name, lock_for_truncation, NULL);
+        if (found.system)
+            raise_system_relation(found.system->name);
+        if (!found.object)
+            raise_undefined_relation(command->session, name);
+        if (!has_table(tables, found.object->oid))
+            list_append(command->arena, &tables, found.object);
+    }
+    return tables;
+}
+
+static _Noreturn void raise_referenced(const Object *table, const Object *referencing) {
+    error_raise(&(Error){
+        .sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
+        .message = "cannot truncate a table referenced in a foreign key constraint",
+        .detail = error_format("Table \"%s\" references \"%s\".", referencing->name, table->name),
+        .hint = error_format("Truncate table \"%s\" at the same time, or use TRUNCATE ... CASCADE.",
+                             referencing->name),
+    });
+}
+
+static void add_referencing_tables(Command *command, List *tables, const Object *table) {
+    Session *session = command->session;
+    List keys = catalog_dependents(session->catalog, command->arena, table->oid, CLASS_CONSTRAINT);
+    for (int i = 0; i < keys.count; i++) {
+        const Constraint *key = keys.items[i];
+        const Object *referencing = catalog_find(session->catalog, key->object.parent);
+        if (key->referenced_table != table->oid || has_table(*tables, key->object.parent))
+            continue;
+        if (!command->statement->truncate->cascade)
+            raise_referenced(table, referencing);
+        require_access(session, referencing);
+        referencing = catalog_lock(session->catalog, referencing, LOCK_ACCESS_EXCLUSIVE);
+        send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
+                    "truncate cascades to table \"%s\"", referencing->name);
+        list_append(command->arena, tables, referencing);
+    }
+}
+
+static void restart_sequences(Command *command, Oid table) {
+    List sequences = owned_sequences(command->session, command->arena, table);
+    for (int i = 0; i < sequences.count; i++)
+        sequence_restart(command->session, command->arena, ((Object *)sequences.items[i])->oid);
+}
+
+void command_truncate(Command *command) {
+    const TruncateSyntax *truncation = command->statement->truncate;
+    List tables = lock_named_tables(command, truncation->tables);
+    for (int i = 0; i < tables.count; i++) {
+        require_table_at_rest(command->session, tables.items[i], "TRUNCATE");
+        add_referencing_tables(command, &tables, tables.items[i]);
+    }
+    for (int i = 0; i < tables.count; i++) {
+        const Table *table = tables.items[i];
+        if (truncation->restart_identity)
+            restart_sequences(command, table->object.oid);
+        table_empty(command->session, command->arena, table);
+    }
+}
