@@ -2,14 +2,6 @@
 #include "executor/names.h"
 #include "executor/run/events.h"
 
-static void require_this_database(const Session *session, const QualifiedName *name) {
-    if (name->database &&
-        strcmp(name->database, catalog_find(session->catalog, session->database)->name) != 0)
-        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
-                    "cross-database references are not implemented: \"%s.%s.%s\"", name->database,
-                    name->schema, name->name);
-}
-
 /* A constraint's name is unique only in its table, so one name may mean several. */
 static List find_in_schema(const Command *command, Oid schema, const char *name) {
     const CatalogView *catalog = command->session->catalog;
@@ -25,13 +17,11 @@ static List find_in_schema(const Command *command, Oid schema, const char *name)
 
 static List find_constraints(const Command *command, const QualifiedName *name) {
     Session *session = command->session;
-    require_this_database(session, name);
+    names_check_database(session, *name);
     List found = {0};
     if (name->schema) {
-        const Object *schema = catalog_find_named(session->catalog, CLASS_SCHEMA, 0, name->schema);
-        if (!schema)
-            raise_error(SQLSTATE_INVALID_SCHEMA_NAME, "schema \"%s\" does not exist", name->schema);
-        found = find_in_schema(command, schema->oid, name->name);
+        Oid schema = names_find_schema(session, name->schema, false)->object.oid;
+        found = find_in_schema(command, schema, name->name);
     } else {
         int count;
         const Oid *path = names_search_path(session, true, &count);
@@ -45,6 +35,7 @@ static List find_constraints(const Command *command, const QualifiedName *name) 
 
 static void set_constraints(Command *command) {
     const SetConstraintsSyntax *syntax = command->statement->set_constraints;
+    command_require_block(command, "SET CONSTRAINTS", SEVERITY_WARNING);
     command_require_block(command, "SET CONSTRAINTS", SEVERITY_WARNING);
     List chosen = {0};
     for (int i = 0; i < syntax->names.count; i++) {

@@ -225,6 +225,7 @@ void events_fire_deferred(Session *session) {
     for (size_t i = queue->first_unfired; i < queue->deferred.count; i++)
         if (!queue->deferred.events[i].fired_by)
             fire(session, queue->deferred.events[i]);
+    queue->first_unfired = queue->deferred.count;
 }
 
 static void fire_what_is_due(Session *session) {
