@@ -48,4 +48,4 @@ bool command_is_in_block(const Command *command);
 /* Outside a block, raises 25P01 naming `what`, or sends it if the severity is a warning's. */
 void command_require_block(const Command *command, const char *what, Severity severity);
 /* Raises 55006, as "cannot WHAT ...", if one of the session's cursors or portals still uses it. */
-void command_require_no_readers(const Command *command, const Object *relation, const char *what);
+void require_no_readers(const Session *session, const Object *relation, const char *what);

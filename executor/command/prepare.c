@@ -53,13 +53,26 @@ void run_execute(Command *command) {
     if (!prepared->statement)
         return;
     Portal *portal = portal_create_for(command->session, NULL, prepared);
-    parameters_evaluate(portal, execute->arguments);
+    portal->parameters =
+        parameters_evaluate(command->session, portal->arena, prepared, execute->arguments);
     portal_bind(portal);
     shape_require_same(&command->shape, &portal->shape);
     char tag[TAG_BYTES];
     portal_run(portal, 0, &command->rows, tag);
     portal_drop(portal);
     command->tag = arena_copy_string(command->arena, tag);
+}
+
+const Program *prepared_select(Command *command, const PrepareSyntax *execute,
+                               const Value **parameters) {
+    Prepared *prepared = prepared_require(command->session, execute->name);
+    require_argument_count(execute, prepared->parameter_count);
+    if (!prepared->statement || prepared->statement->kind != STATEMENT_SELECT)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "prepared statement is not a SELECT");
+    *parameters =
+        parameters_evaluate(command->session, command->arena, prepared, execute->arguments);
+    prepared->run_count++;
+    return prepared_program(command->session, prepared, command->arena);
 }
 
 void run_deallocate(Command *command) {

@@ -1,6 +1,7 @@
 /* executor/command/session_commands.h: the commands that act on the session itself. */
 #pragma once
 #include "executor/command/command.h"
+#include "executor/program.h"
 
 /* transaction_control.c */
 void run_begin(Command *command);
@@ -30,3 +31,6 @@ void run_prepare(Command *command);
 void run_execute(Command *command);
 bool describe_execute(Command *command);
 void run_deallocate(Command *command);
+/* For a command with an EXECUTE inside: the program, ready to run, and its parameters. */
+const Program *prepared_select(Command *command, const PrepareSyntax *execute,
+                               const Value **parameters);

@@ -5,11 +5,11 @@
 #include "types/builtin_types.h"
 #include "types/resolve.h"
 
-static Value evaluate_as(Portal *portal, const Syntax *syntax, const Type *type) {
+static Value evaluate_as(Session *session, Arena *arena, const Syntax *syntax, const Type *type) {
     FormulaRequest request = {
         .syntax = syntax, .clause = CLAUSE_EXECUTE_PARAMETER, .type = type, .typmod = NO_TYPMOD};
-    const Formula *formula = formula_build(portal->session, portal->arena, &request);
-    return formula_evaluate(formula, portal->arena, &portal->session->environment, NULL);
+    const Formula *formula = formula_build(session, arena, &request);
+    return formula_evaluate(formula, arena, &session->environment, NULL);
 }
 
 static bool involves_domain(const Type *type) {
@@ -24,7 +24,7 @@ static Value check_domain(Portal *portal, const Type *type, Value value) {
             value_to_text(portal->arena, &portal->session->environment, type_base(type), value);
         literal.string.length = strlen(literal.string.text);
     }
-    return evaluate_as(portal, &literal, type);
+    return evaluate_as(portal->session, portal->arena, &literal, type);
 }
 
 static Value convert(Portal *portal, const Type *type, const RawParameter *raw) {
@@ -86,32 +86,32 @@ void parameters_read(Portal *portal, const RawParameter *raw) {
 }
 
 /* The formula's own error for a missing cast would speak of a column. */
-static void require_assignable(Portal *portal, const Syntax *syntax, int index) {
+static void require_assignable(Session *session, Arena *arena, const Syntax *syntax,
+                               const Type *wanted, int index) {
     if (syntax->kind == SYNTAX_STRING || syntax->kind == SYNTAX_NULL)
         return;
     FormulaRequest request = {
         .syntax = syntax, .clause = CLAUSE_EXECUTE_PARAMETER, .binds_only = true};
-    const Type *given = formula_build(portal->session, portal->arena, &request)->expression->type;
-    const Type *wanted = portal->parameter_types[index];
+    const Type *given = formula_build(session, arena, &request)->expression->type;
     if (given == &type_unknown || given == &type_record ||
         cast_find(given, wanted, CAST_ASSIGNMENT).method != CAST_IMPOSSIBLE)
         return;
     error_raise(&(Error){
         .sqlstate = SQLSTATE_DATATYPE_MISMATCH,
-        .message =
-            error_format("parameter $%d of type %s cannot be coerced to the expected type %s",
-                         index + 1, type_format(portal->arena, given, NO_TYPMOD),
-                         type_format(portal->arena, wanted, NO_TYPMOD)),
+        .message = error_format(
+            "parameter $%d of type %s cannot be coerced to the expected type %s", index + 1,
+            type_format(arena, given, NO_TYPMOD), type_format(arena, wanted, NO_TYPMOD)),
         .hint = "You will need to rewrite or cast the expression.",
         .position = syntax_start(syntax),
     });
 }
 
-void parameters_evaluate(Portal *portal, List arguments) {
-    Value *values = ARENA_ARRAY(portal->arena, Value, portal->parameter_count);
-    for (int i = 0; i < portal->parameter_count; i++) {
-        require_assignable(portal, arguments.items[i], i);
-        values[i] = evaluate_as(portal, arguments.items[i], portal->parameter_types[i]);
+const Value *parameters_evaluate(Session *session, Arena *arena, const Prepared *prepared,
+                                 List arguments) {
+    Value *values = ARENA_ARRAY(arena, Value, prepared->parameter_count);
+    for (int i = 0; i < prepared->parameter_count; i++) {
+        require_assignable(session, arena, arguments.items[i], prepared->parameter_types[i], i);
+        values[i] = evaluate_as(session, arena, arguments.items[i], prepared->parameter_types[i]);
     }
-    portal->parameters = values;
+    return values;
 }

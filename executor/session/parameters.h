@@ -1,7 +1,8 @@
-/* executor/session/parameters.h: the values of a portal's parameters. */
+/* executor/session/parameters.h: the values of parameters, from a Bind message or from EXECUTE. */
 #pragma once
 #include "executor/session/portal.h"
 
-/* Both take one item for each of the portal's parameters. The second takes Syntax. */
+/* Both take one item for each parameter. The second takes Syntax. */
 void parameters_read(Portal *portal, const RawParameter *raw);
-void parameters_evaluate(Portal *portal, List arguments);
+const Value *parameters_evaluate(Session *session, Arena *arena, const Prepared *prepared,
+                                 List arguments);

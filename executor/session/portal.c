@@ -153,8 +153,8 @@ static bool program_uses(const Program *program, Oid relation) {
     return false;
 }
 
-void command_require_no_readers(const Command *command, const Object *relation, const char *what) {
-    for (const Portal *portal = command->session->dialogue->portals; portal; portal = portal->older)
+void require_no_readers(const Session *session, const Object *relation, const char *what) {
+    for (const Portal *portal = session->dialogue->portals; portal; portal = portal->older)
         if (portal->program && program_uses(portal->program, relation->oid))
             raise_error(SQLSTATE_OBJECT_IN_USE,
                         "cannot %s \"%s\" because it is being used by active queries in this "

@@ -1,6 +1,7 @@
 /* executor/command/table/create_table.c: CREATE TABLE and CREATE TABLE AS. */
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
+#include "executor/command/session_commands.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/commands.h"
 #include "executor/command/table/constraint.h"
@@ -131,12 +132,13 @@ void command_create_table(Command *command) {
     constraints_add(command, draft->object.oid, foreign_keys);
 }
 
-static uint64_t load_rows(Command *command, const Table *table, const Program *program) {
+static uint64_t load_rows(Command *command, const Table *table, const Program *program,
+                          const Value *parameters) {
     int *columns = ARENA_ARRAY(command->arena, int, table->column_count);
     for (int i = 0; i < table->column_count; i++)
         columns[i] = i;
-    Execution *execution = execution_start(command->session, command->arena, program,
-                                           command->parameters, (ExecutionOptions){0});
+    Execution *execution = execution_start(command->session, command->arena, program, parameters,
+                                           (ExecutionOptions){0});
     Loader *loader =
         loader_start(command->session, command->arena, table, columns, table->column_count);
     for (const Value *row; (row = execution_next(execution));)
@@ -148,11 +150,12 @@ static uint64_t load_rows(Command *command, const Table *table, const Program *p
 
 void command_create_table_as(Command *command) {
     const TableDefinition *definition = command->statement->table;
-    if (definition->query->kind == STATEMENT_EXECUTE)
-        raise_unsupported(0, "CREATE TABLE AS EXECUTE");
+    const Value *parameters = command->parameters;
     ProgramRequest request = {definition->query, command->parameter_types,
                               command->parameter_count};
-    const Program *program = program_build(command->session, command->arena, &request);
+    const Program *program = definition->query->kind == STATEMENT_EXECUTE
+                                 ? prepared_select(command, definition->query->prepare, &parameters)
+                                 : program_build(command->session, command->arena, &request);
     Table *draft = begin_table(command, definition);
     if (!draft)
         return;
@@ -166,6 +169,6 @@ void command_create_table_as(Command *command) {
     }
     const Table *table = put_new_table(command->session, draft);
     if (!definition->with_no_data)
-        command->tag =
-            arena_format(command->arena, "SELECT %" PRIu64, load_rows(command, table, program));
+        command->tag = arena_format(command->arena, "SELECT %" PRIu64,
+                                    load_rows(command, table, program, parameters));
 }

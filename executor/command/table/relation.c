@@ -45,6 +45,7 @@ void raise_wrong_relation(const Object *relation, const char *message) {
 }
 
 void require_table_at_rest(Session *session, const Table *table, const char *command_name) {
+    require_no_readers(session, &table->object, command_name);
     events_require_none(session, table, command_name);
 }
 
