@@ -1,6 +1,7 @@
 #include "executor/constraint/deferrable_key.h"
 
 #include "cc/write.h"
+#include "executor/index_keys.h"
 #include "executor/names.h"
 #include "storage/epoch.h"
 
@@ -62,13 +63,12 @@ void deferrable_key_check(Session *session, Arena *scratch, const Constraint *co
     if (!duplicate.index)
         return;
     unique_report_duplicate(&writer, duplicate);
-    const KeyMaker *maker = index->storage->key_maker;
     error_raise(&(Error){
         .sqlstate = SQLSTATE_UNIQUE_VIOLATION,
         .message = arena_format(scratch, "duplicate key value violates unique constraint \"%s\"",
                                 index->object.name),
         .detail = arena_format(scratch, "Key %s already exists.",
-                               maker->describe(maker, version, scratch)),
+                               index_describe_key(session, scratch, table, index, version)),
         .schema = names_schema_name(session, table->object.parent),
         .table = table->object.name,
         .constraint = index->object.name,
