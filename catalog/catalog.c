@@ -205,6 +205,10 @@ const Type *catalog_find_type(const CatalogView *view, Oid oid) {
     return type->oid == oid ? type : type->array;
 }
 
+bool catalog_has_constraint_named(const CatalogView *view, Oid schema, const char *name) {
+    return tree_has_constraint_named(view->layers[LAYER_DATABASE].tree, schema, name);
+}
+
 List catalog_list(const CatalogView *view, Arena *arena, ObjectClass class) {
     return tree_list(view->layers[layer_of(class)].tree, arena, class);
 }

@@ -36,6 +36,8 @@ const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid
 
 const Type *catalog_find_type(const CatalogView *view, Oid oid); /* Also built in, or an array. */
 
+bool catalog_has_constraint_named(const CatalogView *view, Oid schema, const char *name);
+
 /* These give Objects by rising oid. The second gives those of the class that have a Dependency on
  * the object, such as a table's indexes, or its constraints and the foreign keys that point at it.
  * Every object also counts as a dependent of its parent, so this lists a schema's contents too. */

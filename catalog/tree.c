@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "catalog/stored.h"
 
-typedef enum Lookup { BY_OID, BY_NAME, BY_CLASS, BY_DEPENDENCY } Lookup;
+typedef enum Lookup { BY_OID, BY_NAME, BY_CLASS, BY_DEPENDENCY, BY_NAME_HASH } Lookup;
 
 typedef struct TreeKey {
     uint64_t group; /* The keys that one listing covers have the same group. */
@@ -28,6 +28,10 @@ static uint64_t group_of(Lookup lookup, Oid scope, ObjectClass class) {
 
 static TreeKey name_key(ObjectClass class, Oid parent, const char *name) {
     return (TreeKey){group_of(BY_NAME, parent, class_name_space(class)), .name = name};
+}
+
+static uint64_t namesakes_of(const char *constraint) {
+    return group_of(BY_NAME_HASH, (Oid)hash_bytes(constraint, strlen(constraint)), CLASS_CONSTRAINT);
 }
 
 static int compare(const TreeKey *left, const TreeKey *right) {
@@ -148,6 +152,8 @@ static Tree *set_all_keys(Tree *tree, const Object *object, bool is_present) {
     };
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         tree = set_key(tree, keys[i], object, is_present);
+    if (class == CLASS_CONSTRAINT)
+        tree = set_key(tree, (TreeKey){namesakes_of(object->name), object->oid}, object, is_present);
     for (int i = 0; i < object->dependency_count; i++) {
         TreeKey key = {group_of(BY_DEPENDENCY, object->dependencies[i].object, class), object->oid};
         tree = set_key(tree, key, object, is_present);
@@ -171,6 +177,22 @@ const Object *tree_find(const Tree *tree, Oid oid) {
 const Object *tree_find_named(const Tree *tree, ObjectClass class, Oid parent, const char *name) {
     TreeKey key = name_key(class, parent, name);
     return find(tree, &key);
+}
+
+static bool has_namesake(const Tree *root, const Tree *node, uint64_t group, Oid schema,
+                         const char *name) {
+    while (node && node->key.group != group)
+        node = node->children[node->key.group < group];
+    if (!node)
+        return false;
+    const Object *holder = tree_find(root, node->object->parent);
+    return (holder && holder->parent == schema && strcmp(node->object->name, name) == 0) ||
+           has_namesake(root, node->children[0], group, schema, name) ||
+           has_namesake(root, node->children[1], group, schema, name);
+}
+
+bool tree_has_constraint_named(const Tree *tree, Oid schema, const char *name) {
+    return has_namesake(tree, tree, namesakes_of(name), schema, name);
 }
 
 static void collect(const Tree *node, uint64_t group, Arena *arena, List *objects) {

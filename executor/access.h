@@ -6,6 +6,9 @@
 bool session_is_superuser(Session *session); /* Cheap. */
 bool role_is_superuser(Session *session, Oid role);
 const char *role_name(Session *session, Oid role); /* NULL if there is none. */
+/* One with no rights, if it has been dropped. */
+const Role *session_current_role(Session *session);
+bool session_owns(Session *session, const Object *object); /* True for a superuser. */
 
 void require_access(Session *session, const Object *object); /* "permission denied for table t" */
 void require_owner(Session *session, const Object *object);  /* "must be owner of table t" */

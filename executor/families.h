@@ -2,6 +2,7 @@
 #pragma once
 #include "types/builtin.h"
 
+extern const Family sequence_family;
 extern const Family notify_family;
 extern const Family object_name_family;
 extern const Family definition_family;

@@ -46,3 +46,12 @@ const Schema *names_find_schema(Session *session, const char *name, bool missing
 Oid names_temporary_schema(Session *session); /* Zero until the session has one. */
 /* Raises 0A000 if the name is qualified by another database. */
 void names_check_database(Session *session, QualifiedName name);
+
+/* The names in search_path, whether or not they exist, with "$user" replaced. */
+List names_written_path(Session *session, Arena *arena);
+void names_format_temporary_schema(const Session *session, char name[NAME_MAX_BYTES + 1]);
+
+/* Its contents are built in, and nothing can be created in it. */
+static inline bool schema_is_system(Oid schema) {
+    return schema < FIRST_USER_OID && schema != SCHEMA_PUBLIC;
+}

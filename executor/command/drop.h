@@ -8,8 +8,7 @@
 typedef enum DropBehavior {
     DROP_RESTRICT,
     DROP_CASCADE,
-    DROP_QUIETLY, /* Cascades with no notice, and takes even an internal part away from its whole.
-                   */
+    DROP_QUIETLY, /* Cascades with no notice, and may take a part away from its whole. */
 } DropBehavior;
 
 void drop_object(Session *session, Arena *arena, Oid object, DropBehavior behavior);
@@ -22,4 +21,5 @@ void drop_column(Session *session, Arena *arena, Oid table, int column, DropBeha
  * table t". */
 const char *object_describe(Session *session, Arena *arena, const Object *object, int column);
 
-void command_drop(Command *command);
+/* Raises 2BP01 for an attempt to drop a part of something. Both are descriptions. */
+_Noreturn void raise_required_by(const char *part, const char *whole);

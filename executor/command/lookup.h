@@ -1,0 +1,17 @@
+/* executor/command/lookup.h: the object that an ALTER, DROP or COMMENT names. */
+#pragma once
+#include "executor/command/command.h"
+
+/* Finds it, checks that it is of that kind and that the current role owns it, and locks it. If there
+ * is none this raises, or with if_exists sends a notice and gives NULL. It is for relations, types,
+ * domains and schemas. An index's table is locked first. */
+const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName *name,
+                            LockMode mode, bool if_exists);
+
+/* Raises, or with if_exists sends the notice: `KIND "name" does not exist`. */
+void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists);
+
+/* From zero; -1 if there is none. */
+int column_named(const Column *columns, int count, const char *name);
+/* Of a table, a view or a composite type; anything else has none. */
+Column *object_columns(const Object *object, int *count);

@@ -1,0 +1,85 @@
+/* executor/engine.c: the objects that a new cluster has, and the roles as logins see them. */
+#include "base/clock.h"
+#include "catalog/cluster.h"
+#include "catalog/edit.h"
+#include "executor/families.h"
+#include "executor/login.h"
+#include "executor/session.h"
+#include "parser/parser.h"
+#include "types/text.h"
+
+static void install_database(CatalogView *view, Oid oid, const char *name, const char *comment) {
+    Database database = {
+        .object = {CLASS_DATABASE, oid, 0, name, ROLE_FIRST_SUPERUSER, comment},
+        .is_template = oid == DATABASE_TEMPLATE0 || oid == DATABASE_TEMPLATE1,
+        .allows_connections = oid != DATABASE_TEMPLATE0,
+        .connection_limit = NO_CONNECTION_LIMIT,
+    };
+    catalog_install(view, &database.object);
+}
+
+static void install_cluster(const char *superuser, const char *database) {
+    CatalogView *view = catalog_view_open(NULL, NULL);
+    Role role = {
+        .object = {CLASS_ROLE, ROLE_FIRST_SUPERUSER, 0, superuser},
+        .is_superuser = true,
+        .inherits = true,
+        .can_create_roles = true,
+        .can_create_databases = true,
+        .can_login = true,
+        .can_replicate = true,
+        .bypasses_row_security = true,
+        .connection_limit = NO_CONNECTION_LIMIT,
+    };
+    catalog_install(view, &role.object);
+    install_database(view, DATABASE_TEMPLATE1, "template1", "default template for new databases");
+    install_database(view, DATABASE_TEMPLATE0, "template0", "unmodifiable empty database");
+    install_database(view, DATABASE_POSTGRES, "postgres",
+                     "default administrative connection database");
+    if (!catalog_find_named(view, CLASS_DATABASE, 0, database))
+        install_database(view, catalog_allocate_oid(), database, NULL);
+    catalog_view_close(view);
+}
+
+void engine_start(const char *superuser, const char *database) {
+    families_register();
+    text_set_identifier_quoter(quote_identifier);
+    install_cluster(superuser, database);
+}
+
+static void close_view_on_error(Error *error UNUSED, void *view) {
+    catalog_view_close(view);
+}
+
+LoginRole login_find_role(Arena *arena, const char *name) {
+    CatalogView *view = catalog_view_open(NULL, NULL);
+    ErrorFrame frame = {close_view_on_error, view};
+    error_frame_push(&frame);
+    const Role *role = (const Role *)catalog_find_named(view, CLASS_ROLE, 0, name);
+    LoginRole login = {0};
+    if (role)
+        login = (LoginRole){
+            .exists = true,
+            .can_login = role->can_login,
+            .password_expired = role->has_expiry && role->valid_until < clock_timestamp_us(),
+            .verifier = arena_copy_string(arena, role->verifier),
+        };
+    error_frame_pop(&frame);
+    catalog_view_close(view);
+    return login;
+}
+
+bool login_first_superuser_has_password(void) {
+    CatalogView *view = catalog_view_open(NULL, NULL);
+    bool has_password = ((const Role *)catalog_find(view, ROLE_FIRST_SUPERUSER))->verifier;
+    catalog_view_close(view);
+    return has_password;
+}
+
+void login_set_first_verifier(const char *verifier) {
+    CatalogView *view = catalog_view_open(NULL, NULL);
+    Role role = *(const Role *)catalog_find(view, ROLE_FIRST_SUPERUSER);
+    role.verifier = verifier;
+    catalog_install(view, &role.object);
+    catalog_view_close(view);
+}
