@@ -90,6 +90,18 @@ void catalog_view_close(CatalogView *view) {
     memory_free(view);
 }
 
+static void close_in_arena(void *view) {
+    catalog_view_close(view);
+}
+
+CatalogView *catalog_view_open_in(Arena *arena, const Database *database) {
+    bool was_unlimited = memory_set_unlimited(true);
+    CatalogView *view = catalog_view_open(NULL, database);
+    arena_on_reset(arena, close_in_arena, view);
+    memory_set_unlimited(was_unlimited);
+    return view;
+}
+
 static void release_retired(void *argument) {
     RetiredTree *retired = argument;
     if (retired->view)

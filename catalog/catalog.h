@@ -23,6 +23,8 @@ enum {
  * and a refresh ends the life of the objects that it showed. */
 CatalogView *catalog_view_open(Transaction *transaction, const Database *database);
 void catalog_view_close(CatalogView *view); /* Between transactions. */
+/* One with no transaction, which the arena's next reset closes. */
+CatalogView *catalog_view_open_in(Arena *arena, const Database *database);
 
 /* Catches up with other transactions' commits. It costs one load if there are none. */
 void catalog_refresh(CatalogView *view);

@@ -31,7 +31,8 @@ static TreeKey name_key(ObjectClass class, Oid parent, const char *name) {
 }
 
 static uint64_t namesakes_of(const char *constraint) {
-    return group_of(BY_NAME_HASH, (Oid)hash_bytes(constraint, strlen(constraint)), CLASS_CONSTRAINT);
+    return group_of(BY_NAME_HASH, (Oid)hash_bytes(constraint, strlen(constraint)),
+                    CLASS_CONSTRAINT);
 }
 
 static int compare(const TreeKey *left, const TreeKey *right) {
@@ -153,7 +154,8 @@ static Tree *set_all_keys(Tree *tree, const Object *object, bool is_present) {
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         tree = set_key(tree, keys[i], object, is_present);
     if (class == CLASS_CONSTRAINT)
-        tree = set_key(tree, (TreeKey){namesakes_of(object->name), object->oid}, object, is_present);
+        tree =
+            set_key(tree, (TreeKey){namesakes_of(object->name), object->oid}, object, is_present);
     for (int i = 0; i < object->dependency_count; i++) {
         TreeKey key = {group_of(BY_DEPENDENCY, object->dependencies[i].object, class), object->oid};
         tree = set_key(tree, key, object, is_present);

@@ -1,10 +1,9 @@
 #include "executor/families.h"
 
 static const Family *const families[] = {
-    &sequence_family,
-    &notify_family,   &object_name_family,   &definition_family,
-    &property_family, &privilege_family,     &session_family,
-    &backend_family,  &advisory_lock_family, &weft_family,
+    &sequence_family,      &notify_family,    &object_name_family, &definition_family,
+    &property_family,      &privilege_family, &session_family,     &backend_family,
+    &advisory_lock_family, &weft_family,
 };
 
 void families_register(void) {

@@ -7,7 +7,7 @@
 #include "base/hash_map.h"
 #include "catalog/edit.h"
 #include "cc/write.h"
-#include "executor/command/lookup.h"
+#include "executor/command/object/lookup.h"
 #include "executor/names.h"
 #include "executor/print/print.h"
 #include "executor/run/events.h"
@@ -178,8 +178,9 @@ static void visit_dependent(Drop *drop, const Object *object, Address cause) {
 static void visit_dependents(Drop *drop, Address address) {
     List dependents = {0};
     for (ObjectClass class = CLASS_TABLE; class < CLASS_COUNT; class ++)
-        list_append_all(drop->arena, &dependents,
-                        catalog_dependents(drop->session->catalog, drop->arena, address.oid, class));
+        list_append_all(
+            drop->arena, &dependents,
+            catalog_dependents(drop->session->catalog, drop->arena, address.oid, class));
     if (dependents.count > 1)
         qsort(dependents.items, (size_t)dependents.count, sizeof(void *), compare_newest_first);
     for (int i = 0; i < dependents.count; i++) {

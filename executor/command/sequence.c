@@ -2,9 +2,9 @@
 
 #include "catalog/edit.h"
 #include "catalog/sequence_counter.h"
-#include "executor/command/lookup.h"
 #include "executor/command/naming.h"
-#include "executor/command/option.h"
+#include "executor/command/object/lookup.h"
+#include "executor/command/object/option.h"
 #include "executor/names.h"
 #include "types/builtin_types.h"
 

@@ -4,8 +4,7 @@
 #include "parser/parser.h"
 #include "types/builtin_types.h"
 
-/* NULL for DEFAULT. */
-static const char *joined_values(Arena *arena, const SettingSyntax *setting) {
+const char *setting_syntax_value(Arena *arena, const SettingSyntax *setting) {
     if (setting->values.count == 0)
         return NULL;
     const SettingDefinition *definition = setting_definition_find(setting->name);
@@ -30,7 +29,7 @@ void run_set(Command *command) {
         command_require_block(command, "SET LOCAL", SEVERITY_WARNING);
     const char *value = setting->from_current
                             ? setting_show(store, command->arena, setting->name, false)
-                            : joined_values(command->arena, setting);
+                            : setting_syntax_value(command->arena, setting);
     setting_set(store, setting->name, value, setting->is_local ? SCOPE_LOCAL : SCOPE_SESSION);
 }
 

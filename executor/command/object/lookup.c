@@ -1,4 +1,4 @@
-#include "executor/command/lookup.h"
+#include "executor/command/object/lookup.h"
 
 #include <ctype.h>
 

@@ -1,0 +1,197 @@
+/* executor/command/object/commands.c: ALTER, DROP and COMMENT, for objects of every kind. */
+#include "catalog/edit.h"
+#include "cc/lock.h"
+#include "executor/command/alter_table.h"
+#include "executor/command/drop.h"
+#include "executor/command/groups.h"
+#include "executor/command/object/database.h"
+#include "executor/command/object/lookup.h"
+#include "executor/command/object/role.h"
+#include "executor/command/object/schema.h"
+#include "executor/command/object/user_type.h"
+#include "executor/command/sequence.h"
+
+/* ALTER. */
+
+static void alter_sequence(Command *command) {
+    const AlterSyntax *alter = command->statement->alter;
+    const AlterAction *action = alter->actions.count ? alter->actions.items[0] : NULL;
+    if (!action || action->kind != ALTER_OPTIONS) {
+        alter_relation(command);
+        return;
+    }
+    const Object *sequence = lookup_object(command, OBJECT_SEQUENCE, &alter->object,
+                                           LOCK_SHARE_ROW_EXCLUSIVE, alter->if_exists);
+    if (sequence)
+        sequence_alter(command->session, command->arena, sequence->oid, action->options);
+}
+
+static void run_alter(Command *command) {
+    static void (*const alterers[])(Command *) = {
+        [OBJECT_TABLE] = alter_relation,        [OBJECT_VIEW] = alter_relation,
+        [OBJECT_INDEX] = alter_relation,        [OBJECT_SEQUENCE] = alter_sequence,
+        [OBJECT_TYPE] = command_alter_type,     [OBJECT_DOMAIN] = command_alter_type,
+        [OBJECT_SCHEMA] = command_alter_schema, [OBJECT_DATABASE] = command_alter_database,
+        [OBJECT_ROLE] = command_alter_role,
+    };
+    ObjectKind kind = command->statement->alter->kind;
+    if (kind >= COUNT_OF(alterers) || !alterers[kind])
+        raise_unsupported(0, "%s", statement_tag(command->statement));
+    alterers[kind](command);
+}
+
+/* DROP. */
+
+static void drop_named_objects(Command *command) {
+    const DropSyntax *drop = command->statement->drop;
+    List objects = {0};
+    for (int i = 0; i < drop->objects.count; i++) {
+        const Object *object = lookup_object(command, drop->kind, drop->objects.items[i],
+                                             LOCK_ACCESS_EXCLUSIVE, drop->if_exists);
+        if (object)
+            list_append(command->arena, &objects, object);
+    }
+    drop_objects(command->session, command->arena, objects,
+                 drop->cascade ? DROP_CASCADE : DROP_RESTRICT);
+}
+
+static void require_concurrent_drop_possible(Command *command) {
+    const DropSyntax *drop = command->statement->drop;
+    command_require_own_transaction(command, "DROP INDEX CONCURRENTLY");
+    if (drop->objects.count > 1)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "DROP INDEX CONCURRENTLY does not support dropping multiple objects");
+    if (drop->cascade)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "DROP INDEX CONCURRENTLY does not support CASCADE");
+}
+
+static bool is_needed(Command *command, const Object *index) {
+    for (int i = 0; i < index->dependency_count; i++)
+        if (index->dependencies[i].kind == DEPENDS_INTERNALLY)
+            return true;
+    return catalog_dependents(command->session->catalog, command->arena, index->oid,
+                              CLASS_CONSTRAINT)
+               .count > 0;
+}
+
+/* New plans first stop using the index. Once every transaction that may have an old plan has ended,
+ * it can go under a lock that readers and writers pass. */
+static void drop_index_concurrently(Command *command) {
+    Session *session = command->session;
+    CatalogView *view = session->catalog;
+    const DropSyntax *drop = command->statement->drop;
+    require_concurrent_drop_possible(command);
+    const Object *index = lookup_object(command, OBJECT_INDEX, drop->objects.items[0],
+                                        LOCK_SHARE_UPDATE_EXCLUSIVE, drop->if_exists);
+    if (!index)
+        return;
+    if (is_needed(command, index)) { /* This says by what. */
+        drop_object(session, command->arena, index->oid, DROP_RESTRICT);
+        return;
+    }
+    Index *draft = object_edit(command->arena, index);
+    draft->is_valid = false;
+    catalog_put(view, &draft->object);
+    command_commit_and_continue(command);
+
+    lock_relation(session->transaction, draft->table, NULL, LOCK_SHARE_UPDATE_EXCLUSIVE);
+    lock_wait_for_holders(session->transaction,
+                          (LockTag){LOCK_ON_RELATION, session->database, draft->table},
+                          LOCK_ACCESS_EXCLUSIVE);
+    const Index *current = catalog_lock(view, &draft->object, LOCK_SHARE_UPDATE_EXCLUSIVE);
+    if (current && current->is_valid) /* REINDEX came between the two transactions. */
+        drop_object(session, command->arena, current->object.oid, DROP_RESTRICT);
+    else if (current)
+        catalog_drop(view, current->object.oid);
+}
+
+static void run_drop(Command *command) {
+    const DropSyntax *drop = command->statement->drop;
+    if (drop->kind == OBJECT_DATABASE)
+        command_drop_database(command);
+    else if (drop->kind == OBJECT_ROLE)
+        command_drop_role(command);
+    else if (drop->concurrently)
+        drop_index_concurrently(command);
+    else if (drop->kind <= OBJECT_DOMAIN || drop->kind == OBJECT_SCHEMA)
+        drop_named_objects(command);
+    else
+        raise_unsupported(0, "%s", statement_tag(command->statement));
+}
+
+/* COMMENT. */
+
+static const Object *find_constraint(Command *command, const CommentSyntax *comment) {
+    bool is_of_domain = comment->kind == OBJECT_DOMAIN_CONSTRAINT;
+    const Object *parent = lookup_object(command, is_of_domain ? OBJECT_DOMAIN : comment->kind,
+                                         &comment->object, LOCK_SHARE_UPDATE_EXCLUSIVE, false);
+    const Object *constraint = catalog_find_named(command->session->catalog, CLASS_CONSTRAINT,
+                                                  parent->oid, comment->object.member);
+    if (!constraint)
+        raise_error(SQLSTATE_UNDEFINED_OBJECT,
+                    is_of_domain ? "constraint \"%s\" for domain %s does not exist"
+                                 : "constraint \"%s\" for table \"%s\" does not exist",
+                    comment->object.member, parent->name);
+    return constraint;
+}
+
+static bool names_composite_type(Session *session, QualifiedName name) {
+    const Type *type = names_find_type(session, &(TypeName){name}, true).type;
+    return type && type->kind == KIND_COMPOSITE;
+}
+
+static const Object *find_commented(Command *command, const CommentSyntax *comment) {
+    const char *name = comment->object.name.name;
+    ObjectKind kind = comment->kind;
+    if (kind == OBJECT_DATABASE)
+        return &database_lock_own(command->session, name, LOCK_SHARE_UPDATE_EXCLUSIVE)->object;
+    if (kind == OBJECT_ROLE)
+        return &role_lock_to_comment(command->session, name)->object;
+    if (kind == OBJECT_TABLE_CONSTRAINT || kind == OBJECT_DOMAIN_CONSTRAINT)
+        return find_constraint(command, comment);
+    if (kind == OBJECT_COLUMN && names_composite_type(command->session, comment->object.name))
+        kind = OBJECT_TYPE;
+    if (kind > OBJECT_DOMAIN && kind != OBJECT_SCHEMA && kind != OBJECT_COLUMN)
+        raise_unsupported(0, "a comment on this %s", object_kind_name(kind));
+    return lookup_object(command, kind, &comment->object, LOCK_SHARE_UPDATE_EXCLUSIVE, false);
+}
+
+static Column *commented_column(Object *draft, const char *name) {
+    if (draft->class == CLASS_INDEX || draft->class == CLASS_SEQUENCE)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot set comment on relation \"%s\"",
+                    draft->name);
+    int count;
+    Column *columns = object_columns(draft, &count);
+    int index = column_named(columns, count, name);
+    if (index < 0)
+        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
+                    name, draft->name);
+    return &columns[index];
+}
+
+static void run_comment(Command *command) {
+    const CommentSyntax *comment = command->statement->comment;
+    const char *text = comment->text && *comment->text ? comment->text : NULL;
+    Object *draft = object_edit(command->arena, find_commented(command, comment));
+    if (comment->kind == OBJECT_COLUMN)
+        commented_column(draft, comment->object.member)->comment = text;
+    else
+        draft->comment = text;
+    catalog_put(command->session->catalog, draft);
+}
+
+enum { DEFINES = COMMAND_READS | COMMAND_WRITES };
+
+const CommandMethods object_commands[STATEMENT_KIND_COUNT] = {
+    [STATEMENT_CREATE_DATABASE] = {command_create_database, DEFINES},
+    [STATEMENT_CREATE_ROLE] = {command_create_role, DEFINES},
+    [STATEMENT_CREATE_SCHEMA] = {command_create_schema, DEFINES},
+    [STATEMENT_CREATE_SEQUENCE] = {command_create_sequence, DEFINES},
+    [STATEMENT_CREATE_ENUM] = {command_create_enum, DEFINES},
+    [STATEMENT_CREATE_COMPOSITE] = {command_create_composite, DEFINES},
+    [STATEMENT_CREATE_DOMAIN] = {command_create_domain, DEFINES},
+    [STATEMENT_ALTER] = {run_alter, DEFINES},
+    [STATEMENT_DROP] = {run_drop, DEFINES},
+    [STATEMENT_COMMENT] = {run_comment, DEFINES},
+};

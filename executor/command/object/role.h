@@ -1,0 +1,12 @@
+/* executor/command/object/role.h: CREATE, ALTER and DROP ROLE. */
+#pragma once
+#include "executor/command/command.h"
+
+Role *role_draft(Arena *arena, const char *name); /* With the defaults. */
+bool role_name_is_reserved(const char *name);
+/* Checks that the current role may manage it, locks it, and raises 42704 if there is none. */
+const Role *role_lock_to_comment(Session *session, const char *name);
+
+void command_create_role(Command *command);
+void command_alter_role(Command *command);
+void command_drop_role(Command *command);

@@ -1,0 +1,271 @@
+#include "executor/command/object/user_type.h"
+
+#include "catalog/edit.h"
+#include "executor/command/naming.h"
+#include "executor/command/object/lookup.h"
+#include "executor/command/stored_text.h"
+
+/* Tables and views keep their names from types: see claim_relation_name. */
+static bool is_name_taken(Session *session, Oid schema, const char *name) {
+    const Object *relation = catalog_find_named(session->catalog, CLASS_TABLE, schema, name);
+    return (relation && (relation->class == CLASS_TABLE || relation->class == CLASS_VIEW)) ||
+           catalog_reserve_name(session->catalog, CLASS_TYPE, schema, name);
+}
+
+static void require_free_name(Session *session, Oid schema, const char *name) {
+    if (is_name_taken(session, schema, name))
+        raise_error(SQLSTATE_DUPLICATE_OBJECT, "type \"%s\" already exists", name);
+}
+
+UserType *user_type_draft(Command *command, TypeKind kind) {
+    Session *session = command->session;
+    QualifiedName name = command->statement->type->name;
+    name.position = 0;
+    Oid schema = creation_schema(session, name, false)->object.oid;
+    require_free_name(session, schema, name.name);
+    UserType *draft =
+        object_new(command->arena, CLASS_TYPE, schema, name.name, session->current_role);
+    draft->kind = kind;
+    draft->base_typmod = NO_TYPMOD;
+    return draft;
+}
+
+ResolvedType user_type_resolve_member(Session *session, const ColumnDefinition *definition) {
+    TypeName name = *definition->type;
+    name.name.position = 0;
+    ResolvedType resolved = names_find_type(session, &name, false);
+    if (definition->collation.name)
+        raise_unsupported(definition->collation.position, "COLLATE in a type's definition");
+    return resolved;
+}
+
+/* Enums. */
+
+static int find_label(const UserType *type, const char *name) {
+    for (int i = 0; i < type->label_count; i++)
+        if (strcmp(type->labels[i].name, name) == 0)
+            return i;
+    return -1;
+}
+
+static int existing_label(const UserType *type, const char *name) {
+    int index = find_label(type, name);
+    if (index < 0)
+        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "\"%s\" is not an existing enum label", name);
+    return index;
+}
+
+static void check_new_label(const UserType *type, const char *name) {
+    if (strlen(name) > NAME_MAX_BYTES)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_INVALID_NAME,
+            .message = error_format("invalid enum label \"%s\"", name),
+            .detail = error_format("Labels must be %d bytes or less.", NAME_MAX_BYTES),
+        });
+    if (find_label(type, name) >= 0)
+        raise_error(SQLSTATE_DUPLICATE_OBJECT, "enum label \"%s\" already exists", name);
+}
+
+void command_create_enum(Command *command) {
+    List names = command->statement->type->labels;
+    UserType *draft = user_type_draft(command, KIND_ENUM);
+    draft->labels = ARENA_ARRAY(command->arena, EnumLabel, names.count);
+    for (int i = 0; i < names.count; i++) {
+        interrupt_check();
+        check_new_label(draft, names.items[i]);
+        draft->labels[draft->label_count++] =
+            (EnumLabel){catalog_allocate_oid(), i + 1, names.items[i]};
+    }
+    catalog_put(command->session->catalog, &draft->object);
+}
+
+/* Sort orders are in index keys, so those that exist never move to make room. */
+static double sort_order_at(const UserType *type, int place) {
+    if (type->label_count == 0)
+        return 1;
+    if (place == 0)
+        return type->labels[0].sort_order - 1;
+    double low = type->labels[place - 1].sort_order;
+    if (place == type->label_count)
+        return low + 1;
+    double high = type->labels[place].sort_order, middle = (low + high) / 2;
+    if (middle <= low || middle >= high)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
+                    "no room for another enum label between \"%s\" and \"%s\"",
+                    type->labels[place - 1].name, type->labels[place].name);
+    return middle;
+}
+
+static void add_label(UserType *draft, const AlterAction *action) {
+    if (action->if_not_exists && find_label(draft, action->new_name) >= 0) {
+        send_notice(SEVERITY_NOTICE, SQLSTATE_DUPLICATE_OBJECT,
+                    "enum label \"%s\" already exists, skipping", action->new_name);
+        return;
+    }
+    check_new_label(draft, action->new_name);
+    int place =
+        action->name ? existing_label(draft, action->name) + !action->before : draft->label_count;
+    EnumLabel *labels = ARENA_ARRAY(draft->object.arena, EnumLabel, draft->label_count + 1);
+    for (int i = 0; i < draft->label_count; i++)
+        labels[i + (i >= place)] = draft->labels[i];
+    labels[place] =
+        (EnumLabel){catalog_allocate_oid(), sort_order_at(draft, place), action->new_name};
+    draft->labels = labels;
+    draft->label_count++;
+}
+
+static void alter_enum(UserType *draft, const AlterAction *action) {
+    if (draft->kind != KIND_ENUM)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s is not an enum", draft->type->sql_name);
+    if (action->kind == ALTER_ADD_ENUM_VALUE) {
+        add_label(draft, action);
+        return;
+    }
+    int index = existing_label(draft, action->name);
+    check_new_label(draft, action->new_name);
+    draft->labels[index].name = action->new_name;
+}
+
+/* Composite types. */
+
+static bool type_contains(Session *session, const Type *type, Oid inner) {
+    stack_check();
+    if (type->oid == inner)
+        return true;
+    if (type->base || type->element)
+        return type_contains(session, type->base ? type->base : type->element, inner);
+    const UserType *composite = type->kind == KIND_COMPOSITE
+                                    ? (const UserType *)catalog_find(session->catalog, type->oid)
+                                    : NULL;
+    for (int i = 0; composite && i < composite->column_count; i++)
+        if (type_contains(session, composite->columns[i].type, inner))
+            return true;
+    return false;
+}
+
+static void require_new_attribute(const UserType *type, const char *name) {
+    if (column_named(type->columns, type->column_count, name) < 0)
+        return;
+    if (!type->type)
+        raise_error(SQLSTATE_DUPLICATE_COLUMN, "column \"%s\" specified more than once", name);
+    raise_error(SQLSTATE_DUPLICATE_COLUMN, "column \"%s\" of relation \"%s\" already exists", name,
+                type->object.name);
+}
+
+/* The draft's array has room for it. */
+static void add_attribute(Session *session, UserType *draft, const ColumnDefinition *definition) {
+    if (draft->column_count == COLUMN_LIMIT)
+        raise_error(SQLSTATE_TOO_MANY_COLUMNS, "tables can have at most %d columns", COLUMN_LIMIT);
+    require_new_attribute(draft, definition->name);
+    ResolvedType resolved = user_type_resolve_member(session, definition);
+    if (resolved.type->kind == KIND_PSEUDO)
+        raise_error(SQLSTATE_INVALID_TABLE_DEFINITION, "column \"%s\" has pseudo-type %s",
+                    definition->name, resolved.type->sql_name);
+    if (type_contains(session, resolved.type, draft->object.oid))
+        raise_error(SQLSTATE_INVALID_TABLE_DEFINITION,
+                    "composite type %s cannot be made a member of itself", draft->object.name);
+    draft->columns[draft->column_count++] =
+        (Column){definition->name, resolved.type, resolved.typmod, .missing_value = value_null()};
+    object_depend_on_type(&draft->object, resolved.type, draft->column_count);
+}
+
+void command_create_composite(Command *command) {
+    List attributes = command->statement->type->attributes;
+    UserType *draft = user_type_draft(command, KIND_COMPOSITE);
+    draft->columns = ARENA_ARRAY(command->arena, Column, attributes.count);
+    for (int i = 0; i < attributes.count; i++)
+        add_attribute(command->session, draft, attributes.items[i]);
+    catalog_put(command->session->catalog, &draft->object);
+}
+
+static bool is_in_a_table(Session *session, Arena *arena, Oid type) {
+    stack_check();
+    List outer_types = catalog_dependents(session->catalog, arena, type, CLASS_TYPE);
+    for (int i = 0; i < outer_types.count; i++)
+        if (is_in_a_table(session, arena, ((const Object *)outer_types.items[i])->oid))
+            return true;
+    return catalog_dependents(session->catalog, arena, type, CLASS_TABLE).count > 0;
+}
+
+static void alter_composite(Session *session, UserType *draft, const AlterAction *action) {
+    Arena *arena = draft->object.arena;
+    if (draft->kind != KIND_COMPOSITE)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s is not a composite type",
+                    draft->type->sql_name);
+    if (action->kind == ALTER_RENAME_COLUMN) {
+        int index = column_named(draft->columns, draft->column_count, action->name);
+        if (index < 0)
+            raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", action->name);
+        require_new_attribute(draft, action->new_name);
+        draft->columns[index].name = action->new_name;
+        return;
+    }
+    if (action->kind != ALTER_ADD_COLUMN)
+        raise_unsupported(action->position, "dropping an attribute or changing its type");
+    /* Index keys would change, and others could store the attribute before it was committed. */
+    if (is_in_a_table(session, arena, draft->object.oid))
+        raise_unsupported(action->position, "adding an attribute to a type that a table uses");
+    Column *columns = ARENA_ARRAY(arena, Column, draft->column_count + 1);
+    for (int i = 0; i < draft->column_count; i++)
+        columns[i] = draft->columns[i];
+    draft->columns = columns;
+    add_attribute(session, draft, action->column);
+}
+
+/* ALTER. */
+
+static void move_type(Session *session, Object *draft, const char *schema_name) {
+    Oid schema = destination_schema(session, draft, schema_name)->object.oid;
+    if (schema != draft->parent && is_name_taken(session, schema, draft->name))
+        raise_error(SQLSTATE_DUPLICATE_OBJECT, "type \"%s\" already exists in schema \"%s\"",
+                    draft->name, schema_name);
+    draft->parent = schema;
+}
+
+static void edit_type(Session *session, UserType *draft, const AlterAction *action) {
+    switch (action->kind) {
+    case ALTER_RENAME:
+        require_free_name(session, draft->object.parent, action->new_name);
+        draft->object.name = action->new_name;
+        break;
+    case ALTER_SET_SCHEMA:
+        move_type(session, &draft->object, action->new_name);
+        break;
+    case ALTER_OWNER:
+        draft->object.owner = resolve_new_owner(session, action->role);
+        break;
+    case ALTER_ADD_ENUM_VALUE:
+    case ALTER_RENAME_ENUM_VALUE:
+        alter_enum(draft, action);
+        break;
+    default:
+        alter_composite(session, draft, action);
+    }
+}
+
+static bool changes_a_name(AlterKind kind) {
+    return kind == ALTER_RENAME || kind == ALTER_SET_SCHEMA || kind == ALTER_RENAME_COLUMN ||
+           kind == ALTER_RENAME_ENUM_VALUE;
+}
+
+void command_alter_type(Command *command) {
+    Session *session = command->session;
+    const AlterSyntax *alter = command->statement->alter;
+    for (int i = 0; i < alter->actions.count; i++) {
+        const AlterAction *action = alter->actions.items[i];
+        bool renames = changes_a_name(action->kind);
+        const Object *type = lookup_object(
+            command, alter->kind, &alter->object,
+            action->kind == ALTER_ADD_ENUM_VALUE ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE, false);
+        if (alter->kind == OBJECT_DOMAIN && !renames && action->kind != ALTER_OWNER) {
+            domain_alter(command, (const UserType *)type, action);
+            continue;
+        }
+        UserType *draft = object_edit(command->arena, type);
+        edit_type(session, draft, action);
+        StoredTexts *texts = renames ? stored_texts_bind(session, command->arena, type->oid) : NULL;
+        catalog_put(session->catalog, &draft->object);
+        if (renames)
+            stored_texts_reprint(session, texts);
+    }
+}
