@@ -1,5 +1,7 @@
 #include "executor/access.h"
 
+#include "executor/names.h"
+
 static const Role *find_role(const Session *session, Oid oid) {
     const Object *object = catalog_find(session->catalog, oid);
     return object && object->class == CLASS_ROLE ? (const Role *)object : NULL;
@@ -39,6 +41,10 @@ bool session_owns(Session *session, const Object *object) {
 }
 
 void require_access(Session *session, const Object *object) {
+    if (object->class == CLASS_TABLE && ((const Table *)object)->is_temporary &&
+        object->parent != names_temporary_schema(session))
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "cannot access temporary tables of other sessions");
     if (!session_owns(session, object))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied for %s %s",
                     class_name(object->class), object->name);

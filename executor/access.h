@@ -1,5 +1,6 @@
 /* executor/access.h: what the current role may do. A superuser may do anything, and any other role
- * may use only what it owns. Each check raises 42501. */
+ * may use only what it owns. Each check raises 42501, but another session's temporary table is
+ * out of anybody's reach, with 0A000. */
 #pragma once
 #include "executor/session_state.h"
 

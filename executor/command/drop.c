@@ -8,9 +8,9 @@
 #include "catalog/edit.h"
 #include "cc/write.h"
 #include "executor/command/object/lookup.h"
+#include "executor/command/table/relation.h"
 #include "executor/names.h"
 #include "executor/print/print.h"
-#include "executor/run/events.h"
 #include "types/builtin_types.h"
 
 typedef enum Part { PART_WHOLE, PART_COLUMN, PART_DEFAULT } Part;
@@ -303,7 +303,7 @@ static void remove_victims(const Drop *drop) {
             continue;
         }
         if (object->class == CLASS_TABLE) {
-            events_require_none(session, (const Table *)object, "DROP TABLE");
+            require_table_at_rest(session, (const Table *)object, "DROP TABLE");
             store_note_total_change(session->transaction, &((const Table *)object)->store);
         }
         catalog_drop(session->catalog, address.oid);

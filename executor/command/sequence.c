@@ -5,6 +5,8 @@
 #include "executor/command/naming.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/option.h"
+#include "executor/command/table/options.h"
+#include "executor/command/table/relation.h"
 #include "executor/names.h"
 #include "types/builtin_types.h"
 
@@ -93,7 +95,7 @@ static void read_rules(const Options *options, Sequence *draft) {
         change_type(draft, type);
     }
     if (cycle)
-        rules->cycles = option_to_bool(cycle);
+        rules->cycles = option_boolean(cycle);
     read_number(options, "increment", 1, &rules->increment);
     bool rises = rules->increment > 0;
     read_number(options, "maxvalue", rises ? type_maximum(draft->type) : -1, &rules->maximum);
@@ -126,7 +128,7 @@ static Dependency find_owning_column(Session *session, const Sequence *draft, Li
                     "sequence must be in same schema as table it is linked to");
     int count;
     const Column *columns = object_columns(table, &count);
-    int column = column_named(columns, count, parts[3]);
+    int column = find_column(columns, count, parts[3]);
     if (column < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
                     parts[3], table->name);

@@ -2,7 +2,7 @@
 
 #include "catalog/edit.h"
 #include "executor/command/drop.h"
-#include "executor/index_keys.h"
+#include "executor/command/table/rows.h"
 #include "executor/names.h"
 
 Oid temporary_schema_ensure(Session *session) {
@@ -50,22 +50,12 @@ static void require_no_lasting_reference(Session *session, Arena *arena, const T
 }
 
 static void delete_rows(Session *session, Arena *arena, const Table *table) {
-    CatalogView *view = session->catalog;
     require_no_lasting_reference(session, arena, table);
-    table = heap_slot_count(table->store.heap)
-                ? catalog_lock(view, &table->object, LOCK_ACCESS_EXCLUSIVE)
-                : NULL;
-    if (!table)
+    if (heap_slot_count(table->store.heap) == 0)
         return;
-    Table *draft = object_edit(arena, &table->object);
-    catalog_attach_heap(view, draft);
-    table = catalog_put(view, &draft->object);
-    List indexes = catalog_dependents(view, arena, table->object.oid, CLASS_INDEX);
-    for (int i = 0; i < indexes.count; i++) {
-        Index *index = object_edit(arena, indexes.items[i]);
-        index->storage = index_storage_build(session, arena, table, index, UNIQUENESS_TRUSTED);
-        catalog_put(view, &index->object);
-    }
+    table = catalog_lock(session->catalog, &table->object, LOCK_ACCESS_EXCLUSIVE);
+    if (table)
+        table_empty(session, arena, table);
 }
 
 void temporary_before_commit(Session *session) {

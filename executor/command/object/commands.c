@@ -10,6 +10,7 @@
 #include "executor/command/object/schema.h"
 #include "executor/command/object/user_type.h"
 #include "executor/command/sequence.h"
+#include "executor/command/table/relation.h"
 
 /* ALTER. */
 
@@ -163,7 +164,7 @@ static Column *commented_column(Object *draft, const char *name) {
                     draft->name);
     int count;
     Column *columns = object_columns(draft, &count);
-    int index = column_named(columns, count, name);
+    int index = find_column(columns, count, name);
     if (index < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
                     name, draft->name);

@@ -10,6 +10,7 @@
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/option.h"
 #include "executor/command/object/stored_setting.h"
+#include "executor/command/table/options.h"
 #include "executor/session/registry.h"
 
 Database *database_draft(Arena *arena, const char *name, Oid owner) {
@@ -55,9 +56,9 @@ static void require_createdb(Session *session, const char *action) {
 /* Returns false if the option is not one that can also be altered. */
 static bool read_alterable_option(Command *command, Database *draft, const OptionSyntax *option) {
     if (strcmp(option->name, "is_template") == 0)
-        draft->is_template = option->value && option_to_bool(option);
+        draft->is_template = option->value && option_boolean(option);
     else if (strcmp(option->name, "allow_connections") == 0)
-        draft->allows_connections = !option->value || option_to_bool(option);
+        draft->allows_connections = !option->value || option_boolean(option);
     else if (strcmp(option->name, "connection_limit") == 0)
         draft->connection_limit =
             option_to_connection_limit(command->session, command->arena, option);

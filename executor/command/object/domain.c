@@ -1,9 +1,9 @@
 /* executor/command/object/domain.c: CREATE and ALTER DOMAIN. */
 #include "catalog/edit.h"
-#include "cc/scan.h"
 #include "executor/command/drop.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/user_type.h"
+#include "executor/command/table/rows.h"
 #include "executor/print/print.h"
 
 /* Gives the text to keep, and has the draft depend on what it names. */
@@ -135,33 +135,18 @@ static _Noreturn void raise_violation(const Validation *validation, const Table 
     });
 }
 
-static void release_snapshot(void *argument) {
-    Scan *scan = argument;
-    snapshot_release(scan->transaction, (Snapshot *)scan->snapshot);
-}
-
 static void validate_column(const Validation *validation, const Table *table, int column) {
     Session *session = validation->command->session;
-    Arena *arena = arena_create_child(validation->command->arena),
-          *row_arena = arena_create_child(arena);
-    Snapshot *snapshot = ARENA_NEW(arena, Snapshot);
-    Scan *scan = ARENA_NEW(arena, Scan);
-    *scan = (Scan){session->transaction, &table->store, snapshot, arena};
-    transaction_next_command(session->transaction);
-    snapshot_take_current(session->transaction, snapshot);
-    arena_on_reset(arena, release_snapshot, scan);
-
-    Value *values = ARENA_ARRAY(arena, Value, column + 1);
-    scan_start(scan, NULL, 0);
-    for (ScannedRow row; scan_next(scan, &row); arena_reset(row_arena)) {
-        version_read(row.version, &table->layout, column + 1, values);
-        Value verdict = validation->check ? formula_evaluate(validation->check, row_arena,
-                                                             &session->environment, &values[column])
-                                          : value_bool(!values[column].is_null);
+    TableReader *reader =
+        table_reader_open(session, validation->command->arena, table, table->column_count);
+    while (table_reader_next(reader)) {
+        const Value *value = &reader->values[column];
+        Value verdict = validation->check ? formula_evaluate(validation->check, reader->row_arena,
+                                                             &session->environment, value)
+                                          : value_bool(!value->is_null);
         if (!verdict.is_null && !verdict.integer)
             raise_violation(validation, table, &table->columns[column]);
     }
-    arena_reset(arena);
 }
 
 static bool is_within_domain(const Type *type, const Type *domain) {

@@ -5,6 +5,7 @@
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/drop.h"
+#include "executor/command/table/relation.h"
 #include "executor/names.h"
 
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists) {
@@ -12,13 +13,6 @@ void report_missing(const char *sqlstate, const char *kind, const char *name, bo
         raise_error(sqlstate, "%s \"%s\" does not exist", kind, name);
     send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
                 "%s \"%s\" does not exist, skipping", kind, name);
-}
-
-int column_named(const Column *columns, int count, const char *name) {
-    for (int i = 0; i < count; i++)
-        if (!columns[i].is_dropped && strcmp(columns[i].name, name) == 0)
-            return i;
-    return -1;
 }
 
 Column *object_columns(const Object *object, int *count) {
@@ -85,8 +79,7 @@ static const Object *lookup_relation(Session *session, RelationRequest request, 
                                      bool if_exists) {
     FoundRelation found = names_lock_relation_with(session, name, check_and_lock, &request);
     if (found.system)
-        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                    "permission denied: \"%s\" is a system catalog", name.name);
+        raise_system_relation(name.name);
     if (found.object)
         return found.object;
     if (request.is_drop)

@@ -11,7 +11,5 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
 /* Raises, or with if_exists sends the notice: `KIND "name" does not exist`. */
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists);
 
-/* From zero; -1 if there is none. */
-int column_named(const Column *columns, int count, const char *name);
 /* Of a table, a view or a composite type; anything else has none. */
 Column *object_columns(const Object *object, int *count);

@@ -1,7 +1,5 @@
 #include "executor/command/object/option.h"
 
-#include <strings.h>
-
 #include "types/builtin_types.h"
 
 const OptionSyntax *option_find(List options, const char *name) {
@@ -11,14 +9,6 @@ const OptionSyntax *option_find(List options, const char *name) {
             return option;
     }
     return NULL;
-}
-
-bool option_to_bool(const OptionSyntax *option) {
-    static const char *const spellings[] = {"false", "true", "off", "on", "0", "1"};
-    for (size_t i = 0; i < COUNT_OF(spellings); i++)
-        if (strcasecmp(option->value, spellings[i]) == 0)
-            return i % 2;
-    raise_error(SQLSTATE_SYNTAX_ERROR, "%s requires a Boolean value", option->name);
 }
 
 Value option_to_value(Session *session, Arena *arena, const OptionSyntax *option,

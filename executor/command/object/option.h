@@ -5,7 +5,6 @@
 const OptionSyntax *option_find(List options, const char *name); /* NULL if it was not given. */
 
 /* The option must have a value. */
-bool option_to_bool(const OptionSyntax *option);
 Value option_to_value(Session *session, Arena *arena, const OptionSyntax *option, const Type *type);
 /* CONNECTION LIMIT, of a role or a database. Without a value it is none. */
 int option_to_connection_limit(Session *session, Arena *arena, const OptionSyntax *option);

@@ -9,6 +9,7 @@
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/option.h"
 #include "executor/command/object/stored_setting.h"
+#include "executor/command/table/options.h"
 #include "types/builtin_types.h"
 
 Role *role_draft(Arena *arena, const char *name) {
@@ -77,7 +78,7 @@ static const char *verifier_for(Arena *arena, const char *password) {
 static void read_option(Command *command, Role *draft, const OptionSyntax *option) {
     for (size_t i = 0; i < COUNT_OF(attributes); i++)
         if (strcmp(attributes[i].name, option->name) == 0) {
-            *((bool *)draft + attributes[i].offset) = option_to_bool(option);
+            *((bool *)draft + attributes[i].offset) = option_boolean(option);
             return;
         }
     if (strcmp(option->name, "password") == 0) {

@@ -4,6 +4,8 @@
 #include "executor/command/naming.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/stored_text.h"
+#include "executor/command/table/column.h"
+#include "executor/command/table/relation.h"
 
 /* Tables and views keep their names from types: see claim_relation_name. */
 static bool is_name_taken(Session *session, Oid schema, const char *name) {
@@ -34,8 +36,7 @@ ResolvedType user_type_resolve_member(Session *session, const ColumnDefinition *
     TypeName name = *definition->type;
     name.name.position = 0;
     ResolvedType resolved = names_find_type(session, &name, false);
-    if (definition->collation.name)
-        raise_unsupported(definition->collation.position, "COLLATE in a type's definition");
+    require_collation(definition->collation, resolved.type);
     return resolved;
 }
 
@@ -144,7 +145,7 @@ static bool type_contains(Session *session, const Type *type, Oid inner) {
 }
 
 static void require_new_attribute(const UserType *type, const char *name) {
-    if (column_named(type->columns, type->column_count, name) < 0)
+    if (find_column(type->columns, type->column_count, name) < 0)
         return;
     if (!type->type)
         raise_error(SQLSTATE_DUPLICATE_COLUMN, "column \"%s\" specified more than once", name);
@@ -154,13 +155,10 @@ static void require_new_attribute(const UserType *type, const char *name) {
 
 /* The draft's array has room for it. */
 static void add_attribute(Session *session, UserType *draft, const ColumnDefinition *definition) {
-    if (draft->column_count == COLUMN_LIMIT)
-        raise_error(SQLSTATE_TOO_MANY_COLUMNS, "tables can have at most %d columns", COLUMN_LIMIT);
+    require_column_count(draft->column_count + 1);
     require_new_attribute(draft, definition->name);
     ResolvedType resolved = user_type_resolve_member(session, definition);
-    if (resolved.type->kind == KIND_PSEUDO)
-        raise_error(SQLSTATE_INVALID_TABLE_DEFINITION, "column \"%s\" has pseudo-type %s",
-                    definition->name, resolved.type->sql_name);
+    require_storable_type(definition->name, resolved.type);
     if (type_contains(session, resolved.type, draft->object.oid))
         raise_error(SQLSTATE_INVALID_TABLE_DEFINITION,
                     "composite type %s cannot be made a member of itself", draft->object.name);
@@ -193,7 +191,7 @@ static void alter_composite(Session *session, UserType *draft, const AlterAction
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s is not a composite type",
                     draft->type->sql_name);
     if (action->kind == ALTER_RENAME_COLUMN) {
-        int index = column_named(draft->columns, draft->column_count, action->name);
+        int index = find_column(draft->columns, draft->column_count, action->name);
         if (index < 0)
             raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", action->name);
         require_new_attribute(draft, action->new_name);

@@ -5,24 +5,13 @@
 #include "executor/command/table/index_build.h"
 #include "executor/names.h"
 
-typedef struct Reader {
-    Transaction *transaction;
-    const Table *table;
-    Snapshot snapshot;
-    Scan scan;
-    ErrorFrame frame;
-    Arena *row_arena;
-    Value *values;
-} Reader;
-
 static void release_snapshot(Error *error UNUSED, void *argument) {
-    Reader *reader = argument;
+    TableReader *reader = argument;
     snapshot_release(reader->transaction, &reader->snapshot);
 }
 
-/* There is room in the values for `width` columns, and those that the table lacks are null. */
-static Reader *reader_open(Session *session, Arena *arena, const Table *table, int width) {
-    Reader *reader = ARENA_NEW(arena, Reader);
+TableReader *table_reader_open(Session *session, Arena *arena, const Table *table, int width) {
+    TableReader *reader = ARENA_NEW(arena, TableReader);
     reader->transaction = session->transaction;
     reader->table = table;
     reader->row_arena = arena_create_child(arena);
@@ -37,8 +26,7 @@ static Reader *reader_open(Session *session, Arena *arena, const Table *table, i
     return reader;
 }
 
-/* Reading past the last row closes the reader, and so does an error. */
-static bool reader_next(Reader *reader) {
+bool table_reader_next(TableReader *reader) {
     ScannedRow found;
     arena_reset(reader->row_arena);
     if (scan_next(&reader->scan, &found)) {
@@ -63,8 +51,8 @@ static _Noreturn void raise_has_nulls(Session *session, const Table *table, int 
 }
 
 void table_verify_not_null(Session *session, Arena *arena, const Table *table, int column) {
-    for (Reader *reader = reader_open(session, arena, table, table->column_count);
-         reader_next(reader);)
+    for (TableReader *reader = table_reader_open(session, arena, table, table->column_count);
+         table_reader_next(reader);)
         if (reader->values[column].is_null)
             raise_has_nulls(session, table, column);
 }
@@ -76,8 +64,8 @@ void table_verify_check(Session *session, Arena *arena, const Table *table,
     FormulaRequest request = {.text = check->check_text, .clause = CLAUSE_CHECK, .table = table};
     const Formula *formula = formula_build(session, arena, &request);
     FormulaRun *run = formula_start(formula, arena, &session->environment);
-    for (Reader *reader = reader_open(session, arena, table, table->column_count);
-         reader_next(reader);) {
+    for (TableReader *reader = table_reader_open(session, arena, table, table->column_count);
+         table_reader_next(reader);) {
         Value outcome = formula_run(formula, run, reader->row_arena, reader->values);
         if (!outcome.is_null && !outcome.integer)
             error_raise(&(Error){
@@ -99,9 +87,9 @@ static void copy_rows(Session *session, Arena *arena, const Table *old, const Ta
         if (formulas[i])
             runs[i] = formula_start(formulas[i], arena, &session->environment);
     Value *values = ARENA_ARRAY(arena, Value, new->column_count);
-    Reader *reader = reader_open(session, arena, old, new->column_count);
+    TableReader *reader = table_reader_open(session, arena, old, new->column_count);
     Writer writer = {session->transaction, &new->store, &reader->snapshot, reader->row_arena};
-    while (reader_next(reader)) {
+    while (table_reader_next(reader)) {
         for (int i = 0; i < new->column_count; i++) {
             if (formulas[i])
                 values[i] = formula_run(formulas[i], runs[i], reader->row_arena, reader->values);

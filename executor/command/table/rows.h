@@ -2,7 +2,23 @@
  *
  * These read all that has committed, whatever the transaction's own snapshot is. */
 #pragma once
+#include "cc/scan.h"
 #include "executor/formula.h"
+
+typedef struct TableReader {
+    Transaction *transaction;
+    const Table *table;
+    Snapshot snapshot;
+    Scan scan;
+    ErrorFrame frame;
+    Arena *row_arena;
+    Value *values;
+} TableReader;
+
+/* There is room in the values for `width` columns, and those that the table lacks are null. */
+TableReader *table_reader_open(Session *session, Arena *arena, const Table *table, int width);
+/* Reading past the last row closes the reader, and so does an error. */
+bool table_reader_next(TableReader *reader);
 
 /* The column counts from zero. Raises 23502. */
 void table_verify_not_null(Session *session, Arena *arena, const Table *table, int column);
