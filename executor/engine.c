@@ -18,10 +18,9 @@ static void install_database(CatalogView *view, Oid oid, const char *name, const
     catalog_install(view, &database.object);
 }
 
-static void install_cluster(const char *superuser, const char *database) {
-    CatalogView *view = catalog_view_open(NULL, NULL);
+static void install_superuser(CatalogView *view, Oid oid, const char *name) {
     Role role = {
-        .object = {CLASS_ROLE, ROLE_FIRST_SUPERUSER, 0, superuser},
+        .object = {CLASS_ROLE, oid, 0, name},
         .is_superuser = true,
         .inherits = true,
         .can_create_roles = true,
@@ -32,6 +31,13 @@ static void install_cluster(const char *superuser, const char *database) {
         .connection_limit = NO_CONNECTION_LIMIT,
     };
     catalog_install(view, &role.object);
+}
+
+static void install_cluster(const char *superuser, const char *database) {
+    CatalogView *view = catalog_view_open(NULL, NULL);
+    install_superuser(view, ROLE_FIRST_SUPERUSER, superuser);
+    if (strcmp(superuser, "postgres") != 0)
+        install_superuser(view, catalog_allocate_oid(), "postgres");
     install_database(view, DATABASE_TEMPLATE1, "template1", "default template for new databases");
     install_database(view, DATABASE_TEMPLATE0, "template0", "unmodifiable empty database");
     install_database(view, DATABASE_POSTGRES, "postgres",
