@@ -8,6 +8,19 @@ bool version_is_own(const Transaction *transaction, const Version *version) {
     return stamp_is_own(atomic_load(&version->stamp), transaction);
 }
 
+bool version_is_from_statement(const Writer *writer, const Version *version) {
+    return atomic_load(&version->stamp) ==
+           stamp_for(writer->transaction, writer->snapshot->command);
+}
+
+void version_require_visible(const Writer *writer, const Version *version) {
+    Transaction *transaction = writer->transaction;
+    const Protocol *protocol = protocol_of(transaction);
+    if (protocol->meet_newer_version && !version_is_own(transaction, version) &&
+        atomic_load(&version->stamp) > transaction->snapshot_time)
+        protocol->meet_newer_version(transaction, writer->store, version, false);
+}
+
 const Version *row_read_current(const Writer *writer, const Row *row) {
     epoch_pin();
     const Version *current = version_unless_deleted(row_current_version(writer->transaction, row));

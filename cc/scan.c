@@ -91,6 +91,14 @@ static inline Candidate *add_candidate(Scan *scan, Row *row) {
     return candidate;
 }
 
+void scan_start_at_row(Scan *scan, Row *row) {
+    scan->protocol = protocol_of(scan->transaction);
+    scan->candidate_count = scan->next_candidate = 0;
+    scan->is_finished = true;
+    reserve_candidates(scan, 1);
+    scan->candidates[scan->candidate_count++] = (Candidate){row};
+}
+
 static void gather_from_table(Scan *scan) {
     const Heap *heap = scan->store->heap;
     RowNumber first = scan->next_number, count = heap_slot_count(heap) - first;

@@ -40,6 +40,8 @@ typedef struct Scan {
 /* Starts, or starts again. An index scan borrows the ranges, which are disjoint and in the order
  * of reading; a table scan takes none. */
 void scan_start(Scan *scan, const KeyRange *ranges, int range_count);
+/* The same for a table scan that reads one row only. */
+void scan_start_at_row(Scan *scan, Row *row);
 /* May wait, and may raise. */
 bool scan_next(Scan *scan, ScannedRow *found);
 

@@ -103,10 +103,7 @@ bool unique_accept_duplicate(const Writer *writer, Duplicate duplicate) {
         if (!current || version_ordinal(current) != version_ordinal(duplicate.version))
             return false;
     }
-    uint64_t stamp = atomic_load(&duplicate.version->stamp);
-    if (protocol->meet_newer_version && !stamp_is_own(stamp, transaction) &&
-        stamp > writer->snapshot->time)
-        protocol->meet_newer_version(transaction, writer->store, duplicate.version, false);
+    version_require_visible(writer, duplicate.version);
     return true;
 }
 

@@ -58,6 +58,10 @@ const Version *row_read_current(const Writer *writer, const Row *row);
 /* Whether the writer's transaction wrote the version, and has not committed. */
 bool version_is_own(const Transaction *transaction, const Version *version);
 
+bool version_is_from_statement(const Writer *writer, const Version *version);
+/* Raises 40001 if the transaction reads one snapshot, and the version is not in it. */
+void version_require_visible(const Writer *writer, const Version *version);
+
 /* Who has replaced or locked the version, as xmax shows it; or zero. */
 uint32_t version_next_writer(const Row *row, const Version *version);
 

@@ -12,6 +12,7 @@ extern const Family session_family;
 extern const Family backend_family;
 extern const Family advisory_lock_family;
 extern const Family weft_family;
+extern const Family clock_value_family;
 
 /* Call once, before the first lookup of a type or a function. */
 void families_register(void);

@@ -3,7 +3,7 @@
 #pragma once
 #include "executor/session_state.h"
 
-typedef struct Loader Loader;
+typedef struct Execution Loader;
 
 /* Takes the table's lock for writing. Columns count from zero; the others get their defaults. */
 Loader *loader_start(Session *session, Arena *arena, const Table *table, const int *columns,

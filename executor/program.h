@@ -33,6 +33,7 @@ typedef struct Program {
     int parameter_count;
     bool returns_rows;
     ResultShape shape;
+    bool is_sensitive;
     bool writes;            /* At the top, or in WITH. */
     const char *write_name; /* What a read-only transaction refuses it as, or NULL. */
 

@@ -39,36 +39,45 @@ static uint8_t *write_field(uint8_t *out, Representation representation, Value v
     return value.length ? mempcpy(out, value.bytes, value.length) : out;
 }
 
-static Version *allocate_version(size_t size, int column_count) {
+static Version *allocate_version(Arena *arena, size_t size, int column_count) {
     if (size > BUFFER_MAX_BYTES)
         raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "row is too big: size %zu, maximum size %d",
                     size, BUFFER_MAX_BYTES);
-    Version *version = memory_allocate(sizeof *version + size);
+    size_t total = sizeof(Version) + size;
+    Version *version = arena ? arena_allocate(arena, total) : memory_allocate(total);
     memset(version, 0, sizeof *version);
     version->size = (uint32_t)size;
     version->column_count = (uint16_t)column_count;
     return version;
 }
 
-Version *version_create(const RowLayout *layout, const Value *values) {
+static Version *encode(Arena *arena, const RowLayout *layout, const Value *values) {
     size_t size = 0;
     for (int i = 0; i < layout->column_count; i++)
         size += field_size(layout->representations[i], values[i]);
-    Version *version = allocate_version(size, layout->column_count);
+    Version *version = allocate_version(arena, size, layout->column_count);
     uint8_t *out = version->fields;
     for (int i = 0; i < layout->column_count; i++)
         out = write_field(out, layout->representations[i], values[i]);
     return version;
 }
 
+Version *version_create(const RowLayout *layout, const Value *values) {
+    return encode(NULL, layout, values);
+}
+
+const Version *version_create_in(Arena *arena, const RowLayout *layout, const Value *values) {
+    return encode(arena, layout, values);
+}
+
 Version *version_create_from_fields(const void *fields, size_t size, int column_count) {
-    Version *version = allocate_version(size, column_count);
+    Version *version = allocate_version(NULL, size, column_count);
     memcpy(version->fields, fields, size);
     return version;
 }
 
 Version *version_create_tombstone(void) {
-    Version *version = allocate_version(0, 0);
+    Version *version = allocate_version(NULL, 0, 0);
     atomic_init(&version->flags, VERSION_DELETED);
     return version;
 }

@@ -47,6 +47,8 @@ typedef struct RowLayout {
 } RowLayout;
 
 Version *version_create(const RowLayout *layout, const Value *values);
+/* One that is only to be looked at, and never enters a chain. */
+const Version *version_create_in(Arena *arena, const RowLayout *layout, const Value *values);
 Version *version_create_from_fields(const void *fields, size_t size, int column_count);
 Version *version_create_tombstone(void);
 /* A private copy, outside any chain. */

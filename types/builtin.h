@@ -64,6 +64,22 @@ typedef enum Comparison {
     COMPARE_NOT_EQUAL,
 } Comparison;
 
+/* The order is negative, zero or positive, as a compare method gives it. */
+static inline bool comparison_holds(Comparison comparison, int order) {
+    enum { LESS = 1, EQUAL = 2, GREATER = 4 };
+    static const uint8_t outcomes[] = {
+        [COMPARE_LESS] = LESS,       [COMPARE_LESS_EQUAL] = LESS | EQUAL,
+        [COMPARE_EQUAL] = EQUAL,     [COMPARE_GREATER_EQUAL] = GREATER | EQUAL,
+        [COMPARE_GREATER] = GREATER, [COMPARE_NOT_EQUAL] = LESS | GREATER};
+    return outcomes[comparison] & (order < 0 ? LESS : order == 0 ? EQUAL : GREATER);
+}
+
+/* The comparison that means the same with its sides swapped. */
+static inline Comparison comparison_mirrored(Comparison comparison) {
+    return comparison == COMPARE_NOT_EQUAL ? comparison
+                                           : COMPARE_LESS + COMPARE_GREATER - comparison;
+}
+
 /* An operator is a builtin whose name is its symbol. Optional arguments are rows of their own. */
 typedef struct Builtin {
     Oid oid; /* PostgreSQL's, from pg_proc or pg_operator. */

@@ -110,3 +110,7 @@ const char *type_format(Arena *arena, const Type *type, int32_t typmod);
 /* Short ways to call the methods. The value must not be null. */
 Value value_from_text(Arena *, const Environment *, const Type *, const char *text, size_t length);
 char *value_to_text(Arena *, const Environment *, const Type *, Value);
+
+static inline bool type_is_record(const Type *type) {
+    return type_base(type)->kind == KIND_COMPOSITE || type->oid == TYPE_RECORD;
+}

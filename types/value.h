@@ -63,3 +63,13 @@ static inline Value value_copy(Arena *arena, Value value) {
         value.bytes = arena_copy(arena, value.bytes, value.length);
     return value;
 }
+
+/* The same bits, which is stricter than equal: 1.0 is not 1.00. Two nulls are identical. */
+static inline bool value_is_identical(Representation representation, Value left, Value right) {
+    if (left.is_null || right.is_null)
+        return left.is_null == right.is_null;
+    if (representation != AS_BYTES)
+        return left.integer == right.integer;
+    return left.length == right.length &&
+           (left.length == 0 || memcmp(left.bytes, right.bytes, left.length) == 0);
+}

@@ -5,6 +5,7 @@
  * nothing. */
 #pragma once
 #include "parser/expression_syntax.h"
+#include "types/record.h"
 #include "types/resolve.h"
 
 typedef int Slot;
@@ -105,6 +106,7 @@ struct Expression {
             const Source *source; /* NULL unless the slot is a source's column. */
             int index;            /* From zero; negative for a SystemColumnIndex. */
             const char *name;
+            bool is_temporary; /* An enclosing expression fills the slot. */
         } column;
         struct {
             CastPath path;
@@ -123,7 +125,7 @@ struct Expression {
         Subscripts subscripts;
         Subquery *subquery;
         const AggregateCall *aggregate;
-        const char *cursor_name; /* `slot` holds the row, and `state` the table's oid. */
+        const char *cursor_name; /* Its one argument is the row. */
     };
 };
 
@@ -151,3 +153,6 @@ bool expression_walk_deep(Expression *expression, ExpressionVisitor visit, void 
 
 bool expression_contains(Expression *expression, ExpressionKind kind);
 Volatility expression_volatility(Expression *expression); /* The worst, subqueries included. */
+
+/* The columns of an EXPRESSION_SET_CALL whose function names them. */
+RecordFields set_call_fields(Arena *arena, const Expression *call);

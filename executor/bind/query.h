@@ -9,6 +9,7 @@
 typedef enum SourceKind {
     SOURCE_TABLE,
     SOURCE_SYSTEM,
+    SOURCE_SEQUENCE,
     SOURCE_SUBQUERY, /* Also a view. Its columns are the query's outputs. */
     SOURCE_FUNCTIONS,
     SOURCE_VALUES,
@@ -34,8 +35,16 @@ typedef struct CommonTable {
     Query *query;
     int state;
     bool is_recursive;
+    int reference_count;
     Slot round_slot; /* Counts the rounds of a recursion, for what must be recomputed in each. */
 } CommonTable;
+
+/* An index as one source sees it. Only an index with expressions has keys bound. */
+typedef struct SourceIndex {
+    const Index *index;
+    Expression **keys;
+    Expression *predicate;
+} SourceIndex;
 
 struct Source {
     SourceKind kind;
@@ -46,15 +55,19 @@ struct Source {
 
     /* SOURCE_TABLE. */
     const Table *table;
+    List indexes; /* SourceIndexes. */
+    struct TableLock *table_lock;
     bool is_locked, is_written; /* By a locking clause, or by the statement itself. */
     LockMode lock_mode;
     WaitPolicy lock_wait;
 
     const SystemRelation *system;
+    const Object *relation; /* The table, view or sequence that it stands for, if any. */
+    const char *const *column_names;
     Query *subquery;
     /* Expressions, whose columns lie side by side; a last one counts rows WITH ORDINALITY. */
     List functions;
-    const int *function_widths;
+    List function_widths; /* Of int. */
     bool has_ordinality;
     List rows; /* SOURCE_VALUES: each an array of Expressions. */
     CommonTable *common_table;
@@ -92,6 +105,7 @@ typedef struct OnConflict {
     List arbiters;    /* Indexes. */
     Slot excluded;    /* The row that was proposed. */
     List assignments; /* Empty for DO NOTHING. */
+    List records;
     Expression *condition;
 } OnConflict;
 
@@ -101,6 +115,7 @@ typedef struct Modification {
     WriteCommand command;
     Source *target;
     Slot new_row;
+    List records; /* `(a, b) = (SELECT ...)`: subqueries, each evaluated first, into its slot. */
     List assignments; /* For INSERT, one for every column that is not generated. */
     List generated;   /* Assignments. */
     List checks;
@@ -108,8 +123,6 @@ typedef struct Modification {
     List
         constraints; /* Those that need events: foreign keys from and to it, and deferrable keys. */
     OnConflict *on_conflict;
-    Slot records;        /* See row_subqueries. */
-    List row_subqueries; /* `(a, b) = (SELECT ...)`: each is evaluated once, into its own slot. */
 } Modification;
 
 typedef enum QueryKind { QUERY_SELECT, QUERY_UNION, QUERY_INTERSECT, QUERY_EXCEPT } QueryKind;
@@ -125,6 +138,7 @@ struct Query {
     bool is_grouped;
     List group_keys;
     Slot group_slot;
+    List carried; /* Columns that the keys determine, which keep their slots. */
     List aggregates;
     Expression *having;
     List window_calls;
@@ -135,21 +149,37 @@ struct Query {
     /* A set operation's targets are its outputs' slots, which the sides' rows are copied to. */
     Query *left, *right;
     bool is_all;
+    CommonTable *recursion; /* Whose last round the right side reads. */
 
     List targets; /* Those after column_count serve only the clauses below. */
     int column_count;
-    Slot output_slot;      /* The first target's. */
-    List order;            /* SortKeys. */
-    List distinct;         /* SortKeys, whose order means nothing. */
-    List locked;           /* Sources that have is_locked. */
-    Source *cursor_source; /* The one table of an updatable cursor. */
+    Slot output_slot;        /* The first target's. */
+    List order;              /* SortKeys. */
+    List distinct;           /* SortKeys, whose order means nothing. */
+    List locked;             /* Sources that have is_locked. */
+    bool has_locking_clause; /* Of its own. */
+    Source *cursor_source;   /* The one table of an updatable cursor. */
     Expression *offset, *limit;
     bool has_ties;
 
     Slot first_slot, end_slot; /* All the slots that it fills, and its subqueries too. */
+    bool is_compiled;
     struct Plan *plan;
     List outer_slots; /* The planner's: EXPRESSION_SLOTs that it reads and does not fill. */
 };
+
+/* Meets each expression that is the query's own, and each query directly inside it but outside any
+ * expression. Either stops the visit by returning true. */
+typedef struct PartVisitor {
+    bool (*expression)(Expression *, void *argument);
+    bool (*query)(Query *, void *argument);
+    void *argument;
+} PartVisitor;
+
+bool query_visit_parts(Query *query, const PartVisitor *visitor);
+bool source_visit_parts(Source *source, const PartVisitor *visitor);
+/* Appends the sources of a tree that are not joins. */
+void source_list_leaves(Arena *arena, Source *source, List *leaves);
 
 /* Walks every expression of the query and of its subqueries and common tables. */
 bool query_walk(Query *query, ExpressionVisitor visit, void *argument);
@@ -158,3 +188,5 @@ bool source_walk(Source *source, ExpressionVisitor visit, void *argument);
 static inline Target *query_target(const Query *query, int index) {
     return query->targets.items[index];
 }
+
+Volatility query_volatility(Query *query);

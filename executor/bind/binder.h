@@ -1,0 +1,244 @@
+/* executor/bind/binder.h: the state of binding one statement, and what its parts offer each other.
+ */
+#pragma once
+#include "executor/formula.h"
+#include "executor/program.h"
+#include "types/builtin_types.h"
+#include "types/record.h"
+
+/* A name in FROM, and the columns that it offers. */
+typedef struct Range {
+    const char *name;
+    Oid relation, schema; /* Of a relation; the schema only if it has no alias. */
+    int count;
+    const char *const *names; /* NULL for a dropped column. */
+    /* What each column means. A table has none made ahead: its columns are from first_slot on. */
+    Expression **values;
+    const Table *table;
+    Source *source;
+    Slot first_slot;
+    bool shows_name, shows_columns;
+    bool is_out_of_reach; /* An earlier item of FROM, while one without LATERAL is bound. */
+    bool is_nullable;
+} Range;
+
+/* A name from WITH. */
+typedef struct CommonName {
+    const CommonTableSyntax *syntax;
+    CommonTable *table; /* NULL until its binding has begun. */
+    struct Scope *scope;
+    const Query *shape; /* Whose targets are its columns: NULL while they are not known. */
+    bool is_being_bound, may_be_inlined;
+} CommonName;
+
+typedef struct RowLocking {
+    bool applies;
+    LockMode mode;
+    WaitPolicy wait;
+} RowLocking;
+
+/* One level of query. */
+typedef struct Scope {
+    struct Scope *outer;
+    Query *query;
+    const SelectSyntax *syntax;
+    List ranges;
+    List common_names;
+    bool is_recursive; /* Its common names are visible before they are bound. */
+    Clause clause;
+    RowLocking inherited_locking;
+    Slot end_of_from;
+    bool has_aggregates, has_set_calls;
+    List borrowed_aggregates; /* Written in a subquery, but about this level's rows. */
+} Scope;
+
+typedef struct Binder {
+    Session *session;
+    Arena *arena;
+    Program *program;
+    Scope *scope;
+    bool binds_only, keeps_dependencies;
+    List open_views;        /* Those whose queries are being bound. */
+    const Type *value_type; /* Of VALUE, in a domain's check, */
+    Slot value_slot;        /* and where it is. */
+} Binder;
+
+static inline Slot binder_new_slots(Binder *binder, int count) {
+    binder->program->slot_count += count;
+    return binder->program->slot_count - count;
+}
+
+static inline int binder_new_state(Binder *binder) {
+    return binder->program->state_count++;
+}
+
+/* scope.c */
+void scope_enter(Binder *binder, Scope *scope, Query *query);
+void scope_leave(Binder *binder);
+Range *range_of_table(Binder *binder, Source *source, const char *name, Slot first_slot);
+void scope_add_range(Binder *binder, Range *range, int position);
+Expression *range_column(Binder *binder, const Range *range, int index, int position);
+Expression *bind_column(Binder *binder, const Syntax *syntax);
+bool scope_has_column(Binder *binder, const char *name); /* At this level. */
+/* Appends Targets for `*`, `t.*` or `(value).*`, or returns false if the syntax is none of them. */
+bool expand_star(Binder *binder, const Syntax *syntax, List *targets);
+void note_dependency(Binder *binder, Oid object, int column);
+
+/* clause.c */
+typedef struct ClauseRules {
+    const char *name;
+    bool allows_aggregates, allows_windows, allows_set_calls;
+    const char *refuses_subqueries; /* The name for that error, or NULL. */
+} ClauseRules;
+
+const ClauseRules *clause_rules(Clause clause);
+Expression *bind_in_clause(Binder *binder, const Syntax *syntax, Clause clause);
+Expression *bind_condition(Binder *binder, const Syntax *syntax, Clause clause, const char *name);
+/* Text from the catalog, which sees only the range's columns, or none if that is NULL. */
+Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, const Range *range);
+
+/* scalar.c */
+Expression *bind_expression(Binder *binder, const Syntax *syntax);
+Expression *bind_parameter(Binder *binder, int number, int position);
+Expression *make_node(Binder *binder, ExpressionKind kind, const Type *type, List arguments);
+Expression *make_unary(Binder *binder, ExpressionKind kind, const Type *type, Expression *argument);
+/* Makes a reference to a new slot, which the expression that is being built will fill. */
+Expression *make_temporary(Binder *binder, const Expression *value);
+const char *column_name_for(const Syntax *syntax);
+
+/* container.c */
+Expression *bind_row(Binder *binder, const Syntax *syntax);
+Expression *bind_array(Binder *binder, const Syntax *syntax);
+Expression *bind_array_as(Binder *binder, const Syntax *syntax, const Type *type, int32_t typmod);
+Expression *bind_steps(Binder *binder, const Syntax *syntax);
+Expression *apply_steps(Binder *binder, Expression *base, List steps, int step_count);
+/* The container with one part replaced, for `SET a[1] = value` and `SET a.field = value`. */
+Expression *assign_through_steps(Binder *binder, Expression *container, const ColumnTarget *target,
+                                 int first_step, Expression *value);
+const RecordFields *fields_of_record(Binder *binder, const Expression *record); /* Or NULL. */
+Expression *make_field(Binder *binder, Expression *record, const RecordFields *fields, int field);
+const Type *array_type_of(const Type *element, int position);
+
+/* coerce.c. The first gives NULL if there is no such cast. */
+Expression *try_coerce(Binder *binder, Expression *value, const Type *type, int32_t typmod,
+                       CastContext context);
+Expression *coerce_implicitly(Binder *binder, Expression *value, const Type *type);
+Expression *coerce_explicitly(Binder *binder, Expression *value, const Type *type, int32_t typmod,
+                              int position);
+/* For an argument of AND, WHERE, LIMIT and the like, which `construct` names. */
+Expression *coerce_argument(Binder *binder, Expression *value, const Type *type,
+                            const char *construct);
+Expression *coerce_to_column(Binder *binder, Expression *value, const char *name, const Type *type,
+                             int32_t typmod);
+Expression *coerce_unknown_to_text(Binder *binder, Expression *value);
+/* Casts them all, in place, and returns the type and the typmod that they share. */
+const Type *coerce_to_common_type(Binder *binder, Expression **values, int count,
+                                  const char *construct, int32_t *typmod);
+const char *describe_type(Binder *binder, const Type *type);
+
+/* operator.c */
+typedef struct OperatorName {
+    const char *schema, *symbol;
+    int position;
+} OperatorName;
+
+/* The left may be NULL, and both may be rows. */
+Expression *make_operation(Binder *binder, OperatorName name, Expression *left, Expression *right);
+Expression *make_row_comparison(Binder *binder, OperatorName name, Expression **left,
+                                Expression **right, int count);
+Expression *bind_operator(Binder *binder, const Syntax *syntax);
+Expression *bind_quantified(Binder *binder, const Syntax *syntax);
+Expression *bind_distinct(Binder *binder, const Syntax *syntax);
+Expression *bind_nullif(Binder *binder, const Syntax *syntax);
+Expression *bind_in(Binder *binder, const Syntax *syntax);
+Expression *bind_between(Binder *binder, const Syntax *syntax);
+
+/* call.c */
+Expression *bind_call(Binder *binder, const Syntax *syntax);
+Expression *bind_sql_value(Binder *binder, const Syntax *syntax);
+Expression *make_resolved_call(Binder *binder, Resolution resolution, List arguments, int position);
+Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
+
+/* aggregate.c */
+Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,
+                             Slot first_inner_slot);
+void bind_group_by(Binder *binder, const SelectSyntax *syntax);
+void finish_grouping(Binder *binder);
+
+/* subquery.c */
+Expression *bind_subquery(Binder *binder, const Syntax *syntax);
+Expression *bind_quantified_subquery(Binder *binder, const Syntax *syntax);
+Expression *bind_row_subquery(Binder *binder, const Syntax *syntax);
+Expression *bind_row_against_subquery(Binder *binder, const Syntax *syntax);
+
+/* from.c, relation.c and function_source.c. Binding an item adds its ranges to the scope. */
+Source *bind_from_list(Binder *binder, List items, Source *first);
+Source *join_sources(Binder *binder, JoinKind kind, Source *left, Source *right, Expression *on);
+Source *source_new(Binder *binder, SourceKind kind, const char *name, int column_count);
+/* Gives the source its columns' names, and returns its range, which is not yet in scope. */
+Range *range_of_source(Binder *binder, Source *source, const char *const *names,
+                       const Type *const *types, const int32_t *typmods);
+Range *range_of_query(Binder *binder, Query *query, const char *name, bool is_nullable);
+bool query_can_be_merged(const Query *query, bool is_nullable);
+Range *range_of_outputs(Binder *binder, Source *source, const Query *query);
+Range *range_of_subquery(Binder *binder, Query *query, const char *name); /* Never merged. */
+void rename_columns(Binder *binder, Range *range, List identifiers, const char *owner_kind);
+void apply_alias(Binder *binder, Range *range, const AliasSyntax *alias);
+Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable);
+Source *source_of_table(Binder *binder, const Table *table, const char *name, LockMode mode);
+Range *range_for_formula(Binder *binder, const Table *table); /* Takes no lock. */
+const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
+                                  const SystemRelation **system);
+Range *bind_function_source(Binder *binder, const FromSyntax *syntax);
+
+/* with.c */
+void bind_with(Binder *binder, const WithSyntax *syntax);
+/* NULL if the name is not a common table's. */
+Range *bind_common_reference(Binder *binder, const FromSyntax *syntax, bool is_nullable);
+
+/* select.c, order.c and set_operation.c */
+typedef struct SelectOptions {
+    bool keeps_unknowns; /* Untyped outputs are left for the caller to give types. */
+    RowLocking locking;
+    CommonName *recursion; /* Which this query defines. */
+} SelectOptions;
+
+Query *bind_select(Binder *binder, const SelectSyntax *syntax, SelectOptions options);
+void bind_targets(Binder *binder, List syntaxes, Clause clause);
+int add_target(Binder *binder, Expression *expression, const char *name);
+void finish_query(Binder *binder); /* Gives the targets their slots, and leaves the scope. */
+Source *source_of_rows(Binder *binder, List rows, int width);
+/* Arrays of Expressions. DEFAULT is refused unless there is a function to stand in for it. */
+List bind_values_rows(Binder *binder, List syntaxes, int *width,
+                      Expression *(*bind_default)(Binder *, const Syntax *));
+void collect_set_calls(Binder *binder, Expression *expression);
+/* The target that an item of ORDER BY, GROUP BY or DISTINCT ON means, added if need be. */
+int find_or_add_target(Binder *binder, const Syntax *syntax, Clause clause, const char *name);
+void bind_ordering(Binder *binder, const SelectSyntax *syntax);
+SortOrder bind_sort_order(const SortSyntax *syntax);
+void require_order(Binder *binder, const Expression *expression, const char *operator_kind);
+void bind_set_operation(Binder *binder, const SelectSyntax *syntax, SelectOptions options);
+
+/* locking.c */
+RowLocking locking_for(const Scope *scope, const char *name);
+void finish_locking(Binder *binder);
+
+/* modify.c and assign.c */
+Query *bind_modification(Binder *binder, const Statement *statement);
+Query *bind_load(Binder *binder, const Table *table, const int *columns, int column_count);
+int find_target_column(const Table *table, const ColumnTarget *target);
+Expression *column_default(Binder *binder, const Table *table, int column);
+/* Adds or extends the column's Assignment. The old value is what a part is assigned into. */
+void assign_column(Binder *binder, List *assignments, const Table *table,
+                   const ColumnTarget *target, Expression *value, Expression *old_value);
+void bind_set_clause(Binder *binder, List syntaxes, const Range *old_row, List *assignments,
+                     List *records);
+void bind_insert_source(Binder *binder, const ModifySyntax *syntax);
+void complete_insertion(Binder *binder); /* Gives every other column its default. */
+void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old_row);
+
+/* statement.c */
+Query *bind_statement(Binder *binder, const Statement *statement);
+void finish_parameters(Binder *binder);
+ResultShape describe_result(Binder *binder, const Query *query);
+void make_updatable_cursor(Query *query);

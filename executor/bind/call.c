@@ -1,0 +1,186 @@
+/* Calls of functions. */
+#include "executor/bind/binder.h"
+#include "executor/names.h"
+
+enum { ARGUMENT_LIMIT = 100 };
+
+Expression *make_resolved_call(Binder *binder, Resolution resolution, List arguments,
+                               int position) {
+    const Builtin *builtin = resolution.builtin;
+    ExpressionKind kind = builtin->comparison  ? EXPRESSION_COMPARE
+                          : builtin->aggregate ? EXPRESSION_AGGREGATE
+                          : builtin->set       ? EXPRESSION_SET_CALL
+                                               : EXPRESSION_CALL;
+    Expression *call = expression_new(binder->arena, kind, resolution.result_type, arguments.count);
+    for (int i = 0; i < arguments.count; i++) {
+        Expression *argument =
+            coerce_implicitly(binder, arguments.items[i], resolution.argument_types[i]);
+        if (argument->kind == EXPRESSION_PARAMETER) /* One passed as "any" is still unknown. */
+            argument = coerce_unknown_to_text(binder, argument);
+        call->arguments[i] = argument;
+        resolution.argument_types[i] = argument->type;
+    }
+    if (kind == EXPRESSION_COMPARE && !type_has_order(call->arguments[0]->type))
+        raise_error_at(position, SQLSTATE_UNDEFINED_FUNCTION,
+                       "could not identify an equality operator for type %s",
+                       describe_type(binder, call->arguments[0]->type));
+    call->builtin = builtin;
+    call->argument_types = resolution.argument_types;
+    call->position = position;
+    if (kind != EXPRESSION_COMPARE)
+        call->state = binder_new_state(binder);
+    return call;
+}
+
+static Resolution resolve_among(Binder *binder, List candidates, List arguments) {
+    const Type **types = ARENA_ARRAY(binder->arena, const Type *, arguments.count);
+    for (int i = 0; i < arguments.count; i++)
+        types[i] = ((const Expression *)arguments.items[i])->type;
+    return resolve_call(binder->arena, candidates, types, arguments.count, false);
+}
+
+static _Noreturn void raise_unresolved(Binder *binder, QualifiedName name, List arguments,
+                                       ResolutionStatus status) {
+    Buffer signature = {.arena = binder->arena};
+    buffer_format(&signature, "%s%s%s(", name.schema ? name.schema : "", name.schema ? "." : "",
+                  name.name);
+    for (int i = 0; i < arguments.count; i++)
+        buffer_format(&signature, "%s%s", i ? ", " : "",
+                      describe_type(binder, ((const Expression *)arguments.items[i])->type));
+    bool is_missing = status == NO_CANDIDATE;
+    error_raise(&(Error){
+        .sqlstate = is_missing ? SQLSTATE_UNDEFINED_FUNCTION : SQLSTATE_AMBIGUOUS_FUNCTION,
+        .message = error_format("function %s) %s", buffer_string(&signature),
+                                is_missing ? "does not exist" : "is not unique"),
+        .hint = is_missing
+                    ? "No function matches the given name and argument types. You might need "
+                      "to add explicit type casts."
+                    : "Could not choose a best candidate function. You might need to add "
+                      "explicit type casts.",
+        .position = name.position});
+}
+
+Expression *make_builtin_call(Binder *binder, const char *name, List arguments) {
+    Resolution resolution = resolve_among(binder, builtins_named(name), arguments);
+    if (resolution.status != RESOLVED)
+        raise_unresolved(binder, (QualifiedName){.name = name}, arguments, resolution.status);
+    return make_resolved_call(binder, resolution, arguments, 0);
+}
+
+static int place_of_name(const char *names, const char *name) {
+    size_t length = strlen(name);
+    for (int place = 0; names; place++) {
+        names += strspn(names, " ");
+        if (strncmp(names, name, length) == 0 && (names[length] == ',' || !names[length]))
+            return place;
+        names = strchr(names, ',');
+        names = names ? names + 1 : NULL;
+    }
+    return -1;
+}
+
+/* A builtin that has names for its arguments lets numbers among them be left out, as zeros. */
+static void place_named_argument(Binder *binder, const Syntax *syntax, List candidates,
+                                 List *arguments) {
+    const Builtin *named = NULL;
+    for (int i = 0; !named && i < candidates.count; i++)
+        if (((const Builtin *)candidates.items[i])->argument_names)
+            named = candidates.items[i];
+    int place = named ? place_of_name(named->argument_names, syntax->named.name) : -1;
+    if (place < 0)
+        raise_error_at(syntax->position, SQLSTATE_UNDEFINED_FUNCTION,
+                       "function has no parameter named \"%s\"", syntax->named.name);
+    while (arguments->count <= place)
+        list_append(binder->arena, arguments, NULL);
+    if (arguments->items[place])
+        raise_error_at(syntax->position, SQLSTATE_SYNTAX_ERROR,
+                       "argument name \"%s\" used more than once", syntax->named.name);
+    arguments->items[place] = bind_expression(binder, syntax->named.value);
+}
+
+static List bind_arguments(Binder *binder, const CallSyntax *syntax, List candidates) {
+    if (syntax->arguments.count > ARGUMENT_LIMIT)
+        raise_error_at(syntax->name.position, SQLSTATE_TOO_MANY_ARGUMENTS,
+                       "cannot pass more than %d arguments to a function", ARGUMENT_LIMIT);
+    List arguments = {0};
+    for (int i = 0; i < syntax->arguments.count; i++) {
+        const Syntax *argument = syntax->arguments.items[i];
+        if (argument->kind == SYNTAX_NAMED_ARGUMENT)
+            place_named_argument(binder, argument, candidates, &arguments);
+        else
+            list_append(binder->arena, &arguments, bind_expression(binder, argument));
+    }
+    for (int i = 0; i < arguments.count; i++)
+        if (!arguments.items[i])
+            arguments.items[i] = expression_constant(binder->arena, &type_int4, value_integer(0));
+    return arguments;
+}
+
+/* int4(x) and date(x) are casts. */
+static Expression *try_as_cast(Binder *binder, QualifiedName name, List arguments) {
+    if (arguments.count != 1)
+        return NULL;
+    const Type *type = names_find_type(binder->session, &(TypeName){.name = name}, true).type;
+    return type ? try_coerce(binder, arguments.items[0], type, NO_TYPMOD, CAST_EXPLICIT) : NULL;
+}
+
+static void refuse_aggregate_syntax(const CallSyntax *syntax) {
+    const char *name = syntax->name.name;
+    const char *written = syntax->star             ? error_format("%s(*)", name)
+                          : syntax->distinct       ? "DISTINCT"
+                          : syntax->order_by.count ? "ORDER BY"
+                          : syntax->filter         ? "FILTER"
+                                                   : NULL;
+    if (written)
+        raise_error_at(syntax->name.position, SQLSTATE_WRONG_OBJECT_TYPE,
+                       "%s specified, but %s is not an aggregate function", written, name);
+}
+
+static void finish_set_call(Binder *binder, Expression *call) {
+    Scope *scope = binder->scope;
+    if (!clause_rules(scope->clause)->allows_set_calls)
+        raise_error_at(call->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                       "set-returning functions are not allowed in %s",
+                       clause_rules(scope->clause)->name);
+    scope->has_set_calls = true;
+    call->slot = binder_new_slots(binder, 1);
+}
+
+Expression *bind_call(Binder *binder, const Syntax *node) {
+    const CallSyntax *syntax = node->call;
+    QualifiedName name = syntax->name;
+    if (syntax->over)
+        raise_unsupported(node->position, "a window function");
+    if (syntax->within_group)
+        raise_unsupported(node->position, "WITHIN GROUP");
+    if (syntax->variadic)
+        raise_unsupported(node->position, "VARIADIC");
+    Slot first_inner_slot = binder->program->slot_count;
+    List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
+    List arguments = bind_arguments(binder, syntax, candidates);
+    Resolution resolution = resolve_among(binder, candidates, arguments);
+    if (resolution.status != RESOLVED) {
+        Expression *cast = try_as_cast(binder, name, arguments);
+        if (!cast)
+            raise_unresolved(binder, name, arguments, resolution.status);
+        return cast;
+    }
+    Expression *call = make_resolved_call(binder, resolution, arguments, node->position);
+    if (call->kind == EXPRESSION_AGGREGATE)
+        return finish_aggregate(binder, syntax, call, first_inner_slot);
+    refuse_aggregate_syntax(syntax);
+    call->is_sql_syntax = syntax->is_sql_syntax;
+    if (call->kind == EXPRESSION_SET_CALL)
+        finish_set_call(binder, call);
+    return call;
+}
+
+Expression *bind_sql_value(Binder *binder, const Syntax *syntax) {
+    Expression *call = make_builtin_call(binder, syntax->sql_value.name, (List){0});
+    call->is_sql_syntax = true;
+    int32_t precision = syntax->sql_value.precision;
+    if (precision < 0)
+        return call;
+    int32_t typmod = call->type->methods->pack_typmod(call->type, &precision, 1);
+    return coerce_explicitly(binder, call, call->type, typmod, syntax->position);
+}

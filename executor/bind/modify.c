@@ -1,0 +1,158 @@
+/* INSERT, UPDATE and DELETE. */
+#include <stdlib.h>
+
+#include "executor/bind/binder.h"
+
+static const char *const command_names[] = {"INSERT", "UPDATE", "DELETE"};
+
+static const Table *lock_target(Binder *binder, QualifiedName name, WriteCommand command) {
+    const SystemRelation *system;
+    const Object *relation = lock_named_relation(binder, name, LOCK_ROW_EXCLUSIVE, &system);
+    if (system)
+        raise_unsupported(name.position, "changing the system relation \"%s\"", name.name);
+    if (relation->class == CLASS_VIEW)
+        raise_unsupported(name.position, "%s on a view", command_names[command]);
+    if (relation->class != CLASS_TABLE)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot change %s \"%s\"",
+                    relation->class == CLASS_SEQUENCE ? "sequence" : "relation", name.name);
+    return (const Table *)relation;
+}
+
+static Modification *start_modification(Binder *binder, const Table *table, WriteCommand command,
+                                        const char *name) {
+    Modification *modification = binder->scope->query->modification =
+        ARENA_NEW(binder->arena, Modification);
+    modification->command = command;
+    modification->target = source_of_table(binder, table, name, LOCK_ROW_EXCLUSIVE);
+    modification->target->is_written = true;
+    modification->new_row =
+        binder_new_slots(binder, SYSTEM_COLUMN_COUNT + table->column_count) + SYSTEM_COLUMN_COUNT;
+    Program *program = binder->program;
+    program->writes = true;
+    if (!table->is_temporary && !program->write_name)
+        program->write_name = binder->scope->outer ? "SELECT" : command_names[command];
+    return modification;
+}
+
+static int compare_checks(const void *left, const void *right) {
+    return strcmp((*(const Check *const *)left)->name, (*(const Check *const *)right)->name);
+}
+
+static void bind_constraints(Binder *binder, Modification *modification, const Range *new_row) {
+    const Table *table = modification->target->table;
+    List all = catalog_dependents(binder->session->catalog, binder->arena, table->object.oid,
+                                  CLASS_CONSTRAINT);
+    for (int i = 0; i < all.count; i++) {
+        const Constraint *constraint = all.items[i];
+        bool is_own = constraint->object.parent == table->object.oid;
+        if (constraint->kind == CONSTRAINT_FOREIGN_KEY || (is_own && constraint->is_deferrable))
+            list_append(binder->arena, &modification->constraints, constraint);
+        if (constraint->kind != CONSTRAINT_CHECK || !is_own ||
+            modification->command == WRITE_DELETE)
+            continue;
+        Check check = {constraint->object.name,
+                       bind_stored_text(binder, constraint->check_text, CLAUSE_CHECK, new_row)};
+        list_append(binder->arena, &modification->checks,
+                    arena_copy(binder->arena, &check, sizeof check));
+    }
+    if (modification->checks.count > 1)
+        qsort(modification->checks.items, (size_t)modification->checks.count, sizeof(void *),
+              compare_checks);
+}
+
+/* Binds all that the table itself demands of a new row. */
+static void bind_table_rules(Binder *binder, Modification *modification) {
+    Source *target = modification->target;
+    const Table *table = target->table;
+    Range *new_row = range_of_table(binder, target, table->object.name, modification->new_row);
+    for (int i = 0; modification->command != WRITE_DELETE && i < table->column_count; i++) {
+        const Column *column = &table->columns[i];
+        if (!column->is_generated || column->is_dropped)
+            continue;
+        Expression *value =
+            bind_stored_text(binder, column->default_text, CLAUSE_GENERATED, new_row);
+        Assignment generated = {
+            i, coerce_to_column(binder, value, column->name, column->type, column->typmod)};
+        list_append(binder->arena, &modification->generated,
+                    arena_copy(binder->arena, &generated, sizeof generated));
+    }
+    bind_constraints(binder, modification, new_row);
+    for (int i = 0; i < target->indexes.count; i++)
+        list_append(binder->arena, &modification->indexes,
+                    ((const SourceIndex *)target->indexes.items[i])->index);
+}
+
+static Expression *bind_current_of(Binder *binder, const Source *target, const char *cursor_name) {
+    Expression *row =
+        expression_slot(binder->arena, &type_int8, NO_TYPMOD, target->first_slot + COLUMN_ROW);
+    Expression *test = make_unary(binder, EXPRESSION_CURRENT_OF, &type_bool, row);
+    test->cursor_name = cursor_name;
+    return test;
+}
+
+static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_row) {
+    Query *query = binder->scope->query;
+    Modification *modification = query->modification;
+    scope_add_range(binder, old_row, 0);
+    old_row->is_out_of_reach = true;
+    query->from = bind_from_list(binder, syntax->from, modification->target);
+    old_row->is_out_of_reach = false;
+    query->where = syntax->current_of.name
+                       ? bind_current_of(binder, modification->target, syntax->current_of.name)
+                       : bind_condition(binder, syntax->where, CLAUSE_WHERE, "WHERE");
+    bind_set_clause(binder, syntax->assignments, old_row, &modification->assignments,
+                    &modification->records);
+}
+
+Query *bind_modification(Binder *binder, const Statement *statement) {
+    if (statement->kind == STATEMENT_MERGE)
+        raise_unsupported(0, "MERGE");
+    const ModifySyntax *syntax = statement->modify;
+    WriteCommand command = (WriteCommand)(statement->kind - STATEMENT_INSERT);
+    Query *query = ARENA_NEW(binder->arena, Query);
+    Scope scope;
+    scope_enter(binder, &scope, query);
+    bind_with(binder, syntax->with);
+    const Table *table = lock_target(binder, syntax->table, command);
+    const char *name = syntax->alias ? syntax->alias : table->object.name;
+    Modification *modification = start_modification(binder, table, command, name);
+    Range *old_row =
+        range_of_table(binder, modification->target, name, modification->target->first_slot);
+    if (command == WRITE_INSERT) {
+        bind_insert_source(binder, syntax);
+        complete_insertion(binder);
+        if (syntax->on_conflict)
+            bind_on_conflict(binder, syntax->on_conflict, old_row);
+        scope.ranges = list_of(binder->arena, old_row);
+    } else {
+        bind_change(binder, syntax, old_row);
+    }
+    bind_table_rules(binder, modification);
+    if (command != WRITE_DELETE)
+        scope.ranges.items[0] =
+            range_of_table(binder, modification->target, name, modification->new_row);
+    bind_targets(binder, syntax->returning, CLAUSE_RETURNING);
+    for (int i = 0; i < query->column_count; i++)
+        query_target(query, i)->expression =
+            coerce_unknown_to_text(binder, query_target(query, i)->expression);
+    finish_query(binder);
+    return query;
+}
+
+/* An INSERT of one row of parameters. */
+Query *bind_load(Binder *binder, const Table *table, const int *columns, int column_count) {
+    Query *query = ARENA_NEW(binder->arena, Query);
+    Scope scope;
+    scope_enter(binder, &scope, query);
+    Modification *modification =
+        start_modification(binder, table, WRITE_INSERT, table->object.name);
+    for (int i = 0; i < column_count; i++) {
+        ColumnTarget target = {.name = table->columns[columns[i]].name};
+        assign_column(binder, &modification->assignments, table, &target,
+                      bind_parameter(binder, i + 1, 0), NULL);
+    }
+    complete_insertion(binder);
+    bind_table_rules(binder, modification);
+    finish_query(binder);
+    return query;
+}

@@ -1,0 +1,178 @@
+/* Tables, views, sequences and system relations in FROM. */
+#include "executor/access.h"
+#include "executor/bind/binder.h"
+#include "executor/names.h"
+#include "parser/parser.h"
+
+static void lock_for_binding(Session *session, const Object *relation, void *mode) {
+    require_access(session, relation);
+    table_lock_for_statement(session->transaction, relation->oid, relation->name, *(LockMode *)mode,
+                             TABLE_NAMED);
+}
+
+const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
+                                  const SystemRelation **system) {
+    FoundRelation found = names_lock_relation_with(binder->session, name, lock_for_binding, &mode);
+    if (!found.object && !found.system)
+        raise_undefined_relation(binder->session, name);
+    *system = found.system;
+    return found.object;
+}
+
+/* The planner says later how a table is read, and the program takes the full lock then. */
+static TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode) {
+    TableLock *lock = ARENA_NEW(binder->arena, TableLock);
+    *lock = (TableLock){relation, mode,
+                        relation->class == CLASS_TABLE ? TABLE_READ_BY_KEY : TABLE_NAMED};
+    list_append(binder->arena, &binder->program->table_locks, lock);
+    note_dependency(binder, relation->oid, 0);
+    return lock;
+}
+
+static Source *source_of_definition(Binder *binder, const Table *table, const char *name) {
+    binder_new_slots(binder, SYSTEM_COLUMN_COUNT);
+    Source *source = source_new(binder, SOURCE_TABLE, name, table->column_count);
+    const char **names = arena_allocate(binder->arena, (size_t)table->column_count * sizeof *names);
+    for (int i = 0; i < table->column_count; i++)
+        names[i] = table->columns[i].is_dropped ? NULL : table->columns[i].name;
+    source->table = table;
+    source->relation = &table->object;
+    source->column_names = names;
+    return source;
+}
+
+Range *range_for_formula(Binder *binder, const Table *table) {
+    Source *source = source_of_definition(binder, table, table->object.name);
+    return range_of_table(binder, source, source->name, source->first_slot);
+}
+
+static SourceIndex *bind_index(Binder *binder, Source *source, const Index *index) {
+    SourceIndex *bound = ARENA_NEW(binder->arena, SourceIndex);
+    bound->index = index;
+    for (int i = 0; i <= index->key_count; i++) {
+        bool is_predicate = i == index->key_count;
+        const char *text = is_predicate ? index->predicate_text : index->columns[i].expression_text;
+        if (!text)
+            continue;
+        const Range *range =
+            range_of_table(binder, source, source->table->object.name, source->first_slot);
+        if (is_predicate) {
+            bound->predicate = bind_stored_text(binder, text, CLAUSE_INDEX_PREDICATE, range);
+            continue;
+        }
+        if (!bound->keys)
+            bound->keys = ARENA_ARRAY(binder->arena, Expression *, index->key_count);
+        bound->keys[i] = bind_stored_text(binder, text, CLAUSE_INDEX_EXPRESSION, range);
+    }
+    return bound;
+}
+
+Source *source_of_table(Binder *binder, const Table *table, const char *name, LockMode mode) {
+    Source *source = source_of_definition(binder, table, name);
+    source->table_lock = note_lock(binder, &table->object, mode);
+    List indexes =
+        catalog_dependents(binder->session->catalog, binder->arena, table->object.oid, CLASS_INDEX);
+    for (int i = 0; i < indexes.count; i++) {
+        const Index *index = indexes.items[i];
+        if (index->is_valid && index->table == table->object.oid)
+            list_append(binder->arena, &source->indexes, bind_index(binder, source, index));
+    }
+    return source;
+}
+
+static void forget_position(Error *error, void *argument UNUSED) {
+    error->position = 0;
+}
+
+/* A view's query sees nothing of the statement around it. */
+static Query *bind_definition(Binder *binder, const void *view, const char *name, const char *text,
+                              RowLocking locking) {
+    if (list_find(binder->open_views, view) >= 0)
+        raise_error(SQLSTATE_INVALID_OBJECT_DEFINITION,
+                    "infinite recursion detected in rules for relation \"%s\"", name);
+    ErrorFrame frame = {forget_position};
+    error_frame_push(&frame);
+    const Statement *statement = parse_statements(binder->arena, text, strlen(text)).items[0];
+    Binder inner = *binder;
+    inner.scope = NULL;
+    inner.open_views = list_copy(binder->arena, binder->open_views);
+    list_append(binder->arena, &inner.open_views, view);
+    Query *query = bind_select(&inner, statement->select, (SelectOptions){.locking = locking});
+    error_frame_pop(&frame);
+    return query;
+}
+
+static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
+    const char *name = view->object.name;
+    note_lock(binder, &view->object, LOCK_ACCESS_SHARE);
+    Query *query = bind_definition(binder, view, name, view->query_text, locking);
+    for (int i = 0; i < view->column_count; i++)
+        query_target(query, i)->name = view->columns[i].name;
+    Range *range = range_of_query(binder, query, name, is_nullable);
+    range->source->relation = &view->object;
+    range->relation = view->object.oid;
+    range->schema = view->object.parent;
+    return range;
+}
+
+static Range *range_of_listed_columns(Binder *binder, SourceKind kind, const char *name,
+                                      const SystemColumn *columns) {
+    int count = 0;
+    while (columns[count].name)
+        count++;
+    const char **names = ARENA_ARRAY(binder->arena, const char *, count);
+    const Type **types = ARENA_ARRAY(binder->arena, const Type *, count);
+    for (int i = 0; i < count; i++) {
+        names[i] = columns[i].name;
+        types[i] = type_by_oid(columns[i].type);
+    }
+    return range_of_source(binder, source_new(binder, kind, name, count), names, types, NULL);
+}
+
+static Range *bind_system_relation(Binder *binder, const SystemRelation *system, bool is_nullable) {
+    Range *range;
+    if (system->query_text) {
+        Query *query =
+            bind_definition(binder, system, system->name, system->query_text, (RowLocking){0});
+        range = range_of_query(binder, query, system->name, is_nullable);
+    } else {
+        range = range_of_listed_columns(binder, SOURCE_SYSTEM, system->name, system->columns);
+    }
+    range->source->system = system;
+    range->relation = system->oid;
+    range->schema = system->schema;
+    return range;
+}
+
+static Range *bind_sequence(Binder *binder, const Object *sequence) {
+    static const SystemColumn columns[] = {
+        {"last_value", TYPE_INT8}, {"log_cnt", TYPE_INT8}, {"is_called", TYPE_BOOL}, {0}};
+    note_lock(binder, sequence, LOCK_ACCESS_SHARE);
+    Range *range = range_of_listed_columns(binder, SOURCE_SEQUENCE, sequence->name, columns);
+    range->source->relation = sequence;
+    range->relation = sequence->oid;
+    range->schema = sequence->parent;
+    return range;
+}
+
+Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
+    RowLocking locking =
+        locking_for(binder->scope, syntax->alias.name ? syntax->alias.name : syntax->table.name);
+    LockMode mode = locking.applies ? LOCK_ROW_SHARE : LOCK_ACCESS_SHARE;
+    const SystemRelation *system;
+    const Object *relation = lock_named_relation(binder, syntax->table, mode, &system);
+    if (system)
+        return bind_system_relation(binder, system, is_nullable);
+    if (relation->class == CLASS_VIEW)
+        return bind_view(binder, (const View *)relation, locking, is_nullable);
+    if (relation->class == CLASS_SEQUENCE)
+        return bind_sequence(binder, relation);
+    if (relation->class != CLASS_TABLE)
+        raise_error_at(syntax->position, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index",
+                       relation->name);
+    Source *source = source_of_table(binder, (const Table *)relation, relation->name, mode);
+    source->is_locked = locking.applies;
+    source->lock_mode = locking.mode;
+    source->lock_wait = locking.wait;
+    return range_of_table(binder, source, relation->name, source->first_slot);
+}

@@ -1,0 +1,69 @@
+#include "executor/formula.h"
+
+#include "executor/bind/binder.h"
+#include "executor/run/operator.h"
+#include "parser/parser.h"
+
+static Visit note_column(Expression *expression, void *argument) {
+    Formula *formula = argument;
+    if (expression->kind == EXPRESSION_SLOT && expression->column.source)
+        formula->column_count = MAXIMUM(formula->column_count, expression->column.index + 1);
+    return VISIT_ARGUMENTS;
+}
+
+static Expression *bind_formula(Binder *binder, const FormulaRequest *request) {
+    const Syntax *syntax =
+        request->syntax ? request->syntax : parse_expression_text(binder->arena, request->text);
+    Clause clause = binder->scope->clause = request->clause;
+    if (clause == CLAUSE_CHECK || clause == CLAUSE_DOMAIN_CHECK)
+        return bind_condition(binder, syntax, clause, "CHECK");
+    if (clause == CLAUSE_INDEX_PREDICATE || clause == CLAUSE_COPY_WHERE)
+        return bind_condition(binder, syntax, clause, "WHERE");
+    Expression *value = bind_expression(binder, syntax);
+    if (!request->type)
+        return coerce_unknown_to_text(binder, value);
+    return coerce_to_column(binder, value, request->column_name ? request->column_name : "?column?",
+                            request->type, request->typmod);
+}
+
+Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *request) {
+    Program program = {0};
+    Binder binder = {session, arena, &program, .binds_only = request->binds_only,
+                     .keeps_dependencies = true};
+    Scope scope;
+    scope_enter(&binder, &scope, &(Query){0});
+    Formula *formula = ARENA_NEW(arena, Formula);
+    if (request->table) {
+        Range *range = range_for_formula(&binder, request->table);
+        scope_add_range(&binder, range, 0);
+        formula->first_column = range->first_slot;
+    } else if (request->value_type) {
+        binder.value_type = request->value_type;
+        formula->first_column = binder.value_slot = binder_new_slots(&binder, 1);
+        formula->column_count = 1;
+    }
+    formula->expression = bind_formula(&binder, request);
+    expression_walk(formula->expression, note_column, formula);
+    formula->slot_count = program.slot_count;
+    formula->state_count = program.state_count;
+    formula->dependencies = program.dependencies;
+    if (!request->binds_only)
+        plan_formula(&session->environment, arena, formula->expression, program.slot_count,
+                     program.state_count);
+    return formula;
+}
+
+FormulaRun *formula_start(const Formula *formula, Arena *arena, const Environment *environment) {
+    return execution_create(arena, environment, formula->slot_count, formula->state_count);
+}
+
+Value formula_run(const Formula *formula, FormulaRun *run, Arena *row_arena, const Value *columns) {
+    for (int i = 0; i < formula->column_count; i++)
+        run->slots[formula->first_column + i] = columns[i];
+    return evaluate(formula->expression, &(Context){run->slots, row_arena, run});
+}
+
+Value formula_evaluate(const Formula *formula, Arena *arena, const Environment *environment,
+                       const Value *columns) {
+    return formula_run(formula, formula_start(formula, arena, environment), arena, columns);
+}

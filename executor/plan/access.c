@@ -1,0 +1,297 @@
+/* Choosing how one table is read: whole, or through which index and with which keys. */
+#include <math.h>
+
+#include "executor/plan/implication.h"
+#include "executor/plan/planner.h"
+#include "types/builtin_types.h"
+#include "types/text.h"
+
+/* There are no statistics but the row counts, so these stand in for the rest. */
+static const double equality_share = 0.01, bound_share = 0.3, other_share = 0.5;
+enum { VALUES_IN_A_LIST = 5, ROWS_OF_A_NEW_TABLE = 10 };
+
+double table_rows(const Source *source) {
+    return MAXIMUM(heap_row_estimate(source->table->store.heap), ROWS_OF_A_NEW_TABLE);
+}
+
+double selectivity(const Condition *condition) {
+    const Expression *test = condition->test;
+    bool compares = test->kind == EXPRESSION_COMPARE || test->kind == EXPRESSION_QUANTIFIED;
+    Comparison comparison = compares ? test->builtin->comparison : COMPARE_NONE;
+    if (comparison == COMPARE_EQUAL)
+        return equality_share * (test->kind == EXPRESSION_QUANTIFIED ? VALUES_IN_A_LIST : 1);
+    return comparison == COMPARE_NONE || comparison == COMPARE_NOT_EQUAL ? other_share
+                                                                         : bound_share;
+}
+
+/* One column of one index, as it is matched against conditions. */
+typedef struct KeyColumn {
+    Planner *planner;
+    const Source *source;
+    const IndexColumn *definition;
+    Expression *expression; /* NULL for a plain column. */
+} KeyColumn;
+
+static KeyColumn key_column(Planner *planner, const Source *source, const SourceIndex *index,
+                            int place) {
+    return (KeyColumn){planner, source, &index->index->columns[place],
+                       index->keys ? index->keys[place] : NULL};
+}
+
+static bool is_key(const KeyColumn *key, Expression *operand) {
+    if (operand->type->methods->append_key != key->definition->type->methods->append_key)
+        return false;
+    operand = expression_without_relabels(operand);
+    if (key->expression)
+        return expression_equals(operand, expression_without_relabels(key->expression));
+    return operand->kind == EXPRESSION_SLOT &&
+           operand->slot == key->source->first_slot + key->definition->column;
+}
+
+/* Reads the condition as `key comparison value`, where the value is known before the scan. */
+static Comparison as_comparison(const KeyColumn *key, const Condition *condition,
+                                Expression **value) {
+    const Expression *test = condition->test;
+    for (int side = 0; test->kind == EXPRESSION_COMPARE && side < 2; side++) {
+        if (condition->sides[!side].sources & source_bit(key->source) ||
+            !is_key(key, test->arguments[side]))
+            continue;
+        *value = test->arguments[!side];
+        return side ? comparison_mirrored(test->builtin->comparison) : test->builtin->comparison;
+    }
+    return COMPARE_NONE;
+}
+
+static bool is_in_subquery(const KeyColumn *key, const Expression *test) {
+    if (test->kind != EXPRESSION_SUBQUERY || test->subquery->kind != SUBQUERY_ANY ||
+        test->argument_count != 2 || test->subquery->query->outer_slots.count)
+        return false;
+    const Expression *equality = test->arguments[1];
+    return equality->kind == EXPRESSION_COMPARE && equality->builtin->comparison == COMPARE_EQUAL &&
+           expression_without_relabels(equality->arguments[0])->kind == EXPRESSION_SLOT &&
+           equality->arguments[0]->type->methods->append_key ==
+               key->definition->type->methods->append_key &&
+           is_key(key, test->arguments[0]);
+}
+
+/* `a = 1 OR a = 2` is `a = ANY (ARRAY[1, 2])`. */
+static Expression *alternatives_as_array(const KeyColumn *key, const Expression *test) {
+    Expression *array = NULL;
+    for (int i = 0; i < test->argument_count; i++) {
+        Expression *term = test->arguments[i], *value = NULL;
+        if (term->kind != EXPRESSION_COMPARE || expression_contains(term, EXPRESSION_SUBQUERY))
+            return NULL;
+        Condition part = {term, .sides = {reach_of(key->planner, term->arguments[0]),
+                                          reach_of(key->planner, term->arguments[1])}};
+        if (as_comparison(key, &part, &value) != COMPARE_EQUAL || !value->type->array ||
+            (array && array->type != value->type->array))
+            return NULL;
+        if (!array)
+            array = expression_new(key->planner->arena, EXPRESSION_ARRAY, value->type->array,
+                                   test->argument_count);
+        array->arguments[i] = value;
+    }
+    compile_expression(key->planner, array);
+    return array;
+}
+
+static bool as_match(const KeyColumn *key, const Condition *condition, KeyMatch *match) {
+    Expression *test = condition->test, *value = NULL;
+    if (is_in_subquery(key, test)) {
+        *match = (KeyMatch){KEY_IN_SUBQUERY, test};
+        return true;
+    }
+    if (condition->is_volatile)
+        return false;
+    if (test->kind == EXPRESSION_OR) {
+        *match = (KeyMatch){KEY_IN_ARRAY, alternatives_as_array(key, test)};
+        return match->value;
+    }
+    if (as_comparison(key, condition, &value) == COMPARE_EQUAL)
+        *match = (KeyMatch){KEY_EQUALS, value};
+    else if (test->kind == EXPRESSION_IS && test->test.what == IS_NULL && !test->test.is_negated &&
+             !type_is_record(key->definition->type) && is_key(key, test->arguments[0]))
+        *match = (KeyMatch){KEY_IS_NULL};
+    else if (test->kind == EXPRESSION_QUANTIFIED && !test->is_all &&
+             test->builtin->comparison == COMPARE_EQUAL &&
+             !(condition->sides[1].sources & source_bit(key->source)) &&
+             is_key(key, test->arguments[0]))
+        *match = (KeyMatch){KEY_IN_ARRAY, test->arguments[1]};
+    else
+        return false;
+    return true;
+}
+
+static void absorb(const KeyColumn *key, AccessPath *path, const Condition *condition) {
+    list_append(key->planner->arena, &path->absorbed, condition);
+    path->needs |= condition->reach.sources & ~source_bit(key->source);
+    path->reads_outer |= condition->reach.reads_outer;
+}
+
+/* Only one column may take several values, or the ranges could multiply without bound. */
+static bool match_column(const KeyColumn *key, List conditions, AccessPath *path, bool *has_list) {
+    const Condition *best = NULL;
+    KeyMatch *match = &path->access.matches[path->access.match_count], candidate;
+    for (int i = 0; i < conditions.count; i++)
+        if (as_match(key, conditions.items[i], &candidate) &&
+            (!best || candidate.kind < match->kind) &&
+            !(*has_list && candidate.kind >= KEY_IN_ARRAY)) {
+            best = conditions.items[i];
+            *match = candidate;
+        }
+    if (!best)
+        return false;
+    absorb(key, path, best);
+    path->access.match_count++;
+    *has_list |= match->kind >= KEY_IN_ARRAY;
+    return true;
+}
+
+/* LIKE 'abc%' lies from 'abc' up to 'abd'. The pattern is still tested on each row. */
+static void bound_by_prefix(const KeyColumn *key, const Expression *test, IndexAccess *access) {
+    if (test->kind != EXPRESSION_CALL || strcmp(test->builtin->name, "~~") != 0 ||
+        test->arguments[0]->type != &type_text || !is_key(key, test->arguments[0]) ||
+        test->arguments[1]->kind != EXPRESSION_CONSTANT || test->arguments[1]->constant.is_null)
+        return;
+    Arena *arena = key->planner->arena;
+    bool is_exact;
+    Value prefix = like_fixed_prefix(arena, test->arguments[1]->constant, &is_exact);
+    if (prefix.length == 0)
+        return;
+    char *next = arena_copy(arena, prefix.bytes, prefix.length);
+    next[prefix.length - 1]++; /* UTF-8 has no byte 0xFF. */
+    access->lower = (KeyBound){expression_constant(arena, &type_text, prefix), true};
+    access->upper =
+        (KeyBound){expression_constant(arena, &type_text, value_bytes(next, prefix.length))};
+    compile_expression(key->planner, access->lower.value);
+    compile_expression(key->planner, access->upper.value);
+}
+
+static void bound_column(const KeyColumn *key, List conditions, AccessPath *path) {
+    IndexAccess *access = &path->access;
+    for (int i = 0; i < conditions.count; i++) {
+        const Condition *condition = conditions.items[i];
+        Expression *value = NULL;
+        Comparison comparison =
+            condition->is_volatile ? COMPARE_NONE : as_comparison(key, condition, &value);
+        if (comparison == COMPARE_NONE || comparison == COMPARE_EQUAL ||
+            comparison == COMPARE_NOT_EQUAL)
+            continue;
+        KeyBound *bound = comparison < COMPARE_EQUAL ? &access->upper : &access->lower;
+        if (bound->value)
+            continue;
+        *bound = (KeyBound){value, comparison_holds(comparison, 0)};
+        absorb(key, path, condition);
+    }
+    for (int i = 0; i < conditions.count && !access->lower.value && !access->upper.value; i++)
+        bound_by_prefix(key, ((const Condition *)conditions.items[i])->test, access);
+}
+
+/* Columns that have one value may be passed over, in the index and in the order alike. */
+static bool gives_order(Planner *planner, const Source *source, const SourceIndex *index,
+                        const WantedOrder *order, IndexAccess *access) {
+    int next = 0, direction = 0;
+    for (int place = 0; place < index->index->key_count && next < order->count; place++) {
+        KeyColumn key = key_column(planner, source, index, place);
+        bool is_fixed = place < access->match_count && access->matches[place].kind < KEY_IN_ARRAY;
+        bool is_wanted = is_key(&key, order->keys[next]);
+        if (!is_wanted && !is_fixed)
+            return false;
+        SortOrder wanted = order->orders[next];
+        next += is_wanted;
+        if (is_fixed)
+            continue;
+        bool is_reversed = wanted.is_descending != key.definition->order.is_descending;
+        int column = key.definition->column;
+        bool has_nulls =
+            !order->ignores_nulls && (column < 0 || !source->table->columns[column].is_not_null);
+        if (has_nulls &&
+            (wanted.has_nulls_first != key.definition->order.has_nulls_first) != is_reversed)
+            return false;
+        if (direction && (direction < 0) != is_reversed)
+            return false;
+        direction = is_reversed ? -1 : 1;
+    }
+    access->is_backward = next == order->count && direction < 0;
+    return next == order->count;
+}
+
+static double rows_matched(const Source *source, const SourceIndex *index,
+                           const IndexAccess *access) {
+    double rows = table_rows(source) * (index->predicate ? other_share : 1), lists = 1;
+    bool is_one_row = index->index->is_unique && access->match_count == index->index->key_count;
+    for (int i = 0; i < access->match_count; i++) {
+        rows = MAXIMUM(MINIMUM(rows * equality_share, sqrt(rows)), MINIMUM(rows, 2 - 0.1 * i));
+        lists *= access->matches[i].kind >= KEY_IN_ARRAY ? VALUES_IN_A_LIST : 1;
+        is_one_row = is_one_row && access->matches[i].kind != KEY_IS_NULL;
+    }
+    rows *= (access->lower.value ? bound_share : 1) * (access->upper.value ? bound_share : 1);
+    return is_one_row ? lists : MAXIMUM(rows * lists, 1.1);
+}
+
+static AccessPath path_through(Planner *planner, const Source *source, const SourceIndex *index,
+                               List conditions, const WantedOrder *order) {
+    int key_count = index->index->key_count;
+    AccessPath path = {.access = {index->index, ARENA_ARRAY(planner->arena, KeyMatch, key_count)}};
+    bool has_list = false;
+    for (int place = 0; place < key_count; place++) {
+        KeyColumn key = key_column(planner, source, index, place);
+        if (!match_column(&key, conditions, &path, &has_list)) {
+            bound_column(&key, conditions, &path);
+            break;
+        }
+    }
+    path.rows_read = rows_matched(source, index, &path.access);
+    path.access.is_ordered = order && gives_order(planner, source, index, order, &path.access);
+    return path;
+}
+
+static bool is_usable(Planner *planner, const SourceIndex *index, List conditions) {
+    for (int i = 0; index->keys && i < index->index->key_count; i++)
+        compile_expression(planner, index->keys[i]);
+    if (!index->predicate)
+        return true;
+    compile_expression(planner, index->predicate);
+    List tests = {0};
+    for (int i = 0; i < conditions.count; i++)
+        list_append(planner->arena, &tests, ((const Condition *)conditions.items[i])->test);
+    return conditions_imply(tests, index->predicate);
+}
+
+/* An index that narrows the read is always taken, even for a small table, because what a
+ * transaction reads decides what it conflicts with. */
+static double cost_of(const AccessPath *path, const SourceIndex *index, const WantedOrder *order,
+                      bool uses_table_scans) {
+    const IndexAccess *access = &path->access;
+    bool narrows =
+        access->match_count || access->lower.value || access->upper.value || index->predicate;
+    if (access->is_ordered && order->is_limited)
+        return MINIMUM(0.9 * path->rows_read, (narrows ? 1 : 2) * sqrt(path->rows_read));
+    if (!narrows && uses_table_scans)
+        return INFINITY;
+    return path->rows_read * (access->is_ordered ? 0.9 : 1);
+}
+
+AccessPath choose_access(Planner *planner, const Source *source, List conditions,
+                         const WantedOrder *order) {
+    AccessPath best = {.rows_read = table_rows(source)};
+    for (int i = 0; i < conditions.count; i++) {
+        const Condition *condition = conditions.items[i];
+        if (condition->test->kind == EXPRESSION_CURRENT_OF &&
+            condition->reach.sources == source_bit(source))
+            return (AccessPath){.cursor_name = condition->test->cursor_name, .rows_read = 1};
+    }
+    double best_cost = INFINITY;
+    for (int i = 0; planner->program->uses_indexes && i < source->indexes.count; i++) {
+        const SourceIndex *index = source->indexes.items[i];
+        if (!is_usable(planner, index, conditions))
+            continue;
+        AccessPath path = path_through(planner, source, index, conditions, order);
+        double cost = cost_of(&path, index, order, planner->program->uses_table_scans);
+        if (cost < best_cost) {
+            best = path;
+            best_cost = cost;
+        }
+    }
+    return best;
+}

@@ -1,0 +1,85 @@
+/* Readies expressions to run: folds what is constant, and gives each node its evaluator. */
+#include "executor/plan/planner.h"
+#include "executor/run/evaluate.h"
+
+static bool is_constant(const Expression *expression) {
+    return expression->kind == EXPRESSION_CONSTANT;
+}
+
+static bool is_foldable(const Expression *expression) {
+    static const bool is_pure[EXPRESSION_KIND_COUNT] = {
+        [EXPRESSION_CALL] = true,  [EXPRESSION_COMPARE] = true,  [EXPRESSION_DISTINCT] = true,
+        [EXPRESSION_CAST] = true,  [EXPRESSION_TYPMOD] = true,   [EXPRESSION_QUANTIFIED] = true,
+        [EXPRESSION_AND] = true,   [EXPRESSION_OR] = true,       [EXPRESSION_NOT] = true,
+        [EXPRESSION_IS] = true,    [EXPRESSION_ARRAY] = true,    [EXPRESSION_COALESCE] = true,
+        [EXPRESSION_LEAST] = true, [EXPRESSION_GREATEST] = true, [EXPRESSION_SUBSCRIPT] = true,
+    };
+    if (!is_pure[expression->kind] ||
+        (expression->builtin && expression->builtin->volatility != IMMUTABLE))
+        return false;
+    bool is_cast = expression->kind == EXPRESSION_CAST;
+    if (is_cast && expression->cast.path.volatility != IMMUTABLE)
+        return false;
+    if (is_cast && expression->argument_count > 1 &&
+        expression_volatility(expression->arguments[1]) != IMMUTABLE)
+        return false;
+    for (int i = 0; i < (is_cast ? 1 : expression->argument_count); i++)
+        if (!is_constant(expression->arguments[i]))
+            return false;
+    return true;
+}
+
+static void fold(Planner *planner, Expression *expression) {
+    if (!planner->folding)
+        planner->folding =
+            execution_create(planner->arena, planner->environment, planner->program->slot_count,
+                             planner->program->state_count);
+    Context context = {planner->folding->slots, planner->arena, planner->folding};
+    *expression = (Expression){.kind = EXPRESSION_CONSTANT,
+                               .type = expression->type,
+                               .typmod = expression->typmod,
+                               .position = expression->position,
+                               .constant = evaluate(expression, &context)};
+    expression->evaluate = evaluator_for(expression);
+}
+
+/* Whether this argument may keep those after it from being reached. */
+static bool cuts_short(const Expression *expression, int index) {
+    const Expression *argument = expression->arguments[index];
+    if (expression->kind == EXPRESSION_CASE || expression->kind == EXPRESSION_COALESCE)
+        return true;
+    if (!is_constant(argument) || argument->constant.is_null)
+        return false;
+    return (expression->kind == EXPRESSION_AND && !argument->constant.integer) ||
+           (expression->kind == EXPRESSION_OR && argument->constant.integer);
+}
+
+/* What might never be evaluated is not folded, since it might fail. */
+static void compile(Planner *planner, Expression *expression, bool may_fold) {
+    if (expression->evaluate)
+        return;
+    stack_check();
+    bool folds_arguments = may_fold;
+    for (int i = 0; i < expression->argument_count; i++) {
+        compile(planner, expression->arguments[i], folds_arguments);
+        folds_arguments = folds_arguments && !cuts_short(expression, i);
+    }
+    if (expression->kind == EXPRESSION_SLOT && planner->is_used)
+        planner->is_used[expression->slot] = true;
+    expression->evaluate = evaluator_for(expression);
+    bool cannot_fail = expression->kind == EXPRESSION_ARRAY && expression->argument_count &&
+                       !expression->arguments[0]->type->element;
+    if ((may_fold || cannot_fail) && is_foldable(expression))
+        fold(planner, expression);
+}
+
+void compile_expression(Planner *planner, Expression *expression) {
+    if (expression)
+        compile(planner, expression, true);
+}
+
+void plan_formula(const Environment *environment, Arena *arena, Expression *expression,
+                  int slot_count, int state_count) {
+    Program sizes = {.slot_count = slot_count, .state_count = state_count};
+    compile_expression(&(Planner){arena, &sizes, environment}, expression);
+}

@@ -1,0 +1,97 @@
+/* executor/plan/plan.h: the tree of steps that produces a query's rows. A plan is immutable; the
+ * state of one run is in executor/run/operator.h. */
+#pragma once
+#include "executor/bind/query.h"
+
+typedef enum PlanKind {
+    PLAN_ONE_ROW,
+    PLAN_TABLE_SCAN,
+    PLAN_SYSTEM_SCAN,
+    PLAN_FUNCTION_SCAN,
+    PLAN_VALUES_SCAN,
+    PLAN_COMMON_SCAN,
+    PLAN_JOIN,
+    PLAN_LOOKUP,
+    PLAN_AGGREGATE,
+    PLAN_SET_CALLS,
+    PLAN_PROJECT,
+    PLAN_SORT,
+    PLAN_DISTINCT,
+    PLAN_LOCK_ROWS,
+    PLAN_LIMIT,
+    PLAN_SET_OPERATION,
+    PLAN_RECURSION,
+    PLAN_MODIFY,
+    PLAN_KIND_COUNT,
+} PlanKind;
+
+typedef struct SlotSet {
+    Slot *slots;
+    int count;
+} SlotSet;
+
+/* How one leading column of an index is pinned down. */
+typedef enum KeyMatchKind { KEY_EQUALS, KEY_IS_NULL, KEY_IN_ARRAY, KEY_IN_SUBQUERY } KeyMatchKind;
+
+typedef struct KeyMatch {
+    KeyMatchKind kind;
+    Expression *value;
+} KeyMatch;
+
+typedef struct KeyBound {
+    Expression *value; /* NULL if there is none. */
+    bool is_inclusive;
+} KeyBound;
+
+typedef struct IndexAccess {
+    const Index *index; /* NULL reads the whole table. */
+    KeyMatch *matches;
+    int match_count;
+    KeyBound lower, upper; /* On the next column's values, whichever way the index runs. */
+    bool is_ordered, is_backward;
+} IndexAccess;
+
+typedef struct Plan Plan;
+struct Plan {
+    PlanKind kind;
+    Plan *input;
+    Expression *filter; /* On the rows that come out. */
+    double rows;        /* A guess, for each time that it is read. */
+    const Query *query; /* The steps above the joins take their details from it. */
+    /* What a step that keeps rows must keep of each; or what a join makes null. */
+    SlotSet slots;
+    union {
+        struct {
+            const Source *source;
+            int column_count; /* How many to read: none past the last that is used. */
+            bool reads_system_columns;
+            IndexAccess access;
+            const char *cursor_name; /* WHERE CURRENT OF: only that cursor's row. */
+        } scan;
+        /* For each row of the input, the inner plan starts again. */
+        struct {
+            JoinKind kind;
+            Plan *inner;
+            Expression *condition; /* FULL only, whose inner plan is a lookup. */
+            SlotSet input_slots;   /* FULL only. */
+        } join;
+        /* Keeps its input in a hash table, and gives the rows whose keys equal the probes. The
+         * table is built once, and again only if a watched slot has changed. With no keys, it gives
+         * all. */
+        struct {
+            List keys, probes, watched;
+        } lookup;
+        List calls;      /* PLAN_SET_CALLS. */
+        bool is_bounded; /* PLAN_SORT: only the rows up to the query's LIMIT are wanted. */
+        bool stops_at_first_value; /* PLAN_AGGREGATE: a min or max whose input is in order. */
+    };
+};
+
+typedef struct Program Program;
+typedef struct Session Session;
+
+/* Compiles every expression, and plans every query. */
+void plan_program(Session *session, Arena *arena, Program *program);
+/* Folds constants, and chooses how each node is evaluated. There must be no subquery. */
+void plan_formula(const Environment *environment, Arena *arena, Expression *expression,
+                  int slot_count, int state_count);

@@ -1,0 +1,112 @@
+/* executor/plan/planner.h: what the parts of the planner share. */
+#pragma once
+#include "executor/plan/plan.h"
+#include "executor/program.h"
+
+/* A set of one query's sources, by Source.number. It is aligned as an arena aligns. */
+typedef __uint128_t SourceSet __attribute__((aligned(8)));
+enum { SOURCE_LIMIT = 128 };
+
+typedef struct Planner {
+    Arena *arena;
+    Program *program;
+    const Environment *environment;
+    struct Execution *folding; /* Evaluates constant expressions; made when first needed. */
+    bool *is_used;             /* For each slot, whether anything reads it. */
+    Query *query;              /* The one being planned, */
+    List leaves;               /* and its sources. */
+} Planner;
+
+/* What an expression reads. */
+typedef struct Reach {
+    SourceSet sources;
+    bool reads_outer; /* A slot from outside the query. */
+} Reach;
+
+/* One term of a WHERE or an ON. */
+typedef struct Condition {
+    Expression *test;
+    Reach reach;
+    Reach sides[2]; /* Of a comparison. */
+    bool is_volatile, has_subquery;
+} Condition;
+
+static inline SourceSet source_bit(const Source *source) {
+    return (SourceSet)1 << source->number;
+}
+
+/* compile.c */
+void compile_expression(Planner *planner, Expression *expression);
+
+/* reach.c */
+void find_outer_slots(Planner *planner, Query *query);
+List slots_read_by_source(Planner *planner, Source *source);
+Reach reach_of(const Planner *planner, Expression *expression);
+Reach reach_of_slots(const Planner *planner, List slots);
+void add_conditions(Planner *planner, Expression *conjunction, List *conditions);
+SlotSet slots_in_use(Planner *planner, Source *source);
+
+/* access.c */
+typedef struct AccessPath {
+    IndexAccess access;
+    const char *cursor_name;
+    List absorbed;   /* Conditions that the access makes sure of by itself. */
+    SourceSet needs; /* The other sources that its keys read. */
+    bool reads_outer;
+    double rows_read;
+} AccessPath;
+
+/* An order in which it would help to read a table. */
+typedef struct WantedOrder {
+    Expression **keys;
+    SortOrder *orders;
+    int count;
+    bool is_limited;    /* Only the first few rows will be read. */
+    bool ignores_nulls; /* Where they come does not matter. */
+} WantedOrder;
+
+/* The conditions read only the source and what is known before it. The order may be NULL. */
+AccessPath choose_access(Planner *planner, const Source *source, List conditions,
+                         const WantedOrder *order);
+double table_rows(const Source *source);
+double selectivity(const Condition *condition);
+
+/* join_order.c */
+
+/* One input of a run of inner joins: a source, or an outer join. */
+typedef struct Unit {
+    Source *source;
+    SourceSet sources;
+    Reach lateral; /* What it reads from outside itself. */
+    List lateral_slots;
+} Unit;
+
+/* Where a part of the tree stands in the whole. */
+typedef struct Place {
+    SourceSet known;      /* The sources whose rows are in their slots by then. */
+    double repeats;       /* How often it will be read. */
+    double distinct_keys; /* How many values it may be joined to. */
+    const WantedOrder *order;
+    bool *is_ordered;
+} Place;
+
+typedef struct Estimate {
+    double cost, rows; /* Of reading a unit at its place: the cost in all, the rows each time. */
+    bool is_hashed;
+} Estimate;
+
+double rows_of(const Source *source);
+bool is_local(const Condition *condition, SourceSet own);
+/* If it equates something of these sources alone with something known before them, which side is
+ * theirs; else -1. */
+int hashable_side(const Condition *condition, SourceSet own);
+Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place place);
+Place place_after(Place place, const Unit *unit, double rows);
+List order_units(Planner *planner, List units, List conditions, Place place);
+
+/* joins.c. Sets *is_ordered if the rows come in the wanted order. */
+Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered);
+
+/* query.c */
+Plan *plan_new(Planner *planner, PlanKind kind, Plan *input);
+void plan_query(Planner *planner, Query *query);

@@ -1,0 +1,189 @@
+/* Stacks the steps of a query above its joins. */
+#include "executor/plan/planner.h"
+
+Plan *plan_new(Planner *planner, PlanKind kind, Plan *input) {
+    Plan *plan = ARENA_NEW(planner->arena, Plan);
+    plan->kind = kind;
+    plan->input = input;
+    plan->query = planner->query;
+    plan->rows = input ? input->rows : 1;
+    return plan;
+}
+
+static bool prepare_query(Query *query, void *planner);
+
+static Visit prepare_subquery(Expression *expression, void *planner) {
+    if (expression->kind == EXPRESSION_SUBQUERY)
+        prepare_query(expression->subquery->query, planner);
+    return VISIT_ARGUMENTS;
+}
+
+static bool prepare_expression(Expression *expression, void *planner) {
+    compile_expression(planner, expression);
+    return expression_walk(expression, prepare_subquery, planner);
+}
+
+/* A row that may be locked is carried by its address and version, and read again if it changed. */
+static void use_row(Planner *planner, const Source *source) {
+    if (source)
+        planner->is_used[source->first_slot + COLUMN_ROW] =
+            planner->is_used[source->first_slot + COLUMN_VERSION] = true;
+}
+
+/* Compiling marks the slots that are read, which must all be known before anything is planned. */
+static bool prepare_query(Query *query, void *planner) {
+    if (query->is_compiled)
+        return false;
+    query->is_compiled = true;
+    for (int i = 0; i < query->locked.count; i++)
+        use_row(planner, query->locked.items[i]);
+    use_row(planner, query->cursor_source);
+    use_row(planner, query->modification ? query->modification->target : NULL);
+    return query_visit_parts(query, &(PartVisitor){prepare_expression, prepare_query, planner});
+}
+
+static bool plan_inner_query(Query *query, void *planner) {
+    plan_query(planner, query);
+    return false;
+}
+
+static Visit plan_subquery(Expression *expression, void *planner) {
+    if (expression->kind == EXPRESSION_SUBQUERY)
+        plan_query(planner, expression->subquery->query);
+    return VISIT_ARGUMENTS;
+}
+
+static bool plan_subqueries(Expression *expression, void *planner) {
+    return expression_walk(expression, plan_subquery, planner);
+}
+
+static WantedOrder *new_order(Planner *planner, int count) {
+    WantedOrder *order = ARENA_NEW(planner->arena, WantedOrder);
+    order->count = count;
+    order->keys = ARENA_ARRAY(planner->arena, Expression *, count);
+    order->orders = ARENA_ARRAY(planner->arena, SortOrder, count);
+    return order;
+}
+
+static const WantedOrder *order_of_result(Planner *planner, const Query *query) {
+    if (!query->order.count || query->window_calls.count || query->set_calls.count)
+        return NULL;
+    WantedOrder *order = new_order(planner, query->order.count);
+    for (int i = 0; i < order->count; i++) {
+        const SortKey *key = query->order.items[i];
+        order->keys[i] = query_target(query, key->target)->expression;
+        order->orders[i] = key->order;
+    }
+    order->is_limited = query->limit;
+    return order;
+}
+
+/* A lone min or max needs only the first row that has a value. */
+static const WantedOrder *order_of_extreme(Planner *planner, const Query *query) {
+    const Expression *call = query->aggregates.count == 1 ? query->aggregates.items[0] : NULL;
+    if (!call || query->group_keys.count || call->argument_count != 1)
+        return NULL;
+    bool is_maximum = strcmp(call->builtin->name, "max") == 0;
+    if (!is_maximum && strcmp(call->builtin->name, "min") != 0)
+        return NULL;
+    WantedOrder *order = new_order(planner, 1);
+    order->keys[0] = call->arguments[0];
+    order->orders[0].is_descending = is_maximum;
+    order->is_limited = order->ignores_nulls = true;
+    return order;
+}
+
+static Plan *plan_grouping(Planner *planner, const Query *query) {
+    bool is_ordered = false;
+    Plan *plan = plan_new(planner, PLAN_AGGREGATE,
+                          plan_sources(planner, order_of_extreme(planner, query), &is_ordered));
+    plan->stops_at_first_value = is_ordered;
+    plan->filter = query->having;
+    plan->rows = query->group_keys.count ? MAXIMUM(1, plan->rows / 10) : 1;
+    plan->slots.slots = ARENA_ARRAY(planner->arena, Slot, query->carried.count);
+    for (int i = 0; i < query->carried.count; i++)
+        plan->slots.slots[plan->slots.count++] =
+            ((const Expression *)query->carried.items[i])->slot;
+    return plan;
+}
+
+/* Rows that will be locked after the sort keep their sources' columns too, for the recheck. */
+static Plan *plan_sort(Planner *planner, const Query *query, Plan *input) {
+    Plan *sort = plan_new(planner, PLAN_SORT, input);
+    bool locks = query->locked.count || query->cursor_source;
+    SlotSet sources = locks ? slots_in_use(planner, query->from) : (SlotSet){0};
+    sort->slots.slots = ARENA_ARRAY(planner->arena, Slot, query->targets.count + sources.count);
+    for (int i = 0; i < query->targets.count; i++)
+        sort->slots.slots[sort->slots.count++] = query->output_slot + i;
+    for (int i = 0; i < sources.count; i++)
+        sort->slots.slots[sort->slots.count++] = sources.slots[i];
+    sort->is_bounded = query->limit && !query->has_ties && !locks && !query->distinct.count &&
+                       expression_volatility(query->limit) != VOLATILE &&
+                       expression_volatility(query->offset) != VOLATILE;
+    return sort;
+}
+
+static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered) {
+    Plan *plan = query->is_grouped
+                     ? plan_grouping(planner, query)
+                     : plan_sources(planner, order_of_result(planner, query), is_ordered);
+    for (int i = 0; i < query->set_calls.count; i++) {
+        plan = plan_new(planner, PLAN_SET_CALLS, plan);
+        plan->calls = *(const List *)query->set_calls.items[i];
+        plan->rows *= 100;
+    }
+    if (query->modification)
+        plan = plan_new(planner, PLAN_MODIFY, plan);
+    return query->targets.count ? plan_new(planner, PLAN_PROJECT, plan) : plan;
+}
+
+static Plan *plan_limit(Planner *planner, const Query *query, Plan *input) {
+    Plan *plan = plan_new(planner, PLAN_LIMIT, input);
+    const Expression *limit = query->limit;
+    if (limit && limit->kind == EXPRESSION_CONSTANT && !limit->constant.is_null)
+        plan->rows = MINIMUM(plan->rows, MAXIMUM(1, (double)limit->constant.integer));
+    return plan;
+}
+
+static void number_sources(Planner *planner, Query *query) {
+    planner->query = query;
+    planner->leaves = (List){0};
+    source_list_leaves(planner->arena, query->from, &planner->leaves);
+    if (planner->leaves.count > SOURCE_LIMIT)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "a query cannot join more than %d tables",
+                    SOURCE_LIMIT);
+    for (int i = 0; i < planner->leaves.count; i++)
+        ((Source *)planner->leaves.items[i])->number = i;
+}
+
+void plan_query(Planner *planner, Query *query) {
+    if (query->plan)
+        return;
+    query_visit_parts(query, &(PartVisitor){plan_subqueries, plan_inner_query, planner});
+    if (query != planner->program->query)
+        find_outer_slots(planner, query);
+    number_sources(planner, query);
+    bool is_ordered = false;
+    Plan *plan;
+    if (query->kind == QUERY_SELECT) {
+        plan = plan_select(planner, query, &is_ordered);
+    } else {
+        plan = plan_new(planner, query->recursion ? PLAN_RECURSION : PLAN_SET_OPERATION,
+                        query->left->plan);
+        plan->rows += query->right->plan->rows;
+    }
+    if (query->order.count && !is_ordered)
+        plan = plan_sort(planner, query, plan);
+    if (query->distinct.count)
+        plan = plan_new(planner, PLAN_DISTINCT, plan);
+    if (query->locked.count || query->cursor_source)
+        plan = plan_new(planner, PLAN_LOCK_ROWS, plan);
+    query->plan = query->limit || query->offset ? plan_limit(planner, query, plan) : plan;
+}
+
+void plan_program(Session *session, Arena *arena, Program *program) {
+    Planner planner = {arena, program, &session->environment};
+    planner.is_used = ARENA_ARRAY(arena, bool, program->slot_count);
+    prepare_query(program->query, &planner);
+    plan_query(&planner, program->query);
+}

@@ -1,0 +1,128 @@
+#include "executor/program.h"
+
+#include "executor/access.h"
+#include "executor/bind/binder.h"
+#include "executor/loader.h"
+#include "executor/names.h"
+#include "executor/run/operator.h"
+
+enum { PARAMETER_LIMIT = 65535 };
+
+static Binder start_program(Session *session, Arena *arena, const Type *const *types,
+                            int type_count, int parameter_count) {
+    transaction_start_statement(session->transaction);
+    catalog_refresh(session->catalog);
+    Program *program = ARENA_NEW(arena, Program);
+    program->parameter_count = parameter_count;
+    program->parameter_types = ARENA_ARRAY(arena, const Type *, parameter_count);
+    for (int i = 0; i < type_count; i++)
+        program->parameter_types[i] = types[i] == &type_unknown ? NULL : types[i];
+    program->catalog_version = catalog_version(session->catalog);
+    program->names_version = names_version(session);
+    program->uses_indexes = session->environment.settings->enable_indexscan;
+    program->uses_table_scans = session->environment.settings->enable_seqscan;
+    return (Binder){session, arena, program};
+}
+
+static RowNumber current_row_count(const Object *relation) {
+    return relation->class == CLASS_TABLE ? heap_row_estimate(((const Table *)relation)->store.heap)
+                                          : 0;
+}
+
+/* Returns false if the catalog has changed, perhaps while a lock was awaited. */
+static bool take_locks(Session *session, const Program *program) {
+    for (int i = 0; i < program->table_locks.count; i++) {
+        const TableLock *lock = program->table_locks.items[i];
+        table_lock_for_statement(session->transaction, lock->relation->oid, lock->relation->name,
+                                 lock->mode, lock->use);
+    }
+    catalog_refresh(session->catalog);
+    return catalog_version(session->catalog) == program->catalog_version;
+}
+
+static bool plan_and_lock(Binder *binder) {
+    Program *program = binder->program;
+    plan_program(binder->session, binder->arena, program);
+    for (int i = 0; i < program->table_locks.count; i++) {
+        TableLock *lock = program->table_locks.items[i];
+        lock->planned_rows = current_row_count(lock->relation);
+    }
+    return take_locks(binder->session, program);
+}
+
+static Binder bind_request(Session *session, Arena *arena, const ProgramRequest *request) {
+    int count = request->parameter_count;
+    if (request->may_add_parameters)
+        count = MAXIMUM(count, MINIMUM(request->statement->parameter_count, PARAMETER_LIMIT));
+    Binder binder =
+        start_program(session, arena, request->parameter_types, request->parameter_count, count);
+    binder.binds_only = binder.keeps_dependencies = request->binds_only;
+    Program *program = binder.program;
+    program->statement = request->statement;
+    program->query = bind_statement(&binder, request->statement);
+    finish_parameters(&binder);
+    program->returns_rows = !program->query->modification || program->query->column_count;
+    program->shape = describe_result(&binder, program->query);
+    program->is_sensitive = request->is_sensitive;
+    if (request->is_cursor)
+        make_updatable_cursor(program->query);
+    return binder;
+}
+
+/* If the catalog changed under the first attempt, the second starts with all its locks in hand, so
+ * nothing that it depends on can change again. */
+Program *program_build(Session *session, Arena *arena, const ProgramRequest *request) {
+    Binder binder = bind_request(session, arena, request);
+    if (request->binds_only || plan_and_lock(&binder))
+        return binder.program;
+    binder = bind_request(session, arena, request);
+    plan_and_lock(&binder);
+    return binder.program;
+}
+
+static bool has_outgrown_plan(const TableLock *lock) {
+    enum { FACTOR = 4, SLACK_ROWS = 100 };
+    uint64_t now = current_row_count(lock->relation), planned = lock->planned_rows;
+    return now > FACTOR * planned + SLACK_ROWS || planned > FACTOR * now + SLACK_ROWS;
+}
+
+bool program_revalidate(Session *session, const Program *program) {
+    const Settings *settings = session->environment.settings;
+    transaction_start_statement(session->transaction);
+    catalog_refresh(session->catalog);
+    if (catalog_version(session->catalog) != program->catalog_version ||
+        names_version(session) != program->names_version ||
+        settings->enable_indexscan != program->uses_indexes ||
+        settings->enable_seqscan != program->uses_table_scans || !take_locks(session, program))
+        return false;
+    for (int i = 0; i < program->table_locks.count; i++) {
+        const TableLock *lock = program->table_locks.items[i];
+        require_access(session, lock->relation);
+        if (program->table_locks.count > 1 && has_outgrown_plan(lock))
+            return false;
+    }
+    return true;
+}
+
+/* A load is an INSERT of one row of parameters, which is run again for each row. */
+Loader *loader_start(Session *session, Arena *arena, const Table *table, const int *columns,
+                     int column_count) {
+    const Type **types = ARENA_ARRAY(arena, const Type *, column_count);
+    for (int i = 0; i < column_count; i++)
+        types[i] = type_base(table->columns[columns[i]].type);
+    Binder binder = start_program(session, arena, types, column_count, column_count);
+    binder.program->query = bind_load(&binder, table, columns, column_count);
+    plan_and_lock(&binder);
+    return execution_start(session, arena, binder.program, NULL, (ExecutionOptions){0});
+}
+
+void loader_insert(Loader *loader, const Value *values) {
+    loader->parameters = values;
+    operator_rewind(loader->root);
+    operator_next(loader->root);
+}
+
+void loader_finish(Loader *loader) {
+    loader->is_exhausted = true;
+    execution_finish(loader);
+}

@@ -1,0 +1,236 @@
+/* INSERT, UPDATE and DELETE. Each row of the input that is written comes out, for RETURNING. */
+#include "executor/run/operator.h"
+#include "executor/run/violations.h"
+
+typedef struct Modify {
+    Operator base;
+    const Modification *modification;
+    const Table *table;
+    Writer writer;
+    Value *old_row, *new_row;
+    bool returns_rows;
+    SavedSlots saved;
+} Modify;
+
+static void open_modify(Operator *base) {
+    Modify *self = (Modify *)base;
+    Execution *execution = base->context.execution;
+    self->modification = base->plan->query->modification;
+    self->table = self->modification->target->table;
+    self->writer = (Writer){execution->session->transaction, &self->table->store,
+                            &execution->snapshot, base->context.arena};
+    self->old_row = execution->slots + self->modification->target->first_slot;
+    self->new_row = execution->slots + self->modification->new_row;
+    self->returns_rows = base->plan->query->column_count > 0;
+}
+
+static void assign(Modify *self, List assignments) {
+    for (int i = 0; i < assignments.count; i++) {
+        const Assignment *assignment = assignments.items[i];
+        self->new_row[assignment->column] = evaluate(assignment->value, &self->base.context);
+    }
+}
+
+static void build_new_row(Modify *self, List records, List assignments) {
+    Context *context = &self->base.context;
+    for (int i = 0; i < records.count; i++)
+        context->slots[((const Expression *)records.items[i])->slot] =
+            evaluate(records.items[i], context);
+    assign(self, assignments);
+    assign(self, self->modification->generated);
+    check_new_row(self->modification, context);
+}
+
+static void build_updated_row(Modify *self, List records, List assignments) {
+    for (int i = 0; i < self->table->column_count; i++)
+        self->new_row[i] = self->table->columns[i].is_dropped ? value_null() : self->old_row[i];
+    build_new_row(self, records, assignments);
+}
+
+static void load_old_row(Modify *self, ScannedRow found) {
+    load_version(self->table, self->old_row, self->table->column_count, found);
+}
+
+/* The old version is NULL after an insertion, and the new values after a deletion. */
+static void finish_write(Modify *self, Row *row, const Version *old, const Value *new_values) {
+    const Version *written = row_newest(row);
+    if (self->returns_rows && new_values)
+        load_system_columns(self->new_row, (ScannedRow){row, written});
+    if (self->modification->constraints.count == 0)
+        return;
+    RowChange change = {self->table,
+                        row,
+                        old ? self->old_row : NULL,
+                        new_values,
+                        old && version_is_own(self->writer.transaction, old),
+                        version_ordinal(written)};
+    events_note_change(self->base.context.execution->session, self->modification->constraints,
+                       &change);
+}
+
+static void write_update(Modify *self, ScannedRow old) {
+    Duplicate duplicate =
+        row_update(&self->writer, old.row, version_create(&self->table->layout, self->new_row));
+    if (duplicate.index)
+        raise_duplicate_key(self->modification, &self->writer, duplicate, &self->base.context);
+    finish_write(self, old.row, old.version, self->new_row);
+}
+
+/* The columns that a foreign key could refer to. Changing one needs the strongest lock. */
+static bool is_key_column(const Modification *modification, int column) {
+    for (int i = 0; i < modification->indexes.count; i++) {
+        const Index *index = modification->indexes.items[i];
+        bool has_column = false, is_plain = index->is_unique && !index->predicate_text;
+        for (int key = 0; is_plain && key < index->key_count; key++) {
+            has_column |= index->columns[key].column == column;
+            is_plain = index->columns[key].column >= 0;
+        }
+        if (is_plain && has_column)
+            return true;
+    }
+    return false;
+}
+
+static bool assigns_key(const Modify *self, List assignments, bool only_if_changed) {
+    for (int i = 0; i < assignments.count; i++) {
+        int column = ((const Assignment *)assignments.items[i])->column;
+        if (is_key_column(self->modification, column) &&
+            !(only_if_changed && value_is_identical(self->table->layout.representations[column],
+                                                    self->old_row[column], self->new_row[column])))
+            return true;
+    }
+    return false;
+}
+
+static LockMode mode_for_change(const Modify *self) {
+    const Modification *modification = self->modification;
+    bool changes_key = modification->command == WRITE_DELETE ||
+                       assigns_key(self, modification->assignments, true) ||
+                       assigns_key(self, modification->generated, true);
+    return changes_key ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
+}
+
+static bool change_row(Modify *self) {
+    const Modification *modification = self->modification;
+    const Query *query = self->base.plan->query;
+    Context *context = &self->base.context;
+    bool is_update = modification->command == WRITE_UPDATE;
+    ScannedRow old = loaded_row(self->old_row);
+    load_old_row(self, old);
+    for (;;) {
+        if (is_update)
+            build_updated_row(self, modification->records, modification->assignments);
+        Claim claim = row_claim(&self->writer, old.row, old.version, mode_for_change(self),
+                                WAIT_BLOCK, CLAIM_TO_WRITE);
+        if (claim.status == CLAIM_UNCHANGED)
+            break;
+        if (claim.status != CLAIM_CHANGED)
+            return false;
+        saved_slots_keep(&self->saved, query, context);
+        old.version = claim.version;
+        load_old_row(self, old);
+        load_system_columns(self->old_row, old);
+        if (!recheck_conditions(query, context))
+            return false;
+    }
+    if (context->execution->options.reads_current_state)
+        version_require_visible(&self->writer, old.version);
+    if (is_update) {
+        write_update(self, old);
+        return true;
+    }
+    row_delete(&self->writer, old.row);
+    finish_write(self, old.row, old.version, NULL);
+    return true;
+}
+
+typedef enum Resolved { RESOLVED_BY_WRITING, RESOLVED_BY_NOTHING, RESOLVE_AGAIN } Resolved;
+
+static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
+    const OnConflict *conflict = self->modification->on_conflict;
+    Context *context = &self->base.context;
+    if (version_is_from_statement(&self->writer, duplicate.version))
+        error_raise(
+            &(Error){.sqlstate = SQLSTATE_CARDINALITY_VIOLATION,
+                     .message = "ON CONFLICT DO UPDATE command cannot affect row a second time",
+                     .hint = "Ensure that no rows proposed for insertion within the same command "
+                             "have duplicate constrained values."});
+    LockMode mode =
+        assigns_key(self, conflict->assignments, false) ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
+    Claim claim =
+        row_claim(&self->writer, duplicate.row, duplicate.version, mode, WAIT_BLOCK, CLAIM_TO_LOCK);
+    if (claim.status != CLAIM_UNCHANGED || !unique_accept_duplicate(&self->writer, duplicate))
+        return RESOLVE_AGAIN;
+    ScannedRow old = {duplicate.row, duplicate.version};
+    load_old_row(self, old);
+    load_system_columns(self->old_row, old);
+    memcpy(context->slots + conflict->excluded, self->new_row,
+           (size_t)self->table->column_count * sizeof(Value));
+    if (!evaluate_test(conflict->condition, context))
+        return RESOLVED_BY_NOTHING;
+    build_updated_row(self, conflict->records, conflict->assignments);
+    if (assigns_key(self, self->modification->generated, true))
+        row_claim(&self->writer, old.row, old.version, LOCK_FOR_UPDATE, WAIT_BLOCK, CLAIM_TO_WRITE);
+    write_update(self, old);
+    /* People tell an upsert's update from its insertion by `xmax <> 0`. */
+    self->new_row[COLUMN_XMAX] = self->new_row[COLUMN_XMIN];
+    return RESOLVED_BY_WRITING;
+}
+
+static Duplicate probe_arbiters(Modify *self, const OnConflict *conflict) {
+    const Version *proposed =
+        version_create_in(self->writer.scratch, &self->table->layout, self->new_row);
+    Duplicate duplicate = {0};
+    for (int i = 0; !duplicate.index && i < conflict->arbiters.count; i++)
+        duplicate = unique_probe(
+            &self->writer, ((const Index *)conflict->arbiters.items[i])->storage, proposed, NULL);
+    return duplicate;
+}
+
+static bool is_arbiter(const OnConflict *conflict, const HeapIndex *storage) {
+    for (int i = 0; conflict && i < conflict->arbiters.count; i++)
+        if (((const Index *)conflict->arbiters.items[i])->storage == storage)
+            return true;
+    return false;
+}
+
+/* A duplicate that appears between the probe and the insertion sends it round again. */
+static Resolved try_insertion(Modify *self) {
+    const OnConflict *conflict = self->modification->on_conflict;
+    Duplicate duplicate = conflict ? probe_arbiters(self, conflict) : (Duplicate){0};
+    if (duplicate.index && conflict->assignments.count)
+        return update_duplicate(self, duplicate);
+    if (duplicate.index)
+        return unique_accept_duplicate(&self->writer, duplicate) ? RESOLVED_BY_NOTHING
+                                                                 : RESOLVE_AGAIN;
+    Row *row;
+    duplicate =
+        row_insert(&self->writer, version_create(&self->table->layout, self->new_row), &row);
+    if (duplicate.index && is_arbiter(conflict, duplicate.index))
+        return RESOLVE_AGAIN;
+    if (duplicate.index)
+        raise_duplicate_key(self->modification, &self->writer, duplicate, &self->base.context);
+    finish_write(self, row, NULL, self->new_row);
+    return RESOLVED_BY_WRITING;
+}
+
+static bool insert_row(Modify *self) {
+    build_new_row(self, (List){0}, self->modification->assignments);
+    Resolved resolved;
+    while ((resolved = try_insertion(self)) == RESOLVE_AGAIN)
+        interrupt_check();
+    return resolved == RESOLVED_BY_WRITING;
+}
+
+static bool next_written_row(Operator *base) {
+    Modify *self = (Modify *)base;
+    for (;; arena_reset(base->context.arena)) {
+        saved_slots_put_back(&self->saved, base->plan->query, &base->context);
+        if (!operator_next(base->input))
+            return false;
+        if (self->modification->command == WRITE_INSERT ? insert_row(self) : change_row(self))
+            return true;
+    }
+}
+
+const OperatorMethods modify_methods = {sizeof(Modify), open_modify, NULL, next_written_row};

@@ -1,0 +1,60 @@
+/* The sources whose rows are simply listed: no table at all, VALUES, and system relations. */
+#include "catalog/sequence_counter.h"
+#include "executor/run/operator.h"
+
+typedef struct Listing {
+    Operator base;
+    int next;
+    RowStore rows;
+} Listing;
+
+static void rewind_listing(Operator *self) {
+    ((Listing *)self)->next = 0;
+}
+
+static bool next_one_row(Operator *self) {
+    return ((Listing *)self)->next++ == 0;
+}
+
+const OperatorMethods one_row_methods = {sizeof(Listing), NULL, rewind_listing, next_one_row};
+
+static bool next_values_row(Operator *base) {
+    Listing *self = (Listing *)base;
+    const Source *source = base->plan->scan.source;
+    if (self->next == source->rows.count)
+        return false;
+    Expression *const *row = source->rows.items[self->next++];
+    for (int i = 0; i < source->column_count; i++)
+        base->context.slots[source->first_slot + i] = evaluate(row[i], &base->context);
+    return true;
+}
+
+const OperatorMethods values_scan_methods = {sizeof(Listing), NULL, rewind_listing,
+                                             next_values_row};
+
+static void read_system_rows(Listing *self, const Source *source) {
+    Execution *execution = self->base.context.execution;
+    self->rows = (RowStore){execution->arena, source->column_count};
+    if (source->system) {
+        source->system->read(execution->session, &self->rows);
+        return;
+    }
+    SequenceState state = sequence_read((const Sequence *)source->relation);
+    row_store_append(&self->rows, (Value[]){value_integer(state.last_value), value_integer(0),
+                                            value_bool(state.is_called)});
+}
+
+static bool next_system_row(Operator *base) {
+    Listing *self = (Listing *)base;
+    const Source *source = base->plan->scan.source;
+    if (!self->rows.arena)
+        read_system_rows(self, source);
+    if (self->next == self->rows.rows.count)
+        return false;
+    memcpy(base->context.slots + source->first_slot, self->rows.rows.items[self->next++],
+           (size_t)source->column_count * sizeof(Value));
+    return true;
+}
+
+const OperatorMethods system_scan_methods = {sizeof(Listing), NULL, rewind_listing,
+                                             next_system_row};

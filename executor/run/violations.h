@@ -1,0 +1,8 @@
+/* executor/run/violations.h: checking a new row against its table's constraints. */
+#pragma once
+#include "executor/run/evaluate.h"
+
+/* NOT NULL and CHECK, on the row in the modification's new slots. */
+void check_new_row(const Modification *modification, Context *context);
+_Noreturn void raise_duplicate_key(const Modification *modification, const Writer *writer,
+                                   Duplicate duplicate, Context *context);
