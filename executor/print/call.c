@@ -89,6 +89,14 @@ void put_call(Printer *printer, const Expression *call) {
     put(printer, ")");
 }
 
+bool expression_looks_like_call(const Expression *expression) {
+    ExpressionKind kind = expression->kind;
+    if (kind == EXPRESSION_CALL)
+        return !builtin_is_operator(expression->builtin);
+    return kind == EXPRESSION_NULLIF || kind == EXPRESSION_COALESCE ||
+           kind == EXPRESSION_GREATEST || kind == EXPRESSION_LEAST || kind >= EXPRESSION_AGGREGATE;
+}
+
 void put_sort_order(Printer *printer, SortOrder order) {
     put(printer, order.is_descending ? " DESC" : "");
     if (order.has_nulls_first != order.is_descending)
@@ -97,6 +105,8 @@ void put_sort_order(Printer *printer, SortOrder order) {
 
 void put_aggregate(Printer *printer, const Expression *call) {
     const AggregateCall *aggregate = call->aggregate;
+    if (call->kind == EXPRESSION_WINDOW)
+        raise_unsupported(call->position, "a window function in a view");
     put_function_name(printer, call->builtin);
     put(printer, aggregate->is_distinct ? "DISTINCT " : "");
     put(printer, !aggregate->argument_count && call->builtin->aggregate ? "*" : "");
@@ -112,6 +122,4 @@ void put_aggregate(Printer *printer, const Expression *call) {
         put_uncast(printer, call->arguments[call->argument_count - 1]);
         put(printer, ")");
     }
-    if (call->kind == EXPRESSION_WINDOW)
-        put_window(printer, aggregate->window);
 }

@@ -34,13 +34,6 @@ static const Table *table_of(const Printer *printer, Oid oid) {
     return (const Table *)catalog_find(printer->session->catalog, oid);
 }
 
-static bool looks_like_call(const Expression *expression) {
-    if (expression->kind == EXPRESSION_CALL)
-        return !builtin_is_operator(expression->builtin);
-    return expression->kind == EXPRESSION_NULLIF || expression->kind == EXPRESSION_COALESCE ||
-           expression->kind == EXPRESSION_GREATEST || expression->kind == EXPRESSION_LEAST;
-}
-
 static void put_index_column(Printer *printer, const Index *index, int position) {
     const Table *table = table_of(printer, index->table);
     const IndexColumn *column = &index->columns[position];
@@ -49,9 +42,9 @@ static void put_index_column(Printer *printer, const Index *index, int position)
         return;
     }
     const Expression *expression = bind_over_table(printer, table, column->expression_text);
-    put(printer, looks_like_call(expression) ? "" : "(");
+    put(printer, expression_looks_like_call(expression) ? "" : "(");
     put_uncast(printer, expression);
-    put(printer, looks_like_call(expression) ? "" : ")");
+    put(printer, expression_looks_like_call(expression) ? "" : ")");
 }
 
 const char *print_index_column(Session *session, Arena *arena, const Index *index, int column,

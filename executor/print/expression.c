@@ -156,7 +156,7 @@ static void put_cast(Printer *printer, const Expression *cast) {
     put_type_suffix(printer, cast);
 }
 
-static const Expression *without_implicit_casts(const Printer *printer, const Expression *value) {
+const Expression *without_implicit_casts(const Printer *printer, const Expression *value) {
     value = printer_resolve(printer, value);
     while (is_cast(value) && !value->cast.is_explicit)
         value = printer_resolve(printer, value->arguments[0]);
@@ -234,8 +234,11 @@ static bool is_simple_case(const Expression *let) {
 }
 
 static void put_let(Printer *printer, const Expression *let) {
-    printer->slots[let->slot].expression = let->arguments[0];
-    if (is_simple_case(let))
+    const Expression *value = let->arguments[0];
+    printer->slots[let->slot].expression = value;
+    if (value->kind == EXPRESSION_SUBQUERY && value->subquery->kind == SUBQUERY_ROW)
+        put_row_against_subquery(printer, let);
+    else if (is_simple_case(let))
         put_case_of(printer, let->arguments[1], let->arguments[0]);
     else
         put_operand(printer, let->arguments[1], let);
@@ -254,13 +257,60 @@ static void put_nullif(Printer *printer, const Expression *nullif) {
 }
 
 static void put_keyword_list(Printer *printer, const Expression *list) {
-    static const char *const openings[EXPRESSION_KIND_COUNT] = {[EXPRESSION_COALESCE] = "COALESCE(",
-                                                                [EXPRESSION_GREATEST] = "GREATEST(",
-                                                                [EXPRESSION_LEAST] = "LEAST(",
-                                                                [EXPRESSION_ROW] = "ROW("};
+    static const char *const openings[EXPRESSION_KIND_COUNT] = {
+        [EXPRESSION_COALESCE] = "COALESCE(",
+        [EXPRESSION_GREATEST] = "GREATEST(",
+        [EXPRESSION_LEAST] = "LEAST(",
+    };
     put_enclosed(printer, openings[list->kind], list, ")");
-    if (list->kind == EXPRESSION_ROW && list->type != &type_record)
-        put_type_suffix(printer, list);
+}
+
+static void put_row(Printer *printer, const Expression *row) {
+    put(printer, "ROW(");
+    for (int i = 0; i < row->argument_count; i++) {
+        put(printer, i ? ", " : "");
+        put_list_item(printer, row->arguments[i]);
+    }
+    put(printer, ")");
+    if (row->type != &type_record)
+        put_type_suffix(printer, row);
+}
+
+/* The source, if the expression is what `source.*` binds to. On the nullable side of a join that is
+ * a row inside a test of whether there is one. */
+static const Source *whole_row_source(const Expression *row) {
+    if (row->kind == EXPRESSION_CASE && row->argument_count == 3 &&
+        row->arguments[0]->kind == EXPRESSION_IS && row->arguments[2]->kind == EXPRESSION_ROW) {
+        const Expression *marker = row->arguments[0]->arguments[0];
+        bool is_marker = marker->kind == EXPRESSION_ROW ||
+                         (marker->kind == EXPRESSION_SLOT && marker->column.index == COLUMN_CTID);
+        bool gives_null =
+            row->arguments[1]->kind == EXPRESSION_CONSTANT && row->arguments[1]->constant.is_null;
+        row = is_marker && gives_null ? row->arguments[2] : row;
+    }
+    if (row->kind != EXPRESSION_ROW || row->type != &type_record || !row->names ||
+        !row->argument_count)
+        return NULL;
+    for (int i = 0; i < row->argument_count; i++)
+        if (row->arguments[i]->kind != EXPRESSION_SLOT ||
+            row->arguments[i]->column.source != row->arguments[0]->column.source)
+            return NULL;
+    return row->arguments[0]->column.source;
+}
+
+bool expression_is_whole_row(const Expression *expression) {
+    return whole_row_source(expression);
+}
+
+static void put_whole_row(Printer *printer, const Source *source) {
+    const char *name = printer->slots[source->first_slot].relation;
+    put_identifier(printer, name ? name : printer_table(printer, source->table)->object.name);
+    put(printer, ".*");
+}
+
+void put_list_item(Printer *printer, const Expression *expression) {
+    put_expression(printer, expression);
+    put(printer, expression_is_whole_row(expression) ? "::record" : "");
 }
 
 static void put_array(Printer *printer, const Expression *array) {
@@ -302,7 +352,7 @@ static void put_subscripts(Printer *printer, const Expression *access) {
     int bounds = subscripts.is_slice ? 2 : 1;
     for (int i = 0; i < subscripts.count * bounds; i++) {
         put(printer, i % bounds ? ":" : "[");
-        if (!(subscripts.omitted_bounds >> i & 1))
+        if (!(subscripts.omitted_bounds >> (i + 1) & 1))
             put_uncast(printer, access->arguments[i + 1]);
         put(printer, i % bounds == bounds - 1 ? "]" : "");
     }
@@ -334,7 +384,7 @@ static void (*const forms[EXPRESSION_KIND_COUNT])(Printer *, const Expression *)
     [EXPRESSION_COALESCE] = put_keyword_list,
     [EXPRESSION_GREATEST] = put_keyword_list,
     [EXPRESSION_LEAST] = put_keyword_list,
-    [EXPRESSION_ROW] = put_keyword_list,
+    [EXPRESSION_ROW] = put_row,
     [EXPRESSION_ARRAY] = put_array,
     [EXPRESSION_FIELD] = put_field,
     [EXPRESSION_SUBSCRIPT] = put_subscripts,
@@ -348,7 +398,11 @@ static void (*const forms[EXPRESSION_KIND_COUNT])(Printer *, const Expression *)
 void put_expression(Printer *printer, const Expression *expression) {
     stack_check();
     expression = printer_resolve(printer, expression);
-    forms[expression->kind](printer, expression);
+    const Source *whole = whole_row_source(expression);
+    if (whole)
+        put_whole_row(printer, whole);
+    else
+        forms[expression->kind](printer, expression);
 }
 
 const char *print_formula(Session *session, Arena *arena, const Formula *formula,

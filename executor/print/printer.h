@@ -39,6 +39,12 @@ void put_uncast(Printer *printer, const Expression *expression);
 /* The same as put_expression, with the parentheses that it needs as an operand of the parent. */
 void put_operand(Printer *printer, const Expression *operand, const Expression *parent);
 void put_expressions(Printer *printer, Expression *const *expressions, int count);
+/* In a select list, a row or VALUES, where `t.*` would stand for many values. */
+void put_list_item(Printer *printer, const Expression *expression);
+
+const Expression *without_implicit_casts(const Printer *printer, const Expression *value);
+bool expression_looks_like_call(const Expression *expression);
+bool expression_is_whole_row(const Expression *expression);
 /* Follows slots that stand for expressions. */
 const Expression *printer_resolve(const Printer *printer, const Expression *expression);
 
@@ -50,7 +56,7 @@ void put_sort_order(Printer *printer, SortOrder order);
 bool put_sql_value(Printer *printer, const Expression *expression);
 
 void put_subquery(Printer *printer, const Expression *expression);
-void put_window(Printer *printer, const struct Window *window);
+void put_row_against_subquery(Printer *printer, const Expression *let);
 
 /* The table as it is now. */
 const Table *printer_table(const Printer *printer, const Table *table);
