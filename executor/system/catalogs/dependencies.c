@@ -42,6 +42,16 @@ static Address dependent_part(const Object *object, const Dependency *dependency
     return (Address){object_catalog(object), object->oid, dependency->own_column};
 }
 
+/* A view that groups by a primary key depends on its index here, and on its constraint there. */
+static const Object *depended_on(Session *session, const Object *object, Oid oid) {
+    const Object *other = catalog_find(session->catalog, oid);
+    bool is_key = other && object->class == CLASS_VIEW && other->class == CLASS_INDEX;
+    for (int i = 0; is_key && i < other->dependency_count; i++)
+        if (other->dependencies[i].kind == DEPENDS_INTERNALLY)
+            return catalog_find(session->catalog, other->dependencies[i].object);
+    return other;
+}
+
 static void add_part_dependencies(RowStore *rows, const Object *object) {
     Address whole = {CATALOG_PG_CLASS, object->oid};
     if (object->class == CLASS_VIEW)
@@ -67,7 +77,7 @@ static void add_dependencies(Session *session, RowStore *rows, const Object *obj
                        (Address){CATALOG_PG_NAMESPACE, object->parent}, DEPENDS_NORMALLY);
     for (int i = 0; i < object->dependency_count; i++) {
         const Dependency *dependency = &object->dependencies[i];
-        const Object *other = catalog_find(session->catalog, dependency->object);
+        const Object *other = depended_on(session, object, dependency->object);
         if (other && other->class > CLASS_SCHEMA)
             add_dependency(rows, dependent_part(object, dependency, other),
                            (Address){object_catalog(other), other->oid, dependency->column},

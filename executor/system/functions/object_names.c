@@ -246,10 +246,6 @@ static Value name_to_int4(const Call *call) {
     return value_integer((int32_t)call->arguments[0].integer);
 }
 
-static Value type_of(const Call *call) {
-    return value_integer(call->argument_types[0]->oid);
-}
-
 static const Type *const types[] = {&type_regclass,
                                     &type_regclass_array,
                                     &type_regtype,
@@ -321,14 +317,6 @@ static const Builtin builtins[] = {
      STRICT,
      text_to_regclass,
      "the relation with this name"},
-    {1619,
-     "pg_typeof",
-     {TYPE_ANY},
-     TYPE_REGTYPE,
-     STABLE,
-     SEES_NULLS,
-     type_of,
-     "the argument's type"},
     {0},
 };
 

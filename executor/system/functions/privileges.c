@@ -143,8 +143,10 @@ static Value on_schema(const Call *call) {
             : find_object(question.session, (Oid)question.object.integer, CLASS_SCHEMA);
     if (!schema)
         return value_null();
-    return answer(&question, schema->object.owner, "CREATE,USAGE,",
-                  schema->object.oid == SCHEMA_PUBLIC ? "CREATE,USAGE," : "USAGE,");
+    Oid owner = schema->object.owner;
+    if (schema->object.oid == SCHEMA_PUBLIC && owner == ROLE_FIRST_SUPERUSER)
+        owner = catalog_find(question.session->catalog, question.session->database)->owner;
+    return answer(&question, owner, "CREATE,USAGE,", "USAGE,");
 }
 
 static Value on_function(const Call *call) {

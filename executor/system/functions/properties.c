@@ -138,7 +138,56 @@ static Value total_size(const Call *call) {
     return measure(call, true, true);
 }
 
+/* It locks no table, so a heap may have been destroyed since the view was opened. */
+static int64_t unlocked_table_bytes(Heap *heap) {
+    pthread_rwlock_rdlock(&heap->gate);
+    int64_t bytes = heap->id ? (int64_t)heap_take_census(heap).bytes : 0;
+    heap_leave(heap);
+    return bytes;
+}
+
+static Value database_size(const Call *call) {
+    Session *session = call->environment->session;
+    const char *name = call->argument_types[0] == &type_oid
+                           ? NULL
+                           : value_to_string(call->arena, call->arguments[0]);
+    const Object *object = name ? catalog_find_named(session->catalog, CLASS_DATABASE, 0, name)
+                                : find_object(session, oid_argument(call), CLASS_DATABASE);
+    if (name && !object)
+        raise_error(SQLSTATE_INVALID_CATALOG_NAME, "database \"%s\" does not exist", name);
+    const Database *database =
+        object ? catalog_lock(session->catalog, object, LOCK_ACCESS_SHARE) : NULL;
+    if (!database)
+        return value_null();
+    CatalogView *view = catalog_view_open_in(call->arena, database);
+    List tables = catalog_list(view, call->arena, CLASS_TABLE);
+    int64_t bytes = 0;
+    for (int i = 0; i < tables.count; i++) {
+        const Table *table = tables.items[i];
+        bytes += unlocked_table_bytes(table->store.heap) +
+                 index_bytes(table) *
+                     catalog_dependents(view, call->arena, table->object.oid, CLASS_INDEX).count;
+    }
+    return value_integer(bytes);
+}
+
 static const Builtin builtins[] = {
+    {2168,
+     "pg_database_size",
+     {TYPE_NAME},
+     TYPE_INT8,
+     VOLATILE,
+     STRICT,
+     database_size,
+     "the bytes of a database's tables and indexes"},
+    {2324,
+     "pg_database_size",
+     {TYPE_OID},
+     TYPE_INT8,
+     VOLATILE,
+     STRICT,
+     database_size,
+     "the bytes of a database's tables and indexes"},
     {2079,
      "pg_table_is_visible",
      {TYPE_OID},
