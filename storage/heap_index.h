@@ -18,8 +18,6 @@ struct KeyMaker {
     KeyStatus (*make)(const KeyMaker *, const Version *, Buffer *key);
     /* Optional: false only if the two versions are sure to have the same key. */
     bool (*may_differ)(const KeyMaker *, const Version *, const Version *, Arena *scratch);
-    /* The key for a message: "(a, b)=(1, 2)". */
-    const char *(*describe)(const KeyMaker *, const Version *, Arena *);
     void (*destroy)(KeyMaker *);
 };
 

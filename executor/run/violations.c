@@ -1,5 +1,6 @@
 #include "executor/run/violations.h"
 
+#include "executor/index_keys.h"
 #include "executor/names.h"
 
 static const char *describe_row(const Table *table, const Value *values, Context *context) {
@@ -63,10 +64,13 @@ void raise_duplicate_key(const Modification *modification, const Writer *writer,
                          Duplicate duplicate, Context *context) {
     unique_report_duplicate(writer, duplicate);
     const Object *index = catalog_find(context->execution->session->catalog, duplicate.index->oid);
+    const Table *table = modification->target->table;
+    /* An index that is being built concurrently is not in the catalog yet. */
     const char *name = index ? index->name : "(being built)";
-    const KeyMaker *maker = duplicate.index->key_maker;
-    const char *key = maker->describe(maker, duplicate.version, context->arena);
-    raise_about_table(modification->target->table,
+    const char *key = index ? index_describe_key(context->execution->session, context->arena, table,
+                                                 (const Index *)index, duplicate.version)
+                            : "value";
+    raise_about_table(table,
                       (Error){.sqlstate = SQLSTATE_UNIQUE_VIOLATION,
                               .message = error_format(
                                   "duplicate key value violates unique constraint \"%s\"", name),
