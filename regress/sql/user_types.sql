@@ -58,6 +58,7 @@ INSERT INTO parts (b) VALUES ('y') RETURNING *;
 ALTER DOMAIN code SET NOT NULL;
 CREATE TABLE lists (codes code[]);
 ALTER DOMAIN code ADD CHECK (VALUE <> 'z');
+DROP TABLE lists;
 DROP DOMAIN code CASCADE;
 
 -- Composite types.
