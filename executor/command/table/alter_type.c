@@ -69,9 +69,12 @@ static Expression *bind_untyped(const Retyping *retyping, FormulaRequest request
     return formula_build(retyping->session, retyping->command->arena, &request)->expression;
 }
 
+static bool is_untyped(const Syntax *syntax) {
+    return syntax->kind == SYNTAX_STRING || syntax->kind == SYNTAX_NULL;
+}
+
 static bool is_assignable(const Expression *expression, const Type *type) {
-    return expression->type->oid == TYPE_UNKNOWN ||
-           cast_find(expression->type, type, CAST_ASSIGNMENT).method != CAST_IMPOSSIBLE;
+    return cast_find(expression->type, type, CAST_ASSIGNMENT).method != CAST_IMPOSSIBLE;
 }
 
 static _Noreturn void raise_uncastable(const Retyping *retyping, const char *subject,
@@ -123,10 +126,10 @@ static void bind_conversion(Retyping *retyping, const AlterAction *action, int i
                               column->typmod,
                               column->name};
     Expression *source = bind_untyped(retyping, request);
-    if (!is_assignable(source, column->type) && request.syntax)
+    if (request.syntax && !is_untyped(request.syntax) && !is_assignable(source, column->type))
         raise_uncastable(retyping, "result of USING clause for ", column,
                          "You might need to add an explicit cast.");
-    if (!is_assignable(source, column->type))
+    if (!request.syntax && !is_assignable(source, column->type))
         raise_uncastable(retyping, "", column,
                          error_format("You might need to specify \"USING %s::%s\".", quoted,
                                       type_format(arena, column->type, column->typmod)));

@@ -1,0 +1,35 @@
+CREATE TABLE parents (id serial PRIMARY KEY);
+CREATE TABLE children (parent int REFERENCES parents);
+INSERT INTO parents VALUES (DEFAULT), (DEFAULT);
+INSERT INTO children VALUES (1);
+
+TRUNCATE parents;
+BEGIN;
+TRUNCATE parents RESTART IDENTITY CASCADE;
+INSERT INTO parents DEFAULT VALUES RETURNING id;
+SAVEPOINT again;
+TRUNCATE parents, children;
+SELECT count(*) FROM parents;
+ROLLBACK TO again;
+INSERT INTO parents VALUES (1);
+ROLLBACK;
+INSERT INTO parents DEFAULT VALUES;
+SELECT * FROM parents WHERE id >= 2;
+SELECT * FROM children;
+TRUNCATE children, parents;
+INSERT INTO parents DEFAULT VALUES RETURNING id;
+
+CREATE VIEW everyone AS SELECT * FROM parents;
+TRUNCATE everyone;
+VACUUM;
+VACUUM FULL FREEZE ANALYZE parents (id), everyone;
+VACUUM (SKIP_LOCKED, ANALYZE false) parents;
+VACUUM parents (id);
+ANALYZE parents (missing);
+ANALYZE (FULL) parents;
+VACUUM missing;
+BEGIN;
+ANALYZE parents;
+VACUUM parents;
+ROLLBACK;
+SELECT * FROM parents;
