@@ -144,6 +144,8 @@ static Expression *check_domain(Binder *binder, Expression *value, const UserTyp
 
 Expression *try_coerce(Binder *binder, Expression *value, const Type *type, int32_t typmod,
                        CastContext context) {
+    if (value->type != type) /* Printed text names the type, whether or not the source did. */
+        note_dependency(binder, (type->element ? type->element : type)->oid, 0);
     if (!type->base || value->type == type) {
         value = change_type(binder, value, type, typmod, context);
         return value ? fit_typmod(binder, value, typmod, context) : NULL;

@@ -186,7 +186,10 @@ static void put_set_operation(Printer *printer, const Query *query, const Select
         [QUERY_UNION] = "UNION", [QUERY_INTERSECT] = "INTERSECT", [QUERY_EXCEPT] = "EXCEPT"};
     bool may_chain = syntax->left->kind == syntax->kind && syntax->left->all == syntax->all;
     put_side(printer, query->left, syntax->left, may_chain, view, names_matter);
-    put_line(printer, 0, names[query->kind]);
+    if (syntax->left->left && !may_chain)
+        buffer_format(&printer->out, " %s", names[query->kind]);
+    else
+        put_line(printer, 0, names[query->kind]);
     put(printer, query->is_all ? " ALL" : "");
     put_line(printer, 0, "");
     put_side(printer, query->right, syntax->right, false, view, false);

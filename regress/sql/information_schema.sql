@@ -36,7 +36,8 @@ SELECT indexname, indexdef FROM pg_indexes WHERE schemaname = 'public' ORDER BY 
 SELECT nextval('child_n_seq');
 SELECT sequencename, data_type, start_value, last_value FROM pg_sequences ORDER BY 1;
 SELECT objid::regclass::text, refobjid::regclass, refobjsubid, deptype FROM pg_depend
-  WHERE classid = 'pg_class'::regclass AND refclassid = classid AND objid >= 16384 AND refobjsubid > 0 ORDER BY 1;
+  WHERE classid = 'pg_class'::regclass AND refclassid = classid AND refobjsubid > 0
+    AND refobjid IN ('parent'::regclass, 'child'::regclass) ORDER BY 1;
 SELECT typname, typtype, typcategory, typinput, typelem::regtype, typbasetype, typtypmod FROM pg_type
   WHERE typnamespace = 'public'::regnamespace AND typname ~ 'mood|code' ORDER BY 1;
 

@@ -42,14 +42,22 @@ static Address dependent_part(const Object *object, const Dependency *dependency
     return (Address){object_catalog(object), object->oid, dependency->own_column};
 }
 
-/* A view that groups by a primary key depends on its index here, and on its constraint there. */
+/* The constraint that the object is the index of, or NULL. */
+static const Object *owning_constraint(Session *session, const Object *object) {
+    for (int i = 0; object->class == CLASS_INDEX && i < object->dependency_count; i++)
+        if (object->dependencies[i].kind == DEPENDS_INTERNALLY)
+            return catalog_find(session->catalog, object->dependencies[i].object);
+    return NULL;
+}
+
+/* In PostgreSQL a key's constraint stands between its index and both its table and any view that
+ * groups by it. NULL is a dependency that has no row. */
 static const Object *depended_on(Session *session, const Object *object, Oid oid) {
     const Object *other = catalog_find(session->catalog, oid);
-    bool is_key = other && object->class == CLASS_VIEW && other->class == CLASS_INDEX;
-    for (int i = 0; is_key && i < other->dependency_count; i++)
-        if (other->dependencies[i].kind == DEPENDS_INTERNALLY)
-            return catalog_find(session->catalog, other->dependencies[i].object);
-    return other;
+    if (!other || (other->class == CLASS_TABLE && owning_constraint(session, object)))
+        return NULL;
+    const Object *key = object->class == CLASS_VIEW ? owning_constraint(session, other) : NULL;
+    return key ? key : other;
 }
 
 static void add_part_dependencies(RowStore *rows, const Object *object) {
