@@ -67,7 +67,9 @@ static void infer_command_parameters(Session *session, Prepared *prepared, Arena
     const Statement *query = inner_query(prepared->statement);
     if (!query)
         return;
-    ProgramRequest request = program_request(prepared, query);
+    Statement counted = *query; /* The parser counts parameters only in the outermost statement. */
+    counted.parameter_count = prepared->statement->parameter_count;
+    ProgramRequest request = program_request(prepared, &counted);
     request.may_add_parameters = request.binds_only = true;
     const Program *program = program_build(session, scratch, &request);
     set_parameter_types(prepared, program->parameter_types, program->parameter_count);
@@ -99,6 +101,12 @@ Prepared *prepared_create(Session *session, Arena *holder, const Script *script,
     return prepared;
 }
 
+/* Under EXECUTE, the client would look for the position in the wrong text. */
+static void drop_foreign_position(Error *error, void *is_foreign) {
+    if (*(const bool *)is_foreign)
+        error->position = 0;
+}
+
 const Program *prepared_program(Session *session, Prepared *prepared, Arena *holder) {
     if (prepared->program && program_revalidate(session, prepared->program)) {
         lease_hold(prepared->program_lease, holder);
@@ -107,7 +115,11 @@ const Program *prepared_program(Session *session, Prepared *prepared, Arena *hol
     forget_program(prepared);
     ProgramRequest request = program_request(prepared, prepared->statement);
     Lease *lease = lease_create(&session->dialogue->pool, holder);
+    bool is_foreign = session->dialogue->script != prepared->script;
+    ErrorFrame frame = {.annotate = drop_foreign_position, .argument = &is_foreign};
+    error_frame_push(&frame);
     const Program *program = program_build(session, lease->arena, &request);
+    error_frame_pop(&frame);
     shape_require_same(&prepared->shape, &program->shape);
     keep_program(prepared, lease, program);
     return program;
