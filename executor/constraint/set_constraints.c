@@ -36,7 +36,6 @@ static List find_constraints(const Command *command, const QualifiedName *name) 
 static void set_constraints(Command *command) {
     const SetConstraintsSyntax *syntax = command->statement->set_constraints;
     command_require_block(command, "SET CONSTRAINTS", SEVERITY_WARNING);
-    command_require_block(command, "SET CONSTRAINTS", SEVERITY_WARNING);
     List chosen = {0};
     for (int i = 0; i < syntax->names.count; i++) {
         List found = find_constraints(command, syntax->names.items[i]);
