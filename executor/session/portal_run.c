@@ -176,7 +176,7 @@ void portal_ready_to_fetch(Portal *portal) {
     if (!portal->returns_rows)
         raise_error(SQLSTATE_INVALID_CURSOR_STATE, "cursor \"%s\" is not a SELECT query",
                     portal->name);
-    if (portal->has_run)
+    if (portal->has_run || portal->is_cursor) /* A cursor starts when it is declared. */
         return;
     portal->has_run = true;
     if (!statement_is_query(portal->statement)) {
