@@ -64,6 +64,7 @@ static void run_lock(Command *command) {
     command_require_block(command, "LOCK TABLE", SEVERITY_ERROR);
     for (int i = 0; i < syntax->tables.count; i++) {
         QualifiedName name = *(const QualifiedName *)syntax->tables.items[i];
+        name.position = 0;
         FoundRelation found =
             names_lock_relation_with(command->session, name, check_and_lock, syntax);
         if (found.system)

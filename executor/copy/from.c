@@ -30,6 +30,7 @@ typedef struct Load {
 } Load;
 
 static const Table *open_table(Session *session, QualifiedName name) {
+    name.position = 0;
     FoundRelation found = names_lock_relation(session, name, LOCK_ROW_EXCLUSIVE, false);
     if (found.system)
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,

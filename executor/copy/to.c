@@ -193,8 +193,9 @@ static void require_table(const Object *relation) {
 static const Statement *query_for_table(const Command *command, const CopyOptions *options) {
     const CopySyntax *syntax = command->statement->copy;
     Arena *arena = command->arena;
-    FoundRelation found =
-        names_lock_relation(command->session, syntax->table, LOCK_ACCESS_SHARE, false);
+    QualifiedName name = syntax->table;
+    name.position = 0;
+    FoundRelation found = names_lock_relation(command->session, name, LOCK_ACCESS_SHARE, false);
     SelectSyntax *select = ARENA_NEW(arena, SelectSyntax);
     if (found.object) {
         require_table(found.object);
@@ -209,7 +210,7 @@ static const Statement *query_for_table(const Command *command, const CopyOption
             add_target(arena, select, ((const Identifier *)syntax->columns.items[i])->name);
     }
     FromSyntax *from = ARENA_NEW(arena, FromSyntax);
-    *from = (FromSyntax){FROM_TABLE, .table = syntax->table};
+    *from = (FromSyntax){FROM_TABLE, .table = name};
     list_append(arena, &select->from, from);
     Statement *statement = ARENA_NEW(arena, Statement);
     *statement = (Statement){STATEMENT_SELECT, .select = select};

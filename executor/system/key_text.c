@@ -71,7 +71,8 @@ static bool take_bytes(KeyCursor *cursor, Arena *arena, Value *value) {
 }
 
 static bool take_value(KeyCursor *cursor, Arena *arena, const Type *type, Value *value) {
-    if (type->methods->append_key == append_integer_key)
+    if (type->methods->append_key == append_integer_key ||
+        (type->category == CATEGORY_DATETIME && type->representation == AS_INTEGER))
         return take_integer(cursor, value);
     if (type->representation == AS_REAL)
         return take_real(cursor, value);
