@@ -71,18 +71,19 @@ static const char *guess_separator(const CopyReader *reader) {
 }
 
 static const char *guess_empty_line(const CopyReader *reader) {
-    if (!consists_of(reader->line, (char[]){reader->options->delimiter, '\0'}))
+    if (!consists_of(reader->line, (char[]){reader->options->delimiter, ' ', '\0'}))
         return NULL;
     return "The line holds no values, but is read as a row. Remove it.";
 }
 
+static bool is_word(Value text, const char *word) {
+    return text.length == strlen(word) && strncasecmp(text.bytes, word, text.length) == 0;
+}
+
 static bool names_a_column(const CopyReader *reader) {
-    for (int i = 0; i < MINIMUM(reader->field_count, reader->columns.count); i++) {
-        const char *name = reader->columns.items[i].name;
-        Value field = reader->fields[i];
-        if (field.length == strlen(name) && strncasecmp(field.bytes, name, field.length) == 0)
+    for (int i = 0; i < MINIMUM(reader->field_count, reader->columns.count); i++)
+        if (is_word(reader->fields[i], reader->columns.items[i].name))
             return true;
-    }
     return false;
 }
 
@@ -102,9 +103,9 @@ static bool has_one_value(const CopyReader *reader) {
 
 static const char *guess_titles(const CopyReader *reader) {
     bool has_header = reader->options->header != HEADER_NONE;
-    if (reader->record_number == 2 && has_header && names_a_column(reader))
+    if (reader->record_number > 1 && reader->column && is_word(reader->field, reader->column->name))
         return "The column titles seem to be on this line, and HEADER skips only the first. Remove "
-               "the line above them.";
+               "what is above them.";
     if (reader->record_number != 1)
         return NULL;
     if (has_one_value(reader) && !consists_of(reader->fields[0], "0123456789+-."))
@@ -112,6 +113,37 @@ static const char *guess_titles(const CopyReader *reader) {
                "line.";
     if (!has_header && (names_a_column(reader) || (reader->column && !has_digit(reader->line))))
         return "If the first line holds the column titles, add the option HEADER.";
+    return NULL;
+}
+
+static bool has_title_out_of_place(const CopyReader *reader) {
+    const char *next = reader->header.bytes, *end = next + reader->header.length;
+    for (int place = 0; next < end; place++) {
+        const char *separator = memchr(next, reader->options->delimiter, (size_t)(end - next));
+        Value title = value_bytes(next, (size_t)((separator ? separator : end) - next));
+        if (title.length >= 2 && title.bytes[0] == reader->options->quote)
+            title = value_bytes(title.bytes + 1, title.length - 2);
+        for (int i = 0; i < reader->columns.count; i++)
+            if (i != place && is_word(title, reader->columns.items[i].name))
+                return true;
+        next = separator ? separator + 1 : end;
+    }
+    return false;
+}
+
+static const char *guess_from_header(const CopyReader *reader) {
+    if (reader->header.length == 0)
+        return NULL;
+    int count = count_fields(reader->header, reader->options->delimiter);
+    if (count == 1 && reader->field_count == 1 && reader->columns.count > 1)
+        return "If the file starts with titles or comments, remove them. HEADER skips one line.";
+    if (count != reader->columns.count && count == reader->field_count)
+        return error_format("The file has %d columns, and COPY expects %d. List the file's columns "
+                            "after the table's name; the table must have them all.",
+                            count, reader->columns.count);
+    if (has_title_out_of_place(reader))
+        return "The header has the columns in another order, and COPY goes by position. List them "
+               "in the file's order after the table's name.";
     return NULL;
 }
 
@@ -127,6 +159,10 @@ static const char *guess_from_field(const CopyReader *reader) {
                    ? "An empty field in quotes is not null, unless the option FORCE_NULL names "
                      "its column."
                    : "To read an empty field as null, add the option NULL ''.";
+    if (is_word(field, "null") || is_word(field, "na") || is_word(field, "n/a") ||
+        is_word(field, "#n/a"))
+        return error_format("If this stands for a missing value, add the option NULL '%.*s'.",
+                            (int)field.length, field.bytes);
     if (reader->column->type->category == CATEGORY_NUMERIC &&
         memchr(field.bytes, ',', field.length) && consists_of(field, "0123456789+-., "))
         return "Numbers must have a full stop as their decimal point, and nothing between their "
@@ -144,7 +180,8 @@ static const char *guess_extra_separator(const CopyReader *reader) {
 
 const char *copy_reader_hint(const CopyReader *reader, const Error *error) {
     static const char *(*const guesses[])(const CopyReader *) = {
-        guess_separator, guess_empty_line, guess_titles, guess_from_field, guess_extra_separator,
+        guess_separator,       guess_empty_line,  guess_titles,
+        guess_extra_separator, guess_from_header, guess_from_field,
     };
     bool is_data_exception = strncmp(error->sqlstate, SQLSTATE_DATA_EXCEPTION, 2) == 0;
     if (reader->options->format == COPY_BINARY || !is_data_exception)

@@ -160,6 +160,7 @@ void copy_text_start(CopyReader *reader, Arena *arena) {
         reader->line = value_string("");
     if (reader->options->header == HEADER_MATCH)
         match_header(reader);
+    reader->header = value_copy(arena, reader->line);
 }
 
 static Value forced_field(const CopyOptions *options, const CopyColumn *column, Value field) {

@@ -19,6 +19,7 @@ typedef struct CopyReader {
     /* Where it is, for errors. */
     uint64_t line_number; /* Of the record's last line, if quotes span several. */
     uint64_t record_number;
+    Value header;             /* Empty if there is none. */
     Value line;               /* Null unless a whole valid line is at hand. */
     const CopyColumn *column; /* NULL unless a field is being converted, */
     Value field;              /* whose text this is. */

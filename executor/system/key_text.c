@@ -6,6 +6,8 @@
 #include "types/support.h"
 #include "types/text.h"
 
+enum { UUID_KEY_BYTES = 16 };
+
 typedef struct Describer {
     Session *session;
     Arena *arena;
@@ -70,12 +72,22 @@ static bool take_bytes(KeyCursor *cursor, Arena *arena, Value *value) {
     return false;
 }
 
+static bool take_fixed_bytes(KeyCursor *cursor, Arena *arena, size_t length, Value *value) {
+    Buffer bytes = {.arena = arena};
+    while (bytes.length < length && cursor->next < cursor->end)
+        buffer_append_byte(&bytes, take_byte(cursor));
+    *value = value_from_buffer(&bytes);
+    return bytes.length == length;
+}
+
 static bool take_value(KeyCursor *cursor, Arena *arena, const Type *type, Value *value) {
     if (type->methods->append_key == append_integer_key ||
         (type->category == CATEGORY_DATETIME && type->representation == AS_INTEGER))
         return take_integer(cursor, value);
     if (type->representation == AS_REAL)
         return take_real(cursor, value);
+    if (type == &type_uuid)
+        return take_fixed_bytes(cursor, arena, UUID_KEY_BYTES, value);
     if (type->category == CATEGORY_STRING)
         return take_bytes(cursor, arena, value) &&
                utf8_valid_length(value->bytes, value->length) == value->length;

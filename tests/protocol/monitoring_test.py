@@ -68,7 +68,8 @@ class Signals(MonitoringTestCase):
     def test_terminate_frees_locks(self):
         self.block("SELECT pg_advisory_lock(1)", "SELECT pg_advisory_lock(1)")
         self.assertEqual(
-            self.watcher.value(f"SELECT pg_terminate_backend({self.holder.pid}, 60000)"), "t")
+            self.watcher.value(f"SELECT pg_terminate_backend({self.holder.pid}, timeout => 60000)"),
+            "t")
         self.assertEqual(self.activity(self.holder, "pid"), [])
         self.waiter.result()
 
@@ -101,14 +102,16 @@ class Keys(MonitoringTestCase):
         self.assertEqual([key for _, _, key in self.watcher.rows(query)], [None, None])
 
     def test_ranges_read_back(self):
-        self.watcher.query("CREATE TABLE u (a text, b bigint, d date, f float8, n numeric); "
+        self.watcher.query("CREATE TABLE u (a text, b bigint, d date, f float8, n numeric, "
+                           "g uuid PRIMARY KEY); "
                            "CREATE INDEX ON u (a, b); CREATE INDEX ON u (d DESC); "
                            "CREATE INDEX ON u (f); CREATE INDEX ON u (n)")
         for table, condition in [
                 ("t", "id = 7"), ("t", "id >= 7 AND id <= 16"), ("t", "id > -300"),
                 ("t", "id < 70000"), ("u", "a = 'it''s'"), ("u", "a = 'é' AND b > 5000000000"),
                 ("u", "a >= 'a' AND a < 'b'"), ("u", "d > '2024-02-29'"),
-                ("u", "f > -1.5 AND f <= 2")]:
+                ("u", "f > -1.5 AND f <= 2"), ("u", "a IS NULL"),
+                ("u", "g = 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'")]:
             with self.subTest(condition=condition):
                 self.assertEqual(self.ranges(f"SELECT FROM {table} WHERE {condition}"),
                                  [("ShareLock", condition)])
@@ -118,6 +121,20 @@ class Keys(MonitoringTestCase):
     def test_serializable_reads(self):
         self.assertEqual(self.ranges("SELECT FROM t WHERE id > 18", "ssi"),
                          [("SIReadLock", "id > 18")])
+
+    def test_looking_beside_truncate_and_drop(self):
+        look = "SELECT count(key) FROM pg_locks; SELECT FROM pg_stat_user_tables; "
+        change = ("BEGIN ISOLATION LEVEL SERIALIZABLE; CREATE TABLE d (id int PRIMARY KEY); "
+                  "INSERT INTO d SELECT generate_series(1, 50); COMMIT; "
+                  "BEGIN ISOLATION LEVEL SERIALIZABLE; DELETE FROM d WHERE id > 9; COMMIT; "
+                  "BEGIN; TRUNCATE d; COMMIT; BEGIN; DROP TABLE d; COMMIT; ")
+        self.holder.query("BEGIN; UPDATE t SET n = 1 WHERE id = 3")
+        self.waiter.send(change * 200)
+        while not self.waiter.poll():
+            self.watcher.query(look)
+        self.waiter.result()
+        self.assertEqual(self.watcher.rows("SELECT key FROM pg_locks WHERE key IS NOT NULL"),
+                         [("id = 3",)])
 
     def test_looking_leaves_no_lock(self):
         self.watcher.query("BEGIN; SELECT FROM pg_locks; SELECT FROM pg_stat_user_tables")
