@@ -90,7 +90,8 @@ static bool undoes_a_move(const Reordering *reordering, Edge edge) {
 static bool reorder(Reordering *reordering) {
     Cycle cycle = {0};
     bool is_clear = !find_remaining_cycle(reordering, &cycle);
-    for (size_t i = 0; !is_clear && i < cycle.count; i++) {
+    /* The last edge is tried first, which is the choice that PostgreSQL makes. */
+    for (size_t i = cycle.count; !is_clear && i-- > 0;) {
         Edge edge = cycle.edges[i];
         if (!edge.blocker.is_movable || undoes_a_move(reordering, edge))
             continue;

@@ -22,7 +22,7 @@ typedef struct Scan {
     HeapIndex *index; /* NULL reads the whole table. */
     bool is_backward;
     bool keeps_index_order; /* Otherwise a small table's rows come in the order of their writing. */
-    bool intends_to_write;
+    bool intends_to_write, intends_to_lock; /* The first implies the second. */
     bool never_waits; /* The statement locks its rows with NOWAIT or SKIP LOCKED. */
 
     const struct Protocol *protocol;

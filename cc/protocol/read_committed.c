@@ -41,10 +41,10 @@ const Protocol degree_two_protocol = {
     .read_row = read_under_short_lock,
 };
 
-/* Another's pending version may be rolled back and freed at any time, so it is copied. A write
- * never builds on one. */
+/* Another's pending version may be rolled back and freed at any time, so it is copied. Neither a
+ * write nor a lock ever builds on one. */
 static ScannedRow read_uncommitted(Scan *scan, Row *row) {
-    if (scan->intends_to_write)
+    if (scan->intends_to_lock)
         return read_as_of_snapshot(scan, row);
     const Version *newest = row_newest(row);
     uint64_t stamp = newest ? version_settled_stamp(newest) : 0;

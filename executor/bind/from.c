@@ -73,9 +73,10 @@ static Visit count_node(Expression *expression UNUSED, void *budget) {
  * right only for its own columns, which the join makes null. */
 bool query_can_be_merged(const Query *query, bool is_nullable) {
     enum { LARGEST_TARGET_NODES = 64 };
-    if (query->kind != QUERY_SELECT || query->is_grouped || query->common_tables.count ||
-        query->window_calls.count || query->set_calls.count || query->order.count ||
-        query->distinct.count || query->limit || query->offset || query->has_locking_clause)
+    if (query->kind != QUERY_SELECT || query->modification || query->is_grouped ||
+        query->common_tables.count || query->window_calls.count || query->set_calls.count ||
+        query->order.count || query->distinct.count || query->limit || query->offset ||
+        query->has_locking_clause)
         return false;
     for (int i = 0; i < query->column_count; i++) {
         Expression *target = query_target(query, i)->expression;

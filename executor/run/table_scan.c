@@ -45,6 +45,7 @@ static void open_scan(Operator *self) {
     scan->keeps_index_order = access->is_ordered;
     scan->intends_to_write =
         source->is_written || (source->is_locked && source->lock_mode >= LOCK_FOR_NO_KEY_UPDATE);
+    scan->intends_to_lock = source->is_written || source->is_locked;
     scan->never_waits = source->is_locked && source->lock_wait != WAIT_BLOCK;
 }
 
