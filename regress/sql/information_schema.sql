@@ -50,3 +50,6 @@ SELECT rolpassword FROM pg_authid;
 SELECT passwd FROM pg_shadow;
 RESET ROLE;
 DROP ROLE information_schema_reader;
+
+-- pg_dump reads a domain's default against pg_type.
+SELECT pg_get_expr(typdefaultbin, 'pg_type'::regclass) FROM pg_type WHERE typname = 'code';

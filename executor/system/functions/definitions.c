@@ -36,12 +36,13 @@ static Value format_type(const Call *call) {
 }
 
 static Value get_expression(const Call *call) {
-    const Table *table = object_argument(call, 1, CLASS_TABLE);
-    if (!table && call->arguments[1].integer)
+    Oid oid = (Oid)call->arguments[1].integer;
+    Relation relation;
+    if (!relation_find(call->environment->session, oid, &relation) && oid)
         return value_null();
-    return value_string(print_stored_expressions(call->environment->session, call->arena, table,
-                                                 value_to_string(call->arena, call->arguments[0]),
-                                                 print_options(call, 2)));
+    return value_string(print_stored_expressions(
+        call->environment->session, call->arena, relation.table,
+        value_to_string(call->arena, call->arguments[0]), print_options(call, 2)));
 }
 
 static Value get_index(const Call *call) {
