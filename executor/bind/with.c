@@ -31,10 +31,10 @@ static void bind_common_table(Binder *binder, CommonName *name) {
         raise_error_at(syntax->position, SQLSTATE_INVALID_COLUMN_REFERENCE,
                        "WITH query \"%s\" has %d columns available but %d columns specified",
                        syntax->name, table->query->column_count, syntax->columns.count);
-    name->may_be_inlined = !binder->binds_only && !name->scope->is_recursive &&
-                           syntax->materialization != MATERIALIZE_ALWAYS &&
-                           query_can_be_merged(table->query, false) &&
-                           query_volatility(table->query) != VOLATILE;
+    name->may_be_inlined =
+        syntax->statement->kind == STATEMENT_SELECT && !binder->binds_only &&
+        !name->scope->is_recursive && syntax->materialization != MATERIALIZE_ALWAYS &&
+        query_can_be_merged(table->query, false) && query_volatility(table->query) != VOLATILE;
     list_append(binder->arena, &name->scope->query->common_tables, table);
 }
 

@@ -9,4 +9,3 @@ void temporary_discard(Session *session);      /* Drops all that is in it. */
 void temporary_before_commit(Session *session);
 
 void temporary_schema_drop(Session *session); /* For the end of the connection. */
-void temporary_schema_drop(Session *session);

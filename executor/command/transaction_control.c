@@ -74,7 +74,7 @@ static void end_transaction(Command *command, bool commits, const char *chained_
     }
     if (chains) {
         block_begin(session);
-        session->transaction->modes = modes;
+        session->transaction->modes = block->first_modes = modes;
         block->kind = BLOCK_EXPLICIT;
     }
 }

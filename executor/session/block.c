@@ -44,6 +44,7 @@ void block_begin(Session *session) {
     session->transaction->modes.protocol = default_protocol(session->environment.settings);
     session->environment.transaction_time = session->environment.statement_time;
     block->kind = BLOCK_IMPLICIT;
+    block->first_modes = session->transaction->modes;
     block->first_portal = session->dialogue->next_portal_number;
     follow_transaction_timeout(session);
 }
@@ -88,6 +89,7 @@ static void abort_transaction(Session *session) {
     if (transaction_is_open(session->transaction))
         transaction_abort(session->transaction);
     setting_store_rollback_to(session->settings, 0);
+    session->transaction->modes = block->first_modes;
     block->savepoint_count = 0;
     session->interrupts->transaction_deadline_us = 0;
 }

@@ -36,6 +36,9 @@ typedef struct Block {
     bool is_pipelined;    /* An earlier Execute message ran in this transaction. */
     bool commits_at_once; /* See command_require_own_transaction. */
     uint64_t wounded_by;  /* The transaction that cost this block its savepoints. */
+    /* Before BEGIN or SET TRANSACTION changed any. As in PostgreSQL, an abort goes back to these.
+     */
+    TransactionModes first_modes;
     uint64_t first_portal;
     Savepoint *savepoints;
     size_t savepoint_count, savepoint_capacity;

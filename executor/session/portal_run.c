@@ -1,4 +1,6 @@
 /* Binding a portal, running it, and stepping through its rows. */
+#include <ctype.h>
+
 #include "executor/session/portal.h"
 #include "executor/session/retry.h"
 #include "executor/session/shape.h"
@@ -228,18 +230,30 @@ static bool withdraw_run(void *argument) {
     return withdraw_portal(((Run *)argument)->portal);
 }
 
-static void write_query_tag(char tag[TAG_BYTES], const Statement *statement, uint64_t count) {
+static void append_count(char *tag_end, uint64_t count) {
     char digits[20];
     int length = 0;
     do
         digits[length++] = (char)('0' + count % 10);
     while ((count /= 10) > 0);
-    /* The zero was once the inserted row's OID. */
-    tag = stpcpy(tag, statement->kind == STATEMENT_INSERT ? "INSERT 0" : statement_tag(statement));
-    *tag++ = ' ';
+    *tag_end++ = ' ';
     while (length > 0)
-        *tag++ = digits[--length];
-    *tag = '\0';
+        *tag_end++ = digits[--length];
+    *tag_end = '\0';
+}
+
+/* The zero of an INSERT was once the new row's OID. */
+static void write_query_tag(char tag[TAG_BYTES], const Statement *statement, uint64_t count) {
+    const char *words = statement->kind == STATEMENT_INSERT ? "INSERT 0" : statement_tag(statement);
+    append_count(stpcpy(tag, words), count);
+}
+
+/* As for a query, a count of rows is of those that this run gave. */
+static void write_command_tag(char tag[TAG_BYTES], const Run *run) {
+    assert(strlen(run->portal->command_tag) < TAG_BYTES);
+    const char *end = stpcpy(tag, run->portal->command_tag);
+    if (run->portal->returns_rows && isdigit((unsigned char)end[-1]))
+        append_count(strrchr(tag, ' '), (uint64_t)run->row_count);
 }
 
 bool portal_run(Portal *portal, int64_t row_limit, RowStore *store, char tag[TAG_BYTES]) {
@@ -252,9 +266,7 @@ bool portal_run(Portal *portal, int64_t row_limit, RowStore *store, char tag[TAG
         if (!portal->has_run)
             run_command(portal);
         deliver_rows(&run);
-        size_t length = strnlen(portal->command_tag, TAG_BYTES - 1);
-        memcpy(tag, portal->command_tag, length);
-        tag[length] = '\0';
+        write_command_tag(tag, &run);
     } else {
         if (portal->is_cursor && portal->execution)
             execution_prepare_fetch(portal->execution, false);

@@ -6,13 +6,17 @@
 #include "executor/session/shape.h"
 #include "parser/parser.h"
 
+/* One timer covers Parse, Bind and Execute, unless it ran out while the client paused between. */
 static void start_statement_timer(Session *session) {
     int64_t timeout_ms = session->environment.settings->statement_timeout_ms;
     int64_t *deadline_us = &session->interrupts->statement_deadline_us;
-    if (!timeout_ms)
+    if (!timeout_ms) {
         *deadline_us = 0;
-    else if (!*deadline_us)
-        *deadline_us = clock_monotonic_us() + 1000 * timeout_ms;
+        return;
+    }
+    int64_t now_us = clock_monotonic_us();
+    if (*deadline_us <= now_us)
+        *deadline_us = now_us + 1000 * timeout_ms;
 }
 
 static void stop_statement_timer(Session *session) {

@@ -40,6 +40,11 @@ class Portals(ServerTestCase):
                           wire.execute(), wire.execute("p")),
             ["1", "suspended", "0", "SELECT 1", "2", "3", "DELETE 2"])
 
+    def test_command_is_suspended_too(self):
+        self.client.query("PREPARE s AS TABLE t")
+        self.assertEqual(self.exchange(wire.parse("EXECUTE s"), wire.bind(), wire.execute("", 2),
+                                       wire.execute()), ["1", "2", "suspended", "3", "SELECT 1"])
+
     def test_writer_runs_once(self):
         self.assertEqual(self.exchange(wire.parse("DELETE FROM t WHERE id = 1"), wire.bind(),
                                        wire.execute(), wire.execute()), ["DELETE 1", "55000"])

@@ -171,4 +171,6 @@ void command_create_table_as(Command *command) {
     if (!definition->with_no_data)
         command->tag = arena_format(command->arena, "SELECT %" PRIu64,
                                     load_rows(command, table, program, parameters));
+    else if (definition->query->kind == STATEMENT_EXECUTE)
+        command->tag = "SELECT 0";
 }
