@@ -111,8 +111,8 @@ class ClusterTest(ServerTestCase):
 
     def test_only_a_verifier_is_kept(self):
         self.admin.query("CREATE USER ann PASSWORD 'secret'")
-        self.assertRegex(self.admin.value("SELECT rolpassword FROM pg_authid WHERE rolname = 'ann'"),
-                         r"^SCRAM-SHA-256\$4096:")
+        kept = self.admin.value("SELECT rolpassword FROM pg_authid WHERE rolname = 'ann'")
+        self.assertRegex(kept, r"^SCRAM-SHA-256\$4096:")
 
     def test_temporary_objects_end_with_the_connection(self):
         user = self.connect()
