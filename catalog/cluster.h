@@ -11,7 +11,7 @@ typedef struct CatalogChange {
     const Object *old, *new;
     struct CatalogChange *later, *earlier;
     CatalogView *view;
-    bool was_enforcing; /* Of an old index's storage. */
+    bool was_enforcing, was_abandoned; /* Of an old index's storage. */
 } CatalogChange;
 
 /* The first that the view's transaction has made and not undone, or NULL. */

@@ -137,6 +137,15 @@ static HeapIndex *superseded_index(const CatalogChange *change) {
                : NULL;
 }
 
+/* The transaction's later writes pass the index by, and a rollback that restores it undoes them
+ * too. Those who read ranges of it must still meet these writes, so they cover the table now. */
+static void suspend_index(CatalogChange *change) {
+    const Index *index = (const Index *)change->old;
+    range_set_forget_index(index->store.reads, index->storage);
+    change->was_enforcing = atomic_exchange(&index->storage->enforces_uniqueness, false);
+    change->was_abandoned = atomic_exchange(&index->storage->is_abandoned, true);
+}
+
 static void undo_change(void *argument) {
     const CatalogChange *change = argument;
     CatalogView *view = change->view;
@@ -145,8 +154,10 @@ static void undo_change(void *argument) {
     *(change->earlier ? &change->earlier->later : &view->first_change) = NULL;
     view_set(view, change->new, change->old);
 
-    if (superseded_index(change))
+    if (superseded_index(change)) {
         atomic_store(&superseded_index(change)->enforces_uniqueness, change->was_enforcing);
+        atomic_store(&superseded_index(change)->is_abandoned, change->was_abandoned);
+    }
     if (is_of_class(change->old, CLASS_TYPE) && change->new)
         user_type_show((const UserType *)change->old, false);
     /* A heap has had an undo of its own since it was attached. */
@@ -177,8 +188,7 @@ static const Object *make_change(CatalogView *view, const Object *old, const Obj
     transaction_on_end(view->transaction, &methods, change);
 
     if (superseded_index(change))
-        change->was_enforcing =
-            atomic_exchange(&superseded_index(change)->enforces_uniqueness, false);
+        suspend_index(change);
     if (is_of_class(draft, CLASS_TYPE) && old)
         user_type_show((const UserType *)change->new, false);
     return change->new;

@@ -154,6 +154,8 @@ static const Field constraint_fields[] = {
     NUMBER(12, Constraint, on_delete),
     ARRAY(13, Constraint, cleared_columns, cleared_column_count, integer_fields),
     NUMBER(14, Constraint, is_no_inherit),
+    NUMBER(15, Constraint, is_check_disabled),
+    NUMBER(16, Constraint, is_action_disabled),
     {0},
 };
 

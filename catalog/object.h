@@ -199,6 +199,8 @@ typedef struct Constraint {
     ReferentialAction on_update, on_delete;
     int cleared_column_count; /* ON DELETE SET NULL (columns). Zero is all. */
     int *cleared_columns;
+    /* By DISABLE TRIGGER ALL, on its own table and on the referenced one. */
+    bool is_check_disabled, is_action_disabled;
 } Constraint;
 
 /* An enum, a domain or a composite type. A domain's checks are Constraints whose parent it is. */

@@ -26,6 +26,12 @@ static Expression *bind_formula(Binder *binder, const FormulaRequest *request) {
                             request->type, request->typmod);
 }
 
+/* A position in stored text would point somewhere else in the client's statement. */
+static void forget_position(Error *error, void *request) {
+    if (!((const FormulaRequest *)request)->syntax)
+        error->position = 0;
+}
+
 Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *request) {
     Program program = {0};
     Binder binder = {session, arena, &program, .binds_only = request->binds_only,
@@ -42,7 +48,10 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
         formula->first_column = binder.value_slot = binder_new_slots(&binder, 1);
         formula->column_count = 1;
     }
+    ErrorFrame frame = {forget_position, (void *)request};
+    error_frame_push(&frame);
     formula->expression = bind_formula(&binder, request);
+    error_frame_pop(&frame);
     expression_walk(formula->expression, note_column, formula);
     formula->slot_count = program.slot_count;
     formula->state_count = program.state_count;

@@ -101,7 +101,7 @@ enum {
 
 typedef struct ActionRule {
     const char *name;
-    AlterFunction *run; /* NULL if it is not supported. */
+    AlterFunction *run;
     Pass pass;
     unsigned classes;
     unsigned unsupported_classes; /* Those that PostgreSQL takes too. */
@@ -139,7 +139,8 @@ static const ActionRule rules[ALTER_RENAME_ENUM_VALUE + 1] = {
     [ALTER_VALIDATE_CONSTRAINT] = {"VALIDATE CONSTRAINT", alter_validate_constraint, PASS_OTHER,
                                    TABLES},
     [ALTER_CONSTRAINT_TIMING] = {"ALTER CONSTRAINT", alter_constraint_timing, PASS_OTHER, TABLES},
-    [ALTER_TRIGGER_FIRING] = {"ENABLE or DISABLE TRIGGER", .unsupported_classes = TABLES},
+    [ALTER_TRIGGER_FIRING] = {"ENABLE or DISABLE TRIGGER", alter_trigger_firing, PASS_OTHER,
+                              TABLES},
     [ALTER_SET_STORAGE_OPTIONS] = {"SET", alter_options, PASS_OTHER, TABLES | VIEWS | INDEXES},
     [ALTER_RESET_STORAGE_OPTIONS] = {"RESET", alter_options, PASS_OTHER, TABLES | VIEWS | INDEXES},
     [ALTER_SET_PERSISTENCE] = {"SET LOGGED or UNLOGGED", alter_persistence, PASS_OTHER, TABLES,
@@ -158,6 +159,8 @@ static LockMode lock_mode_for(const AlterSyntax *alter, const AlterAction *actio
         return alter->kind == OBJECT_VIEW ? LOCK_ACCESS_EXCLUSIVE : LOCK_SHARE_UPDATE_EXCLUSIVE;
     case ALTER_RENAME:
         return alter->kind == OBJECT_INDEX ? LOCK_SHARE_UPDATE_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE;
+    case ALTER_TRIGGER_FIRING:
+        return LOCK_SHARE_ROW_EXCLUSIVE;
     case ALTER_ADD_CONSTRAINT:
         return action->constraint->kind == DECLARED_FOREIGN_KEY ? LOCK_SHARE_ROW_EXCLUSIVE
                                                                 : LOCK_ACCESS_EXCLUSIVE;

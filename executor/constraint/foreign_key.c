@@ -36,7 +36,7 @@ static bool keeps_reference(const Constraint *constraint, const RowChange *chang
 /* Updating one's own version cancels that version's check, so the new one needs its own even if
  * the key is the same. */
 bool foreign_key_plan_check(const Constraint *constraint, const RowChange *change, Event *event) {
-    if (!change->new_values)
+    if (!change->new_values || constraint->is_check_disabled)
         return false;
     if (change->old_values) {
         int nulls = count_nulls(change->new_values, constraint->columns, constraint->column_count);
@@ -53,7 +53,8 @@ bool foreign_key_plan_action(Arena *arena, const Constraint *constraint, const R
                              Event *event) {
     const int *columns = constraint->referenced_columns;
     int count = constraint->column_count;
-    if (!change->old_values || count_nulls(change->old_values, columns, count) > 0 ||
+    if (!change->old_values || constraint->is_action_disabled ||
+        count_nulls(change->old_values, columns, count) > 0 ||
         change_keeps_columns(change, columns, count))
         return false;
     Value *keys = ARENA_ARRAY(arena, Value, change->new_values ? 2 * count : count);

@@ -142,8 +142,8 @@ static void put_select(Printer *printer, const Query *query, const SelectSyntax 
     put_condition(printer, 0, " HAVING ", query->having);
 }
 
-static void put_values(Printer *printer, const Source *values) {
-    put(printer, " VALUES ");
+static void put_values(Printer *printer, const char *opening, const Source *values) {
+    put(printer, opening);
     for (int i = 0; i < values->rows.count; i++) {
         Expression *const *row = values->rows.items[i];
         put(printer, i ? ", (" : "(");
@@ -153,6 +153,28 @@ static void put_values(Printer *printer, const Source *values) {
         }
         put(printer, ")");
     }
+}
+
+/* VALUES cannot name its columns, so a view that names them selects from it. */
+static void put_named_values(Printer *printer, const Query *query, const View *view) {
+    bool renames = false;
+    for (int i = 0; view && i < view->column_count; i++)
+        renames |= strcmp(view->columns[i].name, query_target(query, i)->name) != 0;
+    if (!renames) {
+        put_values(printer, " VALUES ", query->from);
+        return;
+    }
+    put(printer, " SELECT");
+    for (int i = 0; i < view->column_count; i++) {
+        put(printer, i ? "," : " ");
+        if (i)
+            put_clause(printer, INDENT_STEP, "");
+        buffer_format(&printer->out, "\"*VALUES*\".%s AS ", query_target(query, i)->name);
+        put_identifier(printer, view->columns[i].name);
+    }
+    put_clause(printer, 2, " FROM (");
+    put_values(printer, "VALUES ", query->from);
+    put(printer, ") \"*VALUES*\"");
 }
 
 static void put_named_query(Printer *printer, const Query *query, const SelectSyntax *syntax,
@@ -255,7 +277,7 @@ static void put_named_query(Printer *printer, const Query *query, const SelectSy
     if (syntax->kind == SELECT_PLAIN)
         put_select(printer, query, syntax, view, names_matter);
     else if (syntax->kind == SELECT_VALUES)
-        put_values(printer, query->from);
+        put_named_values(printer, query, view);
     else
         put_set_operation(printer, query, syntax, view, names_matter);
     put_ordering(printer, query, syntax);

@@ -93,3 +93,28 @@ BEGIN;
 DECLARE reading CURSOR FOR SELECT * FROM lines;
 ALTER TABLE lines DROP quantity;
 ROLLBACK;
+
+-- DISABLE TRIGGER ALL turns off one table's end of a foreign key.
+ALTER TABLE lines DISABLE TRIGGER USER;
+INSERT INTO lines VALUES (7, 1);
+ALTER TABLE lines DISABLE TRIGGER ALL;
+INSERT INTO lines VALUES (7, 1);
+DELETE FROM shop.sales WHERE id = 100;
+ALTER TABLE lines ENABLE TRIGGER ALL;
+ALTER TABLE shop.sales DISABLE TRIGGER ALL;
+INSERT INTO lines VALUES (8, 1);
+DELETE FROM shop.sales WHERE id = 100;
+SELECT id FROM shop.sales;
+
+-- Stored text follows a type too, and a mistake in it has no place in the client's statement.
+CREATE TYPE mood AS ENUM ('sad', 'ok');
+CREATE TABLE days (m mood DEFAULT 'ok' CHECK (m <> 'sad'));
+CREATE VIEW good_days AS SELECT count(*) FROM days WHERE m = 'ok';
+ALTER TYPE mood RENAME VALUE 'ok' TO 'fine';
+ALTER TYPE mood RENAME TO feeling;
+INSERT INTO days DEFAULT VALUES;
+SELECT * FROM good_days;
+DROP VIEW good_days;
+ALTER TABLE days ALTER m TYPE text;
+CREATE VIEW pairs (one, other) AS VALUES (1, 2), (3, 4);
+SELECT pg_get_viewdef('pairs');

@@ -32,6 +32,15 @@ CREATE UNIQUE INDEX ON people (id);
 ROLLBACK;
 INSERT INTO people VALUES (1, 'again', 9, true);
 
+BEGIN;
+CREATE INDEX inverse ON people ((1 / id));
+SAVEPOINT indexed;
+DROP INDEX inverse;
+INSERT INTO people (id, team) VALUES (0, 0);
+ROLLBACK TO indexed;
+INSERT INTO people (id, team) VALUES (0, 0);
+ROLLBACK;
+
 -- A concurrent build that fails leaves an invalid index, which REINDEX can finish.
 CREATE UNIQUE INDEX CONCURRENTLY one_id ON people (id);
 SELECT indisvalid FROM pg_index WHERE indexrelid = 'one_id'::regclass;

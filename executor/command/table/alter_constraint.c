@@ -1,5 +1,6 @@
 /* executor/command/table/alter_constraint.c: changing the constraints that a table has. */
 #include "catalog/edit.h"
+#include "executor/access.h"
 #include "executor/command/drop.h"
 #include "executor/command/table/alteration.h"
 #include "executor/command/table/constraint.h"
@@ -84,4 +85,27 @@ void alter_rename_constraint(Alteration *alteration, const AlterAction *action) 
                     table_name(alteration));
     draft->object.name = action->new_name;
     catalog_put(catalog, &draft->object);
+}
+
+/* PostgreSQL enforces foreign keys by triggers, so ALL turns off this table's end of each. */
+void alter_trigger_firing(Alteration *alteration, const AlterAction *action) {
+    Session *session = alteration->session;
+    Arena *arena = alteration->command->arena;
+    if (action->name)
+        raise_error(SQLSTATE_UNDEFINED_OBJECT, "trigger \"%s\" for table \"%s\" does not exist",
+                    action->name, table_name(alteration));
+    List keys = catalog_dependents(session->catalog, arena, alteration->relation, CLASS_CONSTRAINT);
+    for (int i = 0; i < keys.count && !action->user_triggers_only; i++) {
+        Constraint *draft = object_edit(arena, keys.items[i]);
+        if (draft->kind != CONSTRAINT_FOREIGN_KEY)
+            continue;
+        if (!session_is_superuser(session))
+            raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                        "permission denied: \"%s\" is a system trigger", draft->object.name);
+        if (draft->object.parent == alteration->relation)
+            draft->is_check_disabled = action->firing == 'D';
+        if (draft->referenced_table == alteration->relation)
+            draft->is_action_disabled = action->firing == 'D';
+        catalog_put(session->catalog, &draft->object);
+    }
 }

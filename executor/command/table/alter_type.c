@@ -131,8 +131,10 @@ static void bind_conversion(Retyping *retyping, const AlterAction *action, int i
                          "You might need to add an explicit cast.");
     if (!request.syntax && !is_assignable(source, column->type))
         raise_uncastable(retyping, "", column,
-                         error_format("You might need to specify \"USING %s::%s\".", quoted,
-                                      type_format(arena, column->type, column->typmod)));
+                         column->is_generated
+                             ? NULL
+                             : error_format("You might need to specify \"USING %s::%s\".", quoted,
+                                            type_format(arena, column->type, column->typmod)));
     retyping->formulas[index] = formula_build(retyping->session, arena, &request);
     retyping->rewrites |= !keeps_values(source, index, &retyping->old->columns[index], column);
 }

@@ -27,7 +27,7 @@ void alter_column_types(Alteration *alteration);
 
 /* alter_constraint.c */
 AlterFunction alter_drop_constraint, alter_validate_constraint, alter_constraint_timing,
-    alter_rename_constraint;
+    alter_rename_constraint, alter_trigger_firing;
 
 /* alter_name.c */
 AlterFunction alter_rename, alter_rename_column, alter_set_schema, alter_owner;

@@ -120,14 +120,24 @@ const Constraint *key_add(Command *command, Index *draft, bool is_initially_defe
     return catalog_put(session->catalog, &key->object);
 }
 
+static _Noreturn void raise_missing_key_column(const Command *command, const Table *table,
+                                               const ConstraintDefinition *definition,
+                                               const char *name) {
+    bool alters = command->statement->kind == STATEMENT_ALTER;
+    if (alters && definition->kind == DECLARED_PRIMARY_KEY)
+        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
+                    name, table->object.name);
+    raise_error_at(alters ? 0 : definition->position, SQLSTATE_UNDEFINED_COLUMN,
+                   "column \"%s\" named in key does not exist", name);
+}
+
 static List key_elements(Command *command, const Table *table,
                          const ConstraintDefinition *definition, List names) {
     List elements = {0};
     for (int i = 0; i < names.count; i++) {
         const Identifier *name = names.items[i];
         if (table_find_column(table, name->name) < 0 && !is_system_column_name(name->name))
-            raise_error_at(definition->position, SQLSTATE_UNDEFINED_COLUMN,
-                           "column \"%s\" named in key does not exist", name->name);
+            raise_missing_key_column(command, table, definition, name->name);
         IndexElement *element = ARENA_NEW(command->arena, IndexElement);
         element->column = name->name;
         list_append(command->arena, &elements, element);

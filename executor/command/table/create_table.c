@@ -150,15 +150,15 @@ static uint64_t load_rows(Command *command, const Table *table, const Program *p
 
 void command_create_table_as(Command *command) {
     const TableDefinition *definition = command->statement->table;
-    const Value *parameters = command->parameters;
-    ProgramRequest request = {definition->query, command->parameter_types,
-                              command->parameter_count};
-    const Program *program = definition->query->kind == STATEMENT_EXECUTE
-                                 ? prepared_select(command, definition->query->prepare, &parameters)
-                                 : program_build(command->session, command->arena, &request);
     Table *draft = begin_table(command, definition);
     if (!draft)
         return;
+    const Value *parameters = command->parameters;
+    ProgramRequest request = {definition->query, command->parameter_types, command->parameter_count,
+                              .binds_only = definition->with_no_data};
+    const Program *program = definition->query->kind == STATEMENT_EXECUTE
+                                 ? prepared_select(command, definition->query->prepare, &parameters)
+                                 : program_build(command->session, command->arena, &request);
     List names = definition->column_names;
     if (names.count > program->shape.column_count)
         raise_error(SQLSTATE_SYNTAX_ERROR, "too many column names were specified");

@@ -242,6 +242,9 @@ static List indexes_to_rebuild(Command *command) {
     for (int i = 0; i < tables.count; i++) {
         List indexes =
             table_indexes(command->session, command->arena, ((Chore *)tables.items[i])->relation);
+        if (!indexes.count && syntax->kind == OBJECT_TABLE)
+            send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
+                        "table \"%s\" has no indexes to reindex", name.name);
         for (int j = 0; j < indexes.count; j++)
             add_chore(command, &chores, ((Object *)indexes.items[j])->oid, (List){0});
     }
