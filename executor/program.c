@@ -57,6 +57,7 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     Binder binder =
         start_program(session, arena, request->parameter_types, request->parameter_count, count);
     binder.binds_only = binder.keeps_dependencies = request->binds_only;
+    binder.needs_no_rights = request->binds_only && request->needs_no_rights;
     Program *program = binder.program;
     program->statement = request->statement;
     program->query = bind_statement(&binder, request->statement);

@@ -14,9 +14,10 @@ typedef struct ProgramRequest {
     const Type *const *parameter_types;
     int parameter_count;
     bool may_add_parameters;
-    bool is_cursor;    /* For WHERE CURRENT OF, if its query allows that, */
-    bool is_sensitive; /* and for cursor stability too. */
-    bool binds_only;   /* Not planned, and left as it was written: for views and their text. */
+    bool is_cursor;       /* For WHERE CURRENT OF, if its query allows that, */
+    bool is_sensitive;    /* and for cursor stability too. */
+    bool binds_only;      /* Not planned, and left as it was written: for views and their text. */
+    bool needs_no_rights; /* With binds_only: it is the catalog's own text, bound to be printed. */
 } ProgramRequest;
 
 typedef struct TableLock {

@@ -19,8 +19,7 @@ static void void_output(const Conversion *conversion UNUSED, Value value UNUSED,
                         Buffer *out UNUSED) {
 }
 
-static Value refuse_input(const Conversion *conversion, const char *text UNUSED,
-                          size_t length UNUSED) {
+Value refuse_input(const Conversion *conversion, const char *text UNUSED, size_t length UNUSED) {
     raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot accept a value of type %s",
                 conversion->type->name);
 }

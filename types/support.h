@@ -30,5 +30,8 @@ void append_bytes_key(const Type *type, Value value, Buffer *out);
 Value bytes_borrow(const Conversion *conversion, const char *bytes, size_t length);
 void bytes_append(const Conversion *conversion, Value value, Buffer *out);
 
+/* The input methods of a type whose values only the server makes. */
+Value refuse_input(const Conversion *conversion, const char *text, size_t length);
+
 /* A builtin that changes nothing, such as unary plus. */
 Value first_argument(const Call *call);

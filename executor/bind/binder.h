@@ -57,7 +57,7 @@ typedef struct Binder {
     Arena *arena;
     Program *program;
     Scope *scope;
-    bool binds_only, keeps_dependencies;
+    bool binds_only, needs_no_rights, keeps_dependencies;
     List open_views;        /* Those whose queries are being bound. */
     const Type *value_type; /* Of VALUE, in a domain's check, */
     Slot value_slot;        /* and where it is. */

@@ -4,15 +4,20 @@
 #include "executor/names.h"
 #include "parser/parser.h"
 
-static void lock_for_binding(Session *session, const Object *relation, void *mode) {
-    require_access(session, relation);
+static void lock_for_printing(Session *session, const Object *relation, void *mode) {
     table_lock_for_statement(session->transaction, relation->oid, relation->name, *(LockMode *)mode,
                              TABLE_NAMED);
 }
 
+static void lock_for_binding(Session *session, const Object *relation, void *mode) {
+    require_access(session, relation);
+    lock_for_printing(session, relation, mode);
+}
+
 const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
                                   const SystemRelation **system) {
-    FoundRelation found = names_lock_relation_with(binder->session, name, lock_for_binding, &mode);
+    RelationLocker lock = binder->needs_no_rights ? lock_for_printing : lock_for_binding;
+    FoundRelation found = names_lock_relation_with(binder->session, name, lock, &mode);
     if (!found.object && !found.system)
         raise_undefined_relation(binder->session, name);
     *system = found.system;

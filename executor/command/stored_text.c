@@ -85,8 +85,9 @@ static const void *bind_place(Session *session, Arena *arena, ObjectClass class,
     if (class != CLASS_VIEW)
         return formula_build(session, arena, &place->request);
     List statements = parse_statements(arena, *place->text, strlen(*place->text));
-    return program_build(session, arena,
-                         &(ProgramRequest){statements.items[0], .binds_only = true});
+    return program_build(
+        session, arena,
+        &(ProgramRequest){statements.items[0], .binds_only = true, .needs_no_rights = true});
 }
 
 static bool is_bound(const StoredTexts *texts, Oid oid) {

@@ -1,5 +1,6 @@
 #include "executor/print/definition.h"
 
+#include "catalog/edit.h"
 #include "executor/print/printer.h"
 #include "parser/parser.h"
 #include "types/text.h"
@@ -181,9 +182,14 @@ const char *print_constraint(Session *session, Arena *arena, const Constraint *c
 }
 
 const char *print_view(Session *session, Arena *arena, const View *view, PrintOptions options) {
+    view = catalog_lock(session->catalog, &view->object, LOCK_ACCESS_SHARE);
+    if (!view)
+        return NULL;
     List statements = parse_statements(arena, view->query_text, strlen(view->query_text));
-    Program *program = program_build(
-        session, arena, &(ProgramRequest){.statement = statements.items[0], .binds_only = true});
+    Program *program = program_build(session, arena,
+                                     &(ProgramRequest){.statement = statements.items[0],
+                                                       .binds_only = true,
+                                                       .needs_no_rights = true});
     options.view = view;
     return arena_format(arena, "%s;", print_program(session, arena, program, options));
 }

@@ -46,6 +46,7 @@ CREATE ROLE information_schema_reader;
 SET ROLE information_schema_reader;
 SELECT count(*) FROM information_schema.columns WHERE table_schema = 'public';
 SELECT last_value FROM pg_sequences WHERE sequencename = 'child_n_seq';
+SELECT pg_get_viewdef('labels'); -- As in PostgreSQL, definitions are public.
 SELECT rolpassword FROM pg_authid;
 SELECT passwd FROM pg_shadow;
 RESET ROLE;

@@ -20,6 +20,7 @@ SELECT 'no.t'::regclass;
 SELECT ''::regclass;
 SELECT 'a.b.c.d'::regclass;
 SELECT '99999999999'::regclass;
+SELECT pg_get_expr('1', 0);
 SELECT 'nothing'::regtype;
 SELECT 'abs'::regproc;
 SELECT 'abs'::regprocedure;

@@ -120,6 +120,9 @@ static void char_append_key(const Type *type UNUSED, Value value, Buffer *out) {
 static const TypeMethods text_methods = {
     bytes_borrow, bytes_append, text_from_binary, bytes_append, compare_bytes, append_bytes_key,
 };
+static const TypeMethods node_tree_methods = {
+    refuse_input, bytes_append, refuse_input, bytes_append, compare_bytes, append_bytes_key,
+};
 static const TypeMethods varchar_methods = {
     bytes_borrow,     bytes_append, text_from_binary, bytes_append,       compare_bytes,
     append_bytes_key, pack_length,  cut_to_length,    format_with_length,
@@ -182,9 +185,14 @@ const Type type_char = {TYPE_CHAR,
                         CATEGORY_INTERNAL,
                         .methods = &char_methods,
                         .array = &type_char_array};
-const Type type_pg_node_tree = {
-    TYPE_PG_NODE_TREE, "pg_node_tree",    "pg_node_tree",          AS_BYTES, -1,
-    KIND_BASE,         CATEGORY_INTERNAL, .methods = &text_methods};
+const Type type_pg_node_tree = {TYPE_PG_NODE_TREE,
+                                "pg_node_tree",
+                                "pg_node_tree",
+                                AS_BYTES,
+                                -1,
+                                KIND_BASE,
+                                CATEGORY_INTERNAL,
+                                .methods = &node_tree_methods};
 const Type type_aclitem = {TYPE_ACLITEM,
                            "aclitem",
                            "aclitem",

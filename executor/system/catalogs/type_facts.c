@@ -127,7 +127,7 @@ static void index_routines(void) {
     Arena *arena = routines_by_oid.arena = arena_create();
     List builtins = builtins_all();
     for (int i = 0; i < builtins.count; i++)
-        if (!builtin_is_operator(builtins.items[i]))
+        if (((const Builtin *)builtins.items[i])->oid && !builtin_is_operator(builtins.items[i]))
             index_routine(builtins.items[i]);
     for (size_t i = 0; i < COUNT_OF(facts); i++)
         index_type_routines(arena, &facts[i]);

@@ -84,9 +84,11 @@ static Value get_rule(const Call *call) {
     PrintOptions options = print_options(call, 1);
     const char *name = print_relation(session, call->arena, view->object.oid,
                                       (PrintOptions){.is_for_storage = !options.is_pretty});
-    return value_string(
-        arena_format(call->arena, "CREATE RULE \"_RETURN\" AS\n    ON SELECT TO %s DO INSTEAD %s",
-                     name, print_view(session, call->arena, view, options)));
+    const char *query = print_view(session, call->arena, view, options);
+    if (!query)
+        return value_null();
+    return value_string(arena_format(
+        call->arena, "CREATE RULE \"_RETURN\" AS\n    ON SELECT TO %s DO INSTEAD %s", name, query));
 }
 
 /* For the kinds of object that weft does not have, no oid names one. */
