@@ -1,4 +1,5 @@
 /* Tables, views, sequences and system relations in FROM. */
+#include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/bind/binder.h"
 #include "executor/names.h"
@@ -107,7 +108,19 @@ static Query *bind_definition(Binder *binder, const void *view, const char *name
     return query;
 }
 
+/* Renaming a relation rewrites the text of the views over it. So the text is current, and stays so,
+ * only once the relations have been locked by their oids. */
+static const View *with_names_settled(CatalogView *catalog, const View *view) {
+    for (int i = 0; i < view->object.dependency_count; i++) {
+        const Object *named = catalog_find(catalog, view->object.dependencies[i].object);
+        if (named && (named->class == CLASS_TABLE || named->class == CLASS_VIEW))
+            catalog_lock(catalog, named, LOCK_ACCESS_SHARE);
+    }
+    return (const View *)catalog_find(catalog, view->object.oid);
+}
+
 static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
+    view = with_names_settled(binder->session->catalog, view);
     const char *name = view->object.name;
     note_lock(binder, &view->object, LOCK_ACCESS_SHARE);
     Query *query = bind_definition(binder, view, name, view->query_text, locking);
