@@ -35,13 +35,16 @@ static char persistence(Session *session, const Relation *relation) {
     return relation->table && relation->table->is_unlogged ? 'u' : 'p';
 }
 
+static const char *options_text(const Object *object) {
+    if (object->class == CLASS_TABLE)
+        return ((const Table *)object)->options;
+    if (object->class == CLASS_VIEW)
+        return ((const View *)object)->options;
+    return object->class == CLASS_INDEX ? ((const Index *)object)->options : NULL;
+}
+
 static Value options_array(Arena *arena, const Relation *relation) {
-    const Object *object = relation->object;
-    const char *options = !object                 ? NULL
-                          : relation->kind == 'r' ? relation->table->options
-                          : relation->kind == 'v' ? ((const View *)object)->options
-                          : relation->kind == 'i' ? ((const Index *)object)->options
-                                                  : NULL;
+    const char *options = relation->object ? options_text(relation->object) : NULL;
     ArrayBuilder array = {arena};
     for (char *rest = arena_copy_string(arena, options); rest;)
         array_builder_add(&array, value_string(strsep(&rest, ",")));

@@ -1,0 +1,42 @@
+"""pg_dump's output restores into a database that dumps the same."""
+
+import subprocess
+from pathlib import Path
+
+from support import ServerTestCase
+
+SCRIPTS = Path(__file__).resolve().parents[2] / "regress" / "sql"
+
+
+class DumpTest(ServerTestCase):
+    def run_client(self, database, *command, text=None):
+        done = subprocess.run(command, env=self.server.environment(database), input=text,
+                              capture_output=True, text=True)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        return done.stdout
+
+    def dump(self, database):
+        lines = self.run_client(database, "pg_dump").splitlines(keepends=True)
+        keyed = ("\\restrict", "\\unrestrict")  # Their key is new in every dump.
+        return "".join(line for line in lines if not line.startswith(keyed))
+
+    def round_trip(self, script):
+        self.run_client(self.database, "psql", "-Xq", "-f", SCRIPTS / script)
+        dump = self.dump(self.database)
+        copy = self.server.create_database()
+        self.run_client(copy, "psql", "-Xq", "-v", "ON_ERROR_STOP=1", text=dump)
+        self.assertEqual(self.dump(copy), dump)
+        return dump
+
+    def test_tables_types_and_comments(self):
+        dump = self.round_trip("describe.sql")
+        self.assertIn("CREATE DOMAIN public.price AS numeric(8,2) NOT NULL DEFAULT 1\n", dump)
+        self.assertNotIn("SCHEMA weft", dump)
+        self.assertNotIn("SCHEMA public", dump)
+
+    def test_expressions(self):
+        dump = self.round_trip("stored_expressions.sql")
+        self.assertIn("nextval('public.tally'::regclass)", dump)
+
+    def test_views(self):
+        self.assertIn("WITH RECURSIVE up(n) AS (", self.round_trip("view_text.sql"))
