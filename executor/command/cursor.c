@@ -167,6 +167,8 @@ static int64_t fetch(Portal *cursor, const FetchSyntax *syntax, RowStore *store)
     int64_t count = MAXIMUM(syntax->count, -FETCH_ALL);
     if (syntax->direction == FETCH_ABSOLUTE)
         return fetch_absolute(cursor, count, store);
+    if (count == 0 && store && syntax->direction == FETCH_BACKWARD)
+        require_scrollable(cursor);
     if (count == 0)
         return fetch_current(cursor, store);
     if (syntax->direction == FETCH_RELATIVE)

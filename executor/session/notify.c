@@ -7,6 +7,8 @@
 #include "executor/session/dialogue.h"
 
 enum { PAYLOAD_LIMIT_BYTES = 8000 };
+/* For all inboxes together. A listener that stays in one transaction never empties its own. */
+static const size_t queue_limit_bytes = (size_t)1 << 30;
 
 typedef enum IntentKind { INTENT_LISTEN, INTENT_UNLISTEN, INTENT_NOTIFY } IntentKind;
 
@@ -19,6 +21,7 @@ typedef struct Intent {
 
 typedef struct Notification {
     struct Notification *later;
+    uint32_t size;
     int32_t sender;
     char text[]; /* The channel and the payload, each with a terminator. */
 } Notification;
@@ -36,6 +39,7 @@ typedef struct Listener {
 
 static Latch listeners_latch;
 static Listener *listeners;
+static _Atomic size_t queued_bytes;
 
 static Listener *listener_of(Session *session) {
     if (session->dialogue->listener)
@@ -64,8 +68,10 @@ static void change_channels(Listener *listener, const Intent *intent) {
 }
 
 static void post(Listener *receiver, const Listener *sender, const HashEntry *text) {
-    Notification *notification =
-        memory_allocate_critical(sizeof *notification + text->key_length + 1);
+    size_t size = sizeof(Notification) + text->key_length + 1;
+    Notification *notification = memory_allocate_critical(size);
+    atomic_fetch_add(&queued_bytes, size);
+    notification->size = (uint32_t)size;
     notification->sender = sender->session->process_id;
     memcpy(notification->text, text->key, text->key_length);
     *(receiver->first ? &receiver->last->later : &receiver->first) = notification;
@@ -160,6 +166,8 @@ void notify_prepare_commit(Session *session) {
     if (listener->intents.count == 0 || listener->pending.count == 0)
         return;
     memory_check_limit();
+    if (atomic_load(&queued_bytes) >= queue_limit_bytes)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "too many notifications in the NOTIFY queue");
     lock_acquire(session->transaction, &(LockRequest){.tag = {LOCK_ON_OBJECT, session->database, 0},
                                                       .mode = LOCK_ACCESS_EXCLUSIVE});
 }
@@ -176,6 +184,7 @@ static Notification *empty_inbox(Listener *listener) {
 static void free_notifications(Notification *notification) {
     for (Notification *later; notification; notification = later) {
         later = notification->later;
+        atomic_fetch_sub(&queued_bytes, notification->size);
         memory_free(notification);
     }
 }
@@ -229,9 +238,8 @@ static bool next_channel(void *state, const Call *call UNUSED, Value *columns) {
     return true;
 }
 
-/* Each listener has an inbox of its own, so there is no shared queue that could fill. */
 static Value queue_usage(const Call *call UNUSED) {
-    return value_real(0);
+    return value_real(MINIMUM(1, (double)atomic_load(&queued_bytes) / (double)queue_limit_bytes));
 }
 
 static const SetFunction listening_channels = {start_channels, next_channel};
@@ -261,7 +269,7 @@ static const Builtin builtins[] = {
      VOLATILE,
      STRICT,
      queue_usage,
-     "how full the shared queue of notifications is"},
+     "the part of the space for undelivered notifications that is in use"},
     {0},
 };
 

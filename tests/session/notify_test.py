@@ -2,7 +2,7 @@
 
 import struct
 
-from support import ServerTestCase, wire
+from support import ServerTestCase, weft_only, wire
 
 
 def decode(reply):
@@ -54,6 +54,15 @@ class Notifications(ServerTestCase):
         self.assertEqual(self.listener.rows(channels), [("other",)])
         self.listener.query("DISCARD ALL")
         self.assertEqual(self.listener.rows(channels), [])
+
+    @weft_only
+    def test_waiting_notifications_are_counted(self):
+        usage = "SELECT pg_notification_queue_usage() > 0"
+        self.listener.query("BEGIN")
+        self.sender.query("NOTIFY jobs")
+        self.assertEqual(self.sender.value(usage), "t")
+        self.listener.query("COMMIT")
+        self.assertEqual(self.sender.value(usage), "f")
 
     def test_limits(self):
         for arguments in "NULL, ''", "repeat('c', 64), ''", "'jobs', repeat('p', 8000)":
