@@ -68,7 +68,8 @@ class Portals(ServerTestCase):
         self.exchange(wire.parse("COMMIT", "end"), wire.parse("SELECT 1", "one"))
         with self.assertSqlState("22012"):
             self.client.query("BEGIN; SELECT 1 / 0")
-        for message in wire.parse("SELECT 1"), wire.bind(statement="one"), wire.describe("S", "one"):
+        refused = wire.parse("SELECT 1"), wire.bind(statement="one"), wire.describe("S", "one")
+        for message in refused:
             self.assertEqual(self.exchange(message), ["25P02"])
         self.assertEqual(self.exchange(wire.describe("S", "end"), wire.bind(statement="end"),
                                        wire.execute()), ["ROLLBACK"])
@@ -95,7 +96,8 @@ class Portals(ServerTestCase):
         self.client.query("CREATE DOMAIN positive AS int NOT NULL CHECK (VALUE > 0)")
         types = [int(self.client.value("SELECT 'positive'::regtype::oid"))]
         self.assertEqual(self.client.execute("SELECT $1", [1], types).rows, [("1",)])
-        for value, format_code, sqlstate in (0, 0, "23514"), (bytes(4), 1, "23514"), (None, 0, "23502"):
+        cases = (0, 0, "23514"), (bytes(4), 1, "23514"), (None, 0, "23502")
+        for value, format_code, sqlstate in cases:
             with self.assertSqlState(sqlstate):
                 self.client.execute("SELECT $1", [value], types, [format_code])
 

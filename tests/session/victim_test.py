@@ -29,7 +29,8 @@ class IdleWound(VictimTestCase):
         self.older.query(f"{add(1, '= 1')}; COMMIT")
 
     def test_next_statement_fails_the_block(self):
-        for sql, sqlstate in ("SELECT 1", "40P01"), ("SELECT 1", "25P02"), ("ROLLBACK TO a", "40P01"):
+        steps = ("SELECT 1", "40P01"), ("SELECT 1", "25P02"), ("ROLLBACK TO a", "40P01")
+        for sql, sqlstate in steps:
             with self.assertSqlState(sqlstate):
                 self.younger.query(sql)
             self.assertEqual(self.younger.status, "E")
