@@ -214,9 +214,6 @@ void column_complete(Command *command, Table *draft, const DeclaredColumn *decla
 static void depend_on_inputs(Table *draft, int index, const StoredFormula *stored) {
     for (int i = 0; i < stored->column_count; i++) {
         int input = stored->columns[i];
-        if (input < 0)
-            raise_error(SQLSTATE_INVALID_COLUMN_REFERENCE,
-                        "cannot use system column in column generation expression");
         if (draft->columns[input].is_generated)
             error_raise(&(Error){
                 .sqlstate = SQLSTATE_INVALID_OBJECT_DEFINITION,

@@ -45,10 +45,6 @@ void constraint_verify(Command *command, const Constraint *constraint) {
 void check_bind(Command *command, const Table *table, Constraint *draft, const Syntax *syntax) {
     StoredFormula stored = stored_formula_bind(
         command, (FormulaRequest){syntax, draft->check_text, CLAUSE_CHECK, table});
-    for (int i = 0; i < stored.column_count; i++)
-        if (stored.columns[i] < 0)
-            raise_error(SQLSTATE_INVALID_COLUMN_REFERENCE,
-                        "system column reference in check constraint is invalid");
     draft->check_text = stored.text;
     draft->columns = stored.columns;
     draft->column_count = stored.column_count;
