@@ -13,6 +13,8 @@ extern const Family backend_family;
 extern const Family advisory_lock_family;
 extern const Family weft_family;
 extern const Family clock_value_family;
+extern const Family window_family;
+extern const Family ordered_set_family;
 
 /* Call once, before the first lookup of a type or a function. */
 void families_register(void);

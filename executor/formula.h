@@ -13,6 +13,9 @@ typedef enum Clause {
     CLAUSE_GROUP_BY,
     CLAUSE_HAVING,
     CLAUSE_WINDOW,
+    CLAUSE_FRAME_RANGE, /* These three are in the order of FrameUnit. */
+    CLAUSE_FRAME_ROWS,
+    CLAUSE_FRAME_GROUPS,
     CLAUSE_FILTER,
     CLAUSE_ORDER_BY,
     CLAUSE_LIMIT,

@@ -9,7 +9,12 @@ static Value count_finish(void *state, const Call *call UNUSED) {
     return value_integer(*(int64_t *)state);
 }
 
-static const Aggregate count = {sizeof(int64_t), count_step, count_finish};
+static bool count_retract(void *state, const Call *call UNUSED) {
+    --*(int64_t *)state;
+    return true;
+}
+
+static const Aggregate count = {sizeof(int64_t), count_step, count_finish, count_retract};
 
 typedef struct Extreme {
     bool has_value;
@@ -51,8 +56,14 @@ static Value extreme_finish(void *state, const Call *call UNUSED) {
     return extreme->has_value ? extreme->value : value_null();
 }
 
-static const Aggregate minimum = {sizeof(Extreme), minimum_step, extreme_finish};
-static const Aggregate maximum = {sizeof(Extreme), maximum_step, extreme_finish};
+/* Losing any other value than the extreme changes nothing. */
+static bool extreme_retract(void *state, const Call *call) {
+    const Type *type = type_base(call->argument_types[0]);
+    return type->methods->compare(type, call->arguments[0], ((const Extreme *)state)->value) != 0;
+}
+
+static const Aggregate minimum = {sizeof(Extreme), minimum_step, extreme_finish, extreme_retract};
+static const Aggregate maximum = {sizeof(Extreme), maximum_step, extreme_finish, extreme_retract};
 
 /* A boolean is an integer of one bit, so these serve both. */
 typedef struct Bits {

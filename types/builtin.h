@@ -22,13 +22,20 @@ typedef struct Call {
 
 typedef Value (*BuiltinFunction)(const Call *);
 
+/* The executor defines these. */
+typedef struct WindowCall WindowCall;
+typedef struct OrderedSet OrderedSet;
+
 /* The state starts as state_size zeroed bytes. call->arena lives as long as the state, so step
  * must not leave scratch there row after row, and must copy any argument that it keeps. finish
- * leaves the state usable, because a window goes on stepping. */
+ * changes nothing in the state, because a window goes on stepping, and its arena may be another. */
 typedef struct Aggregate {
     size_t state_size;
     void (*step)(void *state, const Call *);
     Value (*finish)(void *state, const Call *);
+    /* Optional: undoes the earliest step, as a frame slides. False means that it could not. */
+    bool (*retract)(void *state, const Call *);
+    Value (*of_ordered_set)(const OrderedSet *); /* WITHIN GROUP, instead of all the above. */
 } Aggregate;
 
 typedef struct SetColumn {
@@ -52,6 +59,7 @@ typedef enum BuiltinFlags {
     /* The last argument may be repeated, once or more, and each arrives as an argument of its own.
      */
     VARIADIC = 2,
+    NULL_LIST_IS_EMPTY = 4, /* A null VARIADIC array stands for no arguments, not for null. */
 } BuiltinFlags;
 
 typedef enum Comparison {
@@ -88,10 +96,11 @@ typedef struct Builtin {
     Oid result;
     Volatility volatility;
     unsigned flags;
-    BuiltinFunction function; /* NULL for the three kinds below. */
+    BuiltinFunction function; /* NULL for the four kinds below. */
     const char *description;
     const Aggregate *aggregate;
     const SetFunction *set;
+    Value (*window)(const WindowCall *);
     /* The six comparisons of every ordered type are derived from its compare method, and no table
      * lists them. The executor calls the method of the left argument's type. */
     Comparison comparison;

@@ -1,4 +1,4 @@
-/* Aggregate calls, GROUP BY, and the rule that a grouped query shows only its keys. */
+/* Aggregate calls, and the rule that a grouped query shows only its keys. */
 #include "executor/bind/binder.h"
 
 typedef struct SlotSearch {
@@ -13,20 +13,35 @@ static Visit note_highest_slot(Expression *expression, void *argument) {
     return VISIT_ARGUMENTS;
 }
 
+/* The arguments WITHIN GROUP that are evaluated once for the group, and not for its rows. */
+static int direct_count(const Expression *call) {
+    bool has_any = call->kind == EXPRESSION_AGGREGATE && call->aggregate->is_within_group;
+    return has_any ? call->aggregate->argument_count : 0;
+}
+
 /* An aggregate belongs to the innermost query whose columns it reads. */
 static Scope *owning_scope(Binder *binder, Expression *call, Slot first_inner_slot) {
     SlotSearch search = {first_inner_slot, -1};
-    expression_walk_deep(call, note_highest_slot, &search);
+    for (int i = direct_count(call); i < call->argument_count; i++)
+        expression_walk_deep(call->arguments[i], note_highest_slot, &search);
     Scope *scope = binder->scope;
     while (search.highest >= 0 && search.highest < scope->query->first_slot && scope->outer)
         scope = scope->outer;
+    for (int i = 0; scope != binder->scope && i < direct_count(call); i++) {
+        expression_walk_deep(call->arguments[i], note_highest_slot, &search);
+        if (search.highest >= scope->end_of_from)
+            raise_error_at(call->arguments[i]->position, SQLSTATE_GROUPING_ERROR,
+                           "outer-level aggregate cannot contain a lower-level variable in its "
+                           "direct arguments");
+    }
     return scope;
 }
 
 static void check_contents(const Expression *call) {
     for (int i = 0; i < call->argument_count; i++) {
         Expression *argument = call->arguments[i];
-        if (expression_contains(argument, EXPRESSION_AGGREGATE))
+        if (expression_contains(argument, EXPRESSION_AGGREGATE) ||
+            expression_contains(argument, EXPRESSION_GROUPING))
             raise_error_at(argument->position, SQLSTATE_GROUPING_ERROR,
                            "aggregate function calls cannot be nested");
         if (expression_contains(argument, EXPRESSION_WINDOW))
@@ -48,13 +63,9 @@ static void require_among_arguments(Expression *key, const Expression *call) {
         "in an aggregate with DISTINCT, ORDER BY expressions must appear in argument list");
 }
 
-static void add_modifiers(Binder *binder, const CallSyntax *syntax, Expression *call) {
-    List arguments = {0};
-    for (int i = 0; i < call->argument_count; i++) {
-        if (syntax->distinct)
-            require_order(binder, call->arguments[i], "equality");
-        list_append(binder->arena, &arguments, call->arguments[i]);
-    }
+/* Appends the keys of ORDER BY to the arguments. */
+static AggregateCall form_plain(Binder *binder, const CallSyntax *syntax, const Expression *call,
+                                List *arguments) {
     SortOrder *orders = ARENA_ARRAY(binder->arena, SortOrder, syntax->order_by.count);
     for (int i = 0; i < syntax->order_by.count; i++) {
         const SortSyntax *sort = syntax->order_by.items[i];
@@ -63,33 +74,57 @@ static void add_modifiers(Binder *binder, const CallSyntax *syntax, Expression *
         if (syntax->distinct)
             require_among_arguments(key, call);
         orders[i] = bind_sort_order(sort);
-        list_append(binder->arena, &arguments, key);
+        list_append(binder->arena, arguments, key);
     }
+    return (AggregateCall){call->argument_count, syntax->order_by.count, orders, syntax->distinct};
+}
+
+AggregateCall *add_aggregate_modifiers(Binder *binder, const CallSyntax *syntax, Expression *call) {
+    AggregateCall *form = ARENA_NEW(binder->arena, AggregateCall);
+    if (syntax->within_group)
+        *form = form_within_group(binder, syntax, call);
+    List arguments = {0};
+    for (int i = 0; i < call->argument_count; i++) {
+        if (syntax->distinct)
+            require_order(binder, call->arguments[i], "equality");
+        list_append(binder->arena, &arguments, call->arguments[i]);
+    }
+    if (!syntax->within_group)
+        *form = form_plain(binder, syntax, call, &arguments);
+    form->has_filter = syntax->filter;
     if (syntax->filter)
         list_append(binder->arena, &arguments,
                     bind_condition(binder, syntax->filter, CLAUSE_FILTER, "FILTER"));
-    AggregateCall form = {call->argument_count, syntax->order_by.count, orders, syntax->distinct,
-                          syntax->filter != NULL};
     Expression *whole = make_node(binder, call->kind, call->type, arguments);
-    call->aggregate = arena_copy(binder->arena, &form, sizeof form);
+    call->aggregate = form;
     call->arguments = whole->arguments;
     call->argument_count = whole->argument_count;
+    return form;
 }
 
-Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,
-                             Slot first_inner_slot) {
+void require_star_or_arguments(const CallSyntax *syntax, const Expression *call) {
     if (call->argument_count == 0 && !syntax->star)
         raise_error_at(call->position, SQLSTATE_WRONG_OBJECT_TYPE,
                        "%s(*) must be used to call a parameterless aggregate function",
                        syntax->name.name);
+}
+
+Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,
+                             Slot first_inner_slot) {
+    require_star_or_arguments(syntax, call);
     for (int i = 0; syntax->distinct && i < call->argument_count; i++)
         call->arguments[i] = coerce_unknown_to_text(binder, call->arguments[i]);
-    add_modifiers(binder, syntax, call);
+    add_aggregate_modifiers(binder, syntax, call);
+    return give_to_owner(binder, call, first_inner_slot);
+}
+
+Expression *give_to_owner(Binder *binder, Expression *call, Slot first_inner_slot) {
     check_contents(call);
     Scope *owner = owning_scope(binder, call, first_inner_slot);
     if (!clause_rules(owner->clause)->allows_aggregates)
-        raise_error_at(call->position, SQLSTATE_GROUPING_ERROR,
-                       "aggregate functions are not allowed in %s",
+        raise_error_at(call->position, SQLSTATE_GROUPING_ERROR, "%s are not allowed in %s",
+                       call->kind == EXPRESSION_GROUPING ? "grouping operations"
+                                                         : "aggregate functions",
                        clause_rules(owner->clause)->name);
     owner->has_aggregates = true;
     if (owner == binder->scope) {
@@ -104,44 +139,24 @@ Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expressio
     return reference;
 }
 
-static void add_group_key(Binder *binder, const Syntax *syntax) {
-    if (syntax->kind == SYNTAX_ROW && syntax->is_bare_row) {
-        for (int i = 0; i < syntax->list.count; i++)
-            add_group_key(binder, syntax->list.items[i]);
-        return;
-    }
-    Query *query = binder->scope->query;
-    Expression *key =
-        query_target(query, find_or_add_target(binder, syntax, CLAUSE_GROUP_BY, "GROUP BY"))
-            ->expression;
-    if (expression_contains(key, EXPRESSION_AGGREGATE))
-        raise_error_at(key->position, SQLSTATE_GROUPING_ERROR,
-                       "aggregate functions are not allowed in GROUP BY");
-    if (expression_contains(key, EXPRESSION_WINDOW))
-        raise_error_at(key->position, SQLSTATE_WINDOWING_ERROR,
-                       "window functions are not allowed in GROUP BY");
-    if (expression_contains(key, EXPRESSION_SET_CALL))
-        raise_unsupported(key->position, "a set-returning function in GROUP BY");
-    require_order(binder, key, "equality");
-    list_append(binder->arena, &query->group_keys, expression_copy(binder->arena, key));
-}
-
-void bind_group_by(Binder *binder, const SelectSyntax *syntax) {
-    for (int i = 0; i < syntax->group_by.count; i++)
-        add_group_key(binder, syntax->group_by.items[i]);
-    binder->scope->query->is_grouped = syntax->group_by.count > 0;
-}
-
 typedef struct Grouping {
     Binder *binder;
     Query *query;
+    bool is_in_direct_argument;
 } Grouping;
+
+static bool is_in_every_set(const Query *query, int key) {
+    for (int set = 0; set < query->grouping_sets.count; set++)
+        if (!query_groups_by(query, set, key))
+            return false;
+    return true;
+}
 
 static bool is_grouped_by_column(const Query *query, const Source *source, int column) {
     for (int i = 0; i < query->group_keys.count; i++) {
         const Expression *key = query->group_keys.items[i];
         if (key->kind == EXPRESSION_SLOT && key->slot == source->first_slot + column)
-            return true;
+            return is_in_every_set(query, i);
     }
     return false;
 }
@@ -165,35 +180,45 @@ static void add_determined_column(const Grouping *grouping, const Expression *co
     Query *query = grouping->query;
     const Source *source = column->column.source;
     if (!is_determined(grouping->binder, query, source))
-        raise_error_at(column->position, SQLSTATE_GROUPING_ERROR,
-                       "column \"%s.%s\" must appear in the GROUP BY clause or be used in an "
-                       "aggregate function",
-                       source ? source->name : "", column->column.name);
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_GROUPING_ERROR,
+            .message =
+                error_format("column \"%s.%s\" must appear in the GROUP BY clause or be used "
+                             "in an aggregate function",
+                             source ? source->name : "", column->column.name),
+            .detail =
+                grouping->is_in_direct_argument
+                    ? "Direct arguments of an ordered-set aggregate must use only grouped columns."
+                    : NULL,
+            .position = column->position});
     list_append(grouping->binder->arena, &query->carried,
                 expression_copy(grouping->binder->arena, column));
+}
+
+static bool read_if_key(const Grouping *grouping, Expression *expression) {
+    int index = find_group_key(grouping->query, expression);
+    if (index < 0 || grouping->binder->binds_only)
+        return index >= 0;
+    Expression key = {.kind = EXPRESSION_SLOT,
+                      .type = expression->type,
+                      .typmod = expression->typmod,
+                      .position = expression->position,
+                      .slot = grouping->query->group_slot + index};
+    if (expression->kind == EXPRESSION_SLOT)
+        key.column = expression->column;
+    *expression = key;
+    return true;
 }
 
 static Visit read_keys_instead(Expression *expression, void *argument) {
     Grouping *grouping = argument;
     Query *query = grouping->query;
     if (expression->kind == EXPRESSION_CONSTANT ||
-        (expression->kind == EXPRESSION_AGGREGATE && list_find(query->aggregates, expression) >= 0))
+        (expression->kind == EXPRESSION_AGGREGATE &&
+         list_find(query->aggregates, expression) >= 0) ||
+        (expression->kind == EXPRESSION_GROUPING && list_find(query->groupings, expression) >= 0) ||
+        read_if_key(grouping, expression))
         return VISIT_SKIP;
-    for (int i = 0; i < query->group_keys.count; i++) {
-        if (!expression_equals(expression, query->group_keys.items[i]))
-            continue;
-        if (!grouping->binder->binds_only) {
-            Expression key = {.kind = EXPRESSION_SLOT,
-                              .type = expression->type,
-                              .typmod = expression->typmod,
-                              .position = expression->position,
-                              .slot = query->group_slot + i};
-            if (expression->kind == EXPRESSION_SLOT)
-                key.column = expression->column;
-            *expression = key;
-        }
-        return VISIT_SKIP;
-    }
     if (expression->kind == EXPRESSION_SLOT && expression->slot >= query->first_slot &&
         expression->slot < grouping->binder->scope->end_of_from && expression->column.source)
         add_determined_column(grouping, expression);
@@ -202,9 +227,14 @@ static Visit read_keys_instead(Expression *expression, void *argument) {
 
 static Visit collect_aggregate(Expression *expression, void *argument) {
     Grouping *grouping = argument;
-    if (expression->kind != EXPRESSION_AGGREGATE)
+    bool is_grouping = expression->kind == EXPRESSION_GROUPING;
+    if (expression->kind != EXPRESSION_AGGREGATE && !is_grouping)
         return VISIT_ARGUMENTS;
-    list_append(grouping->binder->arena, &grouping->query->aggregates, expression);
+    if (is_grouping)
+        resolve_grouping(grouping->binder, expression);
+    List *calls = is_grouping ? &grouping->query->groupings : &grouping->query->aggregates;
+    if (list_find(*calls, expression) < 0) /* Windows share the keys that they inherit. */
+        list_append(grouping->binder->arena, calls, expression);
     return VISIT_SKIP;
 }
 
@@ -221,6 +251,17 @@ static void walk_late_clauses(Grouping *grouping,
     for (int i = 0; i < grouping->query->targets.count; i++)
         walk(query_target(grouping->query, i)->expression, visit, grouping);
     walk(grouping->query->having, visit, grouping);
+    for (int i = 0; i < grouping->query->windows.count; i++) {
+        const Window *window = grouping->query->windows.items[i];
+        for (int key = 0; key < window->keys.count; key++)
+            walk(window_key(window, key)->value, visit, grouping);
+    }
+    for (int i = 0; i < grouping->query->aggregates.count; i++) {
+        const Expression *call = grouping->query->aggregates.items[i];
+        for (int direct = 0; direct < direct_count(call); direct++)
+            walk(call->arguments[direct], visit,
+                 &(Grouping){grouping->binder, grouping->query, true});
+    }
 }
 
 void finish_grouping(Binder *binder) {
@@ -234,9 +275,13 @@ void finish_grouping(Binder *binder) {
     for (int i = 0; i < scope->borrowed_aggregates.count; i++) {
         Expression *aggregate = scope->borrowed_aggregates.items[i];
         aggregate->slot = binder_new_slots(binder, 1);
-        list_append(binder->arena, &query->aggregates, aggregate);
+        collect_aggregate(aggregate, &grouping);
         query_walk(query, point_at_borrowed, aggregate);
     }
     query->group_slot = binder_new_slots(binder, query->group_keys.count);
+    /* A constant is a key only as a whole target, which a set that lacks it shows as null. */
+    for (int i = 0; query->grouping_sets.count && i < query->targets.count; i++)
+        if (query_target(query, i)->expression->kind == EXPRESSION_CONSTANT)
+            read_if_key(&grouping, query_target(query, i)->expression);
     walk_late_clauses(&grouping, expression_walk_deep, read_keys_instead);
 }

@@ -162,8 +162,29 @@ Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
 /* aggregate.c */
 Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,
                              Slot first_inner_slot);
-void bind_group_by(Binder *binder, const SelectSyntax *syntax);
+void require_star_or_arguments(const CallSyntax *syntax, const Expression *call);
+/* Binds DISTINCT, ORDER BY and FILTER. */
+AggregateCall *add_aggregate_modifiers(Binder *binder, const CallSyntax *syntax, Expression *call);
+/* Hands an aggregate or a GROUPING() to the query that computes it, and returns how to read it. */
+Expression *give_to_owner(Binder *binder, Expression *call, Slot first_inner_slot);
 void finish_grouping(Binder *binder);
+
+/* grouping_sets.c */
+bool has_grouping_sets(const SelectSyntax *syntax); /* Which may be NULL. */
+void bind_group_by(Binder *binder, const SelectSyntax *syntax);
+int find_group_key(const Query *query, const Expression *expression); /* Or -1. */
+Expression *bind_grouping(Binder *binder, const Syntax *syntax);
+void resolve_grouping(Binder *binder, Expression *call);
+
+/* within_group.c */
+bool fits_within_group(const CallSyntax *syntax, const Builtin *builtin);
+void check_within_group(const CallSyntax *syntax, const Expression *call);
+AggregateCall form_within_group(Binder *binder, const CallSyntax *syntax, Expression *call);
+
+/* window.c */
+void bind_window_clause(Binder *binder, List syntaxes);
+Expression *finish_window_call(Binder *binder, const CallSyntax *syntax, Expression *call);
+void collect_window_calls(Binder *binder);
 
 /* subquery.c */
 Expression *bind_subquery(Binder *binder, const Syntax *syntax);
@@ -215,6 +236,9 @@ void collect_set_calls(Binder *binder, Expression *expression);
 /* The target that an item of ORDER BY, GROUP BY or DISTINCT ON means, added if need be. */
 int find_or_add_target(Binder *binder, const Syntax *syntax, Clause clause, const char *name);
 void bind_ordering(Binder *binder, const SelectSyntax *syntax);
+/* For what is evaluated once, before the query's rows are read. */
+Expression *bind_without_own_columns(Binder *binder, const Syntax *syntax, Clause clause,
+                                     const char *name);
 SortOrder bind_sort_order(const SortSyntax *syntax);
 void require_order(Binder *binder, const Expression *expression, const char *operator_kind);
 void bind_set_operation(Binder *binder, const SelectSyntax *syntax, SelectOptions options);

@@ -39,6 +39,37 @@ static Resolution resolve_among(Binder *binder, List candidates, List arguments)
     return resolve_call(binder->arena, candidates, types, arguments.count, false);
 }
 
+/* The last argument is an array of those that the function would take one by one. */
+static Resolution resolve_variadic(Binder *binder, List candidates, List arguments) {
+    List fitting = {0};
+    for (int i = 0; i < candidates.count; i++) {
+        const Builtin *builtin = candidates.items[i];
+        if (builtin->flags & VARIADIC && builtin->function &&
+            builtin_argument_count(builtin) == arguments.count)
+            list_append(binder->arena, &fitting, builtin);
+    }
+    if (!fitting.count)
+        return (Resolution){NO_CANDIDATE};
+    int last = arguments.count - 1;
+    const Expression *array = arguments.items[last];
+    const Type *element = type_base(array->type)->element;
+    List spread = list_copy(binder->arena, arguments);
+    spread.items[last] =
+        expression_constant(binder->arena, element ? element : &type_unknown, value_null());
+    Resolution resolution = resolve_among(binder, fitting, spread);
+    if (resolution.status != RESOLVED)
+        return resolution;
+    bool takes_any = resolution.builtin->arguments[last] == TYPE_ANY;
+    if (!element && takes_any)
+        raise_error_at(array->position, SQLSTATE_DATATYPE_MISMATCH,
+                       "VARIADIC argument must be an array");
+    if (!element && array->type != &type_unknown)
+        return (Resolution){NO_CANDIDATE};
+    resolution.argument_types[last] =
+        takes_any ? array->type : array_type_of(resolution.argument_types[last], array->position);
+    return resolution;
+}
+
 static _Noreturn void raise_unresolved(Binder *binder, QualifiedName name, List arguments,
                                        ResolutionStatus status) {
     Buffer signature = {.arena = binder->arena};
@@ -110,6 +141,10 @@ static List bind_arguments(Binder *binder, const CallSyntax *syntax, List candid
         else
             list_append(binder->arena, &arguments, bind_expression(binder, argument));
     }
+    for (int i = 0; syntax->within_group && i < syntax->order_by.count; i++) {
+        const SortSyntax *sort = syntax->order_by.items[i];
+        list_append(binder->arena, &arguments, bind_expression(binder, sort->expression));
+    }
     for (int i = 0; i < arguments.count; i++)
         if (!arguments.items[i])
             arguments.items[i] = expression_constant(binder->arena, &type_int4, value_integer(0));
@@ -149,16 +184,13 @@ static void finish_set_call(Binder *binder, Expression *call) {
 Expression *bind_call(Binder *binder, const Syntax *node) {
     const CallSyntax *syntax = node->call;
     QualifiedName name = syntax->name;
-    if (syntax->over)
-        raise_unsupported(node->position, "a window function");
-    if (syntax->within_group)
-        raise_unsupported(node->position, "WITHIN GROUP");
-    if (syntax->variadic)
-        raise_unsupported(node->position, "VARIADIC");
     Slot first_inner_slot = binder->program->slot_count;
     List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
     List arguments = bind_arguments(binder, syntax, candidates);
-    Resolution resolution = resolve_among(binder, candidates, arguments);
+    Resolution resolution = syntax->variadic ? resolve_variadic(binder, candidates, arguments)
+                                             : resolve_among(binder, candidates, arguments);
+    if (resolution.status == RESOLVED && !fits_within_group(syntax, resolution.builtin))
+        resolution.status = NO_CANDIDATE;
     if (resolution.status != RESOLVED) {
         Expression *cast = try_as_cast(binder, name, arguments);
         if (!cast)
@@ -166,10 +198,14 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
         return cast;
     }
     Expression *call = make_resolved_call(binder, resolution, arguments, node->position);
+    check_within_group(syntax, call);
+    if (syntax->over || call->builtin->window)
+        return finish_window_call(binder, syntax, call);
     if (call->kind == EXPRESSION_AGGREGATE)
         return finish_aggregate(binder, syntax, call, first_inner_slot);
     refuse_aggregate_syntax(syntax);
     call->is_sql_syntax = syntax->is_sql_syntax;
+    call->is_variadic = syntax->variadic && call->builtin->flags & VARIADIC;
     if (call->kind == EXPRESSION_SET_CALL)
         finish_set_call(binder, call);
     return call;

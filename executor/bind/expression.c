@@ -57,6 +57,20 @@ Expression *expression_copy(Arena *arena, const Expression *expression) {
     return copy;
 }
 
+bool window_order_follows_from(const Window *window, const Window *other) {
+    if (window->keys.count > other->keys.count)
+        return false;
+    for (int i = 0; i < window->keys.count; i++) {
+        const WindowKey *key = window_key(window, i), *given = window_key(other, i);
+        if (key->order.is_descending != given->order.is_descending ||
+            key->order.has_nulls_first != given->order.has_nulls_first ||
+            !expression_equals(key->value, given->value) ||
+            expression_volatility(key->value) == VOLATILE)
+            return false;
+    }
+    return true;
+}
+
 static bool aggregate_calls_equal(const AggregateCall *left, const AggregateCall *right) {
     return left->argument_count == right->argument_count &&
            left->order_count == right->order_count && left->is_distinct == right->is_distinct &&
@@ -74,6 +88,8 @@ static bool details_equal(const Expression *left, const Expression *right) {
     case EXPRESSION_SLOT:
         return left->slot == right->slot ||
                (left->column.is_temporary && right->column.is_temporary);
+    case EXPRESSION_CALL:
+        return left->is_variadic == right->is_variadic;
     case EXPRESSION_QUANTIFIED:
         return left->is_all == right->is_all;
     case EXPRESSION_IS:

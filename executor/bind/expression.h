@@ -44,6 +44,7 @@ typedef enum ExpressionKind {
     EXPRESSION_CURRENT_OF,
     /* An operator computes these from their arguments, and evaluating one only reads `slot`. */
     EXPRESSION_AGGREGATE, /* The function's, its ORDER BY keys, and its FILTER. */
+    EXPRESSION_GROUPING,  /* The keys that GROUPING() asks about. */
     EXPRESSION_WINDOW,    /* The function's, and its FILTER. */
     EXPRESSION_SET_CALL,
     EXPRESSION_KIND_COUNT,
@@ -70,12 +71,35 @@ typedef struct SortOrder {
     bool is_descending, has_nulls_first;
 } SortOrder;
 
+typedef struct WindowKey {
+    Expression *value;
+    SortOrder order;
+} WindowKey;
+
+typedef struct Window {
+    const WindowSyntax *syntax; /* Which has its name, and the shape of its frame. */
+    List keys;                  /* WindowKeys: those of PARTITION BY, then those of ORDER BY. */
+    int partition_count;
+    Expression *start_offset, *end_offset;
+} Window;
+
+static inline const WindowKey *window_key(const Window *window, int index) {
+    return window->keys.items[index];
+}
+
+/* Whether rows that are sorted for the other are sorted for this one too. */
+bool window_order_follows_from(const Window *window, const Window *other);
+
+static inline const char *frame_unit_name(FrameUnit unit) {
+    return unit == FRAME_RANGE ? "RANGE" : unit == FRAME_ROWS ? "ROWS" : "GROUPS";
+}
+
 typedef struct AggregateCall {
-    int argument_count; /* The function's own. */
+    int argument_count; /* The function's own; WITHIN GROUP, the direct ones. */
     int order_count;
     const SortOrder *orders;
-    bool is_distinct, has_filter;
-    const struct Window *window; /* Of an EXPRESSION_WINDOW. */
+    bool is_distinct, has_filter, is_within_group;
+    const Window *window; /* Of an EXPRESSION_WINDOW. */
 } AggregateCall;
 
 typedef struct Subscripts {
@@ -118,8 +142,12 @@ struct Expression {
             IsTest what;
             bool is_negated;
         } test;
-        bool is_all;              /* Of an EXPRESSION_QUANTIFIED. */
-        bool is_sql_syntax;       /* Of a call that was written as CURRENT_DATE, EXTRACT, ... */
+        bool is_all; /* Of an EXPRESSION_QUANTIFIED. */
+        struct {
+            bool is_sql_syntax; /* Of a call that was written as CURRENT_DATE, EXTRACT, ... */
+            bool is_variadic;   /* Its last argument is an array of arguments. */
+        };
+        const int *group_keys;    /* Of an EXPRESSION_GROUPING: which each argument is. */
         const char *const *names; /* Of a row's fields. */
         int field;                /* From zero. */
         Subscripts subscripts;

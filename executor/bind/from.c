@@ -91,9 +91,11 @@ bool query_can_be_merged(const Query *query, bool is_nullable) {
     return true;
 }
 
-/* A plain subquery's tables join the outer query's, so that its conditions and indexes apply. */
+/* A plain subquery's tables join the outer query's, so that its conditions and indexes apply. But
+ * grouping sets must tell its columns apart, even those that have one value. */
 Range *range_of_query(Binder *binder, Query *query, const char *name, bool is_nullable) {
-    if (binder->binds_only || !query_can_be_merged(query, is_nullable))
+    if (binder->binds_only || has_grouping_sets(binder->scope->syntax) ||
+        !query_can_be_merged(query, is_nullable))
         return range_of_subquery(binder, query, name);
     Source *source = join_sources(binder, JOIN_INNER, query->from, NULL, query->where);
     Range *range = range_new(binder, source, name, query->column_count);

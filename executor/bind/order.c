@@ -123,17 +123,22 @@ static Visit stop_at_own_column(Expression *expression, void *argument) {
     return is_own ? VISIT_STOP : VISIT_ARGUMENTS;
 }
 
+Expression *bind_without_own_columns(Binder *binder, const Syntax *syntax, Clause clause,
+                                     const char *name) {
+    OwnSlots own = {binder->scope->query->first_slot, binder->program->slot_count};
+    Expression *value = bind_in_clause(binder, syntax, clause);
+    if (expression_walk_deep(value, stop_at_own_column, &own))
+        raise_error_at(value->position, SQLSTATE_INVALID_COLUMN_REFERENCE,
+                       "argument of %s must not contain variables", name);
+    return value;
+}
+
 static Expression *bind_count(Binder *binder, const Syntax *syntax, Clause clause) {
     if (!syntax)
         return NULL;
-    OwnSlots own = {binder->scope->query->first_slot, binder->program->slot_count};
     const char *name = clause_rules(clause)->name;
-    Expression *count =
-        coerce_argument(binder, bind_in_clause(binder, syntax, clause), &type_int8, name);
-    if (expression_walk_deep(count, stop_at_own_column, &own))
-        raise_error_at(count->position, SQLSTATE_INVALID_COLUMN_REFERENCE,
-                       "argument of %s must not contain variables", name);
-    return count;
+    return coerce_argument(binder, bind_without_own_columns(binder, syntax, clause, name),
+                           &type_int8, name);
 }
 
 void bind_ordering(Binder *binder, const SelectSyntax *syntax) {

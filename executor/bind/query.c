@@ -56,6 +56,18 @@ static bool visit_modification(const Modification *modification, const PartVisit
                          visit_one(conflict->condition, visitor)));
 }
 
+static bool visit_windows(List windows, const PartVisitor *visitor) {
+    for (int i = 0; i < windows.count; i++) {
+        const Window *window = windows.items[i];
+        for (int key = 0; key < window->keys.count; key++)
+            if (visit_one(window_key(window, key)->value, visitor))
+                return true;
+        if (visit_one(window->start_offset, visitor) || visit_one(window->end_offset, visitor))
+            return true;
+    }
+    return false;
+}
+
 bool query_visit_parts(Query *query, const PartVisitor *visitor) {
     stack_check();
     for (int i = 0; i < query->common_tables.count; i++)
@@ -63,8 +75,8 @@ bool query_visit_parts(Query *query, const PartVisitor *visitor) {
             return true;
     if (source_visit_parts(query->from, visitor) || visit_one(query->where, visitor) ||
         visit_list(query->group_keys, visitor) || visit_list(query->aggregates, visitor) ||
-        visit_one(query->having, visitor) || visit_query(query->left, visitor) ||
-        visit_query(query->right, visitor) ||
+        visit_one(query->having, visitor) || visit_windows(query->windows, visitor) ||
+        visit_query(query->left, visitor) || visit_query(query->right, visitor) ||
         (query->modification && visit_modification(query->modification, visitor)))
         return true;
     for (int i = 0; i < query->targets.count; i++)

@@ -125,6 +125,21 @@ typedef struct Modification {
     OnConflict *on_conflict;
 } Modification;
 
+/* An item of GROUP BY. The last three kinds are in the order of their syntax's. */
+typedef enum GroupItemKind {
+    GROUP_KEY,
+    GROUP_LIST,
+    GROUP_ROLLUP,
+    GROUP_CUBE,
+    GROUP_SETS,
+} GroupItemKind;
+
+typedef struct GroupItem {
+    GroupItemKind kind;
+    int key;
+    List items;
+} GroupItem;
+
 typedef enum QueryKind { QUERY_SELECT, QUERY_UNION, QUERY_INTERSECT, QUERY_EXCEPT } QueryKind;
 
 /* The clauses are in the order in which they apply. */
@@ -136,12 +151,14 @@ struct Query {
 
     /* The later clauses read the keys from group_slot on, and no longer the sources' columns. */
     bool is_grouped;
+    List group_by; /* GroupItems, as written. */
     List group_keys;
+    List grouping_sets; /* Each has a bool for each key. Without any, there is one of all keys. */
     Slot group_slot;
     List carried; /* Columns that the keys determine, which keep their slots. */
-    List aggregates;
+    List aggregates, groupings;
     Expression *having;
-    List window_calls;
+    List windows, window_calls;
     List set_calls; /* Lists of calls that run in step, innermost first. */
 
     Modification *modification; /* Then the targets are RETURNING. */
@@ -187,6 +204,10 @@ bool source_walk(Source *source, ExpressionVisitor visit, void *argument);
 
 static inline Target *query_target(const Query *query, int index) {
     return query->targets.items[index];
+}
+
+static inline bool query_groups_by(const Query *query, int set, int key) {
+    return !query->grouping_sets.count || ((const bool *)query->grouping_sets.items[set])[key];
 }
 
 Volatility query_volatility(Query *query);

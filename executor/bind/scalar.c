@@ -196,10 +196,6 @@ static Expression *bind_selection(Binder *binder, const Syntax *syntax) {
     return node;
 }
 
-static Expression *refuse_grouping(Binder *binder UNUSED, const Syntax *syntax) {
-    raise_unsupported(syntax->position, "GROUPING SETS, ROLLUP or CUBE");
-}
-
 static Expression *refuse_named_argument(Binder *binder UNUSED, const Syntax *syntax) {
     raise_unsupported(syntax->position, "a named argument in this place");
 }
@@ -242,10 +238,7 @@ static Expression *(*const binders[])(Binder *, const Syntax *) = {
     [SYNTAX_EXISTS] = bind_subquery,
     [SYNTAX_ARRAY_QUERY] = bind_subquery,
     [SYNTAX_SQL_VALUE] = bind_sql_value,
-    [SYNTAX_GROUPING] = refuse_grouping,
-    [SYNTAX_ROLLUP] = refuse_grouping,
-    [SYNTAX_CUBE] = refuse_grouping,
-    [SYNTAX_GROUPING_SETS] = refuse_grouping,
+    [SYNTAX_GROUPING] = bind_grouping,
 };
 
 Expression *bind_expression(Binder *binder, const Syntax *syntax) {

@@ -128,6 +128,7 @@ Query *bind_select(Binder *binder, const SelectSyntax *syntax, SelectOptions opt
     bind_with(binder, syntax->with);
     if (syntax->kind == SELECT_PLAIN) {
         query->from = bind_from_list(binder, syntax->from, NULL);
+        bind_window_clause(binder, syntax->windows);
         bind_targets(binder, syntax->targets, CLAUSE_SELECT);
         query->where = bind_condition(binder, syntax->where, CLAUSE_WHERE, "WHERE");
         query->having = bind_condition(binder, syntax->having, CLAUSE_HAVING, "HAVING");
@@ -144,6 +145,7 @@ Query *bind_select(Binder *binder, const SelectSyntax *syntax, SelectOptions opt
             target->expression = coerce_unknown_to_text(binder, target->expression);
     }
     finish_grouping(binder);
+    collect_window_calls(binder);
     for (int i = 0; i < query->targets.count; i++)
         collect_set_calls(binder, query_target(query, i)->expression);
     finish_locking(binder);

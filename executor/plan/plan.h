@@ -13,6 +13,7 @@ typedef enum PlanKind {
     PLAN_JOIN,
     PLAN_LOOKUP,
     PLAN_AGGREGATE,
+    PLAN_WINDOW,
     PLAN_SET_CALLS,
     PLAN_PROJECT,
     PLAN_SORT,
@@ -81,6 +82,11 @@ struct Plan {
         struct {
             List keys, probes, watched;
         } lookup;
+        struct {
+            const Window *definition;
+            List calls;
+            bool sorts; /* If not, its input is in order. */
+        } window;
         List calls;      /* PLAN_SET_CALLS. */
         bool is_bounded; /* PLAN_SORT: only the rows up to the query's LIMIT are wanted. */
         bool stops_at_first_value; /* PLAN_AGGREGATE: a min or max whose input is in order. */

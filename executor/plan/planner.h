@@ -107,6 +107,9 @@ List order_units(Planner *planner, List units, List conditions, Place place);
 /* joins.c. Sets *is_ordered if the rows come in the wanted order. */
 Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered);
 
+/* windows.c */
+Plan *plan_windows(Planner *planner, Plan *input);
+
 /* query.c */
 Plan *plan_new(Planner *planner, PlanKind kind, Plan *input);
 void plan_query(Planner *planner, Query *query);

@@ -127,6 +127,7 @@ static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered)
     Plan *plan = query->is_grouped
                      ? plan_grouping(planner, query)
                      : plan_sources(planner, order_of_result(planner, query), is_ordered);
+    plan = plan_windows(planner, plan);
     for (int i = 0; i < query->set_calls.count; i++) {
         plan = plan_new(planner, PLAN_SET_CALLS, plan);
         plan->calls = *(const List *)query->set_calls.items[i];

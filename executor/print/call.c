@@ -85,7 +85,11 @@ void put_call(Printer *printer, const Expression *call) {
         }
     }
     put_function_name(printer, call->builtin);
-    put_expressions(printer, call->arguments, call->argument_count);
+    for (int i = 0; i < call->argument_count; i++) {
+        put(printer, i ? ", " : "");
+        put(printer, call->is_variadic && i == call->argument_count - 1 ? "VARIADIC " : "");
+        put_expression(printer, call->arguments[i]);
+    }
     put(printer, ")");
 }
 
@@ -103,18 +107,30 @@ void put_sort_order(Printer *printer, SortOrder order) {
         put(printer, order.has_nulls_first ? " NULLS FIRST" : " NULLS LAST");
 }
 
+void put_sort_key(Printer *printer, const Expression *key, SortOrder order) {
+    key = printer_resolve(printer, key);
+    bool wraps = key->kind != EXPRESSION_SLOT && key->kind != EXPRESSION_CONSTANT &&
+                 (printer->options.is_pretty || expression_looks_like_call(key) ||
+                  key->kind == EXPRESSION_CAST);
+    put(printer, wraps ? "(" : "");
+    put_expression(printer, key);
+    put(printer, wraps ? ")" : "");
+    put_sort_order(printer, order);
+}
+
 void put_aggregate(Printer *printer, const Expression *call) {
     const AggregateCall *aggregate = call->aggregate;
-    if (call->kind == EXPRESSION_WINDOW)
-        raise_unsupported(call->position, "a window function in a view");
     put_function_name(printer, call->builtin);
     put(printer, aggregate->is_distinct ? "DISTINCT " : "");
-    put(printer, !aggregate->argument_count && call->builtin->aggregate ? "*" : "");
+    put(printer, !aggregate->argument_count && !aggregate->order_count && call->builtin->aggregate
+                     ? "*"
+                     : "");
     put_expressions(printer, call->arguments, aggregate->argument_count);
     for (int i = 0; i < aggregate->order_count; i++) {
-        put(printer, i ? ", " : " ORDER BY ");
-        put_expression(printer, call->arguments[aggregate->argument_count + i]);
-        put_sort_order(printer, aggregate->orders[i]);
+        put(printer, i                            ? ", "
+                     : aggregate->is_within_group ? ") WITHIN GROUP (ORDER BY "
+                                                  : " ORDER BY ");
+        put_sort_key(printer, call->arguments[aggregate->argument_count + i], aggregate->orders[i]);
     }
     put(printer, ")");
     if (aggregate->has_filter) {
@@ -122,4 +138,6 @@ void put_aggregate(Printer *printer, const Expression *call) {
         put_uncast(printer, call->arguments[call->argument_count - 1]);
         put(printer, ")");
     }
+    if (aggregate->window)
+        put_over(printer, aggregate->window);
 }

@@ -261,6 +261,7 @@ static void put_keyword_list(Printer *printer, const Expression *list) {
         [EXPRESSION_COALESCE] = "COALESCE(",
         [EXPRESSION_GREATEST] = "GREATEST(",
         [EXPRESSION_LEAST] = "LEAST(",
+        [EXPRESSION_GROUPING] = "GROUPING(",
     };
     put_enclosed(printer, openings[list->kind], list, ")");
 }
@@ -391,6 +392,7 @@ static void (*const forms[EXPRESSION_KIND_COUNT])(Printer *, const Expression *)
     [EXPRESSION_SUBQUERY] = put_subquery,
     [EXPRESSION_CURRENT_OF] = put_current_of,
     [EXPRESSION_AGGREGATE] = put_aggregate,
+    [EXPRESSION_GROUPING] = put_keyword_list,
     [EXPRESSION_WINDOW] = put_aggregate,
     [EXPRESSION_SET_CALL] = put_call,
 };

@@ -13,6 +13,13 @@ Printer printer_start(Session *session, Arena *arena, PrintOptions options, int 
                      .slot_count = slot_count};
 }
 
+void name_results(Printer *printer, List calls) {
+    for (int i = 0; i < calls.count; i++) {
+        const Expression *call = calls.items[i];
+        printer->slots[call->slot].expression = call;
+    }
+}
+
 void put_identifier(Printer *printer, const char *name) {
     put(printer, quote_identifier(printer->arena, name));
 }

@@ -27,6 +27,9 @@ static inline void put(Printer *printer, const char *text) {
     buffer_append_string(&printer->out, text);
 }
 
+/* Makes the slot of each call stand for that call. */
+void name_results(Printer *printer, List calls);
+
 void put_identifier(Printer *printer, const char *name);
 /* Starts a line at the current indent plus `extra`. */
 void put_line(Printer *printer, int extra, const char *text);
@@ -51,6 +54,10 @@ const Expression *printer_resolve(const Printer *printer, const Expression *expr
 void put_constant(Printer *printer, const Expression *constant, bool names_type);
 void put_call(Printer *printer, const Expression *call);
 void put_aggregate(Printer *printer, const Expression *call);
+void put_over(Printer *printer, const Window *window);
+/* It either names the window that it is based on, or repeats what that says. */
+void put_window_definition(Printer *printer, const Window *window, bool names_base);
+void put_sort_key(Printer *printer, const Expression *key, SortOrder order);
 void put_sort_order(Printer *printer, SortOrder order);
 /* CURRENT_DATE and its kin. Gives false if the expression is not one. */
 bool put_sql_value(Printer *printer, const Expression *expression);

@@ -76,21 +76,38 @@ static void put_key(Printer *printer, const Query *query, int target) {
             print_type(printer->session, printer->arena, key->type, key->typmod, printer->options));
 }
 
-static void put_group_by(Printer *printer, const Query *query) {
-    for (int i = 0; i < query->group_keys.count; i++) {
-        int target = 0;
-        while (
-            target + 1 < query->targets.count &&
-            !expression_equals(
-                query->group_keys.items[i],
-                without_implicit_casts(printer, query_target(query, target)->expression)) &&
-            !expression_equals(query->group_keys.items[i], query_target(query, target)->expression))
-            target++;
-        if (i == 0)
-            put_clause(printer, 1, " GROUP BY ");
+static void put_group_key(Printer *printer, const Query *query, const Expression *key) {
+    int target = 0;
+    while (target + 1 < query->targets.count &&
+           !expression_equals(
+               key, without_implicit_casts(printer, query_target(query, target)->expression)) &&
+           !expression_equals(key, query_target(query, target)->expression))
+        target++;
+    put_key(printer, query, target);
+}
+
+static void put_group_items(Printer *printer, const Query *query, List items, bool are_sets) {
+    static const char *const openings[] = {[GROUP_LIST] = "(",
+                                           [GROUP_ROLLUP] = "ROLLUP(",
+                                           [GROUP_CUBE] = "CUBE(",
+                                           [GROUP_SETS] = "GROUPING SETS ("};
+    stack_check();
+    for (int i = 0; i < items.count; i++) {
+        const GroupItem *item = items.items[i];
+        bool is_key = item->kind == GROUP_KEY;
         put(printer, i ? ", " : "");
-        put_key(printer, query, target);
+        put(printer, !is_key ? openings[item->kind] : are_sets ? "(" : "");
+        if (is_key)
+            put_group_key(printer, query, query->group_keys.items[item->key]);
+        put_group_items(printer, query, item->items, item->kind == GROUP_SETS);
+        put(printer, !is_key || are_sets ? ")" : "");
     }
+}
+
+static void put_group_by(Printer *printer, const Query *query, const SelectSyntax *syntax) {
+    if (query->group_by.count)
+        put_clause(printer, 1, syntax->group_distinct ? " GROUP BY DISTINCT " : " GROUP BY ");
+    put_group_items(printer, query, query->group_by, false);
 }
 
 static bool starts_with_line(const Expression *expression) {
@@ -138,8 +155,9 @@ static void put_select(Printer *printer, const Query *query, const SelectSyntax 
     put_targets(printer, query, view, names_matter);
     put_from(printer, query->from, syntax->from);
     put_condition(printer, 1, " WHERE ", query->where);
-    put_group_by(printer, query);
+    put_group_by(printer, query, syntax);
     put_condition(printer, 0, " HAVING ", query->having);
+    put_window_clause(printer, query);
 }
 
 static void put_values(Printer *printer, const char *opening, const Source *values) {
@@ -267,10 +285,8 @@ static void put_named_query(Printer *printer, const Query *query, const SelectSy
     NameScope scope = {printer->scope, syntax->with};
     printer->scope = &scope;
     name_sources(printer, query->from, syntax->from);
-    for (int i = 0; i < query->aggregates.count; i++) { /* A subquery may read one by its slot. */
-        const Expression *aggregate = query->aggregates.items[i];
-        printer->slots[aggregate->slot].expression = aggregate;
-    }
+    name_results(printer, query->aggregates); /* A subquery may read one by its slot. */
+    name_results(printer, query->groupings);
     if (syntax->with)
         put_with(printer, query, syntax->with);
     printer->indent += query->kind == QUERY_SELECT ? INDENT_QUERY : 0;

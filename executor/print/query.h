@@ -26,6 +26,8 @@ bool is_common_table_name(const NameScope *scope, const char *name);
 void name_sources(Printer *printer, const Source *tree, List syntaxes);
 void put_from(Printer *printer, const Source *tree, List syntaxes);
 
+void put_window_clause(Printer *printer, const Query *query);
+
 /* Where the outputs' names cannot matter, one that has none is given none. */
 void put_query(Printer *printer, const Query *query, const SelectSyntax *syntax, bool names_matter);
 /* Starts a line that stands `extra` to the right of where the query began. */

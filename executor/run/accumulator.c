@@ -1,7 +1,6 @@
 #include "executor/run/accumulator.h"
 
 #include "executor/row_store.h"
-#include "executor/run/sorter.h"
 
 /* With DISTINCT or ORDER BY the accumulator is a Sorter, and the function runs only at the end. */
 static bool keeps_rows(const Expression *aggregate) {
@@ -39,12 +38,45 @@ static void keep_row(Sorter *sorter, const Expression *aggregate, Context *conte
     sorter_add(sorter, key_from_buffer(&key), kept);
 }
 
+static bool keep_ordered_row(Sorter *sorter, const Expression *aggregate, Context *context,
+                             Arena *lasting) {
+    const AggregateCall *form = aggregate->aggregate;
+    Buffer key = {context->arena};
+    Value first = value_null();
+    for (int i = 0; i < form->order_count; i++) {
+        const Expression *part = aggregate->arguments[form->argument_count + i];
+        Value value = evaluate(part, context);
+        if (value.is_null && aggregate->builtin->flags & STRICT)
+            return false;
+        key_append_column(
+            &key, part->type, value,
+            (KeyOrder){form->orders[i].is_descending, form->orders[i].has_nulls_first});
+        first = i ? first : value_copy(lasting, value);
+    }
+    sorter->arena = lasting;
+    sorter_add(sorter, key_from_buffer(&key), arena_copy(lasting, &first, sizeof first));
+    return true;
+}
+
+static Value finish_ordered_set(Sorter *sorter, const Expression *aggregate, Context *context) {
+    int count = aggregate->aggregate->argument_count;
+    Value *direct = ARENA_ARRAY(context->arena, Value, count);
+    evaluate_arguments(aggregate, count, context, direct);
+    Call call = call_for(aggregate, context, direct, count);
+    sorter->arena = context->arena;
+    sorter_sort(sorter);
+    return aggregate->builtin->aggregate->of_ordered_set(
+        &(OrderedSet){aggregate, &call, sorter->rows, sorter->count});
+}
+
 bool accumulator_add(void *accumulator, const Expression *aggregate, Context *context,
                      Arena *lasting) {
     const AggregateCall *form = aggregate->aggregate;
     if (form->has_filter &&
         !evaluate_test(aggregate->arguments[aggregate->argument_count - 1], context))
         return false;
+    if (form->is_within_group)
+        return keep_ordered_row(accumulator, aggregate, context, lasting);
     Value arguments[BUILTIN_MAX_ARGUMENTS];
     if (evaluate_arguments(aggregate, form->argument_count, context, arguments) &&
         aggregate->builtin->flags & STRICT)
@@ -62,6 +94,8 @@ bool accumulator_add(void *accumulator, const Expression *aggregate, Context *co
 Value accumulator_finish(void *accumulator, const Expression *aggregate, Context *context,
                          Arena *lasting) {
     const Aggregate *function = aggregate->builtin->aggregate;
+    if (function->of_ordered_set)
+        return finish_ordered_set(accumulator, aggregate, context);
     void *state = accumulator;
     if (keeps_rows(aggregate)) {
         Sorter *sorter = accumulator;

@@ -1,5 +1,5 @@
-/* GROUP BY and aggregates, by hashing. Groups come out in the order in which they were first met.
- */
+/* GROUP BY and aggregates, by hashing. The input is read once, into a table for each grouping set.
+ * Groups come out set by set, in the order in which they were first met. */
 #include "base/hash_map.h"
 #include "executor/run/accumulator.h"
 #include "executor/run/operator.h"
@@ -12,7 +12,8 @@ typedef struct Group {
 typedef struct Aggregation {
     Operator base;
     Arena *arena;
-    HashMap groups;
+    HashMap *groups; /* For each set. */
+    int set_count, set;
     size_t *offsets; /* Of each accumulator, and of their end. */
     bool is_built;
     const HashEntry *next;
@@ -22,6 +23,7 @@ static void open_aggregation(Operator *base) {
     Aggregation *self = (Aggregation *)base;
     List aggregates = base->plan->query->aggregates;
     self->arena = operator_new_arena(base);
+    self->set_count = MAXIMUM(1, base->plan->query->grouping_sets.count);
     self->offsets = ARENA_ARRAY(base->context.execution->arena, size_t, aggregates.count + 1);
     for (int i = 0; i < aggregates.count; i++)
         self->offsets[i + 1] = self->offsets[i] + accumulator_size(aggregates.items[i]);
@@ -31,44 +33,74 @@ static void rewind_aggregation(Operator *self) {
     ((Aggregation *)self)->is_built = false;
 }
 
-static Group *find_group(Aggregation *self, Buffer *key) {
+static void evaluate_keys(const Query *query, Context *context) {
+    for (int i = 0; i < query->group_keys.count; i++)
+        context->slots[query->group_slot + i] = evaluate(query->group_keys.items[i], context);
+}
+
+static Group *find_group(Aggregation *self, int set, Buffer *key) {
     const Query *query = self->base.plan->query;
-    Context *context = &self->base.context;
-    Value *keys = context->slots + query->group_slot;
+    const Value *slots = self->base.context.slots, *keys = slots + query->group_slot;
     key->length = 0;
-    for (int i = 0; i < query->group_keys.count; i++) {
-        const Expression *expression = query->group_keys.items[i];
-        keys[i] = evaluate(expression, context);
-        key_append_column(key, expression->type, keys[i], (KeyOrder){0});
-    }
-    HashEntry *entry = hash_map_insert(&self->groups, key->bytes, key->length);
+    for (int i = 0; i < query->group_keys.count; i++)
+        if (query_groups_by(query, set, i))
+            key_append_column(key, ((const Expression *)query->group_keys.items[i])->type, keys[i],
+                              (KeyOrder){0});
+    HashEntry *entry = hash_map_insert(&self->groups[set], key->bytes, key->length);
     if (entry->value)
         return entry->value;
     Group *group = entry->value =
         arena_zeroed(self->arena, sizeof *group + self->offsets[query->aggregates.count]);
-    group->keys = row_store_append(&(RowStore){self->arena, query->group_keys.count}, keys);
-    group->carried = slots_save(self->arena, context->slots, self->base.plan->slots);
+    Value *kept = ARENA_ARRAY(self->arena, Value, query->group_keys.count);
+    for (int i = 0; i < query->group_keys.count; i++)
+        kept[i] = query_groups_by(query, set, i) ? value_copy(self->arena, keys[i]) : value_null();
+    group->keys = kept;
+    group->carried = slots_save(self->arena, slots, self->base.plan->slots);
     return group;
+}
+
+static bool has_keys(const Query *query, int set) {
+    for (int i = 0; i < query->group_keys.count; i++)
+        if (query_groups_by(query, set, i))
+            return true;
+    return false;
 }
 
 static void build_groups(Aggregation *self) {
     Operator *base = &self->base;
     const Query *query = base->plan->query;
     arena_reset(self->arena);
-    self->groups = (HashMap){self->arena};
+    self->groups = ARENA_ARRAY(self->arena, HashMap, self->set_count);
+    Group **only = ARENA_ARRAY(self->arena, Group *, self->set_count);
     Buffer key = {self->arena};
-    Group *only = query->group_keys.count ? NULL : find_group(self, &key);
+    for (int set = 0; set < self->set_count; set++) {
+        self->groups[set].arena = self->arena;
+        only[set] = has_keys(query, set) ? NULL : find_group(self, set, &key);
+    }
     bool has_value = false;
     operator_rewind(base->input);
     while (!(has_value && base->plan->stops_at_first_value) && operator_next(base->input)) {
         arena_reset(base->context.arena);
-        Group *group = only ? only : find_group(self, &key);
-        for (int i = 0; i < query->aggregates.count; i++)
-            has_value = accumulator_add(group->accumulators + self->offsets[i],
-                                        query->aggregates.items[i], &base->context, self->arena);
+        evaluate_keys(query, &base->context);
+        for (int set = 0; set < self->set_count; set++) {
+            Group *group = only[set] ? only[set] : find_group(self, set, &key);
+            for (int i = 0; i < query->aggregates.count; i++)
+                has_value =
+                    accumulator_add(group->accumulators + self->offsets[i],
+                                    query->aggregates.items[i], &base->context, self->arena);
+        }
     }
     self->is_built = true;
-    self->next = self->groups.first;
+    self->set = 0;
+    self->next = self->groups[0].first;
+}
+
+/* A bit for each argument of GROUPING(), which is one if the set lacks that key. */
+static Value missing_keys(const Query *query, int set, const Expression *grouping) {
+    int64_t bits = 0;
+    for (int i = 0; i < grouping->argument_count; i++)
+        bits = 2 * bits + !query_groups_by(query, set, grouping->group_keys[i]);
+    return value_integer(bits);
 }
 
 static bool next_group(Operator *base) {
@@ -76,6 +108,8 @@ static bool next_group(Operator *base) {
     const Query *query = base->plan->query;
     if (!self->is_built)
         build_groups(self);
+    while (!self->next && self->set + 1 < self->set_count)
+        self->next = self->groups[++self->set].first;
     if (!self->next)
         return false;
     Group *group = self->next->value;
@@ -84,6 +118,10 @@ static bool next_group(Operator *base) {
     for (int i = 0; i < query->group_keys.count; i++)
         slots[query->group_slot + i] = group->keys[i];
     slots_restore(slots, base->plan->slots, group->carried);
+    for (int i = 0; i < query->groupings.count; i++) {
+        const Expression *grouping = query->groupings.items[i];
+        slots[grouping->slot] = missing_keys(query, self->set, grouping);
+    }
     for (int i = 0; i < query->aggregates.count; i++) {
         const Expression *aggregate = query->aggregates.items[i];
         slots[aggregate->slot] = accumulator_finish(group->accumulators + self->offsets[i],

@@ -196,3 +196,27 @@ Value evaluate_quantified(const Expression *expression, Context *context) {
     }
     return has_null ? value_null() : value_bool(!decisive);
 }
+
+/* The function gets the elements of its last argument, as if each had been written. */
+Value evaluate_variadic_call(const Expression *expression, Context *context) {
+    const Builtin *builtin = expression->builtin;
+    int fixed = expression->argument_count - 1;
+    Value written[BUILTIN_MAX_ARGUMENTS];
+    evaluate_arguments(expression, fixed + 1, context, written);
+    if (written[fixed].is_null && !(builtin->flags & NULL_LIST_IS_EMPTY))
+        return value_null();
+    Array list = array_open_or_empty(written[fixed]);
+    const Type *element = type_base(expression->argument_types[fixed])->element;
+    int count = fixed + list.count;
+    Value *arguments = ARENA_ARRAY(context->arena, Value, count);
+    const Type **types = ARENA_ARRAY(context->arena, const Type *, count);
+    for (int i = 0; i < count; i++) {
+        arguments[i] = i < fixed ? written[i] : array_element(&list, i - fixed);
+        types[i] = i < fixed ? expression->argument_types[i] : element;
+        if (arguments[i].is_null && builtin->flags & STRICT)
+            return value_null();
+    }
+    Call call = call_for(expression, context, arguments, count);
+    call.argument_types = types;
+    return builtin->function(&call);
+}

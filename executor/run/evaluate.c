@@ -199,6 +199,7 @@ static const Evaluator evaluators[EXPRESSION_KIND_COUNT] = {
     [EXPRESSION_SUBQUERY] = evaluate_subquery,
     [EXPRESSION_CURRENT_OF] = evaluate_current_of,
     [EXPRESSION_AGGREGATE] = evaluate_slot,
+    [EXPRESSION_GROUPING] = evaluate_slot,
     [EXPRESSION_WINDOW] = evaluate_slot,
     [EXPRESSION_SET_CALL] = evaluate_slot,
 };
@@ -208,6 +209,8 @@ Evaluator evaluator_for(const Expression *expression) {
     if (kind == EXPRESSION_COMPARE &&
         expression->arguments[0]->type->methods->compare == compare_integers)
         return compare_two_integers;
+    if (kind == EXPRESSION_CALL && expression->is_variadic)
+        return evaluate_variadic_call;
     if (kind == EXPRESSION_CAST && expression->cast.path.method == CAST_RELABEL)
         return evaluate_first_argument;
     if (kind == EXPRESSION_IS && expression->test.what == IS_NULL &&

@@ -46,6 +46,7 @@ Value evaluate_array(const Expression *expression, Context *context);
 Value evaluate_field(const Expression *expression, Context *context);
 Value evaluate_subscript(const Expression *expression, Context *context);
 Value evaluate_quantified(const Expression *expression, Context *context);
+Value evaluate_variadic_call(const Expression *expression, Context *context);
 Value evaluate_cast(const Expression *expression, Context *context);
 
 /* subquery.c. The second gives the distinct values that `x IN (subquery)` compares x with. */

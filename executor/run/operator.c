@@ -10,6 +10,7 @@ static const OperatorMethods *const methods_by_kind[PLAN_KIND_COUNT] = {
     [PLAN_JOIN] = &join_methods,
     [PLAN_LOOKUP] = &lookup_methods,
     [PLAN_AGGREGATE] = &aggregate_methods,
+    [PLAN_WINDOW] = &window_methods,
     [PLAN_SET_CALLS] = &set_calls_methods,
     [PLAN_PROJECT] = &project_methods,
     [PLAN_SORT] = &sort_methods,

@@ -19,6 +19,13 @@ static void integer_step(void *state, const Call *call) {
     sum->total += call->arguments[0].integer;
 }
 
+static bool integer_retract(void *state, const Call *call) {
+    IntegerSum *sum = state;
+    sum->count--;
+    sum->total -= call->arguments[0].integer;
+    return true;
+}
+
 static Value integer_sum_finish(void *state, const Call *call) {
     const IntegerSum *sum = state;
     if (sum->count == 0)
@@ -38,8 +45,10 @@ static Value integer_mean_finish(void *state, const Call *call) {
                           numeric_from_int64(call->arena, sum->count));
 }
 
-static const Aggregate integer_sum = {sizeof(IntegerSum), integer_step, integer_sum_finish};
-static const Aggregate integer_mean = {sizeof(IntegerSum), integer_step, integer_mean_finish};
+static const Aggregate integer_sum = {sizeof(IntegerSum), integer_step, integer_sum_finish,
+                                      integer_retract};
+static const Aggregate integer_mean = {sizeof(IntegerSum), integer_step, integer_mean_finish,
+                                       integer_retract};
 
 /* Numerics */
 
@@ -99,6 +108,8 @@ typedef struct NumericSum {
     int64_t count;
     double special; /* The sum of the values that are not finite, so zero if there are none. */
     Total values;
+    int64_t witness; /* The place, from one, of the last value known to have this scale: */
+    int witness_scale;
 } NumericSum;
 
 static void numeric_step(void *state, const Call *call) {
@@ -106,6 +117,10 @@ static void numeric_step(void *state, const Call *call) {
     Value number = call->arguments[0];
     sum->count++;
     if (numeric_is_small(number)) {
+        if (numeric_scale(number) >= sum->values.scale) {
+            sum->witness = sum->count;
+            sum->witness_scale = numeric_scale(number);
+        }
         total_add_small(&sum->values, call->arena, small_coefficient(number),
                         numeric_scale(number));
     } else if (numeric_is_finite(number)) {
@@ -114,6 +129,19 @@ static void numeric_step(void *state, const Call *call) {
     } else {
         sum->special += numeric_outline(number);
     }
+}
+
+/* The sum shows as many digits as its values do, so one that has them all must remain. */
+static bool numeric_retract(void *state, const Call *call) {
+    NumericSum *sum = state;
+    Value number = call->arguments[0];
+    if (!numeric_is_small(number) || sum->witness <= 1 || sum->witness_scale != sum->values.scale)
+        return false;
+    sum->count--;
+    sum->witness--;
+    total_add_small(&sum->values, call->arena, -(__int128)small_coefficient(number),
+                    numeric_scale(number));
+    return true;
 }
 
 static Value numeric_sum_finish(void *state, const Call *call) {
@@ -132,8 +160,10 @@ static Value numeric_mean_finish(void *state, const Call *call) {
                           numeric_from_int64(call->arena, sum->count));
 }
 
-static const Aggregate numeric_sum = {sizeof(NumericSum), numeric_step, numeric_sum_finish};
-static const Aggregate numeric_mean = {sizeof(NumericSum), numeric_step, numeric_mean_finish};
+static const Aggregate numeric_sum = {sizeof(NumericSum), numeric_step, numeric_sum_finish,
+                                      numeric_retract};
+static const Aggregate numeric_mean = {sizeof(NumericSum), numeric_step, numeric_mean_finish,
+                                       numeric_retract};
 
 /* Variances, of both */
 

@@ -253,7 +253,7 @@ static const Builtin builtins[] = {
      {TYPE_TEXT, TYPE_ANY},
      TYPE_TEXT,
      STABLE,
-     VARIADIC,
+     VARIADIC | NULL_LIST_IS_EMPTY,
      format,
      "fills in a template"},
     {1282,

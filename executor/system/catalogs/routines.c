@@ -63,7 +63,9 @@ static void read_proc(Session *session UNUSED, RowStore *rows) {
                     {"prorows", value_real(routine->set ? 1000 : 0)},
                     {"provariadic",
                      value_integer(routine->flags & VARIADIC ? routine->arguments[count - 1] : 0)},
-                    {"prokind", value_integer(routine->aggregate ? 'a' : 'f')},
+                    {"prokind", value_integer(routine->aggregate ? 'a'
+                                              : routine->window  ? 'w'
+                                                                 : 'f')},
                     {"proisstrict", value_bool(routine->flags & STRICT)},
                     {"proretset", value_bool(routine->set)},
                     {"provolatile", value_integer(routine->volatility)},
@@ -101,6 +103,12 @@ static const SystemColumn aggregate_columns[] = {{"aggfnoid", TYPE_REGPROC},
                                                  {"aggminitval", TYPE_TEXT},
                                                  {0}};
 
+static char aggregate_kind(const Builtin *routine) {
+    if (!routine->aggregate->of_ordered_set)
+        return 'n';
+    return routine->flags & VARIADIC ? 'h' : 'o';
+}
+
 static void read_aggregate(Session *session UNUSED, RowStore *rows) {
     List routines = routines_all();
     for (int i = 0; i < routines.count; i++) {
@@ -109,7 +117,7 @@ static void read_aggregate(Session *session UNUSED, RowStore *rows) {
             add_row(rows, aggregate_columns,
                     (Field[]){
                         {"aggfnoid", value_integer(routine->oid)},
-                        {"aggkind", value_integer('n')},
+                        {"aggkind", value_integer(aggregate_kind(routine))},
                         {"aggfinalmodify", value_integer('r')},
                         {"aggmfinalmodify", value_integer('r')},
                         {0},
