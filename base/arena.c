@@ -66,6 +66,10 @@ void arena_destroy(Arena *arena) {
     memory_free(arena);
 }
 
+void arena_destroy_on_error(Error *error UNUSED, void *arena) {
+    arena_destroy(arena);
+}
+
 /* Keeping the largest modest chunk lets a repeated statement run without calling malloc. */
 void arena_release(Arena *arena) {
     run_cleanups(arena);

@@ -18,6 +18,9 @@ Arena *arena_create(void);
  * its own only when it is used. */
 Arena *arena_create_child(Arena *parent);
 void arena_destroy(Arena *arena);
+/* For an ErrorFrame whose argument is an arena that nobody else would free. */
+struct Error;
+void arena_destroy_on_error(struct Error *error, void *arena);
 
 void arena_release(Arena *arena);
 /* Runs the cleanups, newest first, and frees everything. One small chunk is kept for reuse. */

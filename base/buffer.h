@@ -55,6 +55,11 @@ static inline uint64_t read_big_endian(const void *bytes, int width) {
     return number;
 }
 
+/* Unsigned LEB128: seven bits to a byte, least significant first. The reader advances past it, and
+ * returns false if it is cut short or too long. */
+void buffer_append_varint(Buffer *buffer, uint64_t number);
+bool read_varint(const char **bytes, const char *end, uint64_t *number);
+
 void buffer_append_integer(Buffer *buffer, int64_t number); /* In decimal. */
 void buffer_format(Buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 /* The contents with a terminator, which the length does not count. */

@@ -229,6 +229,7 @@ void catalog_attach_heap(CatalogView *view, Table *draft) {
         transaction_on_end(view->transaction, &reads_methods, draft->store.reads);
     }
     draft->store.heap = heap_create();
+    draft->store.heap->table = draft->object.oid;
     transaction_on_end(view->transaction, &heap_methods, draft->store.heap);
     table_derive(draft);
 }
@@ -250,6 +251,7 @@ const void *catalog_install(CatalogView *view, const Object *draft) {
     if (draft->class == CLASS_TABLE) {
         table = *(const Table *)draft;
         table.store.heap = table.store.heap ? table.store.heap : heap_create();
+        table.store.heap->table = draft->oid;
         table.store.reads = old ? ((const Table *)old)->store.reads : range_set_create();
         draft = &table.object;
     }

@@ -2,16 +2,10 @@
 
 #include "catalog/fields.h"
 
-static void append_count(Buffer *out, size_t count) {
-    for (; count >= 0x80; count >>= 7)
-        buffer_append_byte(out, (int)(count & 0x7f) | 0x80);
-    buffer_append_byte(out, (int)count);
-}
-
 /* Makes a block of all that was appended from `start` on, by moving its length in front of it. */
 static void close_block(Buffer *out, size_t start) {
     size_t length = out->length - start;
-    append_count(out, length);
+    buffer_append_varint(out, length);
     char prefix[10];
     size_t prefix_length = out->length - start - length;
     memcpy(prefix, out->bytes + start + length, prefix_length);
@@ -83,7 +77,7 @@ static void encode_struct(const Field *fields, const char *structure, Buffer *ou
     for (const Field *field = fields; field->number; field++) {
         if (is_left_out(field, structure + field->offset))
             continue;
-        append_count(out, (size_t)field->number);
+        buffer_append_varint(out, (size_t)field->number);
         size_t start = out->length;
         encode_member(field, structure, out);
         close_block(out, start);
@@ -113,15 +107,11 @@ static void require(bool condition, const char *fault) {
 }
 
 static size_t take_count(Block *block) {
-    size_t count = 0;
-    for (int shift = 0;; shift += 7) {
-        require(block->length > 0 && shift < 35, "a length is cut short or too large");
-        uint8_t byte = (uint8_t)*block->bytes++;
-        block->length--;
-        count |= (size_t)(byte & 0x7f) << shift;
-        if (byte < 0x80)
-            return count;
-    }
+    uint64_t count;
+    const char *end = block->bytes + block->length;
+    require(read_varint(&block->bytes, end, &count), "a length is cut short or too large");
+    block->length = (size_t)(end - block->bytes);
+    return count;
 }
 
 static Block take_block(Block *outer) {

@@ -1,6 +1,9 @@
 #include "catalog/sequence_counter.h"
 
 #include "base/memory.h"
+#include "storage/journal.h"
+
+enum { VALUES_TO_LOG_AHEAD = 32 };
 
 SequenceCounter *sequence_counter_create(SequenceState state) {
     SequenceCounter *counter = memory_allocate_critical(sizeof *counter);
@@ -15,9 +18,53 @@ SequenceState sequence_read(const Sequence *sequence) {
     return state;
 }
 
+static Entry entry_of(const Sequence *sequence) {
+    SequenceState state = sequence->counter->logged;
+    return (Entry){ENTRY_SEQUENCE,
+                   {sequence->object.oid, (uint64_t)state.last_value, state.is_called}};
+}
+
+/* Under the counter's latch, which keeps its entries in order. */
+static void log_state(const Sequence *sequence, SequenceState state, int64_t values_ahead) {
+    SequenceCounter *counter = sequence->counter;
+    counter->logged = state;
+    counter->values_logged_ahead = values_ahead;
+    if (!counter->database)
+        return;
+    Batch batch = {0};
+    bool was_unlimited = memory_set_unlimited(true);
+    batch_add(&batch, (Entry){ENTRY_DATABASE, {counter->database}});
+    batch_add(&batch, entry_of(sequence));
+    memory_set_unlimited(was_unlimited);
+    journal_append(&batch);
+}
+
+Entry sequence_start_logging(const Sequence *sequence, Oid database) {
+    SequenceCounter *counter = sequence->counter;
+    latch_acquire(&counter->latch);
+    log_state(sequence, counter->state, 0);
+    counter->database = database;
+    Entry entry = entry_of(sequence);
+    latch_release(&counter->latch);
+    return entry;
+}
+
+Entry sequence_logged_state(const Sequence *sequence) {
+    latch_acquire(&sequence->counter->latch);
+    Entry entry = entry_of(sequence);
+    latch_release(&sequence->counter->latch);
+    return entry;
+}
+
+void sequence_log_exactly(const Sequence *sequence) {
+    if (sequence->counter->values_logged_ahead)
+        sequence_write(sequence, sequence_read(sequence));
+}
+
 void sequence_write(const Sequence *sequence, SequenceState state) {
     latch_acquire(&sequence->counter->latch);
     sequence->counter->state = state;
+    log_state(sequence, state, 0);
     latch_release(&sequence->counter->latch);
 }
 
@@ -44,8 +91,17 @@ static int64_t take_values(const SequenceRules *rules, SequenceState *state, int
 }
 
 int64_t sequence_advance(const Sequence *sequence, int64_t *first) {
-    latch_acquire(&sequence->counter->latch);
-    int64_t count = take_values(&sequence->rules, &sequence->counter->state, first);
-    latch_release(&sequence->counter->latch);
+    SequenceCounter *counter = sequence->counter;
+    latch_acquire(&counter->latch);
+    int64_t count = take_values(&sequence->rules, &counter->state, first);
+    counter->values_logged_ahead -= count;
+    if (counter->values_logged_ahead < 0) {
+        SequenceRules rules = sequence->rules;
+        rules.cache = VALUES_TO_LOG_AHEAD;
+        SequenceState ahead = counter->state;
+        int64_t values_ahead = take_values(&rules, &ahead, &(int64_t){0});
+        log_state(sequence, ahead, values_ahead);
+    }
+    latch_release(&counter->latch);
     return count;
 }

@@ -1,5 +1,6 @@
 /* Locking a row that has been read, and finding out what became of it in the meantime. */
 #include "cc/cursor_hold.h"
+#include "cc/lock.h"
 #include "cc/protocol.h"
 #include "cc/row_lock.h"
 #include "storage/epoch.h"
@@ -99,15 +100,59 @@ static bool is_worth_locking(Claim claim) {
     return claim.status == CLAIM_UNCHANGED || claim.status == CLAIM_CHANGED;
 }
 
+static bool is_superseded(const Transaction *transaction, const Row *row, const Version *seen) {
+    epoch_pin();
+    bool has_newer = trace(transaction, row, seen).foreign;
+    epoch_unpin();
+    return has_newer;
+}
+
+/* A claim that is bound to fail still waits, as in PostgreSQL, for those who shared the version
+ * that it saw. Returns false if it would have to, and may not. */
+static bool await_key_sharers(Transaction *transaction, Row *row, const Version *seen,
+                              WaitPolicy wait) {
+    while (atomic_load(&row->lock) && is_superseded(transaction, row, seen)) {
+        Obstacle sharer = row_lock_find_key_sharer(transaction, row, seen);
+        if (!sharer.transaction)
+            break;
+        if (wait != WAIT_BLOCK)
+            return false;
+        lock_wait_for_transaction(transaction, sharer.transaction, sharer.generation);
+    }
+    return true;
+}
+
+/* Once KEY SHARE has passed an update that kept the key, PostgreSQL follows it to the row's later
+ * versions, and there it waits whatever the statement said. */
+static bool must_follow_update(const Transaction *transaction, const Row *row,
+                               const Version *seen) {
+    epoch_pin();
+    const Version *successor = NULL;
+    for (const Version *later = row_newest(row);
+         later && version_ordinal(later) > version_ordinal(seen); later = version_older(later))
+        successor = later;
+    bool follows = successor && !version_has(successor, VERSION_KEY_CHANGED | VERSION_DELETED) &&
+                   !trace(transaction, row, seen).has_changed_key;
+    epoch_unpin();
+    return follows;
+}
+
 Claim row_claim(const Writer *writer, Row *row, const Version *seen, LockMode mode, WaitPolicy wait,
                 ClaimPurpose purpose) {
     Transaction *transaction = writer->transaction;
+    if (mode == LOCK_FOR_KEY_SHARE && wait != WAIT_BLOCK &&
+        must_follow_update(transaction, row, seen))
+        wait = WAIT_BLOCK;
     LockRequest request = {.mode = mode,
                            .wait = wait,
                            .ends_if_row_changes = mode != LOCK_FOR_KEY_SHARE &&
                                                   protocol_of(transaction)->meet_newer_version};
-    RowLockOutcome outcome;
+    transaction_note_row_lock(transaction);
+    RowLockOutcome outcome = ROW_LOCK_REFUSED;
     do {
+        if (request.ends_if_row_changes && mode == LOCK_FOR_UPDATE &&
+            !await_key_sharers(transaction, row, seen, wait))
+            break;
         Claim early = examine(writer, row, seen, mode, purpose);
         if (!is_worth_locking(early))
             return early;
@@ -119,6 +164,8 @@ Claim row_claim(const Writer *writer, Row *row, const Version *seen, LockMode mo
     if (outcome == ROW_LOCK_REFUSED)
         return (Claim){CLAIM_SKIPPED};
     Claim claim = examine(writer, row, seen, mode, purpose);
+    if (mode == LOCK_FOR_KEY_SHARE && outcome == ROW_LOCK_GRANTED)
+        row_lock_note_shared_version(transaction, row, claim.version);
     if (claim.status == CLAIM_DELETED && outcome == ROW_LOCK_GRANTED) {
         transaction->action_count--; /* The lock, which would only hold up the next waiter. */
         row_lock_release(transaction, row, mode_bit(mode), 0);

@@ -207,6 +207,17 @@ static LockTag tag_of_transaction(const Transaction *transaction) {
     return (LockTag){LOCK_ON_TRANSACTION, 0, transaction->slot};
 }
 
+/* Each of the other's rollbacks to a savepoint wakes the waiter, which must not put off its
+ * timeouts. */
+static void keep_clock_if_resumed(Transaction *waiter, const Transaction *other) {
+    LockWait *wait = &waiter->wait;
+    TransactionWait *last = &wait->last_for_transaction;
+    if (last->own_id == waiter->id && last->command == waiter->command &&
+        last->other_id == other->id)
+        wait->started_us = last->started_us;
+    *last = (TransactionWait){waiter->id, other->id, waiter->command, wait->started_us};
+}
+
 void lock_wait_for_transaction(Transaction *waiter, Transaction *other, uint64_t generation) {
     LockRequest request = {.tag = tag_of_transaction(other), .mode = LOCK_SHARE};
     Partition *partition = lock_table_enter(request.tag);
@@ -216,6 +227,7 @@ void lock_wait_for_transaction(Transaction *waiter, Transaction *other, uint64_t
         Lock *lock = lock_table_find_or_add(partition, request.tag);
         lock_find_or_add_holder(lock, other)->modes = mode_bit(LOCK_EXCLUSIVE);
         lock_admit(lock, waiter, &request);
+        keep_clock_if_resumed(waiter, other);
     }
     lock_table_leave(partition);
     if (must_wait)

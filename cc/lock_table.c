@@ -143,6 +143,31 @@ static bool is_held_back(const Lock *lock, const Transaction *place, const LockR
     return false;
 }
 
+/* Of those who hold a row against the waiter, the one that PostgreSQL would wait for first. */
+static Transaction *first_holder_against(const Transaction *waiter) {
+    ModeSet conflicts = lock_mode_conflicts(waiter->wait.request->mode);
+    Transaction *first = NULL;
+    for (const Holder *holder = waiter->wait.lock->holders; holder; holder = holder->next) {
+        if (holder->owner == waiter || !(holder_modes(holder) & conflicts))
+            continue;
+        if (holder->owner == waiter->wait.awaited_holder)
+            return holder->owner;
+        if (!first || holder->owner->first_row_lock_us < first->first_row_lock_us)
+            first = holder->owner;
+    }
+    return first;
+}
+
+/* Returns whether the waiter has turned to another. Behind other waiters, it awaits none. */
+static bool choose_awaited_holder(Transaction *waiter) {
+    LockWait *wait = &waiter->wait;
+    const Transaction *before = wait->awaited_holder;
+    bool is_first =
+        wait->sees_one_holder && !is_held_back(wait->lock, waiter, wait->request, wait->is_upgrade);
+    wait->awaited_holder = is_first ? first_holder_against(waiter) : NULL;
+    return wait->awaited_holder && wait->awaited_holder != before;
+}
+
 /* A holder goes before the first waiter that waits for it anyway. */
 static Transaction **choose_place(Lock *lock, ModeSet held) {
     Transaction **link = &lock->first_waiter;
@@ -180,6 +205,10 @@ Admission lock_admit(Lock *lock, Transaction *transaction, const LockRequest *re
     wait->started_us = clock_monotonic_us();
     atomic_store(&wait->outcome, WAIT_PENDING);
     *place = transaction;
+    wait->sees_one_holder =
+        is_row && !request->is_fair && transaction->settings->deadlock_policy == DEADLOCK_DETECT;
+    wait->awaited_holder = NULL;
+    choose_awaited_holder(transaction);
     bool is_deadlock =
         !is_row && behind &&
         holder_modes(lock_find_holder(lock, behind)) & lock_mode_conflicts(request->mode);
@@ -211,6 +240,14 @@ static void remove_lock(Lock *lock) {
     memory_free(lock);
 }
 
+/* One whose search for a deadlock is still to come will wake for that anyway. */
+static void restart_clock(Transaction *waiter) {
+    int64_t now_us = clock_monotonic_us(), waited_us = now_us - waiter->wait.started_us;
+    waiter->wait.started_us = now_us;
+    if (waited_us >= waiter->settings->deadlock_timeout_ms * INT64_C(1000))
+        interrupt_wake(waiter->interrupts);
+}
+
 void lock_settle(Lock *lock) {
     for (Holder **link = &lock->holders, *holder; (holder = *link);) {
         if (holder_modes(holder)) {
@@ -229,6 +266,9 @@ void lock_settle(Lock *lock) {
         grant(lock, waiter, wait->request);
         lock_end_wait(waiter, WAIT_GRANTED);
     }
+    for (Transaction *waiter = lock->first_waiter; waiter; waiter = waiter->wait.next)
+        if (choose_awaited_holder(waiter))
+            restart_clock(waiter);
     if (!lock->holders && !lock->first_waiter)
         remove_lock(lock);
 }
@@ -238,7 +278,9 @@ bool lock_visit_blockers(const Transaction *waiter, bool (*visit)(Blocker, void 
     const LockWait *wait = &waiter->wait;
     if (!wait->lock)
         return false;
-    ModeSet conflicts = lock_mode_conflicts(wait->request->mode);
+    if (wait->awaited_holder)
+        return visit((Blocker){wait->awaited_holder, false}, argument);
+    ModeSet conflicts = wait->sees_one_holder ? 0 : lock_mode_conflicts(wait->request->mode);
     for (const Holder *holder = wait->lock->holders; holder; holder = holder->next)
         if (holder->owner != waiter && holder_modes(holder) & conflicts &&
             visit((Blocker){holder->owner, false}, argument))

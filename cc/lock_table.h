@@ -14,6 +14,7 @@ typedef struct Holder {
     Transaction *owner;
     ModeSet modes, session_modes;
     uint32_t session_counts[2]; /* Of its exclusive mode, and of any other. */
+    uint32_t shared_from;       /* Of a KEY SHARE lock: see row_lock.c. */
     struct Holder *next;        /* In order of arrival. */
 } Holder;
 
@@ -77,5 +78,8 @@ typedef struct Blocker {
 } Blocker;
 
 /* Calls `visit` with each transaction that the waiter waits for, until it returns true. Those who
- * hold the lock come first. */
+ * hold the lock come first.
+ *
+ * PostgreSQL waits for a row's queue and then for its holders one at a time, which decides when a
+ * deadlock is found and whose it is. Under `detect`, a row's waiter is blocked in the same way. */
 bool lock_visit_blockers(const Transaction *waiter, bool (*visit)(Blocker, void *), void *argument);

@@ -51,6 +51,12 @@ typedef struct LockTag {
     uint64_t key;
 } LockTag;
 
+/* Somebody to wait for: see lock_wait_for_transaction. */
+typedef struct Obstacle {
+    Transaction *transaction; /* NULL if there is none. */
+    uint64_t generation;
+} Obstacle;
+
 typedef enum WaitPolicy { WAIT_BLOCK, WAIT_SKIP_LOCKED, WAIT_NEVER } WaitPolicy;
 
 typedef struct LockRequest {

@@ -136,9 +136,22 @@ static bool is_pending(const Waiting *waiting) {
     return atomic_load(&waiting->transaction->wait.outcome) == WAIT_PENDING;
 }
 
+static void set_deadlines(Waiting *waiting) {
+    const Settings *settings = waiting->transaction->settings;
+    int64_t started_us = waiting->transaction->wait.started_us;
+    if (started_us == waiting->started_us)
+        return;
+    waiting->started_us = started_us;
+    waiting->check_at_us = started_us + settings->deadlock_timeout_ms * INT64_C(1000);
+    waiting->give_up_at_us = settings->lock_timeout_ms
+                                 ? started_us + settings->lock_timeout_ms * INT64_C(1000)
+                                 : CLOCK_NEVER;
+}
+
 static void sleep_in_queue(void *argument) {
     Waiting *waiting = argument;
-    for (int64_t now_us = waiting->started_us;; now_us = clock_monotonic_us()) {
+    for (;;) {
+        int64_t now_us = clock_monotonic_us();
         apply_policy(waiting, now_us);
         if (now_us >= waiting->check_at_us) {
             waiting->check_at_us = CLOCK_NEVER;
@@ -152,6 +165,7 @@ static void sleep_in_queue(void *argument) {
             interrupt_sleep(MINIMUM(waiting->check_at_us, waiting->give_up_at_us));
         if (!is_pending(waiting))
             return;
+        set_deadlines(waiting);
         /* When both timeouts have passed, the one that was due first speaks. */
         int64_t statement_deadline_us = waiting->transaction->interrupts->statement_deadline_us;
         if (clock_monotonic_us() >= waiting->give_up_at_us &&
@@ -162,16 +176,8 @@ static void sleep_in_queue(void *argument) {
 }
 
 static Waiting start_waiting(Transaction *transaction, const LockRequest *request) {
-    const Settings *settings = transaction->settings;
-    int64_t now_us = transaction->wait.started_us;
-    Waiting waiting = {.transaction = transaction,
-                       .request = request,
-                       .policy = settings->deadlock_policy,
-                       .started_us = now_us,
-                       .check_at_us = now_us + settings->deadlock_timeout_ms * INT64_C(1000),
-                       .give_up_at_us = CLOCK_NEVER};
-    if (settings->lock_timeout_ms)
-        waiting.give_up_at_us = now_us + settings->lock_timeout_ms * INT64_C(1000);
+    Waiting waiting = {transaction, request, transaction->settings->deadlock_policy};
+    set_deadlines(&waiting);
     bool ignores_age = waiting.policy == DEADLOCK_NO_WAIT || waiting.policy == DEADLOCK_TIMEOUT;
     if (transaction->awaits_safe_snapshot ||
         (ignores_age && transaction->victim_count >= SPARED_AFTER_ABORTS))

@@ -11,11 +11,6 @@
 bool range_lock_acquire(Transaction *transaction, const Store *store, const HeapIndex *index,
                         const KeyRange *range, Arena *scratch);
 
-typedef struct Obstacle {
-    Transaction *transaction; /* NULL if there is none. */
-    uint64_t generation;
-} Obstacle;
-
 /* Whose lock forbids this new key. If anyone's does, the key takes a place in line, so that new
  * readers wait behind it until range_lock_stop_waiting. */
 Obstacle range_lock_test_key(Transaction *transaction, const Store *store, const HeapIndex *index,

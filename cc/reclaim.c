@@ -69,14 +69,14 @@ static void prune_list(Garbage *garbage, RowList *list, RowFlags flag) {
     }
 }
 
-/* Parked rows are worth another look once the oldest snapshot has moved on. A busy connection also
- * waits for the list to double, so that a long one does not slow every batch. */
+/* Parked rows get another look whenever their list has doubled, so that a long one does not slow
+ * every batch; and from the janitor, once the oldest snapshot has moved on. */
 static void prune_batch(Garbage *garbage, bool is_thorough) {
     snapshot_find_horizon(&garbage->horizon);
     Timestamp oldest = garbage->horizon.spans[0].first;
     bool has_grown = garbage->parked.count >= 2 * garbage->parked_after_last_visit;
     bool may_be_free = oldest != garbage->oldest_at_last_visit || garbage->horizon.count == 1;
-    if (may_be_free && (is_thorough || has_grown)) {
+    if (has_grown || (is_thorough && may_be_free)) {
         prune_list(garbage, &garbage->parked, ROW_PARKED);
         garbage->parked_after_last_visit = garbage->parked.count;
         garbage->oldest_at_last_visit = oldest;

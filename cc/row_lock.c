@@ -34,14 +34,66 @@ static LockTag tag_of_row(const Transaction *transaction, const Row *row) {
     return (LockTag){LOCK_ON_ROW, transaction->database, (uintptr_t)row};
 }
 
+/* In PostgreSQL a lock is on a version, and KEY SHARE is the one mode that outlasts its version. So
+ * such a lock remembers where it began: the low bits of that ordinal, in the row's spare flags. */
+enum { ORDINAL_SHIFT = 8 };
+
+static uint32_t short_ordinal(const Version *version) {
+    return (uint32_t)version_ordinal(version) << ORDINAL_SHIFT;
+}
+
+static uint32_t shared_from_in(const Row *row) {
+    return atomic_load(&row->flags) >> ORDINAL_SHIFT << ORDINAL_SHIFT;
+}
+
+void row_lock_note_shared_version(const Transaction *transaction, Row *row,
+                                  const Version *version) {
+    if (atomic_load(&row->lock) != IN_TABLE) {
+        atomic_fetch_xor(&row->flags, shared_from_in(row) ^ short_ordinal(version));
+        return;
+    }
+    LockTag tag = tag_of_row(transaction, row);
+    Partition *partition = lock_table_enter(tag);
+    lock_find_holder(lock_table_find(partition, tag), transaction)->shared_from =
+        short_ordinal(version);
+    lock_table_leave(partition);
+}
+
+static bool shares_version(const Transaction *asker, const Holder *holder, const Version *version) {
+    return holder->owner && holder->owner != asker &&
+           holder->modes & mode_bit(LOCK_FOR_KEY_SHARE) &&
+           (int32_t)(short_ordinal(version) - holder->shared_from) >= 0;
+}
+
+/* The generation is read while the holder is known to hold, or else the word is read again. */
+Obstacle row_lock_find_key_sharer(const Transaction *transaction, const Row *row,
+                                  const Version *version) {
+    LockTag tag = tag_of_row(transaction, row);
+    Partition *partition = lock_table_enter(tag);
+    uint32_t word = atomic_load(&row->lock);
+    Holder sole = {.shared_from = shared_from_in(row)};
+    sole.owner = row_lock_sole_holder(word, &sole.modes);
+    const Holder *holder = word == IN_TABLE ? lock_table_find(partition, tag)->holders : &sole;
+    while (holder && !shares_version(transaction, holder, version))
+        holder = holder->next;
+    Obstacle sharer =
+        holder ? (Obstacle){holder->owner, atomic_load(&holder->owner->generation)} : (Obstacle){0};
+    bool has_changed = atomic_load(&row->lock) != word;
+    lock_table_leave(partition);
+    return has_changed ? (Obstacle){0} : sharer;
+}
+
 static Admission admit_in_table(Transaction *transaction, Row *row, const LockRequest *request) {
     Partition *partition = lock_table_enter(request->tag);
     Lock *lock = lock_table_find_or_add(partition, request->tag);
     lock->table = request->table;
     ModeSet modes;
     Transaction *holder = row_lock_sole_holder(atomic_exchange(&row->lock, IN_TABLE), &modes);
-    if (holder)
-        lock_find_or_add_holder(lock, holder)->modes = modes;
+    if (holder) {
+        Holder *entry = lock_find_or_add_holder(lock, holder);
+        entry->modes = modes;
+        entry->shared_from = shared_from_in(row);
+    }
     Admission admission = lock_admit(lock, transaction, request);
     lock_table_leave(partition);
     return admission;

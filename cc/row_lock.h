@@ -25,6 +25,12 @@ void row_lock_release(Transaction *transaction, Row *row, ModeSet modes, Timesta
 
 ModeSet row_lock_held_modes(const Transaction *transaction, const Row *row);
 
+/* Call the first on gaining KEY SHARE. The second finds another who has had it since that version.
+ */
+void row_lock_note_shared_version(const Transaction *transaction, Row *row, const Version *version);
+Obstacle row_lock_find_key_sharer(const Transaction *transaction, const Row *row,
+                                  const Version *version);
+
 /* The header's word for a sole holder, and back. The holder is NULL if the word has none. */
 uint32_t row_lock_word(const Transaction *holder, ModeSet modes);
 Transaction *row_lock_sole_holder(uint32_t word, ModeSet *modes);

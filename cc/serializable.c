@@ -225,8 +225,8 @@ static void stop_running(Serializable *member) {
 
 Timestamp serializable_commit(Transaction *transaction) {
     Serializable *member = transaction->serializable;
-    if (!member)
-        return 0;
+    if (!member) /* Being read-only does not keep it from its temporary tables. */
+        return transaction->has_written ? snapshot_publish_commit(transaction) : 0;
     graph_enter();
     bool is_doomed = atomic_load(&member->is_doomed);
     if (!is_doomed) {

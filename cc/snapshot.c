@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "cc/protocol.h"
 #include "cc/serializable.h"
+#include "storage/journal.h"
 
 /* Transaction.commit_state is zero while it runs, COMMITTING with its id once it has decided to
  * commit, and then its time. A reader who meets COMMITTING does not wait: it draws a time for the
@@ -12,7 +13,7 @@
  * will be later than its own snapshot. */
 #define COMMITTING STAMP_PENDING
 
-static _Alignas(CACHE_LINE_BYTES) _Atomic Timestamp commit_clock = 1;
+static _Alignas(CACHE_LINE_BYTES) _Atomic Timestamp commit_clock = TIMESTAMP_FIRST;
 
 Timestamp snapshot_clock(void) {
     return atomic_load(&commit_clock);
@@ -24,6 +25,8 @@ static uint64_t settle_commit(Transaction *writer, uint64_t state) {
 }
 
 Timestamp snapshot_publish_commit(Transaction *transaction) {
+    if (transaction->log_entries)
+        journal_append(transaction->log_entries);
     uint64_t state = COMMITTING | atomic_load(&transaction->id);
     atomic_store(&transaction->commit_state, state);
     return settle_commit(transaction, state);

@@ -1,5 +1,6 @@
 #include "cc/transaction.h"
 
+#include "base/clock.h"
 #include "base/vector.h"
 #include "cc/cursor_hold.h"
 #include "cc/lock.h"
@@ -19,6 +20,10 @@ uint64_t transaction_last_id(void) {
     return atomic_load(&last_id);
 }
 
+void transaction_skip_ids_up_to(uint64_t id) {
+    atomic_store(&last_id, id);
+}
+
 void transaction_begin(Transaction *transaction) {
     assert(!transaction_is_open(transaction));
     const Settings *settings = transaction->settings;
@@ -33,6 +38,7 @@ void transaction_begin(Transaction *transaction) {
     };
     transaction->command = 0;
     transaction->has_written = false;
+    atomic_store_explicit(&transaction->first_row_lock_us, 0, memory_order_relaxed);
     transaction->abort_cause = ABORT_ERROR;
 }
 
@@ -50,6 +56,12 @@ uint32_t transaction_next_command(Transaction *transaction) {
         raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED,
                     "cannot have more than 2^32-2 commands in a transaction");
     return ++transaction->command;
+}
+
+void transaction_note_row_lock(Transaction *transaction) {
+    if (!atomic_load_explicit(&transaction->first_row_lock_us, memory_order_relaxed))
+        atomic_store_explicit(&transaction->first_row_lock_us, clock_monotonic_us(),
+                              memory_order_relaxed);
 }
 
 void transaction_record(Transaction *transaction, Action action) {
@@ -97,8 +109,6 @@ static bool locks_a_row(const Action *action) {
 static void undo(Transaction *transaction, TransactionMark mark, bool keeps_read_locks) {
     Action *first = transaction->actions + mark,
            *end = transaction->actions + transaction->action_count;
-    epoch_unpin();
-    range_lock_stop_waiting(transaction);
     reclaim_undo_writes(transaction, mark);
     for (Action *action = first; action < end; action++)
         action->survives_savepoint &= keeps_read_locks;
@@ -106,7 +116,7 @@ static void undo(Transaction *transaction, TransactionMark mark, bool keeps_read
         if (locks_a_row(action) && !action->survives_savepoint)
             row_lock_release(transaction, action->row, action->modes, 0);
     for (Action *action = end; action-- > first;)
-        if (action->kind == ACTION_CUSTOM && action->methods->undo)
+        if (action->kind == ACTION_CUSTOM && action->methods->undo && !action->survives_savepoint)
             action->methods->undo(action->argument);
     for (Action *action = end; action-- > first;)
         if (action->kind == ACTION_LOCK && !action->survives_savepoint)
@@ -117,7 +127,32 @@ static void undo(Transaction *transaction, TransactionMark mark, bool keeps_read
             transaction->actions[transaction->action_count++] = *action;
 }
 
+static void release_heap(void *heap) {
+    heap_release(heap);
+}
+
+/* The rollback may undo the making of a heap in which read locks live on. */
+static void retain_locked_heaps(Transaction *transaction, TransactionMark mark) {
+    static const ActionMethods methods = {release_heap, release_heap};
+    bool may_free_heaps = false;
+    const Heap *retained = NULL;
+    for (size_t i = mark, end = transaction->action_count; i < end; i++) {
+        Action action = transaction->actions[i];
+        may_free_heaps |= action.kind == ACTION_CUSTOM && !action.survives_savepoint;
+        if (!may_free_heaps || action.kind != ACTION_ROW_LOCK || !action.survives_savepoint ||
+            action.heap == retained)
+            continue;
+        heap_retain(action.heap);
+        retained = action.heap;
+        transaction_record(transaction, (Action){ACTION_CUSTOM, .survives_savepoint = true,
+                                                 .methods = &methods, .argument = action.heap});
+    }
+}
+
 void transaction_rollback_to(Transaction *transaction, TransactionMark mark) {
+    epoch_unpin();
+    range_lock_stop_waiting(transaction);
+    retain_locked_heaps(transaction, mark);
     if (mark < transaction->action_count)
         undo(transaction, mark, true);
     transaction->abort_cause = ABORT_ERROR;
@@ -125,6 +160,7 @@ void transaction_rollback_to(Transaction *transaction, TransactionMark mark) {
 }
 
 void transaction_take_back(Transaction *transaction, TransactionMark mark) {
+    range_lock_stop_waiting(transaction);
     if (mark < transaction->action_count)
         undo(transaction, mark, false);
     lock_wake_transaction_waiters(transaction);

@@ -40,13 +40,22 @@ typedef struct Action {
 
 typedef enum WaitOutcome { WAIT_GRANTED, WAIT_PENDING, WAIT_INTERRUPTED, WAIT_VICTIM } WaitOutcome;
 
+typedef struct TransactionWait {
+    uint64_t own_id, other_id;
+    uint32_t command;
+    int64_t started_us;
+} TransactionWait;
+
 /* Guarded by the latch of the awaited lock's partition. */
 typedef struct LockWait {
     struct Lock *lock; /* NULL unless it waits. */
     const LockRequest *request;
     Transaction *next;
     bool is_upgrade;
-    int64_t started_us;
+    _Atomic int64_t started_us; /* It starts again when a row's waiter turns to another holder. */
+    bool sees_one_holder;       /* See lock_visit_blockers. */
+    Transaction *awaited_holder;
+    TransactionWait last_for_transaction;
     _Atomic WaitOutcome outcome; /* Stored last by whoever ends the wait. */
     uint64_t search_mark;
     char *cycle; /* For a victim: the cycle in words, and who in it waited for this one. */
@@ -109,7 +118,8 @@ struct Transaction {
     _Atomic uint64_t age;        /* The id of its first attempt. */
     _Atomic uint64_t generation; /* Rises after each end, and each rollback to a savepoint. */
     _Atomic bool has_waiters;
-    _Atomic uint64_t commit_state; /* See cc/snapshot.c for these three. */
+    _Atomic int64_t first_row_lock_us; /* Orders holders as PostgreSQL's transaction ids would. */
+    _Atomic uint64_t commit_state;     /* See cc/snapshot.c for these three. */
     _Atomic Timestamp first_snapshot, last_snapshot;
     _Atomic(const struct Protocol *) protocol; /* NULL until the first statement. */
     _Atomic bool awaits_safe_snapshot;
@@ -133,6 +143,7 @@ struct Transaction {
     struct RangeRecord *awaited_insertion;
     struct CursorHold *cursor_holds;
     void *protocol_state;
+    struct Batch *log_entries; /* Queued at the moment when the commit becomes certain. */
     struct Garbage *garbage;
     Transaction *next_unused;
 };
@@ -144,6 +155,7 @@ void transaction_destroy(Transaction *transaction);
 uint32_t transaction_slot_count(void);
 Transaction *transaction_in_slot(uint32_t slot);
 uint64_t transaction_last_id(void);
+void transaction_skip_ids_up_to(uint64_t id); /* At start-up. */
 
 void transaction_begin(Transaction *transaction);
 static inline bool transaction_is_open(const Transaction *transaction) {
@@ -171,6 +183,7 @@ void transaction_take_back(Transaction *transaction, TransactionMark mark);
 void transaction_on_end(Transaction *transaction, const ActionMethods *methods, void *argument);
 
 /* The rest serves cc/ alone. */
+void transaction_note_row_lock(Transaction *transaction);
 void transaction_record(Transaction *transaction, Action action);
 /* Makes a lock that is already held survive savepoints. */
 void transaction_keep_lock(Transaction *transaction, LockTag tag, ModeSet modes);

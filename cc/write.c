@@ -87,6 +87,7 @@ static void push_version(Write *write) {
     atomic_init(&version->stamp, stamp_for(transaction, writer->snapshot->command));
     version->writer = (uint32_t)atomic_load(&transaction->id);
     transaction->has_written = true;
+    transaction_note_row_lock(transaction);
     transaction_record(transaction, (Action){.kind = ACTION_WRITE,
                                              .modes = gained,
                                              .heap = heap,

@@ -6,7 +6,7 @@ FROM ${BASE} AS build
 ENV DEBIAN_FRONTEND=noninteractive
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
-        gcc libc6-dev libgmp-dev libpcre2-dev libpq-dev libreadline-dev libssl-dev make \
+        gcc libc6-dev libgmp-dev libpcre2-dev libpq-dev libreadline-dev libssl-dev make zlib1g-dev \
         postgresql-client tzdata
 COPY . /source
 # Init scripts and health checks written for the postgres image call psql and pg_isready. Their
@@ -20,7 +20,7 @@ RUN make -C /source install CFLAGS=-O2 LDFLAGS=-s DESTDIR=/image \
 FROM ${BASE}
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
-        libgmp10 libpcre2-8-0 libpq5 libreadline8 libssl3 tzdata xz-utils zstd \
+        libgmp10 libpcre2-8-0 libpq5 libreadline8 libssl3 tzdata xz-utils zlib1g zstd \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --user-group --create-home --home-dir /var/lib/postgresql postgres \
     && install -d -o postgres -g postgres -m 1777 /var/run/postgresql \

@@ -10,6 +10,7 @@
 #include "executor/command/object/role.h"
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/temporary.h"
+#include "executor/durable/durable.h"
 #include "executor/names.h"
 #include "executor/session/registry.h"
 
@@ -99,7 +100,7 @@ static void admit(void *argument) {
     session->transaction =
         transaction_create(session->process_id, session->database, session->interrupts, settings);
     session->catalog = catalog_view_open(session->transaction, database);
-    transaction_commit(admission->transaction);
+    durable_commit(admission->transaction, admission->view);
     catalog_refresh(session->catalog);
 }
 

@@ -1,7 +1,9 @@
 /* executor/engine.c: the objects that a new cluster has, and the roles as logins see them. */
 #include "base/clock.h"
+#include "base/setting_store.h"
 #include "catalog/cluster.h"
 #include "catalog/edit.h"
+#include "executor/durable/durable.h"
 #include "executor/families.h"
 #include "executor/login.h"
 #include "executor/session.h"
@@ -47,10 +49,33 @@ static void install_cluster(const char *superuser, const char *database) {
     catalog_view_close(view);
 }
 
-void engine_start(const char *superuser, const char *database) {
+static void set_first_verifier(const char *verifier) {
+    CatalogView *view = catalog_view_open(NULL, NULL);
+    Role role = *(const Role *)catalog_find(view, ROLE_FIRST_SUPERUSER);
+    role.verifier = verifier;
+    catalog_install(view, &role.object);
+    catalog_view_close(view);
+}
+
+void engine_start(const EngineRequest *request) {
     families_register();
     text_set_identifier_quoter(quote_identifier);
-    install_cluster(superuser, database);
+    const char *path = setting_store_values(request->settings)->data_directory;
+    bool is_restored = *path && durable_open(path, request->settings);
+    if (!is_restored)
+        install_cluster(request->superuser, request->database);
+    bool gains_password = request->verifier && !login_first_superuser_has_password();
+    if (gains_password)
+        set_first_verifier(request->verifier);
+    if (*path && !is_restored)
+        durable_create();
+    else if (gains_password)
+        durable_checkpoint();
+    durable_start();
+}
+
+void engine_stop(void) {
+    durable_stop();
 }
 
 static void close_view_on_error(Error *error UNUSED, void *view) {
@@ -80,12 +105,4 @@ bool login_first_superuser_has_password(void) {
     bool has_password = ((const Role *)catalog_find(view, ROLE_FIRST_SUPERUSER))->verifier;
     catalog_view_close(view);
     return has_password;
-}
-
-void login_set_first_verifier(const char *verifier) {
-    CatalogView *view = catalog_view_open(NULL, NULL);
-    Role role = *(const Role *)catalog_find(view, ROLE_FIRST_SUPERUSER);
-    role.verifier = verifier;
-    catalog_install(view, &role.object);
-    catalog_view_close(view);
 }

@@ -15,6 +15,3 @@ LoginRole login_find_role(Arena *arena, const char *name);
 
 /* Decides between trust and passwords for every connection, so it must be cheap. */
 bool login_first_superuser_has_password(void);
-
-/* Called before any session, when the server was started with a password. */
-void login_set_first_verifier(const char *verifier);

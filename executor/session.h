@@ -10,8 +10,17 @@
 typedef struct Session Session;
 typedef struct SettingStore SettingStore;
 
-/* Creates the first database and superuser. Call it once, before any session. */
-void engine_start(const char *superuser, const char *database);
+typedef struct EngineRequest {
+    SettingStore *settings; /* The server's. */
+    /* For a cluster that is new. The verifier may be NULL, and also serves an old cluster whose
+     * first superuser has no password. */
+    const char *superuser, *database, *verifier;
+} EngineRequest;
+
+/* Restores the data directory, if there is one, or else makes a new cluster. Call it once, before
+ * any session, and the second once the last session has closed. */
+void engine_start(const EngineRequest *request);
+void engine_stop(void);
 
 typedef struct SessionRequest {
     const char *user, *database;

@@ -7,12 +7,13 @@ static const char HELP[] =
     "weftd is a small database server that speaks PostgreSQL's protocol.\n"
     "\n"
     "Usage:\n"
-    "  weftd [-h HOST] [-p PORT] [-k SOCKET_DIR] [-c NAME=VALUE]...\n"
+    "  weftd [-h HOST] [-p PORT] [-k SOCKET_DIR] [-D DATA_DIR] [-c NAME=VALUE]...\n"
     "\n"
     "Options:\n"
     "  -h HOST        hosts to listen on, with commas; * is all, '' is none (127.0.0.1)\n"
     "  -p PORT        port to listen on; 0 picks a free one (5432)\n"
     "  -k SOCKET_DIR  directories for Unix sockets, with commas; '' is none (/tmp)\n"
+    "  -D DATA_DIR    directory to keep the data in, made if need be (nothing is kept)\n"
     "  -c NAME=VALUE  set a setting, as --NAME=VALUE does; SHOW ALL lists them\n"
     "  -V, --version  print the version\n"
     "  -?, --help     print this help\n"
@@ -25,6 +26,7 @@ static const char HELP[] =
     "\n"
     "Examples:\n"
     "  weftd                           then: psql -h localhost\n"
+    "  weftd -D data                   the same, keeping every commit in ./data\n"
     "  weftd -p 0                      on a free port, which it prints\n"
     "  weftd -c weft.serializable=2pl  SERIALIZABLE by two-phase locking\n"
     "  WEFT_PASSWORD_FILE=password weftd -h '*' -c weft.require_tls=on \\\n"
@@ -48,14 +50,15 @@ void flags_assign_setting(SettingStore *settings, char *assignment, SettingScope
 }
 
 static void apply_flag(SettingStore *settings, char letter, char *value) {
-    if (letter == 'D')
-        raise_unsupported(0, "a data directory (-D)");
+    if (letter == 'D' && !*value)
+        raise_usage("-D needs the name of a directory");
     if (letter == 'c') {
         flags_assign_setting(settings, value, SCOPE_SERVER);
         return;
     }
     const char *name = letter == 'h'   ? "listen_addresses"
                        : letter == 'p' ? "port"
+                       : letter == 'D' ? "data_directory"
                                        : "unix_socket_directories";
     setting_set(settings, name, value, SCOPE_SERVER);
 }

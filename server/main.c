@@ -7,6 +7,7 @@
 #include "executor/login.h"
 #include "server/first_user.h"
 #include "server/flags.h"
+#include "server/memory_limit.h"
 #include "server/workers.h"
 #include "types/time/zone.h"
 
@@ -15,7 +16,7 @@ enum { EXIT_STOPPED, EXIT_CANNOT_START, EXIT_BAD_FLAG, EXIT_PORT_BUSY };
 typedef struct Program {
     int argument_count;
     char **arguments;
-    bool flags_are_good;
+    bool flags_are_good, has_engine;
     Arena *arena;
     SettingStore *settings;
     Tls tls;
@@ -59,9 +60,11 @@ static void start_tls(Program *program) {
 
 static void start_engine(Program *program) {
     FirstUser user = first_user_read(program->arena);
-    engine_start(user.name, user.database);
-    if (user.verifier)
-        login_set_first_verifier(user.verifier);
+    engine_start(&(EngineRequest){program->settings, user.name, user.database, user.verifier});
+    program->has_engine = true;
+    if (setting_is_default(program->settings, "weft.max_memory"))
+        setting_set(program->settings, "weft.max_memory",
+                    arena_format(program->arena, "%dMB", default_memory_limit_mb()), SCOPE_SERVER);
     memory_set_limit((size_t)setting_store_values(program->settings)->max_memory_kb * 1024);
 }
 
@@ -92,6 +95,7 @@ static void run(void *argument) {
 
     sigset_t stop_signals = block_stop_signals();
     transport_install_signals();
+    signal(SIGXFSZ, SIG_IGN); /* A file that may not grow is then an error like any other. */
     raise_file_limit();
     scram_random(program->server.decoy_key, sizeof program->server.decoy_key);
     start_tls(program);
@@ -101,14 +105,18 @@ static void run(void *argument) {
     const char *place = listeners_describe(&program->listeners, program->arena);
     const char *rule = login_rule(setting_store_values(program->settings));
     Workers *workers = workers_start(&program->server, &program->listeners);
-    fprintf(stderr,
-            "weftd: all data is in memory, and nothing is kept when the server stops\n"
-            "weftd: %s\n"
-            "weftd: ready on %s\n",
-            rule, place);
+    const char *path = setting_store_values(program->settings)->data_directory;
+    fprintf(stderr, "weftd: %s%s\nweftd: %s\nweftd: ready on %s\n",
+            *path ? "data is kept in "
+                  : "all data is in memory, and nothing is kept when the server stops",
+            path, rule, place);
     int signal_number;
     sigwait(&stop_signals, &signal_number);
     workers_stop(workers);
+}
+
+static void stop_engine(void *argument UNUSED) {
+    engine_stop();
 }
 
 static int report_failure(const Program *program, const Error *error) {
@@ -124,6 +132,9 @@ int main(int argument_count, char **arguments) {
     Program program = {.argument_count = argument_count, .arguments = arguments};
     const Error *error = error_catch(run, &program);
     int status = error ? report_failure(&program, error) : EXIT_STOPPED;
+    error = program.has_engine ? error_catch(stop_engine, NULL) : NULL;
+    if (error)
+        status = report_failure(&program, error);
     listeners_close(&program.listeners);
     tls_unload(&program.tls);
     if (program.settings)

@@ -133,8 +133,7 @@ void heap_free_row(Heap *heap, Row *row) {
 
 void heap_push_version(Heap *heap, Row *row, Version *version) {
     uint64_t ordinal = atomic_fetch_add_explicit(&heap->last_ordinal, 1, memory_order_relaxed) + 1;
-    version->ordinal_low = (uint32_t)ordinal;
-    version->ordinal_high = (uint8_t)(ordinal >> 32);
+    version_set_ordinal(version, ordinal);
     latch_acquire(&row->latch);
     Version *older = row_newest(row);
     if (older && version_has(version, VERSION_NEW_ENTRIES))
@@ -142,6 +141,21 @@ void heap_push_version(Heap *heap, Row *row, Version *version) {
     atomic_init(&version->older, older);
     atomic_store(&row->newest, version);
     latch_release(&row->latch);
+}
+
+void heap_restore_row(Heap *heap, RowNumber number, Version *version) {
+    while (heap_slot_count(heap) <= number)
+        append_slot(heap, 0);
+    memory_free(atomic_exchange(&heap_row(heap, number)->newest, version));
+    if (version && version_ordinal(version) > heap->last_ordinal)
+        heap->last_ordinal = version_ordinal(version);
+}
+
+void heap_finish_restoring(Heap *heap) {
+    heap->occupied_count = heap_slot_count(heap);
+    for (RowNumber number = heap_slot_count(heap); number-- > 0;)
+        if (!row_newest(heap_row(heap, number)))
+            heap_free_row(heap, heap_row(heap, number));
 }
 
 HeapCensus heap_take_census(const Heap *heap) {

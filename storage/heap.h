@@ -21,7 +21,7 @@ typedef enum RowFlags {
 typedef struct Row {
     _Atomic(Version *) newest; /* NULL in an empty slot. */
     _Atomic uint32_t lock;     /* Zero if nobody holds or wants it; else see cc/row_lock.c. */
-    _Atomic uint32_t flags;
+    _Atomic uint32_t flags;    /* RowFlags. The bits above the lowest byte belong with the lock. */
     Latch latch;
     RowNumber number;
 } Row;
@@ -31,6 +31,7 @@ enum { FIRST_SEGMENT_BITS = 3, SEGMENT_COUNT = 32 - FIRST_SEGMENT_BITS };
 
 typedef struct Heap {
     uint64_t id; /* Zero once it is destroyed. */
+    Oid table;   /* Whose rows it holds, for the log. */
     Row *segments[SEGMENT_COUNT];
     _Atomic(struct HeapIndex *) indexes;
 
@@ -87,6 +88,10 @@ void heap_free_row(Heap *heap, Row *row);
 
 /* Gives the version its ordinal and makes it the newest. The caller then adds its index entries. */
 void heap_push_version(Heap *heap, Row *row, Version *version);
+
+/* For recovery, before the heap has indexes or other users. A NULL version empties the slot. */
+void heap_restore_row(Heap *heap, RowNumber number, Version *version);
+void heap_finish_restoring(Heap *heap);
 
 typedef struct HeapCensus {
     uint64_t live_rows, dead_versions, bytes;

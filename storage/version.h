@@ -13,6 +13,7 @@
 
 /* Commits count up from one, and never wrap. */
 typedef uint64_t Timestamp;
+#define TIMESTAMP_FIRST UINT64_C(1) /* Of all that was there when the server started. */
 #define TIMESTAMP_LATEST ((UINT64_C(1) << 63) - 1)
 
 /* A stamp is a commit's Timestamp, or has this bit. Its other bits then belong to cc/. */
@@ -60,6 +61,11 @@ void version_read(const Version *version, const RowLayout *layout, int count, Va
 /* Counts the versions of one table in the order of their writing. ctid shows it. */
 static inline uint64_t version_ordinal(const Version *version) {
     return (uint64_t)version->ordinal_high << 32 | version->ordinal_low;
+}
+
+static inline void version_set_ordinal(Version *version, uint64_t ordinal) {
+    version->ordinal_low = (uint32_t)ordinal;
+    version->ordinal_high = (uint8_t)(ordinal >> 32);
 }
 
 static inline bool version_has(const Version *version, VersionFlags flag) {

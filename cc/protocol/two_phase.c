@@ -12,7 +12,7 @@
 typedef struct Coverage {
     int fine_locks; /* Taken since the last escalation. */
     bool has_written;
-    bool covers_reads, covers_writes; /* By S or SIX, and by X. */
+    bool has_intention, covers_reads, covers_writes; /* By IS, by S or SIX, and by X. */
 } Coverage;
 
 static Coverage *coverage_of(Transaction *transaction, Oid table) {
@@ -25,6 +25,19 @@ static Coverage *coverage_of(Transaction *transaction, Oid table) {
     if (!entry->value)
         entry->value = ARENA_NEW(transaction->arena, Coverage);
     return entry->value;
+}
+
+static void lower_flag(void *flag) {
+    *(bool *)flag = false;
+}
+
+/* The flag lasts as long as the lock that was just taken: partial rollback takes back both. */
+static void note_lock(Transaction *transaction, bool *flag) {
+    static const ActionMethods methods = {.undo = lower_flag};
+    if (!*flag)
+        transaction_record(transaction, (Action){ACTION_CUSTOM, .survives_savepoint = true,
+                                                 .methods = &methods, .argument = flag});
+    *flag = true;
 }
 
 static void lock_for_reads(Transaction *transaction, Oid table, const char *name, LockMode mode) {
@@ -51,7 +64,10 @@ static void lock_with_intention(Transaction *transaction, Oid table, const char 
     announce_in_database(transaction, writes ? LOCK_ROW_EXCLUSIVE : LOCK_ROW_SHARE);
     if (use == TABLE_READ_WHOLE && writes)
         lock_relation(transaction, table, name, LOCK_SHARE_ROW_EXCLUSIVE);
-    lock_for_reads(transaction, table, name, LOCK_ROW_SHARE);
+    Coverage *coverage = coverage_of(transaction, table);
+    if (!coverage->has_intention)
+        lock_for_reads(transaction, table, name, LOCK_ROW_SHARE);
+    note_lock(transaction, &coverage->has_intention);
     lock_relation(transaction, table, name, mode);
 }
 
@@ -74,9 +90,11 @@ static void release_row_read_locks(Transaction *transaction, const Store *store)
 static void cover_table(Transaction *transaction, const Store *store, Coverage *coverage,
                         LockMode mode) {
     lock_for_reads(transaction, store->table, store->name, mode);
-    coverage->covers_reads = true;
-    coverage->covers_writes |= mode == LOCK_EXCLUSIVE;
-    if (coverage->fine_locks)
+    note_lock(transaction, &coverage->covers_reads);
+    if (mode == LOCK_EXCLUSIVE)
+        note_lock(transaction, &coverage->covers_writes);
+    /* Partial rollback could take the table's lock back, and the rows' would then be missed. */
+    if (coverage->fine_locks && transaction->settings->deadlock_rollback == ROLLBACK_TRANSACTION)
         release_row_read_locks(transaction, store);
     coverage->fine_locks = 0;
     if (transaction->serializable)

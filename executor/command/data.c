@@ -4,6 +4,7 @@
 #include "executor/command/groups.h"
 #include "executor/copy/copy.h"
 #include "executor/copy/stream.h"
+#include "executor/durable/durable.h"
 #include "executor/names.h"
 
 static void run_copy(Command *command) {
@@ -76,8 +77,16 @@ static void run_lock(Command *command) {
     }
 }
 
+static void run_checkpoint(Command *command) {
+    if (!session_is_superuser(command->session))
+        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                    "must be superuser or have privileges of pg_checkpoint to do CHECKPOINT");
+    durable_checkpoint();
+}
+
 /* LOCK takes no snapshot, so that a transaction can lock first and then see what is current. */
 const CommandMethods data_commands[STATEMENT_KIND_COUNT] = {
     [STATEMENT_COPY] = {run_copy, COMMAND_READS},
     [STATEMENT_LOCK] = {run_lock},
+    [STATEMENT_CHECKPOINT] = {run_checkpoint},
 };

@@ -8,7 +8,7 @@ extern const CommandMethods session_commands[STATEMENT_KIND_COUNT];
 extern const CommandMethods table_commands[STATEMENT_KIND_COUNT];
 /* Creating any other object, and ALTER, DROP and COMMENT for all. */
 extern const CommandMethods object_commands[STATEMENT_KIND_COUNT];
-/* COPY, LOCK and EXPLAIN. */
+/* COPY, LOCK, CHECKPOINT and EXPLAIN. */
 extern const CommandMethods data_commands[STATEMENT_KIND_COUNT];
 /* SET CONSTRAINTS. */
 extern const CommandMethods constraint_commands[STATEMENT_KIND_COUNT];

@@ -1,4 +1,5 @@
 #include "executor/session/block.h"
+#include "executor/durable/durable.h"
 
 #include "base/clock.h"
 #include "base/vector.h"
@@ -77,9 +78,11 @@ void block_commit(Session *session) {
         notify_prepare_commit(session);
     if (has_pending_interrupt(session) || session->interrupts->transaction_deadline_us)
         interrupt_check_now();
-    transaction_commit(session->transaction);
+    durable_commit(session->transaction, session->catalog);
+    bool is_synchronous = session->environment.settings->synchronous_commit; /* It may be LOCAL. */
     setting_store_commit(session->settings);
     end_block(session);
+    durable_await(is_synchronous);
 }
 
 /* The block itself goes on, and its portals stay to be refused, until the client ends it. */

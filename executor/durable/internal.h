@@ -1,0 +1,33 @@
+/* executor/durable/internal.h: what the parts of durability share.
+ *
+ * A commit that is logged holds the gate shared from before it is queued until its rows and objects
+ * are all visible. A checkpoint holds it exclusively while it starts a new log file and takes its
+ * snapshot, so each commit is either in the checkpoint or in the new file. */
+#pragma once
+#include "executor/durable/durable.h"
+#include "storage/journal.h"
+
+#define CHECKPOINT_NAME "checkpoint"
+#define CHECKPOINT_DRAFT_NAME "checkpoint.new"
+
+extern pthread_rwlock_t commit_gate;
+
+/* commit.c */
+bool object_is_temporary(const CatalogView *view, const Object *object);
+void batch_add_object(Batch *batch, Arena *arena, const Object *object, bool has_fresh_storage);
+
+/* checkpoint.c. Returns its size. Unless it is the first, the log goes on in a new file. */
+uint64_t checkpoint_write(const Directory *directory, const Settings *settings, bool is_first);
+void checkpoint_remove_leftovers(const Directory *directory, uint64_t first_needed_log);
+/* Logs where each sequence really stands, so that a clean restart skips no values. */
+void log_exact_sequences(void);
+
+/* recovery.c. Returns the checkpoint's size. */
+uint64_t recover(const Directory *directory, List names, SettingStore *settings);
+
+/* image.c: the state that the entries describe, gathered before any of it enters a catalog. */
+typedef struct Image Image;
+Image *image_create(Arena *arena);
+/* Returns false if the entry makes no sense where it stands. */
+bool image_apply(Image *image, const Entry *entry);
+void image_install(Image *image, SettingStore *settings);
