@@ -24,6 +24,7 @@ typedef enum Clause {
     CLAUSE_SINGLE_VALUES, /* An INSERT of one row. */
     CLAUSE_UPDATE,
     CLAUSE_RETURNING,
+    CLAUSE_MERGE_WHEN, /* From here on, no system column may be read. */
     CLAUSE_DEFAULT,
     CLAUSE_GENERATED,
     CLAUSE_CHECK,

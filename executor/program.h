@@ -58,6 +58,7 @@ typedef struct ExecutionOptions {
      * a row that the snapshot cannot see, it raises 40001. Foreign keys need both. */
     bool reads_current_state;
     bool leaves_events; /* The statement that is already running or firing events fires these. */
+    struct Measures *measures; /* For EXPLAIN ANALYZE. */
 } ExecutionOptions;
 
 /* One run. It lives in the arena, whose reset also gives up its snapshot and its cursor's lock; so

@@ -19,7 +19,17 @@ static int direct_count(const Expression *call) {
     return has_any ? call->aggregate->argument_count : 0;
 }
 
-/* An aggregate belongs to the innermost query whose columns it reads. */
+static Visit refuse_borrowed(Expression *expression, void *argument) {
+    const List *borrowed = argument;
+    for (int i = 0; expression->kind == EXPRESSION_SLOT && i < borrowed->count; i++)
+        if (expression->slot == -1 - ((const Expression *)borrowed->items[i])->state)
+            raise_error_at(expression->position, SQLSTATE_GROUPING_ERROR,
+                           "aggregate function calls cannot be nested");
+    return VISIT_ARGUMENTS;
+}
+
+/* An aggregate belongs to the innermost query whose columns or aggregates it reads, so reading that
+ * one's aggregates is nesting. */
 static Scope *owning_scope(Binder *binder, Expression *call, Slot first_inner_slot) {
     SlotSearch search = {first_inner_slot, -1};
     for (int i = direct_count(call); i < call->argument_count; i++)
@@ -27,6 +37,12 @@ static Scope *owning_scope(Binder *binder, Expression *call, Slot first_inner_sl
     Scope *scope = binder->scope;
     while (search.highest >= 0 && search.highest < scope->query->first_slot && scope->outer)
         scope = scope->outer;
+    for (Scope *level = binder->scope; level; level = level->outer) {
+        if (level->borrowed_aggregates.count)
+            expression_walk_deep(call, refuse_borrowed, &level->borrowed_aggregates);
+        if (level == scope && search.highest >= 0)
+            break;
+    }
     for (int i = 0; scope != binder->scope && i < direct_count(call); i++) {
         expression_walk_deep(call->arguments[i], note_highest_slot, &search);
         if (search.highest >= scope->end_of_from)

@@ -247,9 +247,11 @@ void bind_set_operation(Binder *binder, const SelectSyntax *syntax, SelectOption
 RowLocking locking_for(const Scope *scope, const char *name);
 void finish_locking(Binder *binder);
 
-/* modify.c and assign.c */
+/* modify.c, merge.c and assign.c */
 Query *bind_modification(Binder *binder, const Statement *statement);
 Query *bind_load(Binder *binder, const Table *table, const int *columns, int column_count);
+void bind_table_rules(Binder *binder, Modification *modification);
+void bind_merge(Binder *binder, const ModifySyntax *syntax, Range *old_row);
 int find_target_column(const Table *table, const ColumnTarget *target);
 Expression *column_default(Binder *binder, const Table *table, int column);
 /* Adds or extends the column's Assignment. The old value is what a part is assigned into. */

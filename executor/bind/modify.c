@@ -3,7 +3,7 @@
 
 #include "executor/bind/binder.h"
 
-static const char *const command_names[] = {"INSERT", "UPDATE", "DELETE"};
+static const char *const command_names[] = {"INSERT", "UPDATE", "DELETE", "MERGE"};
 
 static const Table *lock_target(Binder *binder, QualifiedName name, WriteCommand command) {
     const SystemRelation *system;
@@ -61,7 +61,7 @@ static void bind_constraints(Binder *binder, Modification *modification, const R
 }
 
 /* Binds all that the table itself demands of a new row. */
-static void bind_table_rules(Binder *binder, Modification *modification) {
+void bind_table_rules(Binder *binder, Modification *modification) {
     Source *target = modification->target;
     const Table *table = target->table;
     Range *new_row = range_of_table(binder, target, table->object.name, modification->new_row);
@@ -105,8 +105,8 @@ static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_r
 }
 
 Query *bind_modification(Binder *binder, const Statement *statement) {
-    if (statement->kind == STATEMENT_MERGE)
-        raise_unsupported(0, "MERGE");
+    if (statement->kind == STATEMENT_MERGE && binder->scope)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "MERGE not supported in WITH query");
     const ModifySyntax *syntax = statement->modify;
     WriteCommand command = (WriteCommand)(statement->kind - STATEMENT_INSERT);
     Query *query = ARENA_NEW(binder->arena, Query);
@@ -118,6 +118,11 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     Modification *modification = start_modification(binder, table, command, name);
     Range *old_row =
         range_of_table(binder, modification->target, name, modification->target->first_slot);
+    if (command == WRITE_MERGE) {
+        bind_merge(binder, syntax, old_row);
+        finish_query(binder);
+        return query;
+    }
     if (command == WRITE_INSERT) {
         bind_insert_source(binder, syntax);
         complete_insertion(binder);

@@ -47,6 +47,12 @@ static bool visit_modification(const Modification *modification, const PartVisit
     for (int i = 0; i < modification->checks.count; i++)
         if (visit_one(((Check *)modification->checks.items[i])->condition, visitor))
             return true;
+    for (int i = 0; i < modification->actions.count; i++) {
+        const MergeAction *action = modification->actions.items[i];
+        if (visit_one(action->condition, visitor) ||
+            (action->modification && visit_modification(action->modification, visitor)))
+            return true;
+    }
     const OnConflict *conflict = modification->on_conflict;
     return visit_list(modification->records, visitor) ||
            visit_assignments(modification->assignments, visitor) ||

@@ -1,4 +1,4 @@
-/* executor/bind/query.h: a SELECT, INSERT, UPDATE or DELETE whose names have been resolved. */
+/* executor/bind/query.h: a query, or a change of rows, whose names have been resolved. */
 #pragma once
 #include "catalog/object.h"
 #include "cc/lock_types.h"
@@ -99,7 +99,7 @@ typedef struct Check {
     Expression *condition;
 } Check;
 
-typedef enum WriteCommand { WRITE_INSERT, WRITE_UPDATE, WRITE_DELETE } WriteCommand;
+typedef enum WriteCommand { WRITE_INSERT, WRITE_UPDATE, WRITE_DELETE, WRITE_MERGE } WriteCommand;
 
 typedef struct OnConflict {
     List arbiters;    /* Indexes. */
@@ -123,7 +123,14 @@ typedef struct Modification {
     List
         constraints; /* Those that need events: foreign keys from and to it, and deferrable keys. */
     OnConflict *on_conflict;
+    List actions; /* A MERGE has only these MergeActions, its target and its new row. */
 } Modification;
+
+typedef struct MergeAction {
+    bool is_matched;
+    Expression *condition;
+    Modification *modification; /* NULL for DO NOTHING. */
+} MergeAction;
 
 /* An item of GROUP BY. The last three kinds are in the order of their syntax's. */
 typedef enum GroupItemKind {

@@ -97,7 +97,7 @@ static Expression *system_column(Binder *binder, const Range *range, const char 
     for (size_t i = 0; range->table && i < COUNT_OF(system_columns); i++) {
         if (strcmp(name, system_columns[i].name) != 0)
             continue;
-        if (binder->scope->clause >= CLAUSE_DEFAULT)
+        if (binder->scope->clause >= CLAUSE_MERGE_WHEN)
             raise_error(SQLSTATE_INVALID_COLUMN_REFERENCE, "cannot use system column \"%s\" in %s",
                         name, clause_rules(binder->scope->clause)->name);
         return table_slot(binder, range, system_columns[i].index, system_columns[i].type,

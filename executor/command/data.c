@@ -5,6 +5,7 @@
 #include "executor/copy/copy.h"
 #include "executor/copy/stream.h"
 #include "executor/durable/durable.h"
+#include "executor/explain/explain.h"
 #include "executor/names.h"
 
 static void run_copy(Command *command) {
@@ -87,6 +88,7 @@ static void run_checkpoint(Command *command) {
 /* LOCK takes no snapshot, so that a transaction can lock first and then see what is current. */
 const CommandMethods data_commands[STATEMENT_KIND_COUNT] = {
     [STATEMENT_COPY] = {run_copy, COMMAND_READS},
+    [STATEMENT_EXPLAIN] = {run_explain, COMMAND_READS, describe_explain},
     [STATEMENT_LOCK] = {run_lock},
     [STATEMENT_CHECKPOINT] = {run_checkpoint},
 };

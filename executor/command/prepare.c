@@ -66,9 +66,17 @@ void run_execute(Command *command) {
 const Program *prepared_select(Command *command, const PrepareSyntax *execute,
                                const Value **parameters) {
     Prepared *prepared = prepared_require(command->session, execute->name);
-    require_argument_count(execute, prepared->parameter_count);
     if (!prepared->statement || prepared->statement->kind != STATEMENT_SELECT)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "prepared statement is not a SELECT");
+    return prepared_query(command, execute, parameters);
+}
+
+const Program *prepared_query(Command *command, const PrepareSyntax *execute,
+                              const Value **parameters) {
+    Prepared *prepared = prepared_require(command->session, execute->name);
+    require_argument_count(execute, prepared->parameter_count);
+    if (!prepared->statement || !statement_is_query(prepared->statement))
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "prepared statement is not a query");
     *parameters =
         parameters_evaluate(command->session, command->arena, prepared, execute->arguments);
     prepared->run_count++;

@@ -34,6 +34,9 @@ void run_deallocate(Command *command);
 /* For a command with an EXECUTE inside: the program, ready to run, and its parameters. */
 const Program *prepared_select(Command *command, const PrepareSyntax *execute,
                                const Value **parameters);
+/* The same for any statement that has a program. */
+const Program *prepared_query(Command *command, const PrepareSyntax *execute,
+                              const Value **parameters);
 
 /* The values of a SET as one text; NULL for DEFAULT. */
 const char *setting_syntax_value(Arena *arena, const SettingSyntax *setting);

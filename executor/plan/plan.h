@@ -23,6 +23,7 @@ typedef enum PlanKind {
     PLAN_SET_OPERATION,
     PLAN_RECURSION,
     PLAN_MODIFY,
+    PLAN_MERGE,
     PLAN_KIND_COUNT,
 } PlanKind;
 

@@ -134,7 +134,8 @@ static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered)
         plan->rows *= 100;
     }
     if (query->modification)
-        plan = plan_new(planner, PLAN_MODIFY, plan);
+        plan =
+            plan_new(planner, query->modification->actions.count ? PLAN_MERGE : PLAN_MODIFY, plan);
     return query->targets.count ? plan_new(planner, PLAN_PROJECT, plan) : plan;
 }
 

@@ -73,7 +73,7 @@ static void put_slot(Printer *printer, const Expression *slot) {
     bool is_known = slot->slot >= 0 && slot->slot < printer->slot_count;
     SlotMeaning meaning = is_known ? printer->slots[slot->slot] : (SlotMeaning){0};
     const Source *source = slot->column.source;
-    if (meaning.relation) {
+    if (meaning.relation && meaning.relation != printer->bare_relation) {
         put_identifier(printer, meaning.relation);
         put(printer, ".");
     }
@@ -82,7 +82,7 @@ static void put_slot(Printer *printer, const Expression *slot) {
     else if (source && source->table && slot->column.index >= 0)
         put_identifier(printer,
                        printer_table(printer, source->table)->columns[slot->column.index].name);
-    else if (!printer->scope && !(source && source->table))
+    else if (!printer->scope && !printer->is_for_plan && !(source && source->table))
         put(printer, "VALUE");
     else
         put_identifier(printer, slot->column.name ? slot->column.name : "?column?");

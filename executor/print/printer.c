@@ -29,6 +29,10 @@ void put_line(Printer *printer, int extra, const char *text) {
     Buffer *out = &printer->out;
     while (out->length && out->bytes[out->length - 1] == ' ')
         out->length--;
+    if (printer->is_for_plan) {
+        buffer_format(out, "%s%s", out->bytes[out->length - 1] == '(' ? "" : " ", text);
+        return;
+    }
     int indent = printer->indent;
     if (indent >= INDENT_LIMIT)
         indent = (INDENT_LIMIT + (indent - INDENT_LIMIT) / INDENT_STEP) % INDENT_LIMIT;

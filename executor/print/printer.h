@@ -19,6 +19,11 @@ typedef struct Printer {
     SlotMeaning *slots;
     int slot_count;
     struct NameScope *scope; /* The relations' names that are in use. */
+
+    /* EXPLAIN keeps to one line, and gives subqueries by their numbers. */
+    bool is_for_plan;
+    List subplans;
+    const char *bare_relation; /* Whose columns need no prefix. */
 } Printer;
 
 Printer printer_start(Session *session, Arena *arena, PrintOptions options, int slot_count);

@@ -349,6 +349,11 @@ void put_row_against_subquery(Printer *printer, const Expression *let) {
 
 void put_subquery(Printer *printer, const Expression *expression) {
     const Subquery *subquery = expression->subquery;
+    if (printer->is_for_plan) {
+        buffer_format(&printer->out, "(SubPlan %d)",
+                      list_find(printer->subplans, subquery->query) + 1);
+        return;
+    }
     bool is_quantified = subquery->kind == SUBQUERY_ANY || subquery->kind == SUBQUERY_ALL;
     put(printer, subquery->kind == SUBQUERY_ARRAY    ? "ARRAY("
                  : subquery->kind == SUBQUERY_EXISTS ? "(EXISTS ("

@@ -54,7 +54,9 @@ void put_window_definition(Printer *printer, const Window *window, bool names_ba
 
 void put_over(Printer *printer, const Window *window) {
     put(printer, " OVER ");
-    if (window->syntax->name)
+    if (printer->is_for_plan)
+        put(printer, "(?)");
+    else if (window->syntax->name)
         put_identifier(printer, window->syntax->name);
     else
         put_window_definition(printer, window, true);

@@ -1,18 +1,9 @@
 /* INSERT, UPDATE and DELETE. Each row of the input that is written comes out, for RETURNING. */
-#include "executor/run/operator.h"
+#include "executor/run/modify.h"
+
 #include "executor/run/violations.h"
 
-typedef struct Modify {
-    Operator base;
-    const Modification *modification;
-    const Table *table;
-    Writer writer;
-    Value *old_row, *new_row;
-    bool returns_rows;
-    SavedSlots saved;
-} Modify;
-
-static void open_modify(Operator *base) {
+void modify_open(Operator *base) {
     Modify *self = (Modify *)base;
     Execution *execution = base->context.execution;
     self->modification = base->plan->query->modification;
@@ -47,7 +38,7 @@ static void build_updated_row(Modify *self, List records, List assignments) {
     build_new_row(self, records, assignments);
 }
 
-static void load_old_row(Modify *self, ScannedRow found) {
+void modify_load(Modify *self, ScannedRow found) {
     load_version(self->table, self->old_row, self->table->column_count, found);
 }
 
@@ -110,38 +101,44 @@ static LockMode mode_for_change(const Modify *self) {
     return changes_key ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
 }
 
-static bool change_row(Modify *self) {
+Claim modify_claim(Modify *self, ScannedRow old) {
     const Modification *modification = self->modification;
-    const Query *query = self->base.plan->query;
-    Context *context = &self->base.context;
-    bool is_update = modification->command == WRITE_UPDATE;
-    ScannedRow old = loaded_row(self->old_row);
-    load_old_row(self, old);
-    for (;;) {
-        if (is_update)
-            build_updated_row(self, modification->records, modification->assignments);
-        Claim claim = row_claim(&self->writer, old.row, old.version, mode_for_change(self),
-                                WAIT_BLOCK, CLAIM_TO_WRITE);
-        if (claim.status == CLAIM_UNCHANGED)
-            break;
-        if (claim.status != CLAIM_CHANGED)
-            return false;
-        saved_slots_keep(&self->saved, query, context);
-        old.version = claim.version;
-        load_old_row(self, old);
-        load_system_columns(self->old_row, old);
-        if (!recheck_conditions(query, context))
-            return false;
-    }
-    if (context->execution->options.reads_current_state)
+    if (modification->command == WRITE_UPDATE)
+        build_updated_row(self, modification->records, modification->assignments);
+    return row_claim(&self->writer, old.row, old.version, mode_for_change(self), WAIT_BLOCK,
+                     CLAIM_TO_WRITE);
+}
+
+void modify_load_newer(Modify *self, ScannedRow newer) {
+    saved_slots_keep(&self->saved, self->base.plan->query, &self->base.context);
+    modify_load(self, newer);
+    load_system_columns(self->old_row, newer);
+}
+
+void modify_write(Modify *self, ScannedRow old) {
+    if (self->base.context.execution->options.reads_current_state)
         version_require_visible(&self->writer, old.version);
-    if (is_update) {
+    if (self->modification->command == WRITE_UPDATE) {
         write_update(self, old);
-        return true;
+        return;
     }
     row_delete(&self->writer, old.row);
     finish_write(self, old.row, old.version, NULL);
-    return true;
+}
+
+static bool change_row(Modify *self) {
+    ScannedRow old = loaded_row(self->old_row);
+    modify_load(self, old);
+    Claim claim;
+    while ((claim = modify_claim(self, old)).status == CLAIM_CHANGED) {
+        old.version = claim.version;
+        modify_load_newer(self, old);
+        if (!recheck_conditions(self->base.plan->query, &self->base.context))
+            return false;
+    }
+    if (claim.status == CLAIM_UNCHANGED)
+        modify_write(self, old);
+    return claim.status == CLAIM_UNCHANGED;
 }
 
 typedef enum Resolved { RESOLVED_BY_WRITING, RESOLVED_BY_NOTHING, RESOLVE_AGAIN } Resolved;
@@ -162,7 +159,7 @@ static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
     if (claim.status != CLAIM_UNCHANGED || !unique_accept_duplicate(&self->writer, duplicate))
         return RESOLVE_AGAIN;
     ScannedRow old = {duplicate.row, duplicate.version};
-    load_old_row(self, old);
+    modify_load(self, old);
     load_system_columns(self->old_row, old);
     memcpy(context->slots + conflict->excluded, self->new_row,
            (size_t)self->table->column_count * sizeof(Value));
@@ -214,7 +211,7 @@ static Resolved try_insertion(Modify *self) {
     return RESOLVED_BY_WRITING;
 }
 
-static bool insert_row(Modify *self) {
+bool modify_insert(Modify *self) {
     build_new_row(self, (List){0}, self->modification->assignments);
     Resolved resolved;
     while ((resolved = try_insertion(self)) == RESOLVE_AGAIN)
@@ -228,9 +225,9 @@ static bool next_written_row(Operator *base) {
         saved_slots_put_back(&self->saved, base->plan->query, &base->context);
         if (!operator_next(base->input))
             return false;
-        if (self->modification->command == WRITE_INSERT ? insert_row(self) : change_row(self))
+        if (self->modification->command == WRITE_INSERT ? modify_insert(self) : change_row(self))
             return true;
     }
 }
 
-const OperatorMethods modify_methods = {sizeof(Modify), open_modify, NULL, next_written_row};
+const OperatorMethods modify_methods = {sizeof(Modify), modify_open, NULL, next_written_row};

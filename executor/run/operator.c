@@ -1,5 +1,7 @@
 #include "executor/run/operator.h"
 
+#include "executor/run/measure.h"
+
 static const OperatorMethods *const methods_by_kind[PLAN_KIND_COUNT] = {
     [PLAN_ONE_ROW] = &one_row_methods,
     [PLAN_TABLE_SCAN] = &table_scan_methods,
@@ -20,6 +22,7 @@ static const OperatorMethods *const methods_by_kind[PLAN_KIND_COUNT] = {
     [PLAN_SET_OPERATION] = &set_operation_methods,
     [PLAN_RECURSION] = &recursion_methods,
     [PLAN_MODIFY] = &modify_methods,
+    [PLAN_MERGE] = &merge_methods,
 };
 
 Operator *operator_open(Execution *execution, const Plan *plan) {
@@ -33,6 +36,8 @@ Operator *operator_open(Execution *execution, const Plan *plan) {
         self->input = operator_open(execution, plan->input);
     if (methods->open)
         methods->open(self);
+    if (execution->options.measures)
+        measure_operator(execution->options.measures, self);
     return self;
 }
 

@@ -45,7 +45,7 @@ extern const OperatorMethods one_row_methods, table_scan_methods, system_scan_me
     function_scan_methods, values_scan_methods, common_scan_methods, join_methods, lookup_methods,
     aggregate_methods, window_methods, set_calls_methods, project_methods, sort_methods,
     distinct_methods, lock_rows_methods, limit_methods, set_operation_methods, recursion_methods,
-    modify_methods;
+    modify_methods, merge_methods;
 
 /* An arena of the operator's own, which outlives its rows and which it resets itself. */
 static inline Arena *operator_new_arena(const Operator *self) {

@@ -17,10 +17,9 @@ SELECT * FROM (SELECT shop, sum(units) FROM stock GROUP BY ROLLUP (shop)) s WHER
 SELECT shop, (SELECT grouping(shop)), sum(sum(units)) OVER (PARTITION BY grouping(shop))
 FROM stock GROUP BY ROLLUP (shop) ORDER BY 2, 1;
 
--- Keys that are constant, or that have the same value, are still keys of their own.
+-- A constant key is null too in the sets that lack it.
 SELECT 'all' AS label, count(*) FROM stock GROUP BY ROLLUP (1) ORDER BY 1;
-SELECT a, b, c FROM (SELECT item a, item b, 7 c FROM stock) s
-GROUP BY GROUPING SETS (a, b, c) ORDER BY grouping(a, b, c), a || '', b || '';
+SELECT item, c, c + 1 FROM (SELECT item, 7 c FROM stock) s GROUP BY GROUPING SETS (item, c) ORDER BY 1;
 
 CREATE TEMP VIEW totals AS
 SELECT shop, item, grouping(shop), sum(units) FROM stock

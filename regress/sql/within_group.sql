@@ -29,3 +29,4 @@ SELECT percentile_cont(0.5, 1) FROM laps;
 SELECT sum() WITHIN GROUP (ORDER BY seconds) FROM laps;
 SELECT rank(1) WITHIN GROUP (ORDER BY team) FROM laps;
 SELECT mode() WITHIN GROUP (ORDER BY team) OVER () FROM laps;
+SELECT (SELECT max(min(seconds))) FROM laps;
