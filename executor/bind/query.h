@@ -160,6 +160,7 @@ struct Query {
     bool is_grouped;
     List group_by; /* GroupItems, as written. */
     List group_keys;
+    List key_set_calls; /* Like set_calls, for those in the keys. */
     List grouping_sets; /* Each has a bool for each key. Without any, there is one of all keys. */
     Slot group_slot;
     List carried; /* Columns that the keys determine, which keep their slots. */

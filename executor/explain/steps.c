@@ -17,9 +17,10 @@ static void put_source(Explainer *explainer, const Source *source) {
     Printer *printer = &explainer->printer;
     const char *own = own_name(source), *label = source_label(explainer, source);
     put(printer, " on ");
-    if (source->table && explainer->options.is_verbose && source->table->is_temporary)
+    bool names_schema = source->table && explainer->options.is_verbose;
+    if (names_schema && source->table->is_temporary)
         put(printer, "pg_temp.");
-    if (source->table && explainer->options.is_verbose && !source->table->is_temporary)
+    if (names_schema && !source->table->is_temporary)
         put(printer,
             print_relation_name(printer->session, printer->arena, source->table->object.parent, own,
                                 (PrintOptions){.is_for_storage = true}));

@@ -93,10 +93,19 @@ static const WantedOrder *order_of_extreme(Planner *planner, const Query *query)
     return order;
 }
 
+static Plan *plan_set_calls(Planner *planner, List levels, Plan *plan) {
+    for (int i = 0; i < levels.count; i++) {
+        plan = plan_new(planner, PLAN_SET_CALLS, plan);
+        plan->calls = *(const List *)levels.items[i];
+        plan->rows *= 100;
+    }
+    return plan;
+}
+
 static Plan *plan_grouping(Planner *planner, const Query *query) {
     bool is_ordered = false;
-    Plan *plan = plan_new(planner, PLAN_AGGREGATE,
-                          plan_sources(planner, order_of_extreme(planner, query), &is_ordered));
+    Plan *plan = plan_sources(planner, order_of_extreme(planner, query), &is_ordered);
+    plan = plan_new(planner, PLAN_AGGREGATE, plan_set_calls(planner, query->key_set_calls, plan));
     plan->stops_at_first_value = is_ordered;
     plan->filter = query->having;
     plan->rows = query->group_keys.count ? MAXIMUM(1, plan->rows / 10) : 1;
@@ -127,12 +136,7 @@ static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered)
     Plan *plan = query->is_grouped
                      ? plan_grouping(planner, query)
                      : plan_sources(planner, order_of_result(planner, query), is_ordered);
-    plan = plan_windows(planner, plan);
-    for (int i = 0; i < query->set_calls.count; i++) {
-        plan = plan_new(planner, PLAN_SET_CALLS, plan);
-        plan->calls = *(const List *)query->set_calls.items[i];
-        plan->rows *= 100;
-    }
+    plan = plan_set_calls(planner, query->set_calls, plan_windows(planner, plan));
     if (query->modification)
         plan =
             plan_new(planner, query->modification->actions.count ? PLAN_MERGE : PLAN_MODIFY, plan);

@@ -21,6 +21,11 @@ FROM stock GROUP BY ROLLUP (shop) ORDER BY 2, 1;
 SELECT 'all' AS label, count(*) FROM stock GROUP BY ROLLUP (1) ORDER BY 1;
 SELECT item, c, c + 1 FROM (SELECT item, 7 c FROM stock) s GROUP BY GROUPING SETS (item, c) ORDER BY 1;
 
+-- A key may return a set.
+SELECT unnest(ARRAY[shop, item]) AS word, sum(units), generate_series(1, count(*) / 2) FROM stock
+GROUP BY ROLLUP (1) ORDER BY 1, 2, 3;
+SELECT count(*) FROM stock GROUP BY generate_series(1, units) / 4 ORDER BY 1;
+
 CREATE TEMP VIEW totals AS
 SELECT shop, item, grouping(shop), sum(units) FROM stock
 GROUP BY GROUPING SETS (shop, (shop, item), ()), CUBE ((shop, item));
