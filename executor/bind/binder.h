@@ -154,7 +154,7 @@ Expression *bind_in(Binder *binder, const Syntax *syntax);
 Expression *bind_between(Binder *binder, const Syntax *syntax);
 
 /* call.c */
-Expression *bind_call(Binder *binder, const Syntax *syntax);
+Expression *bind_call(Binder *binder, const Syntax *node);
 Expression *bind_sql_value(Binder *binder, const Syntax *syntax);
 Expression *make_resolved_call(Binder *binder, Resolution resolution, List arguments, int position);
 Expression *make_builtin_call(Binder *binder, const char *name, List arguments);

@@ -48,7 +48,7 @@ static Resolution resolve_variadic(Binder *binder, List candidates, List argumen
             builtin_argument_count(builtin) == arguments.count)
             list_append(binder->arena, &fitting, builtin);
     }
-    if (!fitting.count)
+    if (!fitting.count || !arguments.count)
         return (Resolution){NO_CANDIDATE};
     int last = arguments.count - 1;
     const Expression *array = arguments.items[last];

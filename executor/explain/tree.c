@@ -31,8 +31,6 @@ static bool is_label_taken(const Explainer *explainer, const char *name) {
 
 static void name_source(Explainer *explainer, const Source *source) {
     Arena *arena = explainer->printer.arena;
-    if (source_label(explainer, source))
-        return;
     const char *name = source->name ? source->name : "unnamed";
     SourceLabel label = {source, name};
     for (int number = 1; is_label_taken(explainer, label.name); number++)
@@ -73,7 +71,8 @@ static bool name_slots(Query *query, void *argument) {
         name_source(explainer, query->modification->target);
     source_list_leaves(printer->arena, query->from, &leaves);
     for (int i = 0; i < leaves.count; i++)
-        name_source(explainer, leaves.items[i]);
+        if (!((const Source *)leaves.items[i])->is_written)
+            name_source(explainer, leaves.items[i]);
     for (int i = 0; i < query->group_keys.count; i++)
         printer->slots[query->group_slot + i].expression = query->group_keys.items[i];
     for (int i = 0; query->kind != QUERY_SELECT && i < query->column_count; i++)
@@ -103,7 +102,7 @@ static void put_counts(Explainer *explainer, const Plan *plan) {
     buffer_format(out, "rows=%.0f loops=%.0f)", (double)measure->rows / loops, loops);
 }
 
-static void put_tree(Explainer *explainer, const Plan *plan, bool is_root);
+static void put_tree(Explainer *explainer, const Plan *top, bool is_root);
 
 static void put_titled(Explainer *explainer, const char *title, const Query *query) {
     start_line(explainer, title);

@@ -108,7 +108,7 @@ List order_units(Planner *planner, List units, List conditions, Place place);
 Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered);
 
 /* windows.c */
-Plan *plan_windows(Planner *planner, Plan *input);
+Plan *plan_windows(Planner *planner, Plan *plan);
 
 /* query.c */
 Plan *plan_new(Planner *planner, PlanKind kind, Plan *input);

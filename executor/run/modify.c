@@ -166,6 +166,11 @@ static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
     if (!evaluate_test(conflict->condition, context))
         return RESOLVED_BY_NOTHING;
     build_updated_row(self, conflict->records, conflict->assignments);
+    /* A WITH query that SET reads may just have changed the row. */
+    if (context->execution->program->writing_tables.count &&
+        row_claim(&self->writer, old.row, old.version, mode, WAIT_BLOCK, CLAIM_TO_WRITE).status ==
+            CLAIM_SELF_MODIFIED)
+        return RESOLVED_BY_NOTHING;
     if (assigns_key(self, self->modification->generated, true))
         row_claim(&self->writer, old.row, old.version, LOCK_FOR_UPDATE, WAIT_BLOCK, CLAIM_TO_WRITE);
     write_update(self, old);

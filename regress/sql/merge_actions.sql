@@ -43,3 +43,10 @@ MERGE INTO merge_stock USING merge_orders ON id = item WHEN MATCHED THEN DELETE;
 ROLLBACK;
 SELECT * FROM merge_stock ORDER BY id;
 DROP TABLE merge_orders, merge_stock;
+
+-- An upsert leaves alone a row that its own WITH query changes meanwhile.
+CREATE TEMP TABLE once (id int PRIMARY KEY, note text);
+INSERT INTO once VALUES (1, 'old');
+WITH changed AS (UPDATE once SET note = 'inner' RETURNING note)
+INSERT INTO once VALUES (1, '') ON CONFLICT (id) DO UPDATE SET note = (SELECT note || '!' FROM changed);
+SELECT * FROM once;
