@@ -1,7 +1,7 @@
 # make               build/weftd and build/weft
 # make run           start a server, and print the psql line that reaches it
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
-# make differential  compare random schedules with PostgreSQL; see tests/differential/run --help
+# make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
 # make lint          check format, layering, C, shell and Python
@@ -92,6 +92,8 @@ test: $(PROGRAMS) $(UNIT_PROGRAMS) | $(BUILD)/packages/test
 
 differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/run $(if $(SEED),--seed $(SEED)) \
+		$(if $(COUNT),--count $(COUNT))
+	@WEFTD=$(BUILD)/weftd tests/differential/queries $(if $(SEED),--seed $(SEED)) \
 		$(if $(COUNT),--count $(COUNT))
 
 format: | $(BUILD)/packages/lint

@@ -41,7 +41,7 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
     Formula *formula = ARENA_NEW(arena, Formula);
     if (request->table) {
         Range *range = range_for_formula(&binder, request->table);
-        scope_add_range(&binder, range, 0);
+        scope_add_range(&binder, range);
         formula->first_column = range->first_slot;
     } else if (request->value_type) {
         binder.value_type = request->value_type;

@@ -76,6 +76,8 @@ static Syntax *parse_parameter(Parser *parser) {
 static Syntax *make_query(Parser *parser, SyntaxKind kind, int position, SelectSyntax *query) {
     Syntax *syntax = syntax_make(parser, kind, position);
     syntax->query = query;
+    query->text = arena_copy_text(parser->arena, parser->lexer.text + position - 1,
+                                  (size_t)(parser->previous_end - position) + 1);
     return syntax;
 }
 
@@ -87,7 +89,8 @@ Syntax *parse_query_or_expression(Parser *parser) {
         return make_query(parser, SYNTAX_SUBQUERY, position, parse_query(parser));
     Syntax *syntax = parse_expression(parser);
     if (syntax->kind == SYNTAX_SUBQUERY && parser_at_query_continuation(parser))
-        syntax->query = parse_query_after_operand(parser, syntax->query);
+        return make_query(parser, SYNTAX_SUBQUERY, syntax->position,
+                          parse_query_after_operand(parser, syntax->query));
     return syntax;
 }
 

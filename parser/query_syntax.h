@@ -95,6 +95,7 @@ typedef enum SelectKind {
 struct SelectSyntax {
     SelectKind kind;
     int position;
+    const char *text; /* Of a subquery in an expression, by which GROUP BY knows it again. */
 
     /* SELECT_PLAIN. A statement with INTO arrives as CREATE TABLE AS. */
     bool distinct;    /* Set for DISTINCT ON too. */

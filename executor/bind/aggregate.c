@@ -1,18 +1,6 @@
 /* Aggregate calls, and the rule that a grouped query shows only its keys. */
 #include "executor/bind/binder.h"
 
-typedef struct SlotSearch {
-    Slot below, highest;
-} SlotSearch;
-
-static Visit note_highest_slot(Expression *expression, void *argument) {
-    SlotSearch *search = argument;
-    if (expression->kind == EXPRESSION_SLOT && expression->slot < search->below &&
-        !expression->column.is_temporary)
-        search->highest = MAXIMUM(search->highest, expression->slot);
-    return VISIT_ARGUMENTS;
-}
-
 /* The arguments WITHIN GROUP that are evaluated once for the group, and not for its rows. */
 static int direct_count(const Expression *call) {
     bool has_any = call->kind == EXPRESSION_AGGREGATE && call->aggregate->is_within_group;
@@ -28,29 +16,12 @@ static Visit refuse_borrowed(Expression *expression, void *argument) {
     return VISIT_ARGUMENTS;
 }
 
-/* An aggregate belongs to the innermost query whose columns or aggregates it reads, so reading that
- * one's aggregates is nesting. */
-static Scope *owning_scope(Binder *binder, Expression *call, Slot first_inner_slot) {
-    SlotSearch search = {first_inner_slot, -1};
-    for (int i = direct_count(call); i < call->argument_count; i++)
-        expression_walk_deep(call->arguments[i], note_highest_slot, &search);
-    Scope *scope = binder->scope;
-    while (search.highest >= 0 && search.highest < scope->query->first_slot && scope->outer)
-        scope = scope->outer;
-    for (Scope *level = binder->scope; level; level = level->outer) {
-        if (level->borrowed_aggregates.count)
-            expression_walk_deep(call, refuse_borrowed, &level->borrowed_aggregates);
-        if (level == scope && search.highest >= 0)
-            break;
-    }
-    for (int i = 0; scope != binder->scope && i < direct_count(call); i++) {
-        expression_walk_deep(call->arguments[i], note_highest_slot, &search);
-        if (search.highest >= scope->end_of_from)
-            raise_error_at(call->arguments[i]->position, SQLSTATE_GROUPING_ERROR,
-                           "outer-level aggregate cannot contain a lower-level variable in its "
-                           "direct arguments");
-    }
-    return scope;
+/* An aggregate belongs to the innermost query whose columns it names. */
+static Scope *owning_scope(Binder *binder, int earlier_column_uses) {
+    for (Scope *scope = binder->scope; scope; scope = scope->outer)
+        if (scope->last_use > earlier_column_uses)
+            return scope;
+    return binder->scope;
 }
 
 static void check_contents(const Expression *call) {
@@ -126,17 +97,19 @@ void require_star_or_arguments(const CallSyntax *syntax, const Expression *call)
 }
 
 Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,
-                             Slot first_inner_slot) {
+                             int earlier_column_uses) {
     require_star_or_arguments(syntax, call);
     for (int i = 0; syntax->distinct && i < call->argument_count; i++)
         call->arguments[i] = coerce_unknown_to_text(binder, call->arguments[i]);
     add_aggregate_modifiers(binder, syntax, call);
-    return give_to_owner(binder, call, first_inner_slot);
+    return give_to_owner(binder, call, earlier_column_uses);
 }
 
-Expression *give_to_owner(Binder *binder, Expression *call, Slot first_inner_slot) {
+Expression *give_to_owner(Binder *binder, Expression *call, int earlier_column_uses) {
     check_contents(call);
-    Scope *owner = owning_scope(binder, call, first_inner_slot);
+    Scope *owner = owning_scope(binder, earlier_column_uses);
+    if (owner->borrowed_aggregates.count)
+        expression_walk_deep(call, refuse_borrowed, &owner->borrowed_aggregates);
     if (!clause_rules(owner->clause)->allows_aggregates)
         raise_error_at(call->position, SQLSTATE_GROUPING_ERROR, "%s are not allowed in %s",
                        call->kind == EXPRESSION_GROUPING ? "grouping operations"

@@ -19,7 +19,8 @@ typedef struct Range {
     Slot first_slot;
     bool shows_name, shows_columns;
     bool is_out_of_reach; /* An earlier item of FROM, while one without LATERAL is bound. */
-    bool is_nullable;
+    bool is_barred;       /* Even with LATERAL: the other side of the join may have no row of it. */
+    bool is_nullable, is_join;
 } Range;
 
 /* A name from WITH. */
@@ -44,7 +45,11 @@ typedef struct Scope {
     const SelectSyntax *syntax;
     List ranges;
     List common_names;
-    bool is_recursive; /* Its common names are visible before they are bound. */
+    const CommonName *defining; /* Which of them is being bound. */
+    bool is_in_expression;      /* Its query is a subquery there, and not in FROM or WITH. */
+    bool is_binding_nullable;   /* The item of FROM at hand is on an outer join's nullable side. */
+    int last_use;               /* Binder.column_uses, when one of its columns was last named. */
+    bool is_recursive;          /* Its common names are visible before they are bound. */
     Clause clause;
     RowLocking inherited_locking;
     Slot end_of_from;
@@ -58,6 +63,7 @@ typedef struct Binder {
     Program *program;
     Scope *scope;
     bool binds_only, needs_no_rights, keeps_dependencies;
+    int column_uses;
     List open_views;        /* Those whose queries are being bound. */
     const Type *value_type; /* Of VALUE, in a domain's check, */
     Slot value_slot;        /* and where it is. */
@@ -76,7 +82,9 @@ static inline int binder_new_state(Binder *binder) {
 void scope_enter(Binder *binder, Scope *scope, Query *query);
 void scope_leave(Binder *binder);
 Range *range_of_table(Binder *binder, Source *source, const char *name, Slot first_slot);
-void scope_add_range(Binder *binder, Range *range, int position);
+void scope_add_range(Binder *binder, Range *range);
+/* That no range from `middle` on has the name of one from `first` up to `middle`. */
+void require_distinct_names(Binder *binder, int first, int middle);
 Expression *range_column(Binder *binder, const Range *range, int index, int position);
 Expression *bind_column(Binder *binder, const Syntax *syntax);
 bool scope_has_column(Binder *binder, const char *name); /* At this level. */
@@ -117,6 +125,7 @@ Expression *assign_through_steps(Binder *binder, Expression *container, const Co
                                  int first_step, Expression *value);
 const RecordFields *fields_of_record(Binder *binder, const Expression *record); /* Or NULL. */
 Expression *make_field(Binder *binder, Expression *record, const RecordFields *fields, int field);
+bool is_plain_array(const Type *type); /* Not int2vector or oidvector, which arrays hold whole. */
 const Type *array_type_of(const Type *element, int position);
 
 /* coerce.c. The first gives NULL if there is no such cast. */
@@ -161,12 +170,12 @@ Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
 
 /* aggregate.c */
 Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,
-                             Slot first_inner_slot);
+                             int earlier_column_uses);
 void require_star_or_arguments(const CallSyntax *syntax, const Expression *call);
 /* Binds DISTINCT, ORDER BY and FILTER. */
 AggregateCall *add_aggregate_modifiers(Binder *binder, const CallSyntax *syntax, Expression *call);
 /* Hands an aggregate or a GROUPING() to the query that computes it, and returns how to read it. */
-Expression *give_to_owner(Binder *binder, Expression *call, Slot first_inner_slot);
+Expression *give_to_owner(Binder *binder, Expression *call, int earlier_column_uses);
 void finish_grouping(Binder *binder);
 
 /* grouping_sets.c */
@@ -214,12 +223,14 @@ Range *bind_function_source(Binder *binder, const FromSyntax *syntax);
 
 /* with.c */
 void bind_with(Binder *binder, const WithSyntax *syntax);
+void drop_unread_common_tables(Binder *binder);
 /* NULL if the name is not a common table's. */
 Range *bind_common_reference(Binder *binder, const FromSyntax *syntax, bool is_nullable);
 
 /* select.c, order.c and set_operation.c */
 typedef struct SelectOptions {
     bool keeps_unknowns; /* Untyped outputs are left for the caller to give types. */
+    bool is_in_expression;
     RowLocking locking;
     CommonName *recursion; /* Which this query defines. */
 } SelectOptions;

@@ -184,7 +184,7 @@ static void finish_set_call(Binder *binder, Expression *call) {
 Expression *bind_call(Binder *binder, const Syntax *node) {
     const CallSyntax *syntax = node->call;
     QualifiedName name = syntax->name;
-    Slot first_inner_slot = binder->program->slot_count;
+    int earlier_column_uses = binder->column_uses;
     List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
     List arguments = bind_arguments(binder, syntax, candidates);
     Resolution resolution = syntax->variadic ? resolve_variadic(binder, candidates, arguments)
@@ -202,7 +202,7 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
     if (syntax->over || call->builtin->window)
         return finish_window_call(binder, syntax, call);
     if (call->kind == EXPRESSION_AGGREGATE)
-        return finish_aggregate(binder, syntax, call, first_inner_slot);
+        return finish_aggregate(binder, syntax, call, earlier_column_uses);
     refuse_aggregate_syntax(syntax);
     call->is_sql_syntax = syntax->is_sql_syntax;
     call->is_variadic = syntax->variadic && call->builtin->flags & VARIADIC;

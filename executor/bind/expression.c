@@ -1,5 +1,6 @@
 #include "base/interrupt.h"
 #include "executor/bind/query.h"
+#include "parser/query_syntax.h"
 #include "types/builtin_types.h"
 
 Expression *expression_new(Arena *arena, ExpressionKind kind, const Type *type,
@@ -79,6 +80,14 @@ static bool aggregate_calls_equal(const AggregateCall *left, const AggregateCall
                                              (size_t)left->order_count * sizeof(SortOrder)) == 0);
 }
 
+/* The same words mean the same in the same query. */
+static bool subqueries_equal(const Subquery *left, const Subquery *right) {
+    const char *text = left->syntax->text, *other = right->syntax->text;
+    return left->syntax == right->syntax ||
+           (left->kind == right->kind && left->outer == right->outer && text && other &&
+            strcmp(text, other) == 0);
+}
+
 static bool details_equal(const Expression *left, const Expression *right) {
     switch (left->kind) {
     case EXPRESSION_CONSTANT:
@@ -101,7 +110,7 @@ static bool details_equal(const Expression *left, const Expression *right) {
         return left->subscripts.is_slice == right->subscripts.is_slice &&
                left->subscripts.omitted_bounds == right->subscripts.omitted_bounds;
     case EXPRESSION_SUBQUERY:
-        return left->subquery->syntax == right->subquery->syntax;
+        return subqueries_equal(left->subquery, right->subquery);
     case EXPRESSION_AGGREGATE:
     case EXPRESSION_WINDOW:
         return aggregate_calls_equal(left->aggregate, right->aggregate);

@@ -65,6 +65,7 @@ typedef struct Subquery {
     SubqueryKind kind;
     Query *query;
     const SelectSyntax *syntax;
+    const Query *outer;
 } Subquery;
 
 typedef struct SortOrder {

@@ -232,6 +232,7 @@ static Range *range_of_join(Binder *binder, const FromSyntax *syntax, Range *con
         range->values[i] = merge_column(binder, syntax->join.kind, sides, names[i], equalities);
     range->names = names;
     range->count = shared;
+    range->is_join = true;
     bool kept_dependencies = binder->keeps_dependencies;
     binder->keeps_dependencies = false; /* Only on a column that is named: see range_column. */
     for (int side = 0; side < 2; side++)
@@ -248,9 +249,15 @@ static Range *range_of_join(Binder *binder, const FromSyntax *syntax, Range *con
         merged->names = names;
         merged->values = range->values;
         merged->shows_columns = false;
-        scope_add_range(binder, merged, syntax->position);
+        merged->is_join = true;
+        scope_add_range(binder, merged);
     }
     return range;
+}
+
+static void set_barred(Binder *binder, int first, int end, bool is_barred) {
+    for (int i = first; i < end; i++)
+        ((Range *)binder->scope->ranges.items[i])->is_barred = is_barred;
 }
 
 static Range *bind_join(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
@@ -259,17 +266,21 @@ static Range *bind_join(Binder *binder, const FromSyntax *syntax, bool is_nullab
     bool keeps_right = kind == JOINED_RIGHT || kind == JOINED_FULL;
     bool keeps_left = kind == JOINED_LEFT || kind == JOINED_FULL;
     Range *sides[2] = {bind_item(binder, syntax->join.left, is_nullable || keeps_right)};
-    List hidden = keeps_right ? put_out_of_reach(binder, binder->scope->ranges.count) : (List){0};
+    int middle = binder->scope->ranges.count;
+    set_barred(binder, first, middle, keeps_right);
     sides[1] = bind_item(binder, syntax->join.right, is_nullable || keeps_left);
-    put_back_in_reach(hidden);
+    set_barred(binder, first, middle, false);
+    require_distinct_names(binder, first, middle);
 
     List conditions = {0};
-    hidden = put_out_of_reach(binder, first);
+    List hidden = put_out_of_reach(binder, first);
     if (syntax->join.on)
         conditions =
             list_of(binder->arena, bind_condition(binder, syntax->join.on, CLAUSE_JOIN, "JOIN/ON"));
     put_back_in_reach(hidden);
+    int end = binder->scope->ranges.count;
     Range *range = range_of_join(binder, syntax, sides, &conditions);
+    require_distinct_names(binder, first, end);
     for (int i = first; i < binder->scope->ranges.count; i++) {
         Range *inner = binder->scope->ranges.items[i];
         inner->shows_columns = false;
@@ -288,6 +299,7 @@ static Range *bind_join(Binder *binder, const FromSyntax *syntax, bool is_nullab
 static Range *bind_item(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
     stack_check();
     Range *range = NULL;
+    binder->scope->is_binding_nullable = is_nullable;
     if (syntax->kind == FROM_TABLE)
         range = bind_common_reference(binder, syntax, is_nullable);
     if (syntax->kind == FROM_TABLE && !range)
@@ -298,9 +310,10 @@ static Range *bind_item(Binder *binder, const FromSyntax *syntax, bool is_nullab
         range = bind_function_source(binder, syntax);
     else if (!range)
         range = bind_join(binder, syntax, is_nullable);
+    binder->scope->is_binding_nullable = false;
     range->is_nullable = is_nullable;
     apply_alias(binder, range, &syntax->alias);
-    scope_add_range(binder, range, syntax->position);
+    scope_add_range(binder, range);
     return range;
 }
 
@@ -309,7 +322,9 @@ Source *bind_from_list(Binder *binder, List items, Source *first) {
     scope->clause = CLAUSE_JOIN;
     Source *tree = first;
     for (int i = 0; i < items.count; i++) {
+        int earlier = scope->ranges.count;
         Source *item = bind_item(binder, items.items[i], false)->source;
+        require_distinct_names(binder, 0, earlier);
         tree = tree ? join_sources(binder, JOIN_INNER, tree, item, NULL) : item;
     }
     scope->clause = CLAUSE_SELECT;

@@ -139,7 +139,7 @@ Expression *bind_grouping(Binder *binder, const Syntax *syntax) {
     if (syntax->list.count > GROUPING_ARGUMENT_LIMIT)
         raise_error_at(syntax->position, SQLSTATE_TOO_MANY_ARGUMENTS,
                        "GROUPING must have fewer than %d arguments", GROUPING_ARGUMENT_LIMIT + 1);
-    Slot first_inner_slot = binder->program->slot_count;
+    int earlier_column_uses = binder->column_uses;
     Expression *call =
         expression_new(binder->arena, EXPRESSION_GROUPING, &type_int4, syntax->list.count);
     for (int i = 0; i < call->argument_count; i++)
@@ -147,7 +147,7 @@ Expression *bind_grouping(Binder *binder, const Syntax *syntax) {
             coerce_unknown_to_text(binder, bind_expression(binder, syntax->list.items[i]));
     call->position = syntax->position;
     call->state = binder_new_state(binder);
-    return give_to_owner(binder, call, first_inner_slot);
+    return give_to_owner(binder, call, earlier_column_uses);
 }
 
 void resolve_grouping(Binder *binder, Expression *call) {

@@ -49,13 +49,16 @@ static void collect_locked(Binder *binder, Source *source, bool is_nullable) {
 static void check_named_range(const Scope *scope, const Identifier *name, const char *clause) {
     for (int i = 0; i < scope->ranges.count; i++) {
         const Range *range = scope->ranges.items[i];
-        if (!range->name || strcmp(range->name, name->name) != 0)
+        if (!range->name || (range->is_join && !range->shows_name) ||
+            strcmp(range->name, name->name) != 0)
             continue;
-        SourceKind kind = range->source ? range->source->kind : SOURCE_JOIN;
-        if (kind == SOURCE_FUNCTIONS || kind == SOURCE_COMMON_TABLE)
+        const char *obstacle = range->is_join                               ? "join"
+                               : range->source->kind == SOURCE_FUNCTIONS    ? "function"
+                               : range->source->kind == SOURCE_COMMON_TABLE ? "WITH query"
+                                                                            : NULL;
+        if (obstacle)
             raise_error_at(name->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
-                           "%s cannot be applied to a %s", clause,
-                           kind == SOURCE_FUNCTIONS ? "function" : "WITH query");
+                           "%s cannot be applied to a %s", clause, obstacle);
         return;
     }
     raise_error_at(name->position, SQLSTATE_UNDEFINED_TABLE,

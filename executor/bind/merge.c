@@ -57,7 +57,7 @@ void bind_merge(Binder *binder, const ModifySyntax *syntax, Range *old_row) {
     refuse_unreachable(syntax->merge_whens);
     if (syntax->with && syntax->with->recursive)
         raise_error(SQLSTATE_SYNTAX_ERROR, "WITH RECURSIVE is not supported for MERGE statement");
-    scope_add_range(binder, old_row, 0);
+    scope_add_range(binder, old_row);
     old_row->is_out_of_reach = true;
     Source *source = bind_from_list(binder, syntax->from, NULL);
     old_row->is_out_of_reach = false;

@@ -93,10 +93,10 @@ static Expression *bind_current_of(Binder *binder, const Source *target, const c
 static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_row) {
     Query *query = binder->scope->query;
     Modification *modification = query->modification;
-    scope_add_range(binder, old_row, 0);
-    old_row->is_out_of_reach = true;
+    scope_add_range(binder, old_row);
+    old_row->is_barred = true;
     query->from = bind_from_list(binder, syntax->from, modification->target);
-    old_row->is_out_of_reach = false;
+    old_row->is_barred = false;
     query->where = syntax->current_of.name
                        ? bind_current_of(binder, modification->target, syntax->current_of.name)
                        : bind_condition(binder, syntax->where, CLAUSE_WHERE, "WHERE");

@@ -83,7 +83,7 @@ void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old
             .hint = "For example, ON CONFLICT (column_name).",
             .position = syntax->position});
     OnConflict *conflict = modification->on_conflict = ARENA_NEW(binder->arena, OnConflict);
-    scope_add_range(binder, old_row, 0);
+    scope_add_range(binder, old_row);
     conflict->arbiters = syntax->constraint ? named_arbiter(binder, table, syntax->constraint)
                                             : infer_arbiters(binder, syntax, modification->target);
     for (int i = 0; i < conflict->arbiters.count; i++)

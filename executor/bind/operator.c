@@ -164,8 +164,8 @@ static Expression *make_distinct(Binder *binder, OperatorName name, Expression *
                 make_distinct(binder, name, left->arguments[i], right->arguments[i]);
         return any;
     }
-    if ((is_null_literal(left) || is_null_literal(right)) && left->type != &type_record &&
-        right->type != &type_record) {
+    if ((is_null_literal(left) || is_null_literal(right)) && !type_is_record(left->type) &&
+        !type_is_record(right->type)) {
         Expression *test =
             make_unary(binder, EXPRESSION_IS, &type_bool, is_null_literal(left) ? right : left);
         test->test.is_negated = true;

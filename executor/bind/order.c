@@ -112,22 +112,11 @@ static void bind_plain_distinct(Binder *binder) {
         add_key(binder, &query->distinct, (SortKey){i}, "equality");
 }
 
-typedef struct OwnSlots {
-    Slot first, end;
-} OwnSlots;
-
-static Visit stop_at_own_column(Expression *expression, void *argument) {
-    const OwnSlots *own = argument;
-    bool is_own = expression->kind == EXPRESSION_SLOT && expression->slot >= own->first &&
-                  expression->slot < own->end;
-    return is_own ? VISIT_STOP : VISIT_ARGUMENTS;
-}
-
 Expression *bind_without_own_columns(Binder *binder, const Syntax *syntax, Clause clause,
                                      const char *name) {
-    OwnSlots own = {binder->scope->query->first_slot, binder->program->slot_count};
+    int earlier_column_uses = binder->column_uses;
     Expression *value = bind_in_clause(binder, syntax, clause);
-    if (expression_walk_deep(value, stop_at_own_column, &own))
+    if (binder->scope->last_use > earlier_column_uses)
         raise_error_at(value->position, SQLSTATE_INVALID_COLUMN_REFERENCE,
                        "argument of %s must not contain variables", name);
     return value;

@@ -82,6 +82,7 @@ struct Source {
 typedef struct Target {
     Expression *expression;
     const char *name;
+    bool is_late; /* The planner's: it is computed after the sort. */
 } Target;
 
 typedef struct SortKey {

@@ -53,17 +53,48 @@ Range *range_of_table(Binder *binder, Source *source, const char *name, Slot fir
     return range;
 }
 
-void scope_add_range(Binder *binder, Range *range, int position) {
-    List *ranges = &binder->scope->ranges;
-    for (int i = 0; range->shows_name && i < ranges->count; i++) {
-        const Range *other = ranges->items[i];
-        bool are_different_tables =
-            range->schema && other->schema && range->schema != other->schema;
-        if (other->shows_name && !are_different_tables && strcmp(other->name, range->name) == 0)
-            raise_error_at(position, SQLSTATE_DUPLICATE_ALIAS,
-                           "table name \"%s\" specified more than once", range->name);
+void scope_add_range(Binder *binder, Range *range) {
+    list_append(binder->arena, &binder->scope->ranges, range);
+}
+
+void require_distinct_names(Binder *binder, int first, int middle) {
+    List ranges = binder->scope->ranges;
+    for (int i = middle; i < ranges.count; i++) {
+        const Range *range = ranges.items[i];
+        for (int j = first; range->shows_name && j < middle; j++) {
+            const Range *other = ranges.items[j];
+            bool are_different_tables =
+                range->schema && other->schema && range->schema != other->schema;
+            if (other->shows_name && !are_different_tables && strcmp(other->name, range->name) == 0)
+                raise_error(SQLSTATE_DUPLICATE_ALIAS, "table name \"%s\" specified more than once",
+                            range->name);
+        }
     }
-    list_append(binder->arena, ranges, range);
+}
+
+static const char *hint_of_unreachable(const char *name) {
+    return error_format("There is an entry for table \"%s\", but it cannot be referenced from this "
+                        "part of the query.",
+                        name);
+}
+
+static _Noreturn void raise_barred(const Range *range, int position) {
+    const char *name = range->name ? range->name : "unnamed_join";
+    Error error = {
+        .sqlstate = SQLSTATE_INVALID_COLUMN_REFERENCE,
+        .message = error_format("invalid reference to FROM-clause entry for table \"%s\"", name),
+        .position = position};
+    if (range->table && range->source->is_written)
+        error.hint = hint_of_unreachable(name);
+    else
+        error.detail = "The combining JOIN type must be INNER or LEFT for a LATERAL reference.";
+    error_raise(&error);
+}
+
+static void note_use(Binder *binder, Scope *scope, const Range *range, int position) {
+    if (range->is_barred)
+        raise_barred(range, position);
+    scope->last_use = ++binder->column_uses;
 }
 
 static Expression *table_slot(Binder *binder, const Range *range, int index, const Type *type,
@@ -125,8 +156,7 @@ static Expression *find_in_range(Binder *binder, const Range *range, const char 
                       : system_column(binder, range, name);
 }
 
-static Expression *find_in_scope(Binder *binder, const Scope *scope, const char *name,
-                                 int position) {
+static Expression *find_in_scope(Binder *binder, Scope *scope, const char *name, int position) {
     Expression *found = NULL;
     for (int i = 0; i < scope->ranges.count; i++) {
         const Range *range = scope->ranges.items[i];
@@ -135,7 +165,10 @@ static Expression *find_in_scope(Binder *binder, const Scope *scope, const char 
         Expression *column = find_in_range(binder, range, name, position);
         if (column && found)
             raise_ambiguous(name, position);
-        found = column ? column : found;
+        if (!column)
+            continue;
+        note_use(binder, scope, range, position);
+        found = column;
     }
     return found;
 }
@@ -145,7 +178,7 @@ bool scope_has_column(Binder *binder, const char *name) {
 }
 
 static const Range *find_range(Binder *binder, const char *schema, const char *name, int position) {
-    for (const Scope *scope = binder->scope; scope; scope = scope->outer) {
+    for (Scope *scope = binder->scope; scope; scope = scope->outer) {
         const Range *found = NULL;
         for (int i = 0; i < scope->ranges.count; i++) {
             const Range *range = scope->ranges.items[i];
@@ -159,8 +192,10 @@ static const Range *find_range(Binder *binder, const char *schema, const char *n
                                "table reference \"%s\" is ambiguous", name);
             found = range;
         }
-        if (found)
+        if (found) {
+            note_use(binder, scope, found, position);
             return found;
+        }
     }
     return NULL;
 }
@@ -179,9 +214,7 @@ static _Noreturn void raise_missing_range(Binder *binder, const char *name, int 
                 .hint = strcmp(range->name, name) != 0
                             ? error_format("Perhaps you meant to reference the table alias \"%s\".",
                                            range->name)
-                            : error_format("There is an entry for table \"%s\", but it cannot be "
-                                           "referenced from this part of the query.",
-                                           name),
+                            : hint_of_unreachable(name),
                 .position = position});
         }
     raise_error_at(position, SQLSTATE_UNDEFINED_TABLE, "missing FROM-clause entry for table \"%s\"",
@@ -243,7 +276,7 @@ static Expression *bind_bare_name(Binder *binder, const char *name, int position
         value->column.name = "value";
         return value;
     }
-    for (const Scope *scope = binder->scope; scope; scope = scope->outer) {
+    for (Scope *scope = binder->scope; scope; scope = scope->outer) {
         Expression *column = find_in_scope(binder, scope, name, position);
         if (column)
             return column;

@@ -81,7 +81,7 @@ static void bind_values(Binder *binder, const SelectSyntax *syntax) {
     Query *query = binder->scope->query;
     query->from = source_of_rows(binder, rows, width);
     Range *range = range_of_source(binder, query->from, names, types, typmods);
-    scope_add_range(binder, range, 0);
+    scope_add_range(binder, range);
     for (int i = 0; i < width; i++)
         add_target(binder, range_column(binder, range, i, 0), names[i]);
     query->column_count = width;
@@ -114,6 +114,7 @@ void collect_set_calls(Binder *binder, Expression *expression) {
 
 void finish_query(Binder *binder) {
     Query *query = binder->scope->query;
+    drop_unread_common_tables(binder);
     if (query->kind == QUERY_SELECT)
         query->output_slot = binder_new_slots(binder, query->targets.count);
     scope_leave(binder);
@@ -124,6 +125,7 @@ Query *bind_select(Binder *binder, const SelectSyntax *syntax, SelectOptions opt
     Scope scope;
     scope_enter(binder, &scope, query);
     scope.syntax = syntax;
+    scope.is_in_expression = options.is_in_expression;
     scope.inherited_locking = options.locking;
     bind_with(binder, syntax->with);
     if (syntax->kind == SELECT_PLAIN) {

@@ -49,11 +49,12 @@ static void add_output(Binder *binder, const Query *query, int index, const char
     int positions[] = {sides[0]->position, sides[1]->position};
     const Type *type = resolve_common_type(types, positions, 2, operation);
     bool shares_typmod = types[0] == types[1] && sides[0]->typmod == sides[1]->typmod;
-    if (query->recursion && type != types[0])
+    if (query->recursion && (type != types[0] || (sides[0]->typmod != NO_TYPMOD && !shares_typmod)))
         raise_error_at(positions[0], SQLSTATE_DATATYPE_MISMATCH,
                        "recursive query \"%s\" column %d has type %s in non-recursive term but "
                        "type %s overall",
-                       query->recursion->name, index + 1, describe_type(binder, types[0]),
+                       query->recursion->name, index + 1,
+                       type_format(binder->arena, types[0], sides[0]->typmod),
                        describe_type(binder, type));
     Expression *output =
         expression_slot(binder->arena, type, shares_typmod ? sides[0]->typmod : NO_TYPMOD,
@@ -69,7 +70,7 @@ static void offer_outputs(Binder *binder, const Query *query) {
     Source *outputs = source_new(binder, SOURCE_SUBQUERY, NULL, 0);
     outputs->first_slot = query->output_slot;
     outputs->column_count = query->column_count;
-    scope_add_range(binder, range_of_outputs(binder, outputs, query), 0);
+    scope_add_range(binder, range_of_outputs(binder, outputs, query));
 }
 
 static void check_recursion(const SelectSyntax *syntax, const Query *query) {

@@ -6,14 +6,14 @@ static Query *bind_inner_query(Binder *binder, const Syntax *syntax) {
     if (refusal)
         raise_error_at(syntax->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
                        "cannot use subquery in %s", refusal);
-    return bind_select(binder, syntax->query, (SelectOptions){0});
+    return bind_select(binder, syntax->query, (SelectOptions){.is_in_expression = true});
 }
 
 static Expression *make_subquery(Binder *binder, SubqueryKind kind, const Type *type,
                                  const Syntax *syntax, Query *query, int argument_count) {
     Expression *node = expression_new(binder->arena, EXPRESSION_SUBQUERY, type, argument_count);
     node->subquery = ARENA_NEW(binder->arena, Subquery);
-    *node->subquery = (Subquery){kind, query, syntax->query};
+    *node->subquery = (Subquery){kind, query, syntax->query, binder->scope->query};
     node->state = binder_new_state(binder);
     node->position = syntax->position;
     return node;
@@ -28,7 +28,7 @@ Expression *bind_subquery(Binder *binder, const Syntax *syntax) {
                        "subquery must return only one column");
     const Expression *output = query_target(query, 0)->expression;
     bool is_array = syntax->kind == SYNTAX_ARRAY_QUERY;
-    const Type *type = is_array && !output->type->element
+    const Type *type = is_array && !is_plain_array(output->type)
                            ? array_type_of(output->type, syntax->position)
                            : output->type;
     Expression *node =

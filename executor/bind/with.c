@@ -1,6 +1,12 @@
 /* WITH: defining common tables, and naming them in FROM. */
 #include "executor/bind/binder.h"
 
+static bool is_within_recursion(const Scope *scope) {
+    while (scope && !(scope->is_recursive && scope->defining))
+        scope = scope->outer;
+    return scope;
+}
+
 static void bind_common_table(Binder *binder, CommonName *name) {
     const CommonTableSyntax *syntax = name->syntax;
     CommonTable *table = name->table = ARENA_NEW(binder->arena, CommonTable);
@@ -11,6 +17,8 @@ static void bind_common_table(Binder *binder, CommonName *name) {
     binder->scope = name->scope;
     List ranges = name->scope->ranges; /* A later name may be bound in the midst of an earlier. */
     name->scope->ranges = (List){0};
+    const CommonName *interrupted = name->scope->defining;
+    name->scope->defining = name;
     name->is_being_bound = true;
     if (syntax->statement->kind == STATEMENT_SELECT) {
         SelectOptions options = {.recursion = name->scope->is_recursive ? name : NULL};
@@ -24,6 +32,7 @@ static void bind_common_table(Binder *binder, CommonName *name) {
         list_append(binder->arena, &binder->program->writing_tables, table);
     }
     name->is_being_bound = false;
+    name->scope->defining = interrupted;
     name->scope->ranges = ranges;
     binder->scope = current;
     name->shape = table->query;
@@ -31,10 +40,11 @@ static void bind_common_table(Binder *binder, CommonName *name) {
         raise_error_at(syntax->position, SQLSTATE_INVALID_COLUMN_REFERENCE,
                        "WITH query \"%s\" has %d columns available but %d columns specified",
                        syntax->name, table->query->column_count, syntax->columns.count);
-    name->may_be_inlined =
-        syntax->statement->kind == STATEMENT_SELECT && !binder->binds_only &&
-        !name->scope->is_recursive && syntax->materialization != MATERIALIZE_ALWAYS &&
-        query_can_be_merged(table->query, false) && query_volatility(table->query) != VOLATILE;
+    name->may_be_inlined = syntax->statement->kind == STATEMENT_SELECT && !binder->binds_only &&
+                           !name->scope->is_recursive && !is_within_recursion(name->scope) &&
+                           syntax->materialization != MATERIALIZE_ALWAYS &&
+                           query_can_be_merged(table->query, false) &&
+                           query_volatility(table->query) != VOLATILE;
     list_append(binder->arena, &name->scope->query->common_tables, table);
 }
 
@@ -68,6 +78,16 @@ void bind_with(Binder *binder, const WithSyntax *syntax) {
             bind_common_table(binder, scope->common_names.items[i]);
 }
 
+/* One that was bound in place must not be planned too, or its tables would be locked whole. */
+void drop_unread_common_tables(Binder *binder) {
+    List *tables = &binder->scope->query->common_tables;
+    for (int i = tables->count; !binder->binds_only && i-- > 0;) {
+        const CommonTable *table = tables->items[i];
+        if (!table->reference_count && !table->query->modification)
+            list_remove_at(tables, i);
+    }
+}
+
 /* Binds the text again, seeing only what its definition saw. Once is enough to let the outer
  * conditions reach its tables, and more could grow without bound. */
 static Range *bind_in_place(Binder *binder, CommonName *name, bool is_nullable) {
@@ -82,17 +102,37 @@ static Range *bind_in_place(Binder *binder, CommonName *name, bool is_nullable) 
     return range_of_query(binder, query, name->syntax->name, is_nullable);
 }
 
-static void check_recursive_reference(const Binder *binder, const CommonName *name, int position,
-                                      bool is_nullable) {
+/* A round sees only the last round's rows, so nothing may depend on a row's absence. */
+static const char *obstacle_to_recursion(const Scope *scope) {
+    const Query *query = scope->query;
+    if (query->kind == QUERY_EXCEPT && (query->is_all || query->left))
+        return "within EXCEPT";
+    if (query->kind == QUERY_INTERSECT && query->is_all)
+        return "within INTERSECT";
+    return scope->is_binding_nullable ? "within an outer join"
+           : scope->is_in_expression  ? "within a subquery"
+                                      : NULL;
+}
+
+static void check_recursive_reference(const Binder *binder, const CommonName *name, int position) {
+    if (name->scope->defining != name)
+        raise_error_at(name->syntax->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
+                       "mutual recursion between WITH items is not implemented");
+    if (name->syntax->statement->kind != STATEMENT_SELECT)
+        raise_error_at(name->syntax->position, SQLSTATE_INVALID_RECURSION,
+                       "recursive query \"%s\" must not contain data-modifying statements",
+                       name->syntax->name);
+    if (name->syntax->statement->select->kind != SELECT_UNION)
+        raise_error_at(name->syntax->position, SQLSTATE_INVALID_RECURSION,
+                       "recursive query \"%s\" does not have the form non-recursive-term UNION "
+                       "[ALL] recursive-term",
+                       name->syntax->name);
     const char *fault = !name->shape                ? "within its non-recursive term"
                         : name->table->is_recursive ? "more than once"
-                        : is_nullable               ? "within an outer join"
                                                     : NULL;
-    for (const Scope *scope = binder->scope->outer; !fault && scope != name->scope;
+    for (const Scope *scope = binder->scope; !fault && scope->query != name->scope->query;
          scope = scope->outer)
-        if (scope->clause != CLAUSE_JOIN && scope->query->kind == QUERY_SELECT &&
-            scope->end_of_from)
-            fault = "within a subquery";
+        fault = obstacle_to_recursion(scope);
     if (fault)
         raise_error_at(position, SQLSTATE_INVALID_RECURSION,
                        "recursive reference to query \"%s\" must not appear %s", name->syntax->name,
@@ -113,7 +153,7 @@ Range *bind_common_reference(Binder *binder, const FromSyntax *syntax, bool is_n
         range = bind_in_place(binder, name, is_nullable);
     } else {
         if (name->is_being_bound)
-            check_recursive_reference(binder, name, syntax->position, is_nullable);
+            check_recursive_reference(binder, name, syntax->position);
         if (name->shape->modification && name->shape->column_count == 0)
             raise_error_at(syntax->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "WITH query \"%s\" does not have a RETURNING clause",

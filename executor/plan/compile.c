@@ -29,18 +29,33 @@ static bool is_foldable(const Expression *expression) {
     return true;
 }
 
+/* What an operator computes must stay in the tree, to be planned. */
+static bool is_surely_null(Expression *expression) {
+    bool is_strict = expression->kind == EXPRESSION_COMPARE ||
+                     (expression->kind == EXPRESSION_CALL && expression->builtin->flags & STRICT);
+    for (int i = 0; is_strict && i < expression->argument_count; i++)
+        if (is_constant(expression->arguments[i]) && expression->arguments[i]->constant.is_null)
+            return !expression_contains(expression, EXPRESSION_SET_CALL) &&
+                   !expression_contains(expression, EXPRESSION_WINDOW);
+    return false;
+}
+
+static void make_constant(Expression *expression, Value value) {
+    *expression = (Expression){.kind = EXPRESSION_CONSTANT,
+                               .type = expression->type,
+                               .typmod = expression->typmod,
+                               .position = expression->position,
+                               .constant = value};
+    expression->evaluate = evaluator_for(expression);
+}
+
 static void fold(Planner *planner, Expression *expression) {
     if (!planner->folding)
         planner->folding =
             execution_create(planner->arena, planner->environment, planner->program->slot_count,
                              planner->program->state_count);
     Context context = {planner->folding->slots, planner->arena, planner->folding};
-    *expression = (Expression){.kind = EXPRESSION_CONSTANT,
-                               .type = expression->type,
-                               .typmod = expression->typmod,
-                               .position = expression->position,
-                               .constant = evaluate(expression, &context)};
-    expression->evaluate = evaluator_for(expression);
+    make_constant(expression, evaluate(expression, &context));
 }
 
 /* Whether this argument may keep those after it from being reached. */
@@ -71,6 +86,8 @@ static void compile(Planner *planner, Expression *expression, bool may_fold) {
                        !expression->arguments[0]->type->element;
     if ((may_fold || cannot_fail) && is_foldable(expression))
         fold(planner, expression);
+    else if (is_surely_null(expression))
+        make_constant(expression, value_null());
 }
 
 void compile_expression(Planner *planner, Expression *expression) {

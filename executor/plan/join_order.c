@@ -89,7 +89,8 @@ Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place pla
     bool is_keyed = path.needs || path.reads_outer;
     double direct = place.repeats * (fmax(path.rows_read, is_keyed ? local * matched : 0) +
                                      (path.access.index ? index_probe_cost : 1));
-    if (unit->lateral.sources || place.repeats <= 1)
+    /* A common table keeps its rows itself, and may have no end. */
+    if (unit->lateral.sources || place.repeats <= 1 || (unit->source->common_table && !has_key))
         return (Estimate){direct, rows};
     double hashed = (is_keyed ? all : path.rows_read) + hash_build_cost * local +
                     place.repeats * (has_key ? 1 + rows : local);

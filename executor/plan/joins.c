@@ -206,6 +206,11 @@ static Plan *plan_tree(Planner *planner, Source *tree, List from_above, Place pl
     List units = {0}, conditions = {0};
     gather_units(planner, tree, &units, &conditions);
     list_append_all(planner->arena, &conditions, from_above);
+    for (int i = 0; i < conditions.count; i++) {
+        Condition *condition = conditions.items[i];
+        if (condition->is_volatile && !(condition->reach.sources & ~place.known))
+            condition->reach.sources |= sources_of(tree); /* To be tested on each joined row. */
+    }
     Plan *plan = plan_gate(planner, &conditions, place.known, units.count == 0);
     units = order_units(planner, units, conditions, place);
     for (int i = 0; i < units.count; i++) {

@@ -89,6 +89,7 @@ struct Plan {
             bool sorts; /* If not, its input is in order. */
         } window;
         List calls;      /* PLAN_SET_CALLS. */
+        bool is_late;    /* PLAN_PROJECT: which of the targets it computes. */
         bool is_bounded; /* PLAN_SORT: only the rows up to the query's LIMIT are wanted. */
         bool stops_at_first_value; /* PLAN_AGGREGATE: a min or max whose input is in order. */
     };

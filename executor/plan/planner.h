@@ -110,6 +110,10 @@ Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered)
 /* windows.c */
 Plan *plan_windows(Planner *planner, Plan *plan);
 
+/* targets.c. The first needs all that could read the query's outputs to have been compiled. */
+void drop_unread_targets(Planner *planner, Query *query);
+Plan *plan_sort(Planner *planner, const Query *query, Plan *input);
+
 /* query.c */
 Plan *plan_new(Planner *planner, PlanKind kind, Plan *input);
 void plan_query(Planner *planner, Query *query);

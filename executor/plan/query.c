@@ -13,8 +13,11 @@ Plan *plan_new(Planner *planner, PlanKind kind, Plan *input) {
 static bool prepare_query(Query *query, void *planner);
 
 static Visit prepare_subquery(Expression *expression, void *planner) {
-    if (expression->kind == EXPRESSION_SUBQUERY)
-        prepare_query(expression->subquery->query, planner);
+    if (expression->kind != EXPRESSION_SUBQUERY)
+        return VISIT_ARGUMENTS;
+    if (expression->subquery->kind == SUBQUERY_EXISTS)
+        drop_unread_targets(planner, expression->subquery->query);
+    prepare_query(expression->subquery->query, planner);
     return VISIT_ARGUMENTS;
 }
 
@@ -30,6 +33,25 @@ static void use_row(Planner *planner, const Source *source) {
             planner->is_used[source->first_slot + COLUMN_VERSION] = true;
 }
 
+static bool pass_over_expression(Expression *expression UNUSED, void *planner UNUSED) {
+    return false;
+}
+
+static bool pass_over_query(Query *query UNUSED, void *planner UNUSED) {
+    return false;
+}
+
+/* From the last to the first, since a lateral subquery reads those before it. */
+static void prepare_sources(Planner *planner, Source *source) {
+    for (; source; source = source->left) {
+        prepare_sources(planner, source->right);
+        if (!source->subquery)
+            continue;
+        drop_unread_targets(planner, source->subquery);
+        prepare_query(source->subquery, planner);
+    }
+}
+
 /* Compiling marks the slots that are read, which must all be known before anything is planned. */
 static bool prepare_query(Query *query, void *planner) {
     if (query->is_compiled)
@@ -39,7 +61,9 @@ static bool prepare_query(Query *query, void *planner) {
         use_row(planner, query->locked.items[i]);
     use_row(planner, query->cursor_source);
     use_row(planner, query->modification ? query->modification->target : NULL);
-    return query_visit_parts(query, &(PartVisitor){prepare_expression, prepare_query, planner});
+    query_visit_parts(query, &(PartVisitor){prepare_expression, pass_over_query, planner});
+    prepare_sources(planner, query->from);
+    return query_visit_parts(query, &(PartVisitor){pass_over_expression, prepare_query, planner});
 }
 
 static bool plan_inner_query(Query *query, void *planner) {
@@ -114,22 +138,6 @@ static Plan *plan_grouping(Planner *planner, const Query *query) {
         plan->slots.slots[plan->slots.count++] =
             ((const Expression *)query->carried.items[i])->slot;
     return plan;
-}
-
-/* Rows that will be locked after the sort keep their sources' columns too, for the recheck. */
-static Plan *plan_sort(Planner *planner, const Query *query, Plan *input) {
-    Plan *sort = plan_new(planner, PLAN_SORT, input);
-    bool locks = query->locked.count || query->cursor_source;
-    SlotSet sources = locks ? slots_in_use(planner, query->from) : (SlotSet){0};
-    sort->slots.slots = ARENA_ARRAY(planner->arena, Slot, query->targets.count + sources.count);
-    for (int i = 0; i < query->targets.count; i++)
-        sort->slots.slots[sort->slots.count++] = query->output_slot + i;
-    for (int i = 0; i < sources.count; i++)
-        sort->slots.slots[sort->slots.count++] = sources.slots[i];
-    sort->is_bounded = query->limit && !query->has_ties && !locks && !query->distinct.count &&
-                       expression_volatility(query->limit) != VOLATILE &&
-                       expression_volatility(query->offset) != VOLATILE;
-    return sort;
 }
 
 static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered) {

@@ -12,7 +12,13 @@ void project_targets(const Query *query, Context *context) {
 static bool next_projected_row(Operator *self) {
     if (!operator_next(self->input))
         return false;
-    project_targets(self->plan->query, &self->context);
+    const Query *query = self->plan->query;
+    for (int i = 0; i < query->targets.count; i++) {
+        const Target *target = query_target(query, i);
+        if (target->is_late == self->plan->is_late)
+            self->context.slots[query->output_slot + i] =
+                evaluate(target->expression, &self->context);
+    }
     return true;
 }
 
