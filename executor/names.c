@@ -1,5 +1,6 @@
 #include "executor/names.h"
 
+#include "executor/omissions.h"
 #include <stdio.h>
 
 #include "catalog/edit.h"
@@ -232,6 +233,7 @@ static _Noreturn void raise_undefined_type(Session *session, const TypeName *typ
     if (relation && (relation->class == CLASS_TABLE || relation->class == CLASS_VIEW))
         raise_unsupported(name.position, "using the row type of %s \"%s\"",
                           class_name(relation->class), name.name);
+    refuse_if_omitted(name.name, name.position);
     raise_error_at(name.position, SQLSTATE_UNDEFINED_OBJECT, "type \"%s%s\" does not exist",
                    dotted(name), type->array_dimensions ? "[]" : "");
 }

@@ -129,6 +129,15 @@ Record record_unpack(Arena *arena, const Type *type, Value record) {
     return (Record){count, types, names, values};
 }
 
+void record_require_shape(Record record, const RecordFields *wanted) {
+    bool matches = record.count == wanted->count;
+    for (int i = 0; matches && i < record.count; i++)
+        matches = record.types[i] == wanted->types[i];
+    if (!matches)
+        raise_error(SQLSTATE_DATATYPE_MISMATCH,
+                    "function return row and query-specified return row do not match");
+}
+
 Value record_field(Value record, int index) {
     for (FieldCursor cursor = open_values(record); next_field(&cursor);)
         if (cursor.count > index)

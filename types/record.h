@@ -28,4 +28,6 @@ Value record_build_composite(Arena *, const Type *composite, const Value *values
 
 /* Both kinds. Fields that a composite type has gained since the value was built are null. */
 Record record_unpack(Arena *, const Type *, Value record);
+/* Raises 42804 unless its fields have the types that a column definition list gave. */
+void record_require_shape(Record record, const RecordFields *wanted);
 Value record_field(Value record, int index); /* From 0. */

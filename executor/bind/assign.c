@@ -261,7 +261,7 @@ void bind_insert_source(Binder *binder, const ModifySyntax *syntax) {
         (is_plain_values ? read_from_values : read_from_query)(binder, syntax, table, &targets);
     for (int i = 0; i < targets.count; i++) {
         assign_column(binder, &modification->assignments, table, targets.items[i], values[i], NULL);
-        collect_set_calls(binder, values[i]);
+        collect_set_calls(binder, values[i], &binder->scope->query->set_calls);
     }
 }
 

@@ -243,7 +243,7 @@ Source *source_of_rows(Binder *binder, List rows, int width);
 /* Arrays of Expressions. DEFAULT is refused unless there is a function to stand in for it. */
 List bind_values_rows(Binder *binder, List syntaxes, int *width,
                       Expression *(*bind_default)(Binder *, const Syntax *));
-void collect_set_calls(Binder *binder, Expression *expression);
+void collect_set_calls(Binder *binder, Expression *expression, List *levels);
 /* The target that an item of ORDER BY, GROUP BY or DISTINCT ON means, added if need be. */
 int find_or_add_target(Binder *binder, const Syntax *syntax, Clause clause, const char *name);
 void bind_ordering(Binder *binder, const SelectSyntax *syntax);

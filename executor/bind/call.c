@@ -1,6 +1,7 @@
 /* Calls of functions. */
 #include "executor/bind/binder.h"
 #include "executor/names.h"
+#include "executor/omissions.h"
 
 enum { ARGUMENT_LIMIT = 100 };
 
@@ -72,6 +73,7 @@ static Resolution resolve_variadic(Binder *binder, List candidates, List argumen
 
 static _Noreturn void raise_unresolved(Binder *binder, QualifiedName name, List arguments,
                                        ResolutionStatus status) {
+    refuse_if_omitted(name.name, name.position);
     Buffer signature = {.arena = binder->arena};
     buffer_format(&signature, "%s%s%s(", name.schema ? name.schema : "", name.schema ? "." : "",
                   name.name);
@@ -153,7 +155,7 @@ static List bind_arguments(Binder *binder, const CallSyntax *syntax, List candid
 
 /* int4(x) and date(x) are casts. */
 static Expression *try_as_cast(Binder *binder, QualifiedName name, List arguments) {
-    if (arguments.count != 1)
+    if (arguments.count != 1 || type_is_record(((const Expression *)arguments.items[0])->type))
         return NULL;
     const Type *type = names_find_type(binder->session, &(TypeName){.name = name}, true).type;
     return type ? try_coerce(binder, arguments.items[0], type, NO_TYPMOD, CAST_EXPLICIT) : NULL;

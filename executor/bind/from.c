@@ -7,6 +7,8 @@ Source *source_new(Binder *binder, SourceKind kind, const char *name, int column
     source->name = name;
     source->column_count = column_count;
     source->first_slot = binder_new_slots(binder, column_count);
+    source->presence_slot =
+        kind == SOURCE_TABLE ? source->first_slot + COLUMN_CTID : binder_new_slots(binder, 1);
     return source;
 }
 

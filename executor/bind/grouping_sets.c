@@ -42,7 +42,9 @@ static int find_or_add_key(Binder *binder, const Syntax *syntax) {
     int index = find_group_key(query, key);
     if (index >= 0)
         return index;
-    list_append(binder->arena, &query->group_keys, expression_copy(binder->arena, key));
+    key = expression_copy(binder->arena, key);
+    list_append(binder->arena, &query->group_keys, key);
+    collect_set_calls(binder, key, &query->key_set_calls);
     return query->group_keys.count - 1;
 }
 
@@ -124,10 +126,6 @@ void bind_group_by(Binder *binder, const SelectSyntax *syntax) {
     for (int i = 0; i < syntax->group_by.count; i++)
         list_append(binder->arena, &query->group_by, bind_item(binder, syntax->group_by.items[i]));
     query->is_grouped = syntax->group_by.count > 0;
-    for (int i = 0; i < query->group_keys.count; i++)
-        collect_set_calls(binder, query->group_keys.items[i]);
-    query->key_set_calls = query->set_calls; /* Those of the targets are collected later. */
-    query->set_calls = (List){0};
     if (!has_grouping_sets(syntax))
         return;
     query->grouping_sets = expand(binder, &(GroupItem){GROUP_LIST, .items = query->group_by});

@@ -1,6 +1,7 @@
 /* Operators, and the syntax that is made of them: IN, BETWEEN, ANY, NULLIF and row comparisons. */
 #include "executor/bind/binder.h"
 #include "executor/names.h"
+#include "executor/omissions.h"
 
 static OperatorName name_of(const Syntax *syntax) {
     return (OperatorName){syntax->operation.schema, syntax->operation.name, syntax->position};
@@ -14,6 +15,7 @@ static Resolution resolve_operator(Binder *binder, OperatorName name, const Type
     Resolution resolution = resolve_call(binder->arena, candidates, types + !left, 2 - !left, true);
     if (resolution.status == RESOLVED)
         return resolution;
+    refuse_if_omitted(name.symbol, name.position);
     bool is_missing = resolution.status == NO_CANDIDATE;
     error_raise(&(Error){
         .sqlstate = is_missing ? SQLSTATE_UNDEFINED_FUNCTION : SQLSTATE_AMBIGUOUS_FUNCTION,
@@ -113,7 +115,7 @@ Expression *make_row_comparison(Binder *binder, OperatorName name, Expression **
 
 Expression *bind_operator(Binder *binder, const Syntax *syntax) {
     const Syntax *left = syntax->operation.left, *right = syntax->operation.right;
-    if (left && left->kind == SYNTAX_ROW && right->kind == SYNTAX_SUBQUERY && left->list.count > 1)
+    if (left && left->kind == SYNTAX_ROW && right->kind == SYNTAX_SUBQUERY)
         return bind_row_against_subquery(binder, syntax);
     Expression *bound_left = left ? bind_expression(binder, left) : NULL;
     return make_operation(binder, name_of(syntax), bound_left, bind_expression(binder, right));

@@ -51,7 +51,8 @@ struct Source {
     const char *name; /* The alias, or else its own. */
     Slot first_slot;
     int column_count;
-    int number; /* The planner's, among the sources of one query. */
+    Slot presence_slot; /* Null where an outer join found no row. A table's ctid serves for it. */
+    int number;         /* The planner's, among the sources of one query. */
 
     /* SOURCE_TABLE. */
     const Table *table;

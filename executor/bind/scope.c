@@ -238,13 +238,36 @@ static void expand_range(Binder *binder, const Range *range, int position, List 
     }
 }
 
+/* A test of whether an outer join found no row of these sources, or NULL if nothing shows that. */
+static Expression *test_of_absence(Binder *binder, const Source *source) {
+    if (!source)
+        return NULL;
+    stack_check();
+    if (source->kind != SOURCE_JOIN) {
+        Expression *marker =
+            expression_slot(binder->arena, &type_tid, NO_TYPMOD, source->presence_slot);
+        marker->column.source = source->table ? source : NULL;
+        marker->column.index = COLUMN_CTID;
+        marker->column.name = "ctid";
+        return make_unary(binder, EXPRESSION_IS, &type_bool, marker);
+    }
+    Expression *left = test_of_absence(binder, source->left);
+    if (source->join == JOIN_LEFT || (source->join == JOIN_INNER && left))
+        return left;
+    Expression *right = test_of_absence(binder, source->right);
+    if (source->join == JOIN_INNER)
+        return right;
+    return left && right ? expression_and(binder->arena, (List){(void *[]){left, right}, 2}) : NULL;
+}
+
 /* Where an outer join found no row, the whole row is null and not a row of nulls. */
 static Expression *null_unless_present(Binder *binder, const Range *range, Expression *row) {
-    Expression *marker =
-        range->table ? table_slot(binder, range, COLUMN_CTID, &type_tid, "ctid") : row;
+    Expression *is_absent =
+        binder->binds_only && !range->table ? NULL : test_of_absence(binder, range->source);
     Expression *choice = expression_new(binder->arena, EXPRESSION_CASE, row->type, 3);
-    choice->arguments[0] =
-        make_unary(binder, EXPRESSION_IS, &type_bool, expression_copy(binder->arena, marker));
+    choice->arguments[0] = is_absent ? is_absent
+                                     : make_unary(binder, EXPRESSION_IS, &type_bool,
+                                                  expression_copy(binder->arena, row));
     choice->arguments[1] = expression_constant(binder->arena, row->type, value_null());
     choice->arguments[2] = row;
     return choice;
@@ -253,7 +276,7 @@ static Expression *null_unless_present(Binder *binder, const Range *range, Expre
 static Expression *whole_row(Binder *binder, const Range *range, int position) {
     const Source *source = range->source;
     if (source && source->kind == SOURCE_FUNCTIONS && range->count == 1 &&
-        strcmp(range->names[0], range->name) == 0)
+        !type_is_record(((const Expression *)source->functions.items[0])->type))
         return range_column(binder, range, 0, position);
     List columns = {0};
     expand_range(binder, range, position, &columns);

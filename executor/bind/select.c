@@ -88,18 +88,19 @@ static void bind_values(Binder *binder, const SelectSyntax *syntax) {
 }
 
 typedef struct SetCallSearch {
-    Binder *binder;
+    Arena *arena;
+    List *levels;
     int depth; /* Of the deepest nest of calls met so far. */
 } SetCallSearch;
 
 static Visit collect_set_call(Expression *expression, void *argument) {
     if (expression->kind != EXPRESSION_SET_CALL)
         return VISIT_ARGUMENTS;
-    SetCallSearch *search = argument, inner = {search->binder};
+    SetCallSearch *search = argument, inner = {search->arena, search->levels};
     for (int i = 0; i < expression->argument_count; i++)
         expression_walk(expression->arguments[i], collect_set_call, &inner);
-    Arena *arena = search->binder->arena;
-    List *levels = &search->binder->scope->query->set_calls;
+    Arena *arena = search->arena;
+    List *levels = search->levels;
     if (inner.depth == levels->count)
         list_append(arena, levels, ARENA_NEW(arena, List));
     list_append(arena, levels->items[inner.depth], expression);
@@ -107,9 +108,9 @@ static Visit collect_set_call(Expression *expression, void *argument) {
     return VISIT_SKIP;
 }
 
-void collect_set_calls(Binder *binder, Expression *expression) {
+void collect_set_calls(Binder *binder, Expression *expression, List *levels) {
     if (binder->scope->has_set_calls)
-        expression_walk(expression, collect_set_call, &(SetCallSearch){binder});
+        expression_walk(expression, collect_set_call, &(SetCallSearch){binder->arena, levels});
 }
 
 void finish_query(Binder *binder) {
@@ -149,7 +150,7 @@ Query *bind_select(Binder *binder, const SelectSyntax *syntax, SelectOptions opt
     finish_grouping(binder);
     collect_window_calls(binder);
     for (int i = 0; i < query->targets.count; i++)
-        collect_set_calls(binder, query_target(query, i)->expression);
+        collect_set_calls(binder, query_target(query, i)->expression, &query->set_calls);
     finish_locking(binder);
     finish_query(binder);
     return query;

@@ -50,12 +50,15 @@ static void add_output(Binder *binder, const Query *query, int index, const char
     const Type *type = resolve_common_type(types, positions, 2, operation);
     bool shares_typmod = types[0] == types[1] && sides[0]->typmod == sides[1]->typmod;
     if (query->recursion && (type != types[0] || (sides[0]->typmod != NO_TYPMOD && !shares_typmod)))
-        raise_error_at(positions[0], SQLSTATE_DATATYPE_MISMATCH,
-                       "recursive query \"%s\" column %d has type %s in non-recursive term but "
-                       "type %s overall",
-                       query->recursion->name, index + 1,
-                       type_format(binder->arena, types[0], sides[0]->typmod),
-                       describe_type(binder, type));
+        error_raise(
+            &(Error){.sqlstate = SQLSTATE_DATATYPE_MISMATCH,
+                     .message = error_format("recursive query \"%s\" column %d has type %s in "
+                                             "non-recursive term but type %s overall",
+                                             query->recursion->name, index + 1,
+                                             type_format(binder->arena, types[0], sides[0]->typmod),
+                                             describe_type(binder, type)),
+                     .hint = "Cast the output of the non-recursive term to the correct type.",
+                     .position = positions[0]});
     Expression *output =
         expression_slot(binder->arena, type, shares_typmod ? sides[0]->typmod : NO_TYPMOD,
                         query->output_slot + index);

@@ -3,6 +3,7 @@
  * Every join is a nested loop. What makes one quick is its inner side: an index scan whose keys
  * come from the outer row, or a lookup in a hash table that was built once. */
 #include "executor/plan/planner.h"
+#include "types/builtin_types.h"
 
 static Plan *plan_tree(Planner *planner, Source *tree, List from_above, Place place);
 
@@ -154,6 +155,17 @@ static Plan *plan_outer_join(Planner *planner, Source *join, List conditions, Pl
     return filtered(planner, plan, conditions);
 }
 
+static Plan *plan_presence(Planner *planner, const Source *source, Plan *input) {
+    Target *marker = ARENA_NEW(planner->arena, Target);
+    marker->expression = expression_constant(planner->arena, &type_tid, value_integer(0));
+    compile_expression(planner, marker->expression);
+    Query query = {.targets = list_of(planner->arena, marker),
+                   .output_slot = source->presence_slot};
+    Plan *plan = plan_new(planner, PLAN_PROJECT, input);
+    plan->query = arena_copy(planner->arena, &query, sizeof query);
+    return plan;
+}
+
 static Plan *plan_directly(Planner *planner, Source *source, List conditions, Place place) {
     static const PlanKind scans[] = {[SOURCE_SYSTEM] = PLAN_SYSTEM_SCAN,
                                      [SOURCE_SEQUENCE] = PLAN_SYSTEM_SCAN,
@@ -166,6 +178,8 @@ static Plan *plan_directly(Planner *planner, Source *source, List conditions, Pl
         return plan_outer_join(planner, source, conditions, place);
     Plan *plan =
         source->subquery ? source->subquery->plan : plan_scan(planner, scans[source->kind], source);
+    if (planner->is_used[source->presence_slot])
+        plan = plan_presence(planner, source, plan);
     return filtered(planner, plan, conditions);
 }
 

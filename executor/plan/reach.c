@@ -103,8 +103,9 @@ static void add_to_reach(Expression *slot, void *argument) {
     List leaves = search->planner->leaves;
     for (int i = 0; i < leaves.count; i++) {
         const Source *source = leaves.items[i];
-        if (slot->slot >= lowest_slot(source) &&
-            slot->slot < source->first_slot + source->column_count) {
+        if (slot->slot == source->presence_slot ||
+            (slot->slot >= lowest_slot(source) &&
+             slot->slot < source->first_slot + source->column_count)) {
             search->reach.sources |= source_bit(source);
             return;
         }
@@ -124,11 +125,34 @@ Reach reach_of_slots(const Planner *planner, List slots) {
     return search.reach;
 }
 
+static bool has_term(const Expression *conjunction, const Expression *term) {
+    for (int i = 0; conjunction->kind == EXPRESSION_AND && i < conjunction->argument_count; i++)
+        if (has_term(conjunction->arguments[i], term))
+            return true;
+    return expression_equals(conjunction, term);
+}
+
+/* A comparison that every alternative makes holds by itself, and may serve as a key. */
+static void add_shared_terms(Planner *planner, const Expression *either, List *tests) {
+    List terms = {0};
+    expression_split_and(planner->arena, either->arguments[0], &terms);
+    for (int i = 0; i < terms.count; i++) {
+        Expression *term = terms.items[i];
+        bool is_shared = term->kind == EXPRESSION_COMPARE;
+        for (int other = 1; is_shared && other < either->argument_count; other++)
+            is_shared = has_term(either->arguments[other], term);
+        if (is_shared && expression_volatility(term) != VOLATILE)
+            list_append(planner->arena, tests, term);
+    }
+}
+
 void add_conditions(Planner *planner, Expression *conjunction, List *conditions) {
     List tests = {0};
     expression_split_and(planner->arena, conjunction, &tests);
     for (int i = 0; i < tests.count; i++) {
         Expression *test = tests.items[i];
+        if (test->kind == EXPRESSION_OR && test->argument_count)
+            add_shared_terms(planner, test, &tests);
         if (test->kind == EXPRESSION_CONSTANT && value_is_true(test->constant))
             continue;
         Condition *condition = arena_allocate(planner->arena, sizeof *condition);
@@ -156,6 +180,8 @@ SlotSet slots_in_use(Planner *planner, Source *tree) {
              slot++)
             if (planner->is_used[slot])
                 set.slots[set.count++] = slot;
+        if (source->kind != SOURCE_TABLE && planner->is_used[source->presence_slot])
+            set.slots[set.count++] = source->presence_slot;
     }
     return set;
 }

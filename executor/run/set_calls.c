@@ -1,6 +1,7 @@
 /* Functions that return rows, in FROM and in the select list. Several run side by side, and one
  * that has ended gives nulls until all have. */
 #include "executor/run/operator.h"
+#include "types/builtin_types.h"
 #include "types/record.h"
 
 /* One call in progress. An expression that is not a set function gives one row. */
@@ -66,6 +67,11 @@ static bool advance_into_columns(SetRun *run, Context *context, Value *columns, 
     Value record;
     if (!advance(run, context, &record))
         return false;
+    const Expression *call = run->expression;
+    if (!record.is_null && call->type->kind == KIND_COMPOSITE && call->argument_count &&
+        call->arguments[0]->type->element == &type_record)
+        record_require_shape(record_unpack(context->arena, &type_record, record),
+                             call->type->details);
     for (int i = 0; !record.is_null && i < width; i++)
         columns[i] = record_field(record, i);
     return true;

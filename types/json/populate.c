@@ -137,16 +137,9 @@ static Target target_of_call(const Call *call) {
 /* An anonymous row need not be of the shape that a column definition list asks for. */
 static Value base_of_call(const Call *call) {
     Value base = call->argument_count == 2 ? call->arguments[0] : value_null();
-    if (base.is_null || call->result_type->kind != KIND_COMPOSITE)
-        return base;
-    const RecordFields *wanted = call->result_type->details;
-    Record given = record_unpack(call->arena, call->argument_types[0], base);
-    bool matches = given.count == wanted->count;
-    for (int i = 0; matches && i < given.count; i++)
-        matches = given.types[i] == wanted->types[i];
-    if (!matches)
-        raise_error(SQLSTATE_DATATYPE_MISMATCH,
-                    "function return row and query-specified return row do not match");
+    if (!base.is_null && call->result_type->kind == KIND_COMPOSITE)
+        record_require_shape(record_unpack(call->arena, call->argument_types[0], base),
+                             call->result_type->details);
     return base;
 }
 

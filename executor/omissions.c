@@ -1,0 +1,32 @@
+#include "executor/omissions.h"
+
+#include <fnmatch.h>
+
+#include "base/error.h"
+
+/* The names are shell patterns. */
+static const struct {
+    const char *feature;
+    const char *names[12];
+} omissions[] = {
+    {"full-text search",
+     {"tsvector*", "tsquery*", "*to_tsvector", "*to_tsquery", "ts_rank*", "ts_headline",
+      "setweight", "regconfig"}},
+    {"jsonpath", {"jsonpath", "jsonb_path_*", "@[?]"}},
+    {"matching with @@, for jsonpath or full-text search,", {"@@"}},
+    {"a range type",
+     {"int[48]range", "numrange", "daterange", "tsrange", "tstzrange", "*multirange", "range_agg"}},
+    {"geometry", {"point", "line", "lseg", "box", "path", "polygon", "circle"}},
+    {"XML", {"xml", "xmlagg", "xpath", "xpath_exists", "*_to_xml"}},
+    {"type bit", {"bit", "varbit"}},
+    {"type money", {"money"}},
+    {"type macaddr", {"macaddr", "macaddr8"}},
+    {"Unicode normalization", {"normalize", "is_normalized"}},
+};
+
+void refuse_if_omitted(const char *name, int position) {
+    for (size_t i = 0; i < COUNT_OF(omissions); i++)
+        for (const char *const *pattern = omissions[i].names; *pattern; pattern++)
+            if (fnmatch(*pattern, name, 0) == 0)
+                raise_unsupported(position, "%s", omissions[i].feature);
+}
