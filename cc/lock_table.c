@@ -116,6 +116,7 @@ static void grant(Lock *lock, Transaction *transaction, const LockRequest *reque
     if (lock->tag.kind == LOCK_ON_TRANSACTION)
         return;
     Holder *holder = lock_find_or_add_holder(lock, transaction);
+    lock->lingering_modes = 0;
     if (request->is_for_session) {
         holder->session_modes |= mode_bit(request->mode);
         holder->session_counts[request->mode != LOCK_EXCLUSIVE]++;
@@ -180,6 +181,11 @@ static Transaction **choose_place(Lock *lock, ModeSet held) {
     return link;
 }
 
+static bool may_pass_row_queue(const Lock *lock, const LockRequest *request) {
+    return !request->is_fair && !(request->mode <= LOCK_FOR_SHARE &&
+                                  lock->lingering_modes & lock_mode_conflicts(request->mode));
+}
+
 Admission lock_admit(Lock *lock, Transaction *transaction, const LockRequest *request) {
     const Holder *own = lock_find_holder(lock, transaction);
     ModeSet held = holder_modes(own);
@@ -187,7 +193,8 @@ Admission lock_admit(Lock *lock, Transaction *transaction, const LockRequest *re
         return ADMISSION_ALREADY_HELD;
     bool is_row = lock->tag.kind == LOCK_ON_ROW;
     Transaction **place = choose_place(lock, held);
-    bool passes_queue = held & mode_bit(request->mode) || (is_row && !request->is_fair);
+    bool passes_queue =
+        held & mode_bit(request->mode) || (is_row && may_pass_row_queue(lock, request));
     const Transaction *queue_end = request->wait == WAIT_BLOCK ? *place : NULL;
     if (!lock_is_held_against(lock, transaction, request->mode) &&
         (passes_queue || !is_held_back(lock, queue_end, request, held))) {

@@ -21,6 +21,9 @@ typedef struct Holder {
 typedef struct Lock {
     LockTag tag;
     Oid table; /* Of a row, where it is known. */
+    /* A row's modes that were given up since the last grant. PostgreSQL's summary of a shared row
+     * still shows them, and a share request that sees one goes to the queue instead of passing. */
+    ModeSet lingering_modes;
     Holder *holders;
     Transaction *first_waiter;
     struct Lock *next_in_bucket;

@@ -137,14 +137,18 @@ RowLockOutcome row_lock_take(Transaction *transaction, const Store *store, Row *
     return outcome;
 }
 
-/* In PostgreSQL, a waiter that cannot use a newer version fails as soon as that version commits,
- * and does not go on to wait for whoever is granted the row next. */
-static void interrupt_doomed_waiters(Lock *lock, const Row *row, Timestamp commit_time) {
+static bool was_changed_at(const Row *row, Timestamp commit_time) {
     epoch_pin();
     const Version *newest = row_newest(row);
     bool has_changed = !newest || atomic_load(&newest->stamp) == commit_time;
     epoch_unpin();
-    for (Transaction *waiter = lock->first_waiter, *next; has_changed && waiter; waiter = next) {
+    return has_changed;
+}
+
+/* In PostgreSQL, a waiter that cannot use a newer version fails as soon as that version commits,
+ * and does not go on to wait for whoever is granted the row next. */
+static void interrupt_doomed_waiters(Lock *lock) {
+    for (Transaction *waiter = lock->first_waiter, *next; waiter; waiter = next) {
         const LockRequest *request = waiter->wait.request;
         next = waiter->wait.next;
         if (request->ends_if_row_changes && !lock_is_held_against(lock, waiter, request->mode))
@@ -166,9 +170,12 @@ void row_lock_release(Transaction *transaction, Row *row, ModeSet modes, Timesta
     Lock *lock = lock_table_find(partition, tag);
     Holder *holder = lock_find_holder(lock, transaction);
     if (holder) {
+        lock->lingering_modes |= holder->modes & modes;
         holder->modes &= (ModeSet)~modes;
-        if (commit_time && lock->first_waiter)
-            interrupt_doomed_waiters(lock, row, commit_time);
+        if (commit_time && was_changed_at(row, commit_time)) {
+            lock->lingering_modes = 0;
+            interrupt_doomed_waiters(lock);
+        }
         lock_settle(lock);
     }
     lock_table_leave(partition);

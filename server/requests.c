@@ -227,6 +227,7 @@ static void serve_until_error(void *argument) {
     Connection *connection = exchange->connection;
     Message *message = &exchange->message;
     for (;;) {
+        bool is_idle = exchange->owes_ready;
         int64_t idle_deadline_us = exchange->owes_ready ? send_ready(connection) : 0;
         exchange->owes_ready = false;
         if (connection->wire.finished > BACKLOG_BYTES)
@@ -234,6 +235,9 @@ static void serve_until_error(void *argument) {
         arena_reset(connection->arena);
         wire_tidy(&connection->wire);
         await_message(connection, idle_deadline_us, message);
+        /* A cancel that came while there was nothing to cancel is not meant for this message. */
+        if (is_idle && atomic_load(&connection->wire.interrupts.pending))
+            session_idle(connection->session);
         if (message->type == 'X')
             return;
         if (message->type == 'S')
