@@ -2,6 +2,7 @@
 # make run           start a server, and print the psql line that reaches it
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
+# make bench         measure throughput beside PostgreSQL; see tests/bench/run --help
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
 # make lint          check format, layering, C, shell and Python
@@ -50,7 +51,7 @@ UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/%.o)
 UNIT_PROGRAMS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
 PROGRAMS := $(BUILD)/weftd $(BUILD)/weft
 
-.PHONY: all run test differential format lint clean
+.PHONY: all run test differential bench format lint clean
 .DELETE_ON_ERROR:
 
 all: $(PROGRAMS)
@@ -96,6 +97,9 @@ differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/queries $(if $(SEED),--seed $(SEED)) \
 		$(if $(COUNT),--count $(COUNT))
 
+bench: $(BUILD)/weftd | $(BUILD)/packages/differential
+	@WEFTD=$(BUILD)/weftd tests/bench/run
+
 format: | $(BUILD)/packages/lint
 	@clang-format -i $(C_FILES)
 
@@ -103,7 +107,10 @@ TIDY_TARGETS := $(addprefix tidy/,$(SERVER_SOURCES) $(CLIENT_SOURCES))
 .PHONY: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
 lint: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
 
-lint-format: | $(BUILD)/packages/lint
+lint-bench: $(BUILD)/weftd | $(BUILD)/packages/differential
+	@WEFTD=$(BUILD)/weftd tests/bench/run
+
+format: | $(BUILD)/packages/lint
 	@clang-format --dry-run --Werror $(C_FILES)
 
 lint-layers:

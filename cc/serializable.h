@@ -52,10 +52,10 @@ void serializable_leave(Transaction *transaction, bool has_committed);
 bool serializable_record_read(Transaction *transaction, const Store *store, const HeapIndex *index,
                               const KeyRange *range, RangeKind kind, Arena *scratch);
 /* The two ways in which an edge is found. Either may raise 40001. */
-void serializable_note_unseen_write(Transaction *reader, const Store *store,
+void serializable_note_unseen_write(Transaction *transaction, const Store *store,
                                     const Version *version);
-void serializable_note_write(Transaction *writer, const WrittenKey *key);
-void serializable_note_total_write(Transaction *writer, const Store *store);
+void serializable_note_write(Transaction *transaction, const WrittenKey *key);
+void serializable_note_total_write(Transaction *transaction, const Store *store);
 
 Timestamp serializable_oldest_snapshot(void); /* TIMESTAMP_LATEST if none is running. */
 

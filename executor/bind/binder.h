@@ -264,7 +264,7 @@ Query *bind_load(Binder *binder, const Table *table, const int *columns, int col
 void bind_table_rules(Binder *binder, Modification *modification);
 void bind_merge(Binder *binder, const ModifySyntax *syntax, Range *old_row);
 int find_target_column(const Table *table, const ColumnTarget *target);
-Expression *column_default(Binder *binder, const Table *table, int column);
+Expression *column_default(Binder *binder, const Table *table, int index);
 /* Adds or extends the column's Assignment. The old value is what a part is assigned into. */
 void assign_column(Binder *binder, List *assignments, const Table *table,
                    const ColumnTarget *target, Expression *value, Expression *old_value);

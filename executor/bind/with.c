@@ -130,7 +130,7 @@ static void check_recursive_reference(const Binder *binder, const CommonName *na
     const char *fault = !name->shape                ? "within its non-recursive term"
                         : name->table->is_recursive ? "more than once"
                                                     : NULL;
-    for (const Scope *scope = binder->scope; !fault && scope->query != name->scope->query;
+    for (const Scope *scope = binder->scope; !fault && scope && scope->query != name->scope->query;
          scope = scope->outer)
         fault = obstacle_to_recursion(scope);
     if (fault)

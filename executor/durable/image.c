@@ -129,7 +129,8 @@ static int compare_for_installing(const void *left, const void *right) {
 typedef struct Installer {
     Arena *arena;
     CatalogView *view;
-    const Database *database;
+    const Database *database; /* NULL for the cluster, whose oid here is zero. */
+    Oid database_oid;
     SettingStore *settings;
     Session *session; /* Made for the first index, whose expressions must be bound. */
 } Installer;
@@ -150,7 +151,7 @@ static Session *binding_session(Installer *installer) {
     session->settings = installer->settings;
     session->interrupts = ARENA_NEW(installer->arena, Interrupts);
     session->arena = arena_create_child(installer->arena);
-    session->database = installer->database->object.oid;
+    session->database = installer->database_oid;
     session->session_role = session->current_role = ROLE_FIRST_SUPERUSER;
     session->transaction = transaction_create(0, session->database, session->interrupts,
                                               session->environment.settings);
@@ -190,15 +191,16 @@ static void install_object(Installer *installer, Arena *scratch, StoredObject *s
     }
     const Object *installed = catalog_install(installer->view, draft);
     if (installed->class == CLASS_SEQUENCE)
-        sequence_start_logging((const Sequence *)installed, installer->database->object.oid);
+        sequence_start_logging((const Sequence *)installed, installer->database_oid);
 }
 
 static void install_database(Image *image, const Database *database, SettingStore *settings) {
     Arena *arena = arena_create_child(image->arena), *scratch = arena_create_child(arena);
-    Installer installer = {arena, catalog_view_open_in(arena, database), database, settings};
+    Installer installer = {arena, catalog_view_open_in(arena, database), database,
+                           database ? database->object.oid : 0, settings};
     List objects = {0};
-    for (const HashEntry *entry = objects_of(image, database ? database->object.oid : 0)->first;
-         entry; entry = entry->later)
+    for (const HashEntry *entry = objects_of(image, installer.database_oid)->first; entry;
+         entry = entry->later)
         list_append(arena, &objects, entry->value);
     if (objects.count)
         qsort(objects.items, (size_t)objects.count, sizeof(void *), compare_for_installing);

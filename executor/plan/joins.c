@@ -88,7 +88,7 @@ static Plan *plan_table(Planner *planner, const Source *source, List conditions,
         plan->scan.reads_system_columns |= planner->is_used[source->first_slot + i];
     if (!path.access.index && !path.cursor_name)
         source->table_lock->use = TABLE_READ_WHOLE;
-    if (path.access.is_ordered)
+    if (path.access.is_ordered && place.is_ordered)
         *place.is_ordered = true;
     List rest = {0};
     for (int i = 0; i < conditions.count; i++)

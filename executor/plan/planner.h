@@ -44,7 +44,7 @@ List slots_read_by_source(Planner *planner, Source *source);
 Reach reach_of(const Planner *planner, Expression *expression);
 Reach reach_of_slots(const Planner *planner, List slots);
 void add_conditions(Planner *planner, Expression *conjunction, List *conditions);
-SlotSet slots_in_use(Planner *planner, Source *source);
+SlotSet slots_in_use(Planner *planner, Source *tree);
 
 /* access.c */
 typedef struct AccessPath {

@@ -34,9 +34,10 @@ def find_programs():
 
 
 class Postgres(Endpoint):
-    def __init__(self):
+    def __init__(self, settings=None, port=PORT):
         programs = find_programs()
-        super().__init__(tempfile.mkdtemp(prefix="weft-postgres-"), PORT)
+        super().__init__(tempfile.mkdtemp(prefix="weft-postgres-"), port)
+        settings = SETTINGS | (settings or {})
         self.process = None
         options = {"cwd": self.host, "stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL,
                    "env": {"PATH": os.environ["PATH"]}}
@@ -48,8 +49,8 @@ class Postgres(Endpoint):
             subprocess.run([programs / "initdb", "-D", "data", "-U", self.user, "-A", "trust",
                             "-E", "UTF8", "--locale=C", "--no-sync"], check=True, **options)
             self.process = subprocess.Popen(
-                [programs / "postgres", "-D", "data", "-k", self.host, "-p", str(PORT),
-                 *(f"--{name}={value}" for name, value in SETTINGS.items())],
+                [programs / "postgres", "-D", "data", "-k", self.host, "-p", str(port),
+                 *(f"--{name}={value}" for name, value in settings.items())],
                 stderr=subprocess.DEVNULL, **options)
             wait_until(self._accepts_connections, "PostgreSQL to start")
         except BaseException:
