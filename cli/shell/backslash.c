@@ -73,6 +73,8 @@ static const Command commands[] = {
     {"\\wait", "[NAME]", ARGUMENT_OPTIONAL, await, "wait until a blocked statement ends"},
     {"\\cancel", "[NAME]", ARGUMENT_OPTIONAL, cancel, "cancel a blocked statement"},
     {"\\save", "FILE", ARGUMENT_FILE, save_spec, "write what was typed as an isolation spec"},
+    {"\\d", "[PATTERN]", ARGUMENT_OPTIONAL, describe_relations, "list or describe relations"},
+    {"\\dt", "[PATTERN]", ARGUMENT_OPTIONAL, describe_tables, "list tables"},
     {"\\i", "FILE", ARGUMENT_FILE, input_run_file, "run a script"},
     {"\\x", "[on|off]", ARGUMENT_OPTIONAL, set_expanded, "show each value on a line of its own"},
     {"\\timing", "[on|off]", ARGUMENT_OPTIONAL, set_timing, "show how long statements take"},

@@ -1,4 +1,6 @@
-/* cli/shell/completion.h: what Tab offers: keywords, commands, and the names of files. */
+/* cli/shell/completion.h: what Tab offers: keywords, commands, tables, columns and files. */
 #pragma once
+#include "cli/shell/input.h"
 
-void completion_install(void);
+/* The input holds the earlier lines of the statement, and must outlive the use of readline. */
+void completion_install(const Input *input);

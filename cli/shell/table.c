@@ -111,6 +111,13 @@ static void append_row(Table *table, int row, const int *widths, const char **va
     }
 }
 
+static void append_title(Table *table, int width) {
+    if (!table->style.title || table->style.rows_only)
+        return;
+    append_repeated(table->text, ' ', (width - value_width(table, table->style.title)) / 2);
+    buffer_format(table->text, "%s\n", table->style.title);
+}
+
 static void append_aligned(Table *table) {
     int *widths = ARENA_ARRAY(table->text->arena, int, table->column_count + 1);
     const char **values = ARENA_ARRAY(table->text->arena, const char *, table->column_count + 1);
@@ -120,6 +127,10 @@ static void append_aligned(Table *table) {
             widths[i] = MAXIMUM(widths[i], width);
         }
     }
+    int total_width = -1;
+    for (int i = 0; i < table->column_count; i++)
+        total_width += widths[i] + 3;
+    append_title(table, total_width);
     if (!table->style.rows_only) {
         append_row(table, HEADING, widths, values);
         for (int i = 0; i < table->column_count; i++) {
@@ -183,13 +194,17 @@ static void append_unaligned(const Table *table) {
 void table_format(Buffer *text, const PGresult *result, TableStyle style) {
     Table table = {text,  {.arena = text->arena}, result,
                    style, PQntuples(result),      PQnfields(result)};
+    if (style.unaligned || style.expanded)
+        append_title(&table, 0);
     if (style.unaligned)
         append_unaligned(&table);
     else if (style.expanded)
         append_expanded(&table);
     else
         append_aligned(&table);
-    if (!style.rows_only && (!style.expanded || (table.row_count == 0 && !style.unaligned)))
+    if (!style.rows_only && style.footer)
+        buffer_append_string(text, style.footer);
+    else if (!style.rows_only && (!style.expanded || (table.row_count == 0 && !style.unaligned)))
         buffer_format(text, "(%d row%s)\n", table.row_count, table.row_count == 1 ? "" : "s");
     if (!style.unaligned)
         buffer_append_byte(text, '\n');

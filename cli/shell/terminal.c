@@ -145,7 +145,7 @@ void terminal_run(Shell *shell) {
     Terminal terminal = {.shell = shell, .input.shell = shell, .typed.arena = shell->arena};
     rl_readline_name = "weft";
     rl_catch_signals = false;
-    completion_install();
+    completion_install(&terminal.input);
     open_history(&terminal);
     while (!shell->stopping) {
         shell->interrupted = false;

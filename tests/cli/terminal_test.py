@@ -47,6 +47,30 @@ class NamedServer(InFolder, ServerTestCase):
         self.assertEqual(terminal.enter("\\tim\t"), "Timing is on.\n")
         self.assertRegex(terminal.enter("SELECT 1;"), r"Time: \d+\.\d{3} ms\n$")
 
+    def test_completion_of_names(self):
+        terminal = self.open()
+        terminal.enter('CREATE TEMP TABLE ledger (balance int); CREATE TABLE "Mixed" (ballast int);'
+                       'CREATE SCHEMA shop; CREATE TABLE shop.orders (quantity int);')
+        for keys, line in [("TABLE led\t", "TABLE ledger "),
+                           ("TABLE mix\t", 'TABLE "Mixed" '),
+                           ("TABLE sho\to\tORDER BY qu\t", "TABLE shop.orders ORDER BY quantity "),
+                           ("TABLE ledger\rORDER BY ledger.bal\t", "ORDER BY ledger.balance "),
+                           ("SELECT balla\tFROM Mi\t", 'SELECT ballast FROM "Mixed" '),
+                           ("TABLE ledger FOR UPDATE NOW\t", "TABLE ledger FOR UPDATE NOWAIT ")]:
+            terminal.press(keys + ";\r")
+            self.assertIn("(0 rows)", terminal.expect("\nweft> "), keys)
+            self.assertIn(line + ";", (self.folder / ".weft_history").read_text())
+        self.assertIn('Table "shop.orders"', terminal.enter("\\d shop.o\t"))
+
+    def test_completion_leaves_the_snapshot_open(self):
+        terminal, writer = self.open(), self.connect()
+        writer.query("CREATE TABLE ledger (n int)")
+        terminal.enter("BEGIN ISOLATION LEVEL REPEATABLE READ;", prompt="weft*> ")
+        terminal.press("TABLE led\t")
+        terminal.expect("ledger ")
+        writer.query("INSERT INTO ledger VALUES (1)")
+        self.assertIn("(1 row)", terminal.enter(";", prompt="weft*> "))
+
     def test_prompt_shows_the_transaction(self):
         terminal = self.open()
         terminal.enter("BEGIN;", prompt="weft*> ")
