@@ -107,10 +107,7 @@ TIDY_TARGETS := $(addprefix tidy/,$(SERVER_SOURCES) $(CLIENT_SOURCES))
 .PHONY: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
 lint: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
 
-lint-bench: $(BUILD)/weftd | $(BUILD)/packages/differential
-	@WEFTD=$(BUILD)/weftd tests/bench/run
-
-format: | $(BUILD)/packages/lint
+lint-format: | $(BUILD)/packages/lint
 	@clang-format --dry-run --Werror $(C_FILES)
 
 lint-layers:
