@@ -99,7 +99,8 @@ bool program_revalidate(Session *session, const Program *program) {
     for (int i = 0; i < program->table_locks.count; i++) {
         const TableLock *lock = program->table_locks.items[i];
         require_access(session, lock->relation);
-        if (program->table_locks.count > 1 && has_outgrown_plan(lock))
+        if ((program->table_locks.count > 1 || program->depends_on_sizes) &&
+            has_outgrown_plan(lock))
             return false;
     }
     return true;

@@ -85,7 +85,9 @@ bool query_can_be_merged(const Query *query, bool is_nullable) {
         int budget = LARGEST_TARGET_NODES;
         if (target->kind == EXPRESSION_SLOT && target->slot >= query->first_slot)
             continue;
-        if (is_nullable || expression_contains(target, EXPRESSION_SUBQUERY) ||
+        /* Written out in place, a row would be compared field by field. */
+        if (is_nullable || target->kind == EXPRESSION_ROW ||
+            expression_contains(target, EXPRESSION_SUBQUERY) ||
             expression_volatility(target) == VOLATILE ||
             expression_walk(target, count_node, &budget))
             return false;

@@ -43,6 +43,9 @@ Expression *make_operation(Binder *binder, OperatorName name, Expression *left, 
         return make_row_comparison(binder, name, left->arguments, right->arguments,
                                    left->argument_count);
     }
+    if (left && left->kind ==
+                    EXPRESSION_PARAMETER) /* A copy, in BETWEEN or IN, may have learned its type. */
+        left = bind_parameter(binder, left->parameter + 1, left->position);
     Resolution resolution = resolve_operator(binder, name, left ? left->type : NULL, right->type);
     void *operands[] = {left, right};
     List arguments = {operands + !left, 2 - !left};

@@ -62,6 +62,7 @@ static const char *step_name(const Plan *plan) {
     static const char *const commands[] = {"Insert", "Update", "Delete", "Merge"};
     static const char *const fixed[PLAN_KIND_COUNT] = {
         [PLAN_ONE_ROW] = "Result",
+        [PLAN_ALTERNATIVES] = "Index Union",
         [PLAN_SYSTEM_SCAN] = "System Scan",
         [PLAN_FUNCTION_SCAN] = "Function Scan",
         [PLAN_VALUES_SCAN] = "Values Scan",

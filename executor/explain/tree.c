@@ -148,6 +148,8 @@ static bool skip_query(Query *query UNUSED, void *argument UNUSED) {
 static void put_inputs(Explainer *explainer, const Plan *plan) {
     if (plan->input)
         put_tree(explainer, plan->input, false);
+    for (int i = 0; plan->kind == PLAN_ALTERNATIVES && i < plan->alternatives.count; i++)
+        put_tree(explainer, plan->alternatives.items[i], false);
     if (plan->kind == PLAN_JOIN)
         put_tree(explainer, plan->join.inner, false);
     if (plan->kind == PLAN_SET_OPERATION || plan->kind == PLAN_RECURSION)

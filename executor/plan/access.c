@@ -272,15 +272,9 @@ static double cost_of(const AccessPath *path, const SourceIndex *index, const Wa
     return path->rows_read * (access->is_ordered ? 0.9 : 1);
 }
 
-AccessPath choose_access(Planner *planner, const Source *source, List conditions,
-                         const WantedOrder *order) {
+static AccessPath best_single_path(Planner *planner, const Source *source, List conditions,
+                                   const WantedOrder *order) {
     AccessPath best = {.rows_read = table_rows(source)};
-    for (int i = 0; i < conditions.count; i++) {
-        const Condition *condition = conditions.items[i];
-        if (condition->test->kind == EXPRESSION_CURRENT_OF &&
-            condition->reach.sources == source_bit(source))
-            return (AccessPath){.cursor_name = condition->test->cursor_name, .rows_read = 1};
-    }
     double best_cost = INFINITY;
     for (int i = 0; planner->program->uses_indexes && i < source->indexes.count; i++) {
         const SourceIndex *index = source->indexes.items[i];
@@ -292,6 +286,54 @@ AccessPath choose_access(Planner *planner, const Source *source, List conditions
             best = path;
             best_cost = cost;
         }
+    }
+    return best;
+}
+
+/* Its rows_read is infinite unless an index narrows every alternative. */
+static AccessPath path_by_alternatives(Planner *planner, const Source *source,
+                                       const Expression *either, List conditions) {
+    AccessPath all = {0};
+    for (int i = 0; i < either->argument_count; i++) {
+        List known = list_copy(planner->arena, conditions);
+        add_conditions(planner, either->arguments[i], &known);
+        AccessPath path = best_single_path(planner, source, known, NULL);
+        if (!path.access.index || path.rows_read >= table_rows(source))
+            return (AccessPath){.rows_read = INFINITY};
+        list_append(planner->arena, &all.alternatives,
+                    arena_copy(planner->arena, &path, sizeof path));
+        all.needs |= path.needs;
+        all.reads_outer |= path.reads_outer;
+        all.rows_read += path.rows_read;
+    }
+    return all;
+}
+
+/* A small table is not read by alternatives, so that its rows keep the order of their writing. */
+static bool is_worth_alternatives(Planner *planner, const Source *source) {
+    enum { FEWEST_ROWS = 1000 };
+    planner->program->depends_on_sizes = true;
+    return table_rows(source) >= FEWEST_ROWS || !planner->program->uses_table_scans;
+}
+
+AccessPath choose_access(Planner *planner, const Source *source, List conditions,
+                         const WantedOrder *order) {
+    for (int i = 0; i < conditions.count; i++) {
+        const Condition *condition = conditions.items[i];
+        if (condition->test->kind == EXPRESSION_CURRENT_OF &&
+            condition->reach.sources == source_bit(source))
+            return (AccessPath){.cursor_name = condition->test->cursor_name, .rows_read = 1};
+    }
+    AccessPath best = best_single_path(planner, source, conditions, order);
+    for (int i = 0; i < conditions.count; i++) {
+        const Condition *condition = conditions.items[i];
+        if (condition->test->kind != EXPRESSION_OR || condition->is_volatile ||
+            list_find(best.absorbed, condition) >= 0 || !is_worth_alternatives(planner, source))
+            continue;
+        AccessPath path = path_by_alternatives(planner, source, condition->test, conditions);
+        bool stops_early = best.access.is_ordered && order->is_limited;
+        if (path.alternatives.count && path.rows_read < best.rows_read * (stops_early ? 0.01 : 0.7))
+            best = path;
     }
     return best;
 }

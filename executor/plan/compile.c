@@ -29,15 +29,14 @@ static bool is_foldable(const Expression *expression) {
     return true;
 }
 
-/* What an operator computes must stay in the tree, to be planned. */
-static bool is_surely_null(Expression *expression) {
-    bool is_strict = expression->kind == EXPRESSION_COMPARE ||
-                     (expression->kind == EXPRESSION_CALL && expression->builtin->flags & STRICT);
-    for (int i = 0; is_strict && i < expression->argument_count; i++)
-        if (is_constant(expression->arguments[i]) && expression->arguments[i]->constant.is_null)
-            return !expression_contains(expression, EXPRESSION_SET_CALL) &&
-                   !expression_contains(expression, EXPRESSION_WINDOW);
-    return false;
+/* Whether this argument is the value of the whole, whatever the others are. */
+static bool decides(const Expression *expression, const Expression *argument) {
+    if (!is_constant(argument))
+        return false;
+    if (argument->constant.is_null)
+        return expression->kind == EXPRESSION_COMPARE ||
+               (expression->kind == EXPRESSION_CALL && expression->builtin->flags & STRICT);
+    return expression->kind == (argument->constant.integer ? EXPRESSION_OR : EXPRESSION_AND);
 }
 
 static void make_constant(Expression *expression, Value value) {
@@ -60,13 +59,18 @@ static void fold(Planner *planner, Expression *expression) {
 
 /* Whether this argument may keep those after it from being reached. */
 static bool cuts_short(const Expression *expression, int index) {
-    const Expression *argument = expression->arguments[index];
-    if (expression->kind == EXPRESSION_CASE || expression->kind == EXPRESSION_COALESCE)
-        return true;
-    if (!is_constant(argument) || argument->constant.is_null)
-        return false;
-    return (expression->kind == EXPRESSION_AND && !argument->constant.integer) ||
-           (expression->kind == EXPRESSION_OR && argument->constant.integer);
+    return expression->kind == EXPRESSION_CASE || expression->kind == EXPRESSION_COALESCE ||
+           ((expression->kind == EXPRESSION_AND || expression->kind == EXPRESSION_OR) &&
+            decides(expression, expression->arguments[index]));
+}
+
+/* What an operator computes must stay in the tree, to be planned. */
+static void fold_if_decided(Expression *expression) {
+    for (int i = 0; i < expression->argument_count; i++)
+        if (decides(expression, expression->arguments[i]) &&
+            !expression_contains(expression, EXPRESSION_SET_CALL) &&
+            !expression_contains(expression, EXPRESSION_WINDOW))
+            make_constant(expression, expression->arguments[i]->constant);
 }
 
 /* What might never be evaluated is not folded, since it might fail. */
@@ -86,8 +90,8 @@ static void compile(Planner *planner, Expression *expression, bool may_fold) {
                        !expression->arguments[0]->type->element;
     if ((may_fold || cannot_fail) && is_foldable(expression))
         fold(planner, expression);
-    else if (is_surely_null(expression))
-        make_constant(expression, value_null());
+    else
+        fold_if_decided(expression);
 }
 
 void compile_expression(Planner *planner, Expression *expression) {

@@ -78,8 +78,7 @@ static Plan *plan_scan(Planner *planner, PlanKind kind, const Source *source) {
     return plan;
 }
 
-static Plan *plan_table(Planner *planner, const Source *source, List conditions, Place place) {
-    AccessPath path = choose_access(planner, source, conditions, place.order);
+static Plan *plan_path(Planner *planner, const Source *source, AccessPath path) {
     Plan *plan = plan_scan(planner, PLAN_TABLE_SCAN, source);
     plan->rows = path.rows_read;
     plan->scan.access = path.access;
@@ -88,6 +87,21 @@ static Plan *plan_table(Planner *planner, const Source *source, List conditions,
         plan->scan.reads_system_columns |= planner->is_used[source->first_slot + i];
     if (!path.access.index && !path.cursor_name)
         source->table_lock->use = TABLE_READ_WHOLE;
+    return plan;
+}
+
+static Plan *plan_alternatives(Planner *planner, const Source *source, AccessPath path) {
+    Plan *plan = plan_new(planner, PLAN_ALTERNATIVES, NULL);
+    plan->rows = path.rows_read;
+    for (int i = 0; i < path.alternatives.count; i++)
+        list_append(planner->arena, &plan->alternatives,
+                    plan_path(planner, source, *(const AccessPath *)path.alternatives.items[i]));
+    return plan;
+}
+
+static Plan *plan_table(Planner *planner, const Source *source, List conditions, Place place) {
+    AccessPath path = choose_access(planner, source, conditions, place.order);
+    Plan *plan = (path.alternatives.count ? plan_alternatives : plan_path)(planner, source, path);
     if (path.access.is_ordered && place.is_ordered)
         *place.is_ordered = true;
     List rest = {0};

@@ -10,6 +10,7 @@ typedef enum PlanKind {
     PLAN_FUNCTION_SCAN,
     PLAN_VALUES_SCAN,
     PLAN_COMMON_SCAN,
+    PLAN_ALTERNATIVES,
     PLAN_JOIN,
     PLAN_LOOKUP,
     PLAN_AGGREGATE,
@@ -88,9 +89,10 @@ struct Plan {
             List calls;
             bool sorts; /* If not, its input is in order. */
         } window;
-        List calls;      /* PLAN_SET_CALLS. */
-        bool is_late;    /* PLAN_PROJECT: which of the targets it computes. */
-        bool is_bounded; /* PLAN_SORT: only the rows up to the query's LIMIT are wanted. */
+        List alternatives; /* PLAN_ALTERNATIVES: scans of one table, whose rows may overlap. */
+        List calls;        /* PLAN_SET_CALLS. */
+        bool is_late;      /* PLAN_PROJECT: which of the targets it computes. */
+        bool is_bounded;   /* PLAN_SORT: only the rows up to the query's LIMIT are wanted. */
         bool stops_at_first_value; /* PLAN_AGGREGATE: a min or max whose input is in order. */
     };
 };

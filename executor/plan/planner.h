@@ -49,6 +49,7 @@ SlotSet slots_in_use(Planner *planner, Source *tree);
 /* access.c */
 typedef struct AccessPath {
     IndexAccess access;
+    List alternatives; /* Instead of that: an AccessPath for each alternative of an OR. */
     const char *cursor_name;
     List absorbed;   /* Conditions that the access makes sure of by itself. */
     SourceSet needs; /* The other sources that its keys read. */
@@ -110,7 +111,12 @@ Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered)
 /* windows.c */
 Plan *plan_windows(Planner *planner, Plan *plan);
 
-/* targets.c. The first needs all that could read the query's outputs to have been compiled. */
+/* push_down.c. Nothing of the query has been compiled yet. */
+void push_down_conditions(Arena *arena, Query *query);
+
+/* targets.c */
+bool is_among_keys(List sort_keys, int target);
+/* All that could read the query's outputs has been compiled. */
 void drop_unread_targets(Planner *planner, Query *query);
 Plan *plan_sort(Planner *planner, const Query *query, Plan *input);
 

@@ -57,6 +57,7 @@ static bool prepare_query(Query *query, void *planner) {
     if (query->is_compiled)
         return false;
     query->is_compiled = true;
+    push_down_conditions(((Planner *)planner)->arena, query);
     for (int i = 0; i < query->locked.count; i++)
         use_row(planner, query->locked.items[i]);
     use_row(planner, query->cursor_source);

@@ -1,7 +1,7 @@
 /* Which of a query's targets are computed at all, and which only after its rows are sorted. */
 #include "executor/plan/planner.h"
 
-static bool is_among_keys(List keys, int target) {
+bool is_among_keys(List keys, int target) {
     for (int i = 0; i < keys.count; i++)
         if (((const SortKey *)keys.items[i])->target == target)
             return true;

@@ -5,6 +5,7 @@
 static const OperatorMethods *const methods_by_kind[PLAN_KIND_COUNT] = {
     [PLAN_ONE_ROW] = &one_row_methods,
     [PLAN_TABLE_SCAN] = &table_scan_methods,
+    [PLAN_ALTERNATIVES] = &alternatives_methods,
     [PLAN_SYSTEM_SCAN] = &system_scan_methods,
     [PLAN_FUNCTION_SCAN] = &function_scan_methods,
     [PLAN_VALUES_SCAN] = &values_scan_methods,

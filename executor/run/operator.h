@@ -41,11 +41,11 @@ static inline bool operator_next(Operator *self) {
     }
 }
 
-extern const OperatorMethods one_row_methods, table_scan_methods, system_scan_methods,
-    function_scan_methods, values_scan_methods, common_scan_methods, join_methods, lookup_methods,
-    aggregate_methods, window_methods, set_calls_methods, project_methods, sort_methods,
-    distinct_methods, lock_rows_methods, limit_methods, set_operation_methods, recursion_methods,
-    modify_methods, merge_methods;
+extern const OperatorMethods one_row_methods, table_scan_methods, alternatives_methods,
+    system_scan_methods, function_scan_methods, values_scan_methods, common_scan_methods,
+    join_methods, lookup_methods, aggregate_methods, window_methods, set_calls_methods,
+    project_methods, sort_methods, distinct_methods, lock_rows_methods, limit_methods,
+    set_operation_methods, recursion_methods, modify_methods, merge_methods;
 
 /* An arena of the operator's own, which outlives its rows and which it resets itself. */
 static inline Arena *operator_new_arena(const Operator *self) {

@@ -25,3 +25,6 @@ SELECT id FROM item WHERE NOT (NULL > amount * 2);
 CREATE TYPE pair AS (a int, b int);
 SELECT ROW(1, NULL)::pair IS DISTINCT FROM NULL, ROW(NULL, NULL)::pair IS DISTINCT FROM NULL;
 SELECT ARRAY['1 2'::int2vector], ARRAY(SELECT '3 4'::oidvector);
+
+-- A constant may settle AND and OR, wherever it stands.
+SELECT 1 / amount = 1 AND false, 1 / amount = 1 OR true FROM item;

@@ -31,3 +31,10 @@ FROM books WHERE year = 2003;
 EXPLAIN (TIMING) SELECT 1;
 EXPLAIN (COLOUR) SELECT 1;
 EXPLAIN (FORMAT JSON) SELECT 1;
+
+-- Conditions go through OR, grouping and outer joins to an index.
+CREATE TABLE parts (id int PRIMARY KEY, name text UNIQUE);
+INSERT INTO parts SELECT g, g FROM generate_series(1, 2000) g;
+EXPLAIN (COSTS OFF) SELECT * FROM parts WHERE id = 1 OR name = '2';
+EXPLAIN (COSTS OFF) SELECT * FROM (SELECT id FROM parts GROUP BY id UNION SELECT id FROM parts) s WHERE id = 1;
+EXPLAIN (COSTS OFF) SELECT * FROM parts a LEFT JOIN parts b USING (name) WHERE b.id = 1;

@@ -30,3 +30,6 @@ SELECT upper(unnest(tags)), generate_series(1, count(*)) FROM post GROUP BY 1 OR
 -- What all the alternatives share.
 SELECT id FROM post LEFT JOIN reply ON (post = id AND body = 'a') OR (post = id AND id = 3)
 WHERE (id > 0 AND post = 1) OR (id > 0 AND post IS NULL AND tags IS NULL) ORDER BY 1;
+
+-- As values, rows take two nulls for equal.
+SELECT r = q, r < (1, 2) FROM (SELECT (1, NULL::int) r, (1, NULL::int) q) s;

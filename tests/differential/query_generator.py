@@ -170,6 +170,7 @@ class Generator:
             lambda: f"{subject} {negation}BETWEEN {right()} AND {right()}",
             lambda: f"{subject} {negation}IN ({right()}, {right()}, {right()})",
             lambda: f"{subject} = {right()} OR {subject} = {right()}",
+            lambda: f"{subject} {operator} {right()} OR {left()} = {right()}",
             lambda: f"{subject} {operator} {self.pick(('ANY', 'ALL'))} "
                     f"(ARRAY[{right()}, {right()}])",
             lambda: f"({subject}, {left()}) {operator} ({right()}, {right()})",
@@ -205,7 +206,7 @@ class Generator:
         return call + (f" FILTER (WHERE {self.test(own, 0)})" if self.chance(0.15) else "")
 
     def condition(self, scope):
-        count = self.pick((1, 1, 1, 2, 2, 3))
+        count = self.pick((1, 1, 1, 1, 2, 2, 3))
         return " AND ".join(self.expression(scope, "bool") for _ in range(count))
 
     def where(self, scope):
@@ -317,6 +318,8 @@ class Generator:
         if self.chance(0.25):
             return self.grouped(scope, kinds, rest)
         if self.chance(0.06):
+            return self.windowed(scope, kinds, rest)
+        if self.chance(0.06):
             return self.first_of_each(scope, kinds, rest)
         return f"SELECT {'DISTINCT ' * self.chance(0.15)}{self.targets(scope, kinds)}{rest}"
 
@@ -338,6 +341,22 @@ class Generator:
             targets = self.targets(Scope(tuple(keys), scope.outer), kinds)
         grouping = f" GROUP BY {', '.join(key.text for key in keys)}" if keys else ""
         return f"SELECT {targets}{rest}{grouping}{having}"
+
+    def windowed(self, scope, kinds, rest):
+        """Its frames take in whole groups of peers, so the order among those does not matter."""
+        own, targets = Scope(scope.own), []
+        for i, kind in enumerate(kinds):
+            call = self.aggregate(own, kind).replace("DISTINCT ", "")
+            if kind == "int" and self.chance(0.4):
+                call = self.pick(("rank()", "dense_rank()"))
+            frame = self.pick(("", "", " GROUPS BETWEEN 1 PRECEDING AND 1 FOLLOWING",
+                               " RANGE BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING EXCLUDE TIES"))
+            window = (f"PARTITION BY {self.column(own, self.pick(KINDS))}" * self.chance(0.6)
+                      + self.order([self.column(own, self.pick(KINDS))]) + frame)
+            is_plain = call.startswith("string_agg") or self.chance(0.4)
+            value = self.column(own, kind) if is_plain else f"{call} OVER ({window})"
+            targets.append(f"{value} AS y{i}")
+        return f"SELECT {', '.join(targets)}{rest}"
 
     def first_of_each(self, scope, kinds, rest):
         order = self.order(range(1, len(kinds) + 1))
