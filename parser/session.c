@@ -4,15 +4,32 @@
 
 /* Transactions. */
 
-static bool parse_transaction_mode(Parser *parser, TransactionSyntax *transaction) {
+static void fail_here(void *parser) {
+    parser_fail(parser);
+}
+
+static int parse_isolation_level(Parser *parser) {
     static const Phrase levels[] = {
         {"read uncommitted", LEVEL_READ_UNCOMMITTED},   {"read committed", LEVEL_READ_COMMITTED},
         {"repeatable read", LEVEL_REPEATABLE_READ},     {"serializable", LEVEL_SERIALIZABLE},
         {"cursor stability", LEVEL_CURSOR_STABILITY},   {"snapshot", LEVEL_SNAPSHOT},
         {"two phase locking", LEVEL_TWO_PHASE_LOCKING}, {0},
     };
+    int level = parser_accept_phrase(parser, levels, -1);
+    if (level != -1)
+        return level;
+    Buffer hint = {.arena = parser->arena};
+    for (const Phrase *phrase = levels; phrase->words; phrase++)
+        buffer_format(&hint, "%s%s", phrase == levels ? "Available levels: " : ", ", phrase->words);
+    buffer_append_byte(&hint, '.');
+    Error error = *error_catch(fail_here, parser);
+    error.hint = buffer_string(&hint);
+    error_raise(&error);
+}
+
+static bool parse_transaction_mode(Parser *parser, TransactionSyntax *transaction) {
     if (parser_accept_words(parser, "isolation level"))
-        transaction->level = parser_expect_phrase(parser, levels);
+        transaction->level = parse_isolation_level(parser);
     else if (parser_accept_words(parser, "read only"))
         transaction->read_only = CHOICE_YES;
     else if (parser_accept_words(parser, "read write"))

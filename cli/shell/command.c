@@ -156,6 +156,7 @@ int shell_command(Arena *arena, int count, char **arguments) {
     PrivateServer *server =
         address_is_given(&options.address) ? NULL : private_server_start(arena, &options.server);
     shell_open(shell, arena_create_child(arena), server ? &server->address : &options.address);
+    shell->settings = options.server.settings;
     shell_catch_interrupts();
     if (shell->interactive && !shell->quiet)
         greet(shell, server);

@@ -8,10 +8,12 @@
 #include "cli/shell/replies.h"
 #include "cli/waits.h"
 
-/* All of pg_locks' columns, because weft has one more than PostgreSQL. */
+/* All of pg_locks' columns, because weft has one more than PostgreSQL. A wait for a key range also
+ * shows as one for its holder's transaction, which says less and so comes last. */
 static const char waiting_locks_query[] =
     "SELECT l.*, c.relname FROM pg_catalog.pg_locks l "
-    "LEFT JOIN pg_catalog.pg_class c ON c.oid = l.relation WHERE NOT l.granted ORDER BY l.pid";
+    "LEFT JOIN pg_catalog.pg_class c ON c.oid = l.relation WHERE NOT l.granted "
+    "ORDER BY l.pid, l.locktype = 'transactionid'";
 
 typedef struct Waiter {
     int pid;
@@ -65,6 +67,8 @@ static void find_waiters(Drawing *drawing) {
     drawing->waiters = ARENA_ARRAY(arena, Waiter, PQntuples(locks) + 1);
     for (int row = 0; row < PQntuples(locks); row++) {
         int pid = (int)strtol(field(locks, row, "pid"), NULL, 10);
+        if (drawing->count > 0 && drawing->waiters[drawing->count - 1].pid == pid)
+            continue;
         Waiter waiter = {pid, describe_lock(arena, locks, row),
                          waits_blockers(arena, observer, pid)};
         if (waiter.blockers.count > 0)

@@ -63,6 +63,8 @@ static void show_reply(Shell *shell, Session *session, const Reply *reply) {
         shell->failed = true;
         shell->stopping |= shell->stop_on_error && !shell->interactive;
         session->entry->failed = true;
+        const char *sqlstate = PQresultErrorField(reply->result, PG_DIAG_SQLSTATE);
+        session->has_lost_deadlock |= sqlstate && strcmp(sqlstate, SQLSTATE_DEADLOCK_DETECTED) == 0;
     } else if (reply->kind == REPLY_RESULT) {
         show_result(shell, session, reply->result);
     } else if (reply->kind == REPLY_NOTICE) {

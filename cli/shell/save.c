@@ -168,6 +168,34 @@ static void add_rollbacks(Builder *builder) {
     }
 }
 
+/* A deadlock's victim is the first to look for it once it exists, which depends on the pace of the
+ * statements. A spec is faster than any typist, so the survivors are made to look late. */
+static void keep_deadlock_victims(Builder *builder) {
+    List sessions = builder->shell->sessions;
+    bool had_deadlock = false;
+    for (int i = 0; i < sessions.count; i++)
+        had_deadlock |= ((const Session *)sessions.items[i])->has_lost_deadlock;
+    for (int i = 0; i < sessions.count && had_deadlock; i++) {
+        const Session *session = sessions.items[i];
+        const char *setup = builder->sessions[i].setup;
+        if (session->has_waited && !session->has_lost_deadlock)
+            builder->sessions[i].setup =
+                arena_format(builder->arena, "%s%sSET deadlock_timeout = '1min';",
+                             setup ? setup : "", setup ? " " : "");
+    }
+}
+
+static const char *format_file(const Builder *builder) {
+    Buffer text = {.arena = builder->arena};
+    List settings = builder->shell->settings;
+    for (int i = 0; i < settings.count; i++) {
+        const char *setting = settings.items[i];
+        buffer_format(&text, "# Run this with -c %.*s\n", (int)strcspn(setting, "\r\n"), setting);
+    }
+    buffer_append_string(&text, spec_format(builder->arena, &builder->spec));
+    return buffer_string(&text);
+}
+
 void save_spec(Shell *shell, const char *path) {
     if (shell->transcript.overflowed)
         raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "too much has been sent to save it all");
@@ -187,6 +215,7 @@ void save_spec(Shell *shell, const char *path) {
 
     if (builder.main_setup.length)
         builder.sessions[0].setup = buffer_string(&builder.main_setup);
+    keep_deadlock_victims(&builder);
     if (builder.tables.length)
         builder.spec.teardown =
             arena_format(arena, "DROP TABLE IF EXISTS %s CASCADE;", buffer_string(&builder.tables));
@@ -195,7 +224,7 @@ void save_spec(Shell *shell, const char *path) {
             list_append(arena, &builder.spec.sessions, &builder.sessions[i]);
     }
     list_append(arena, &builder.spec.permutations, &builder.permutation);
-    text_file_write(path, spec_format(arena, &builder.spec));
+    text_file_write(path, format_file(&builder));
     if (!shell->quiet)
         printf("Saved %d step%s to %s.\n", builder.permutation.turns.count,
                builder.permutation.turns.count == 1 ? "" : "s", path);

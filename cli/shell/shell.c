@@ -183,7 +183,7 @@ static const char *describe_blockers(Shell *shell, const Session *session) {
 static void report_waiting(Shell *shell, Session *session) {
     const char *blockers = describe_blockers(shell, session);
     bool deadlock = waits_form_cycle(shell->observer, shell->connections);
-    session->waiting = session->labelled = true;
+    session->waiting = session->has_waited = session->labelled = true;
     output_lines(stdout, session->connection->name, TONE_WAITING,
                  error_format("waiting for %s%s", blockers, deadlock ? " (a deadlock)" : ""));
 }

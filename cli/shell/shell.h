@@ -20,6 +20,7 @@ typedef struct Session {
     bool labelled; /* Its output carries the session's name. */
     bool waiting;  /* It was reported as blocked. */
     bool copied_out;
+    bool has_waited, has_lost_deadlock; /* In any of its statements. */
     Entry *entry;
 } Session;
 
@@ -27,6 +28,7 @@ typedef struct Shell {
     Arena *arena;
     Arena *scratch; /* Reset after each statement or command. */
     Address address;
+    List settings;    /* The private server's, each NAME=VALUE. */
     List sessions;    /* The first is the main one. */
     List connections; /* The sessions', in the same order. */
     List under_way;   /* The sessions that have a statement, oldest first. */

@@ -11,6 +11,7 @@
 #include "base/error.h"
 #include "cli/shell/completion.h"
 #include "cli/shell/input.h"
+#include "cli/shell/sql_token.h"
 
 /* A Ctrl-C that comes just before the sleep is noticed after the pause at the latest. */
 enum { HISTORY_LINES = 1000, IDLE_PAUSE_US = 250000 };
@@ -105,9 +106,11 @@ static void interrupt_typing(Terminal *terminal) {
     bool had_text = rl_end > 0 || input_is_pending(&terminal->input);
     rl_free_line_state();
     rl_callback_sigcleanup();
+    rl_point = rl_end;
+    rl_redisplay();
+    puts("^C"); /* Now, because readline goes back to the start of the line as it lets go. */
     rl_replace_line("", true);
     rl_callback_handler_remove();
-    puts("^C");
     input_discard(&terminal->input);
     remember_typed(terminal);
     if (!had_text && terminal->shell->under_way.count > 0)
@@ -130,13 +133,26 @@ static bool read_line(Terminal *terminal) {
     return true;
 }
 
+/* The words that a newcomer tries, as commands. Anything else stays as it is. */
+static const char *translate_plea(const Terminal *terminal, const char *line) {
+    SqlToken word = sql_token_after((SqlToken){.start = line}), next = sql_token_after(word);
+    if (sql_token_is(next, ";"))
+        next = sql_token_after(next);
+    if (next.kind != SQL_END || input_is_pending(&terminal->input) ||
+        shell_copying_session(terminal->shell))
+        return line;
+    if (sql_token_is(word, "help"))
+        return "\\?";
+    return sql_token_is(word, "quit") || sql_token_is(word, "exit") ? "\\q" : line;
+}
+
 /* A paste arrives as one text of many lines. */
 static void run_entered(Terminal *terminal, char *text) {
     Shell *shell = terminal->shell;
     if (!shell_copying_session(shell))
         buffer_format(&terminal->typed, "%s%s", terminal->typed.length ? "\n" : "", text);
     for (char *line; !shell->stopping && !shell->interrupted && (line = strsep(&text, "\n"));)
-        input_feed(&terminal->input, line);
+        input_feed(&terminal->input, translate_plea(terminal, line));
     if (!input_is_pending(&terminal->input))
         remember_typed(terminal);
 }

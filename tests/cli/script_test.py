@@ -1,5 +1,6 @@
 """The shell with -c, -f and standard input."""
 
+import re
 import unittest
 
 from harness import InFolder, bare_environment
@@ -101,6 +102,28 @@ class Scripts(InFolder, ServerTestCase):
             self.assertIn("{'}\\|{'}\n", output)
             self.assertTrue(output.endswith("step step3: ROLLBACK;\nstep b1: <... completed>\n"))
 
+    def test_saved_deadlock_keeps_its_victim(self):
+        self.shell(stdin=TABLE + "a: SET deadlock_timeout = '1h';\nb: SET deadlock_timeout = 50;\n"
+                   "a: BEGIN; UPDATE t SET n = 1 WHERE id = 1;\n"
+                   "b: BEGIN; UPDATE t SET n = 2 WHERE id = 2;\n"
+                   "a: UPDATE t SET n = 1;\nb: UPDATE t SET n = 2;\n\\save s.spec\n"
+                   "a: ROLLBACK;\nDROP TABLE t;", status=1)
+        # Those settings stood in for a typist's pauses, which a spec does not record.
+        spec = (self.folder / "s.spec").read_text()
+        self.write("s.spec", re.sub(r"(step \w+) \{ SET [^}]*", r"\1 { RESET timezone; ", spec))
+        self.assertRegex(self.weft("spec", "s.spec", environment=self.environment()),
+                         r"step b4: .*\nERROR:  deadlock detected")
+
+    def test_wait_for_a_range_is_drawn_once(self):
+        output = self.shell("-qt", stdin=TABLE + "a: BEGIN ISOLATION LEVEL TWO PHASE LOCKING;"
+                            "SELECT n FROM t WHERE id BETWEEN 7 AND 16;\n"
+                            "INSERT INTO t VALUES (15);\n\\locks\na: COMMIT;")
+        self.assertIn("a\n└─ main waits for InsertLock on range id = 15 of t:", output)
+
+    def test_unknown_isolation_level_lists_the_known(self):
+        self.assertRegex(self.shell("-c", "BEGIN ISOLATION LEVEL STRICT", status=1),
+                         r'(?s)at or near "STRICT".*\^\nHINT:  .*serializable, .*two phase locking')
+
 
 class Arguments(InFolder, unittest.TestCase):
     def test_private_server_ignores_the_environment(self):
@@ -108,6 +131,11 @@ class Arguments(InFolder, unittest.TestCase):
                                        PGSERVICE="none", WEFT_PASSWORD="secret", WEFT_USER="other")
         self.assertEqual(self.weft("--setting", "lock_timeout=7s", "-Atc", "SHOW lock_timeout",
                                    environment=environment), "7s\n")
+
+    def test_saved_spec_names_the_settings(self):
+        self.weft("--setting", "weft.serializable=2pl", stdin="a: SELECT 1;\n\\save s.spec")
+        self.assertIn("-c weft.serializable=2pl\n", (self.folder / "s.spec").read_text())
+        self.assertIn("step a1:", self.weft("spec", "s.spec"))
 
     def test_help_and_version(self):
         self.assertRegex(self.weft("--version"), r"^weft \d+\.\d+\.\d+\n$")

@@ -71,6 +71,22 @@ class NamedServer(InFolder, ServerTestCase):
         writer.query("INSERT INTO ledger VALUES (1)")
         self.assertIn("(1 row)", terminal.enter(";", prompt="weft*> "))
 
+    def test_help_and_quit_as_words(self):
+        terminal = self.open()
+        self.assertIn("\\locks", terminal.enter("help"))
+        terminal.enter("SELECT 1 AS", prompt=" ...> ")
+        self.assertIn(" exit \n", terminal.enter("exit;"))
+        terminal.press("quit\r")
+        self.assertEqual(terminal.wait(), 0)
+
+    def test_control_c_shows_after_what_was_typed(self):
+        terminal = self.open()
+        terminal.press("SELECT 40")
+        terminal.expect("SELECT 40")
+        terminal.press(CONTROL_C)
+        terminal.expect("weft> ")
+        self.assertIn(b"SELECT 40^C", terminal.raw)
+
     def test_prompt_shows_the_transaction(self):
         terminal = self.open()
         terminal.enter("BEGIN;", prompt="weft*> ")
