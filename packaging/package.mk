@@ -9,6 +9,9 @@ MAN_PAGES := $(BUILD)/man/weft.1 $(BUILD)/man/weftd.1
 
 .PHONY: install uninstall dist deb
 
+# So that "sudo make install" leaves nothing of root's in the build folder.
+all: $(MAN_PAGES)
+
 $(MAN_PAGES): $(BUILD)/man/%: packaging/% Makefile
 	@mkdir -p $(@D)
 	sed 's/@VERSION@/$(VERSION)/' $< >$@
