@@ -9,12 +9,13 @@
 
 #include "base/error.h"
 
-enum { REPORT_BATCH_BYTES = 64 * 1024 };
+enum { REPORT_BATCH_BYTES = 64 * 1024, OVERDRAFT_BYTES = 1 << 20, BOOKKEEPING_BYTES = 128 };
 
 static _Atomic int64_t reported_bytes;
 static _Atomic size_t limit_bytes;
 static thread_local int64_t unreported_bytes;
 static thread_local bool thread_is_unlimited;
+static thread_local size_t overdrawn_bytes; /* Taken past the limit, less what was freed since. */
 
 void memory_report_thread(void) {
     atomic_fetch_add_explicit(&reported_bytes, unreported_bytes, memory_order_relaxed);
@@ -42,20 +43,37 @@ bool memory_set_unlimited(bool is_unlimited) {
     return earlier;
 }
 
-static void require_room(size_t size) {
+static bool has_room(size_t size) {
     size_t limit = atomic_load_explicit(&limit_bytes, memory_order_relaxed);
-    if (limit == 0 || thread_is_unlimited || (size <= limit && memory_in_use() <= limit - size))
-        return;
+    return limit == 0 || thread_is_unlimited || (size <= limit && memory_in_use() <= limit - size);
+}
+
+static _Noreturn void raise_past_limit(const char *detail) {
     error_raise(&(Error){
         .sqlstate = SQLSTATE_OUT_OF_MEMORY,
         .message = "out of memory",
-        .detail = error_format("A request for %zu bytes would pass the limit of %zu.", size, limit),
+        .detail = detail,
         .hint = "Remove data, end old transactions, or raise weft.max_memory.",
     });
 }
 
+static void require_room(size_t size) {
+    if (has_room(size))
+        return;
+    if (size > OVERDRAFT_BYTES - overdrawn_bytes)
+        raise_past_limit(error_format("A request for %zu bytes would pass the limit of %zu.", size,
+                                      atomic_load(&limit_bytes)));
+    overdrawn_bytes += size;
+}
+
 void memory_check_limit(void) {
-    require_room(0);
+    if (!has_room(0))
+        raise_past_limit(
+            error_format("The limit of %zu bytes has been reached.", atomic_load(&limit_bytes)));
+}
+
+void memory_check_overdraft(void) {
+    require_room(BOOKKEEPING_BYTES);
 }
 
 static void *resize_counted(void *block, size_t size) {
@@ -105,6 +123,8 @@ void *memory_allocate_critical(size_t size) {
 void memory_free(void *block) {
     if (!block)
         return;
-    count(-(int64_t)malloc_usable_size(block));
+    size_t size = malloc_usable_size(block);
+    overdrawn_bytes -= MINIMUM(overdrawn_bytes, size);
+    count(-(int64_t)size);
     free(block);
 }

@@ -2,7 +2,8 @@
 #pragma once
 #include "base/common.h"
 
-/* These raise 53200 past the limit, or when the system has no more. */
+/* These raise 53200 past the limit, or when the system has no more. Each thread may overdraw by a
+ * megabyte, so that a full server can still take a connection and run what frees memory. */
 void *memory_allocate(size_t size);
 void *memory_zeroed(size_t size);
 void *memory_resize(void *block, size_t size);
@@ -18,8 +19,10 @@ bool memory_set_unlimited(bool is_unlimited);
 
 void memory_free(void *block);
 
-/* Raises 53200 if the limit has been passed. Call it before work that makes critical blocks. */
+/* Raises 53200 if the limit has been passed. Call it before adding to what is kept. */
 void memory_check_limit(void);
+/* The same, but it draws on the overdraft. For critical blocks that removing data needs too. */
+void memory_check_overdraft(void);
 void memory_set_limit(size_t bytes); /* Zero is no limit. */
 size_t memory_in_use(void);
 /* Threads count in private and report in batches. One that ends reports the remainder. */

@@ -175,7 +175,8 @@ static void release_change(void *argument) {
 static const Object *make_change(CatalogView *view, const Object *old, const Object *draft) {
     static const ActionMethods methods = {commit_changes, undo_change};
     Arena *arena = view->transaction->arena;
-    memory_check_limit();
+    if (!old)
+        memory_check_limit();
     CatalogChange *change = ARENA_NEW(arena, CatalogChange);
     arena_on_reset(arena, release_change, change);
 

@@ -121,7 +121,7 @@ bool lock_acquire(Transaction *transaction, const LockRequest *request) {
         !request->is_for_session)
         admission = admit_fast(transaction, request);
     if (admission == ADMISSION_REFUSED) {
-        memory_check_limit();
+        memory_check_overdraft();
         admission = admit_in_table(transaction, request);
     }
     if (admission == ADMISSION_GRANTED && request->is_for_session)

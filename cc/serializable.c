@@ -194,7 +194,7 @@ bool serializable_record_read(Transaction *transaction, const Store *store, cons
                               const KeyRange *range, RangeKind kind, Arena *scratch) {
     Serializable *member = transaction->serializable;
     dependencies_require_not_doomed(transaction, "during a read");
-    memory_check_limit();
+    memory_check_overdraft();
     if (kind == RANGE_READ && member->record_count >= RECORDS_PER_TRANSACTION)
         index = NULL;
     Cover cover = {member, range_set_place_range(scratch, index, range)};

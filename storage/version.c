@@ -63,6 +63,7 @@ static Version *encode(Arena *arena, const RowLayout *layout, const Value *value
 }
 
 Version *version_create(const RowLayout *layout, const Value *values) {
+    memory_check_limit();
     return encode(NULL, layout, values);
 }
 
@@ -76,8 +77,9 @@ Version *version_create_from_fields(const void *fields, size_t size, int column_
     return version;
 }
 
+/* Never refused: a row has one at most, and it is the way to get memory back. */
 Version *version_create_tombstone(void) {
-    Version *version = allocate_version(NULL, 0, 0);
+    Version *version = memory_allocate_critical(sizeof *version);
     atomic_init(&version->flags, VERSION_DELETED);
     return version;
 }

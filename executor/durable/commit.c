@@ -1,5 +1,6 @@
 /* Turning what a transaction did into entries of the log. */
 #include "base/hash_map.h"
+#include "base/memory.h"
 #include "catalog/cluster.h"
 #include "catalog/encoding.h"
 #include "catalog/sequence_counter.h"
@@ -24,6 +25,7 @@ typedef struct LogRecord {
     Transaction *transaction;
     const CatalogView *view;
     Batch batch;
+    bool was_unlimited;
     Oid database; /* That the last ENTRY_DATABASE named. */
 } LogRecord;
 
@@ -98,6 +100,7 @@ static void discard(Error *error UNUSED, void *argument) {
         pthread_rwlock_unlock(&commit_gate);
     record->transaction->log_entries = NULL;
     batch_free(&record->batch);
+    memory_set_unlimited(record->was_unlimited);
 }
 
 void durable_commit(Transaction *transaction, const CatalogView *catalog) {
@@ -105,7 +108,8 @@ void durable_commit(Transaction *transaction, const CatalogView *catalog) {
         transaction_commit(transaction);
         return;
     }
-    LogRecord record = {transaction, catalog};
+    /* The record is no larger than what the limit has already allowed, and may be of a DELETE. */
+    LogRecord record = {transaction, catalog, .was_unlimited = memory_set_unlimited(true)};
     ErrorFrame frame = {discard, &record};
     error_frame_push(&frame);
     journal_require_health();
