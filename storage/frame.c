@@ -126,8 +126,18 @@ bool frame_read(FramedFile *framed, Arena *arena, const char **bytes, size_t *le
     if (sum != read_big_endian(contents + *length, CHECKSUM_BYTES))
         return false;
     *bytes = contents;
+    framed->last_read_start = framed->end;
     framed->end += frame_size(NULL) + *length;
     return true;
+}
+
+void frame_rewrite_last(const FramedFile *framed) {
+    char bytes[64 * 1024];
+    for (uint64_t at = framed->last_read_start; at && at < framed->end; at += sizeof bytes) {
+        size_t length = MINIMUM(framed->end - at, sizeof bytes);
+        file_read(&framed->file, at, bytes, length);
+        file_write(&framed->file, at, bytes, length);
+    }
 }
 
 /* A frame is begun only once the one before it is flushed, so even a later header proves damage. */

@@ -23,7 +23,8 @@ typedef struct Piece {
 typedef struct FramedFile {
     File file;
     FileHeader header;
-    uint64_t end; /* Of the last frame that was written or read. */
+    uint64_t end;             /* Of the last frame that was written or read. */
+    uint64_t last_read_start; /* Of the last frame that was read, or zero. */
     Buffer staging;
 } FramedFile;
 
@@ -40,6 +41,9 @@ void frame_append(FramedFile *framed, const Piece *pieces);
 /* Gives the contents of the next frame, or false if there is no sound one. They live until the
  * arena is reset. */
 bool frame_read(FramedFile *framed, Arena *arena, const char **bytes, size_t *length);
+
+/* Writes the last frame that was read over itself, so that the next flush covers it. */
+void frame_rewrite_last(const FramedFile *framed);
 
 typedef enum Remainder {
     REMAINDER_BLANK,   /* Nothing but zeros. */

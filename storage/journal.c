@@ -60,9 +60,11 @@ void journal_create(const Directory *directory) {
     journal.is_open = true;
 }
 
-/* What a killed server wrote may not have reached the disk, and is about to be relied on. */
+/* What a killed server wrote may not have reached the disk, and is about to be relied on. If its
+ * last flush failed, the system may hold that frame in its cache and never mean to write it. */
 void journal_resume(FramedFile *last, uint64_t bytes_since_checkpoint) {
     file_truncate(&last->file, last->end);
+    frame_rewrite_last(last);
     file_flush(&last->file);
     directory_flush(last->file.directory);
     journal.file = *last;

@@ -55,8 +55,6 @@ static void capture_database(Copy *copy, const Database *database) {
 }
 
 static void capture(Copy *copy) {
-    if (!copy->is_first)
-        journal_flush(); /* Most of the wait, before anybody is held up. */
     pthread_rwlock_wrlock(&commit_gate);
     copy->holds_gate = true;
     copy->first_log = copy->is_first ? 1 : journal_start_next_file();

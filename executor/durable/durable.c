@@ -21,9 +21,10 @@ static struct {
     Directory directory;
     const Settings *settings;
 
-    pthread_mutex_t checkpoint_mutex; /* Held throughout one, and guards the two below. */
+    pthread_mutex_t checkpoint_mutex; /* Held throughout one, and guards the three below. */
     uint64_t checkpoint_size;
     int64_t checkpoint_time_us;
+    bool is_checkpoint_owed; /* The last one failed, and left older log behind. */
 
     pthread_mutex_t stop_mutex;
     pthread_cond_t stop_signal;
@@ -107,7 +108,8 @@ static bool is_checkpoint_due(void) {
     int64_t age_us = clock_monotonic_us() - durable.checkpoint_time_us;
     return logged >= MAXIMUM(durable.checkpoint_size,
                              (uint64_t)settings->checkpoint_log_size_kb * 1024) ||
-           (logged && age_us >= settings->checkpoint_timeout_seconds * INT64_C(1000000));
+           ((logged || durable.is_checkpoint_owed) &&
+            age_us >= settings->checkpoint_timeout_seconds * INT64_C(1000000));
 }
 
 static void release_checkpoint_mutex(Error *error UNUSED, void *argument UNUSED) {
@@ -120,7 +122,9 @@ static void checkpoint(bool only_if_due) {
     error_frame_push(&frame);
     if (!only_if_due || is_checkpoint_due()) {
         durable.checkpoint_time_us = clock_monotonic_us();
+        durable.is_checkpoint_owed = true;
         durable.checkpoint_size = checkpoint_write(&durable.directory, durable.settings, false);
+        durable.is_checkpoint_owed = false;
     }
     error_frame_pop(&frame);
     pthread_mutex_unlock(&durable.checkpoint_mutex);

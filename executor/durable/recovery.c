@@ -62,6 +62,19 @@ static void open_log(Recovery *recovery, uint64_t number, bool follows_log) {
     recovery->file = next;
 }
 
+static void name_directory(Error *error, void *directory) {
+    error->message = error_format("could not restore the data in \"%s\": %s",
+                                  ((const Directory *)directory)->path, error->message);
+}
+
+/* By now an object can no longer be traced to one file. */
+static void install(const Recovery *recovery, SettingStore *settings) {
+    ErrorFrame frame = {name_directory, (void *)recovery->directory};
+    error_frame_push(&frame);
+    image_install(recovery->image, settings);
+    error_frame_pop(&frame);
+}
+
 uint64_t recover(const Directory *directory, List names, SettingStore *settings) {
     Arena *arena = arena_create();
     ErrorFrame frame = {arena_destroy_on_error, arena};
@@ -77,7 +90,7 @@ uint64_t recover(const Directory *directory, List names, SettingStore *settings)
     Remainder remainder = frame_examine_remainder(&recovery.file, recovery.frame_arena);
     if (remainder == REMAINDER_DAMAGED)
         raise_damaged(&recovery.file, "a frame fails its checksum, and later ones follow it");
-    image_install(recovery.image, settings);
+    install(&recovery, settings);
     if (remainder == REMAINDER_TORN)
         log_message(SEVERITY_LOG, "dropped the torn tail of \"%s\" from byte %" PRIu64 " on",
                     file_path(&recovery.file.file), recovery.file.end);
