@@ -62,6 +62,11 @@ $(BUILD)/weftd: $(SERVER_OBJECTS)
 $(BUILD)/weft: $(CLIENT_OBJECTS) $(BASE_OBJECTS)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBRARIES)
 
+# The server, on a disk that records what is done to it and fails to order.
+FAULTY_DISK := $(BUILD)/tests/crash/faulty_disk.o
+$(BUILD)/tests/weftd-faulty-disk: $(SERVER_OBJECTS) $(FAULTY_DISK)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
+
 # From an archive, the linker takes only the objects that a unit test uses.
 $(BUILD)/libweft.a: $(SERVER_OBJECTS) $(CLIENT_OBJECTS)
 	@rm -f $@
@@ -88,7 +93,7 @@ $(filter-out %/build,$(PACKAGE_GROUPS:%=$(BUILD)/packages/%)): | $(BUILD)/packag
 run: $(PROGRAMS) | $(BUILD)/packages/run
 	@scripts/run-server $(BUILD)/weftd
 
-test: $(PROGRAMS) $(UNIT_PROGRAMS) | $(BUILD)/packages/test
+test: $(PROGRAMS) $(UNIT_PROGRAMS) $(BUILD)/tests/weftd-faulty-disk | $(BUILD)/packages/test
 	@tests/run --build $(BUILD) $(TESTS)
 
 differential: $(BUILD)/weftd | $(BUILD)/packages/differential
@@ -124,3 +129,4 @@ clean:
 
 -include packaging/package.mk
 -include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
+-include $(FAULTY_DISK:.o=.d)

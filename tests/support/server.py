@@ -68,12 +68,12 @@ class Endpoint:
 class Server(Endpoint):
     """A weftd of its own, on a free port and on a Unix socket in `directory`."""
 
-    def __init__(self, settings=None, arguments=(), environment=None):
+    def __init__(self, settings=None, arguments=(), environment=None, program=WEFTD):
         self._directory = tempfile.TemporaryDirectory(prefix="weft-")
         self.directory = self._directory.name
         self._log_path = Path(self.directory, "log")
         self._final_log = None
-        command = [WEFTD, "-p", "0", "-k", self.directory, *arguments]
+        command = [program, "-p", "0", "-k", self.directory, *arguments]
         for name, value in (settings or {}).items():
             command += ["-c", f"{name}={value}"]
         with self._log_path.open("w") as log:
@@ -104,6 +104,12 @@ class Server(Endpoint):
         if self.process.returncode != 0:
             self._fail(f"ended with status {self.process.returncode}")
         self.check()
+
+    def kill(self):
+        """Ends the server as a crash would."""
+        if self._final_log is None:
+            self._end(signal.SIGKILL)
+            self.check()
 
     def _ready_line(self):
         self.check()
