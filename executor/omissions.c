@@ -19,6 +19,7 @@ static const struct {
     {"geometry", {"point", "line", "lseg", "box", "path", "polygon", "circle"}},
     {"XML", {"xml", "xmlagg", "xpath", "xpath_exists", "*_to_xml"}},
     {"type bit", {"bit", "varbit"}},
+    {"type pg_lsn", {"pg_lsn"}},
     {"type money", {"money"}},
     {"type macaddr", {"macaddr", "macaddr8"}},
     {"Unicode normalization", {"normalize", "is_normalized"}},

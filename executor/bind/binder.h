@@ -63,10 +63,10 @@ typedef struct Binder {
     Program *program;
     Scope *scope;
     bool binds_only, needs_no_rights, keeps_dependencies;
-    int column_uses;
-    List open_views;        /* Those whose queries are being bound. */
-    const Type *value_type; /* Of VALUE, in a domain's check, */
-    Slot value_slot;        /* and where it is. */
+    int column_uses, common_table_count; /* So far in the statement. */
+    List open_views;                     /* Those whose queries are being bound. */
+    const Type *value_type;              /* Of VALUE, in a domain's check, */
+    Slot value_slot;                     /* and where it is. */
 } Binder;
 
 static inline Slot binder_new_slots(Binder *binder, int count) {

@@ -302,6 +302,7 @@ static Range *bind_join(Binder *binder, const FromSyntax *syntax, bool is_nullab
 
 static Range *bind_item(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
     stack_check();
+    interrupt_check();
     Range *range = NULL;
     binder->scope->is_binding_nullable = is_nullable;
     if (syntax->kind == FROM_TABLE)

@@ -34,6 +34,7 @@ static void collect_locked(Binder *binder, Source *source, bool is_nullable) {
     if (!source)
         return;
     if (source->kind == SOURCE_JOIN) {
+        stack_check();
         collect_locked(binder, source->left, is_nullable || source->join == JOIN_FULL);
         collect_locked(binder, source->right, is_nullable || source->join != JOIN_INNER);
     }

@@ -8,11 +8,13 @@ static bool is_within_recursion(const Scope *scope) {
 }
 
 static void bind_common_table(Binder *binder, CommonName *name) {
+    interrupt_check();
     const CommonTableSyntax *syntax = name->syntax;
     CommonTable *table = name->table = ARENA_NEW(binder->arena, CommonTable);
     table->name = syntax->name;
     table->state = binder_new_state(binder);
     table->round_slot = binder_new_slots(binder, 1);
+    int number = ++binder->common_table_count;
     Scope *current = binder->scope;
     binder->scope = name->scope;
     List ranges = name->scope->ranges; /* A later name may be bound in the midst of an earlier. */

@@ -18,6 +18,7 @@ static void gather_units(Planner *planner, Source *tree, List *units, List *cond
     if (!tree)
         return;
     if (tree->kind == SOURCE_JOIN && tree->join == JOIN_INNER) {
+        stack_check();
         gather_units(planner, tree->left, units, conditions);
         gather_units(planner, tree->right, units, conditions);
         add_conditions(planner, tree->condition, conditions);

@@ -107,6 +107,7 @@ static void push_into_source(Arena *arena, Source *source, List terms) {
         return;
     }
     stack_check();
+    interrupt_check();
     if (source->join == JOIN_LEFT && rejects_missing_rows(terms, source->right))
         source->join = JOIN_INNER;
     List with_own = terms;

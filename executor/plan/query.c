@@ -56,6 +56,7 @@ static void prepare_sources(Planner *planner, Source *source) {
 static bool prepare_query(Query *query, void *planner) {
     if (query->is_compiled)
         return false;
+    interrupt_check();
     query->is_compiled = true;
     push_down_conditions(((Planner *)planner)->arena, query);
     for (int i = 0; i < query->locked.count; i++)

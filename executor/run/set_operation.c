@@ -27,6 +27,7 @@ static void rewind_set_operation(Operator *base) {
 /* Copies the side's next row to the outputs. */
 static bool next_from(SetOperation *self, bool is_right) {
     const Query *query = self->base.plan->query;
+    stack_check();
     if (!operator_next(is_right ? self->right : self->base.input))
         return false;
     Value *slots = self->base.context.slots;
