@@ -42,11 +42,12 @@ static void bind_common_table(Binder *binder, CommonName *name) {
         raise_error_at(syntax->position, SQLSTATE_INVALID_COLUMN_REFERENCE,
                        "WITH query \"%s\" has %d columns available but %d columns specified",
                        syntax->name, table->query->column_count, syntax->columns.count);
-    name->may_be_inlined = syntax->statement->kind == STATEMENT_SELECT && !binder->binds_only &&
-                           !name->scope->is_recursive && !is_within_recursion(name->scope) &&
-                           syntax->materialization != MATERIALIZE_ALWAYS &&
-                           query_can_be_merged(table->query, false) &&
-                           query_volatility(table->query) != VOLATILE;
+    /* With another WITH inside it, binding it again would double the work at each level. */
+    name->may_be_inlined =
+        binder->common_table_count == number && syntax->statement->kind == STATEMENT_SELECT &&
+        !binder->binds_only && !name->scope->is_recursive && !is_within_recursion(name->scope) &&
+        syntax->materialization != MATERIALIZE_ALWAYS && query_can_be_merged(table->query, false) &&
+        query_volatility(table->query) != VOLATILE;
     list_append(binder->arena, &name->scope->query->common_tables, table);
 }
 
