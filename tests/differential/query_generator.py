@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 TABLES = ("t0", "t1", "t2", "t3")
 ROW_COUNTS = (0, 1, 3, 6, 10, 10, 16, 40)
+LARGE_ROW_COUNT = 1100  # Past the sizes at which scans, sorts and plans change their ways.
+QUERIES_PER_SET_OF_TABLES = 200
 # Each has its declaration, and the kind of expression that it can stand in.
 COLUMNS = {"id": ("int NOT NULL", "int"), "a": ("int", "int"), "b": ("bigint", "int"),
            "c": ("smallint", "int"), "s": ("text", "text"), "v": ("varchar(8)", "text"),
@@ -69,14 +71,19 @@ def qualified(template, alias):
     return template.replace("{}", f"{alias}." if alias else "")
 
 
+def has_large_table(seed):
+    return seed // QUERIES_PER_SET_OF_TABLES % 5 == 4
+
+
 def make_tables(seed):
-    rng = random.Random(f"tables {seed}")
+    rng = random.Random(f"tables {seed // QUERIES_PER_SET_OF_TABLES}")
     statements = []
     for table in TABLES:
         columns = ", ".join(f"{name} {declared}" for name, (declared, _) in COLUMNS.items())
         key = ", PRIMARY KEY (id)" if rng.random() < 0.7 else ""
         statements += [f"DROP TABLE IF EXISTS {table}", f"CREATE TABLE {table} ({columns}{key})"]
-        count = rng.choice(ROW_COUNTS)
+        is_large = has_large_table(seed) and table == TABLES[0]
+        count = LARGE_ROW_COUNT if is_large else rng.choice(ROW_COUNTS)
         rows = [", ".join([str(number), *("NULL" if rng.random() < 0.2 else
                                           rng.choice(LITERALS[kind])
                                           for _, kind in list(COLUMNS.values())[1:])])
@@ -98,6 +105,7 @@ class Generator:
         self.sources_left = self.rng.randint(1, 5)  # Bounds the rows that joins can multiply to.
         self.depth = self.rng.choice((0, 1, 1, 2))
         self.common_tables = []
+        self.may_use_large_table = self.has_large_table = has_large_table(seed)
 
     def statement(self):
         if self.chance(0.08):
@@ -225,7 +233,10 @@ class Generator:
         alias = self.name("r")
         own = [Operand(f"{alias}.{name}", kind) for name, (_, kind) in COLUMNS.items()]
         own += [Operand(qualified(text, alias), kind) for text, kind in KEY_EXPRESSIONS]
-        return f"{self.pick(TABLES)} {alias}", outer.inner(own, [alias])
+        table = self.pick(TABLES[self.has_large_table:])
+        if self.may_use_large_table and self.chance(0.6):  # Once, lest it be joined to itself.
+            table, self.may_use_large_table = TABLES[0], False
+        return f"{table} {alias}", outer.inner(own, [alias])
 
     def derived(self, outer, text, kinds):
         alias = self.name("r")
