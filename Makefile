@@ -1,5 +1,5 @@
 # make               build/weftd and build/weft
-# make run           start a server, and print the psql line that reaches it
+# make run           start a server on the folder data (or DATA), and print the psql line for it
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
 # make bench         measure throughput beside PostgreSQL; see tests/bench/run --help
@@ -21,6 +21,7 @@ ifdef SANITIZE
   CFLAGS ?= -O1 -g -fno-omit-frame-pointer
 endif
 BUILD ?= build
+DATA := data
 CFLAGS ?= -O2 -g
 
 # A -j on the command line overrides this one. Cleaning must not race with building.
@@ -91,7 +92,7 @@ $(PACKAGE_GROUPS:%=$(BUILD)/packages/%): $(BUILD)/packages/%: scripts/need-packa
 $(filter-out %/build,$(PACKAGE_GROUPS:%=$(BUILD)/packages/%)): | $(BUILD)/packages/build
 
 run: $(PROGRAMS) | $(BUILD)/packages/run
-	@scripts/run-server $(BUILD)/weftd
+	@scripts/run-server $(BUILD)/weftd '$(DATA)'
 
 test: $(PROGRAMS) $(UNIT_PROGRAMS) $(BUILD)/tests/weftd-faulty-disk | $(BUILD)/packages/test
 	@tests/run --build $(BUILD) $(TESTS)

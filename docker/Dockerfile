@@ -24,11 +24,14 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --system --user-group --create-home --home-dir /var/lib/postgresql postgres \
     && install -d -o postgres -g postgres -m 1777 /var/run/postgresql \
+    && install -d -o postgres -g postgres -m 1777 /var/lib/postgresql/data \
+    && chmod 755 /var/lib/postgresql \
     && install -d /docker-entrypoint-initdb.d
 COPY --from=build /image/usr/local/bin/ /usr/local/bin/
 COPY --from=build /image/usr/local/share/doc/ /usr/local/share/doc/
 
-ENV LANG=C.UTF-8 PGPASSFILE=/var/run/postgresql/pgpass
+ENV LANG=C.UTF-8 PGDATA=/var/lib/postgresql/data PGPASSFILE=/var/run/postgresql/pgpass
+VOLUME /var/lib/postgresql/data
 USER postgres
 EXPOSE 5432
 HEALTHCHECK --interval=2s --timeout=3s --start-period=60s CMD ["docker-healthcheck.sh"]

@@ -13,6 +13,7 @@ services:
     ports:
       - "127.0.0.1:5432:5432"
     volumes:
+      - data:/var/lib/postgresql/data
       - ./initdb:/docker-entrypoint-initdb.d:ro
 
   # Stands in for an application. It starts when the init scripts have run.
@@ -27,3 +28,6 @@ services:
     healthcheck:
       disable: true
     command: ["weft", "postgresql://app@db/app", "-c", "SELECT * FROM accounts"]
+
+volumes:
+  data:

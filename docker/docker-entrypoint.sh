@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Starts weftd from the variables that the postgres image takes, and runs the init scripts.
+# Starts weftd from the variables that the postgres image takes, and on the first start runs the
+# init scripts.
 # Any command other than weftd or postgres is run as it is.
 #
 # WEFT_INIT_DIR and WEFT_RUN_DIR move the folder of scripts and the folder of the socket.
@@ -7,7 +8,10 @@ set -euo pipefail
 
 readonly INIT_DIR=${WEFT_INIT_DIR:-/docker-entrypoint-initdb.d}
 readonly RUN_DIR=${WEFT_RUN_DIR:-/var/run/postgresql}
-server='' initializer='' stopping=false
+export PGDATA=${PGDATA:-/var/lib/postgresql/data}
+# A first start works in the one folder, and renames it to the other once all has gone well.
+readonly DRAFT_DIR=$PGDATA/first-start FINISHED_DIR=$PGDATA/first-start-finished
+server='' status=0 stopping=false
 
 say() {
     printf 'docker-entrypoint: %s\n' "$*" >&2
@@ -28,6 +32,12 @@ read_variable() {
     export "$name=${value:-$2}"
 }
 
+# Anything else in the directory is weftd's to judge.
+is_first_start() {
+    [[ ! -e $PGDATA ]] ||
+        [[ -z $(find "$PGDATA/" -mindepth 1 -maxdepth 1 ! -name lost+found ! -name first-start) ]]
+}
+
 choose_login() {
     read_variable POSTGRES_USER postgres
     read_variable POSTGRES_DB "$POSTGRES_USER"
@@ -40,7 +50,7 @@ choose_login() {
             flags+=(-c weft.trust_all=on)
             ;;
         scram-sha-256 | md5 | password)
-            [[ -n $POSTGRES_PASSWORD ]] || fail "set POSTGRES_PASSWORD, or" \
+            [[ -n $POSTGRES_PASSWORD ]] || ! is_first_start || fail "set POSTGRES_PASSWORD, or" \
                 "POSTGRES_HOST_AUTH_METHOD=trust to let anyone log in without one"
             ;;
         *)
@@ -62,7 +72,8 @@ write_password_file() {
     )
 }
 
-# Passes the server's log on, and notes the port, which a flag may have changed.
+# Passes the server's log on, and notes the port, which a flag may have changed. Then it makes
+# the file that it is given.
 watch_log() {
     local line
     trap '' INT TERM
@@ -70,6 +81,7 @@ watch_log() {
         printf '%s\n' "$line"
         if [[ $line =~ ^weftd:\ ready\ on\ .*[:.]([0-9]+)$ ]]; then
             echo "${BASH_REMATCH[1]}" >"$RUN_DIR/port"
+            touch -- "$1"
             exec cat
         fi
     done
@@ -105,8 +117,6 @@ initialize() {
             *) [[ ! -e $init_file ]] || say "ignoring $init_file" ;;
         esac
     done
-    touch "$RUN_DIR/ready"
-    say "ready"
 }
 
 stop() {
@@ -121,6 +131,45 @@ await_server() {
     wait "$server" || status=$?
 }
 
+start_server() {
+    rm -f -- "$RUN_DIR/port"
+    weftd "${flags[@]}" "${@:2}" 2> >(watch_log "$1" >&2) &
+    server=$!
+    ! $stopping || stop
+}
+
+# Runs the scripts against a server that has only its socket. Returns only if all went well.
+run_first_start() {
+    mkdir -p -- "$DRAFT_DIR" || fail "could not write to $PGDATA"
+    chmod 700 -- "$PGDATA" 2>/dev/null || true # A volume may belong to somebody else.
+    flock --nonblock "$DRAFT_DIR" find "$DRAFT_DIR" -mindepth 1 -delete ||
+        fail "$PGDATA is in use by another server"
+    start_server "$RUN_DIR/port" -h '' -p "${PGPORT:-5432}" -D "$DRAFT_DIR"
+    initialize &
+    local initializer=$! finished='' outcome=0
+    wait -n -p finished "$server" "$initializer" || outcome=$?
+    [[ ${finished:-} == "$initializer" ]] || kill -TERM "$initializer" 2>/dev/null || true
+    [[ ${finished:-} != "$server" ]] || exit "$outcome"
+    kill -TERM "$server" 2>/dev/null || true
+    await_server
+    if $stopping || ((status != 0)); then exit "$status"; fi
+    ((outcome == 0)) || fail "an init script failed, so the next start will begin again"
+    mv -T -- "$DRAFT_DIR" "$FINISHED_DIR"
+}
+
+# If this is cut short, the next start does the rest.
+move_into_place() {
+    sync -- "$PGDATA"
+    sync -- "$PGDATA/.." 2>/dev/null || true
+    find "$FINISHED_DIR" -mindepth 1 -exec mv -t "$PGDATA" -- {} +
+    sync -- "$PGDATA"
+    rmdir -- "$FINISHED_DIR"
+}
+
+remove_run_files() {
+    rm -f -- "$RUN_DIR"/{port,ready,pgpass}
+}
+
 case ${1:-weftd} in
     weftd | postgres) shift $(($# > 0)) ;;
     -*) ;;
@@ -130,26 +179,23 @@ case ${1:-} in
     --help | '-?' | --version | -V) exec weftd "$@" ;;
 esac
 
-flags=(-h '*' -p "${PGPORT:-5432}" -k "$RUN_DIR")
+for argument; do
+    [[ ! $argument =~ ^(-D|(-c|--)?data[_-]directory=) ]] || fail "name the data directory in PGDATA"
+done
+
+flags=(-h '*' -p "${PGPORT:-5432}" -k "$RUN_DIR" "$@")
 choose_login
-rm -f -- "$RUN_DIR"/{port,ready,pgpass}
+trap remove_run_files EXIT
+remove_run_files
 write_password_file
 
 trap stop INT TERM
-weftd "${flags[@]}" "$@" 2> >(watch_log >&2) &
-server=$!
-! $stopping || stop
-initialize &
-initializer=$!
-
-finished='' status=0
-wait -n -p finished "$server" "$initializer" || status=$?
-if [[ ${finished:-} == "$initializer" ]] && ((status != 0)) && ! $stopping; then
-    stop
-    await_server
-    fail "an init script failed, so the server was stopped"
+if is_first_start; then
+    run_first_start
+else
+    say "$PGDATA is not empty, so the init scripts are skipped"
 fi
-[[ ${finished:-} == "$server" ]] || await_server
-[[ ${finished:-} == "$initializer" ]] || kill -TERM "$initializer" 2>/dev/null || true
-rm -f -- "$RUN_DIR"/{port,ready,pgpass}
+[[ ! -d $FINISHED_DIR ]] || move_into_place
+start_server "$RUN_DIR/ready" -D "$PGDATA"
+await_server
 exit "$status"

@@ -18,13 +18,14 @@ class EntryPoint(InFolder, unittest.TestCase):
     def environment(self, **variables):
         return bare_environment(
             PATH=f"{os.path.dirname(WEFTD)}:{os.environ['PATH']}", WEFT_RUN_DIR=str(self.folder),
-            WEFT_INIT_DIR=str(self.folder / "init"), **variables)
+            WEFT_INIT_DIR=str(self.folder / "init"), PGDATA=str(self.folder / "data"), **variables)
 
     def start(self, *arguments, **variables):
         with (self.folder / "log").open("w") as log:
             self.process = subprocess.Popen(
                 [ENTRY_POINT, *arguments, "-h", "127.0.0.1", "-p", "0"], cwd=self.folder,
-                env=self.environment(**variables), stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+                env=self.environment(**variables), stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                start_new_session=True)
         self.addCleanup(self.process.wait, PATIENCE_SECONDS)
         self.addCleanup(self.process.terminate)
 
@@ -101,6 +102,59 @@ class EntryPoint(InFolder, unittest.TestCase):
         self.start(POSTGRES_PASSWORD="secret")
         self.assertRefuses("an init script failed")
         self.assertFalse((self.folder / "ran").exists())
+
+    def stop(self):
+        self.process.terminate()
+        self.assertEqual(self.process.wait(PATIENCE_SECONDS), 0, self.log())
+
+    def assertStartsWith(self, count, **variables):
+        self.start(**variables)
+        wait_until(self.is_healthy, "health")
+        self.assertEqual(self.psql("SELECT count(*) FROM t", password="secret"), f"{count}\n")
+
+    def test_data_is_kept_and_scripts_run_once(self):
+        self.write("init/1.sql", "CREATE TABLE t AS SELECT 1")
+        self.assertStartsWith(1, POSTGRES_PASSWORD="secret")
+        self.psql("INSERT INTO t VALUES (2)", password="secret")
+        self.stop()
+        self.assertStartsWith(2)
+        self.assertEqual(sorted(os.listdir(self.folder / "data")),
+                         ["checkpoint", "log-000000000001"])
+        self.assertEqual((self.folder / "data").stat().st_mode & 0o777, 0o700)
+
+    def test_a_first_start_that_did_not_finish_is_begun_again(self):
+        self.write("init/1.sql", "CREATE TABLE t AS SELECT 1")
+        self.write("init/2.sh", "false")
+        self.start(POSTGRES_PASSWORD="forgotten")
+        self.assertRefuses("an init script failed")
+        self.write("init/2.sh", "touch started; while :; do sleep 0.01; done")
+        for end in (self.stop, lambda: os.killpg(self.process.pid, signal.SIGKILL)):
+            self.start(POSTGRES_PASSWORD="forgotten")
+            wait_until((self.folder / "started").exists, "the script")
+            end()
+            self.process.wait(PATIENCE_SECONDS)
+            (self.folder / "started").unlink()
+        subprocess.run(["flock", self.folder / "data/first-start", "true"], check=True)
+        self.write("init/2.sh", 'docker_process_sql <<<"INSERT INTO t VALUES (2)"')
+        self.assertStartsWith(2, POSTGRES_PASSWORD="secret")
+
+    def test_a_first_start_that_was_cut_short_at_its_very_end_is_finished(self):
+        self.write("init/1.sql", "CREATE TABLE t AS SELECT 1")
+        self.assertStartsWith(1, POSTGRES_PASSWORD="secret")
+        self.stop()
+        os.renames(self.folder / "data/checkpoint",
+                   self.folder / "data/first-start-finished/checkpoint")
+        self.assertStartsWith(1)
+
+    def test_a_volume_of_postgresql_is_left_alone(self):
+        self.write("data/PG_VERSION", "15")
+        self.start(POSTGRES_PASSWORD="secret")
+        self.assertRefuses("is PostgreSQL's")
+        self.assertEqual(os.listdir(self.folder / "data"), ["PG_VERSION"])
+
+    def test_a_directory_among_the_flags(self):
+        self.start("-D", "elsewhere", POSTGRES_PASSWORD="secret")
+        self.assertRefuses("PGDATA")
 
     def test_bad_flag(self):
         self.start("-c", "no_such_setting=1", POSTGRES_PASSWORD="secret")
