@@ -219,3 +219,13 @@ List report_versions(Arena *arena, const Store *store) {
     }
     return reports;
 }
+
+const Version *report_latest_values(Arena *arena, const Store *store, RowNumber number) {
+    epoch_pin();
+    const Version *version = row_newest(heap_row(store->heap, number));
+    while (version && version_has(version, VERSION_DELETED))
+        version = version_older(version);
+    version = version ? version_copy(arena, version) : NULL;
+    epoch_unpin();
+    return version;
+}

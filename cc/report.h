@@ -46,6 +46,9 @@ typedef struct VersionReport {
 /* Every retained version. The caller holds a lock on the table. */
 List report_versions(Arena *arena, const Store *store);
 
+/* A copy of the row's newest version that is no tombstone, committed or not; or NULL. */
+const Version *report_latest_values(Arena *arena, const Store *store, RowNumber number);
+
 /* The protocol that the transaction runs, or would if it started now. The first is for its owner;
  * the second is for anybody, and gives NULL before the first statement. */
 const char *transaction_protocol_name(const Transaction *transaction);

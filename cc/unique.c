@@ -76,6 +76,10 @@ UniqueFinding unique_enter(const Writer *writer, HeapIndex *index, Key key, cons
     return finding;
 }
 
+bool unique_may_have_rival(const Writer *writer, HeapIndex *index, Key key, const Row *self) {
+    return has_found(find(writer, index, key, self));
+}
+
 static Duplicate find_and_wait(const Writer *writer, HeapIndex *index, Key key, const Row *self) {
     for (;;) {
         UniqueFinding finding = find(writer, index, key, self);

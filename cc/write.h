@@ -45,6 +45,8 @@ void row_delete(const Writer *writer, Row *row);
  * It waits for a pending writer, and records no read. */
 Duplicate unique_probe(const Writer *writer, HeapIndex *index, const Version *version,
                        const Row *self);
+/* The same without waiting: whether another row has the key, or might once its writer ends. */
+bool unique_may_have_rival(const Writer *writer, HeapIndex *index, Key key, const Row *self);
 /* For ON CONFLICT, which acts on what it found: lets the protocol protect it, or refuse. False
  * means that the row changed in the meantime, so probe again. */
 bool unique_accept_duplicate(const Writer *writer, Duplicate duplicate);

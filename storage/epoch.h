@@ -2,7 +2,7 @@
  *
  * A reader pins the epoch while it follows pointers. A block that has been unlinked waits in limbo
  * until every thread that was pinned at the time has unpinned. Pins do not nest, and no thread
- * sleeps while pinned. */
+ * sleeps while pinned. An error may leave one behind, which the rollback then takes away. */
 #pragma once
 #include "base/common.h"
 

@@ -3,33 +3,9 @@
 #include "cc/write.h"
 #include "executor/index_keys.h"
 #include "executor/names.h"
-#include "storage/epoch.h"
 
 static const Index *index_of(const Session *session, const Constraint *constraint) {
     return (const Index *)catalog_find(session->catalog, constraint->index);
-}
-
-/* Whether the row has the key now, or may have it once another transaction ends. */
-static bool may_have_key(const Writer *writer, const HeapIndex *index, const Row *row, Key key) {
-    epoch_pin();
-    bool is_in_doubt = row_newest(row) != row_current_version(writer->transaction, row);
-    epoch_unpin();
-    if (is_in_doubt)
-        return true;
-    const Version *current = row_read_current(writer, row);
-    return current && heap_index_has_key(index, current, key, &(Buffer){.arena = writer->scratch});
-}
-
-static bool has_rival(const Writer *writer, HeapIndex *index, const Row *self, Buffer *key) {
-    BtreeCursor cursor = {0};
-    btree_cursor_open(&cursor, writer->scratch, key_range_of_prefix(key), false);
-    BtreeEntry entry;
-    while (btree_cursor_read(&index->tree, &cursor, &entry, 1)) {
-        const Row *row = heap_row(writer->store->heap, entry.row);
-        if (row != self && may_have_key(writer, index, row, key_from_buffer(key)))
-            return true;
-    }
-    return false;
 }
 
 bool deferrable_key_plan_check(Session *session, Arena *scratch, const Constraint *constraint,
@@ -41,7 +17,7 @@ bool deferrable_key_plan_check(Session *session, Arena *scratch, const Constrain
     Writer writer = {session->transaction, &change->table->store, .scratch = scratch};
     Buffer key = {.arena = scratch};
     if (heap_index_key(index, row_read_current(&writer, change->row), &key) != KEY_PRESENT ||
-        !has_rival(&writer, index, change->row, &key))
+        !unique_may_have_rival(&writer, index, key_from_buffer(&key), change->row))
         return false;
     Value *kept = ARENA_NEW(session->transaction->arena, Value);
     *kept = value_copy(session->transaction->arena, value_from_buffer(&key));

@@ -3,7 +3,6 @@
 #include "executor/system/key_text.h"
 #include "executor/system/monitoring.h"
 #include "executor/system/relation_tables.h"
-#include "storage/epoch.h"
 
 typedef enum LockColumn {
     LOCKTYPE,
@@ -115,27 +114,10 @@ static const Index *primary_key_of(const LockListing *listing, const Table *tabl
     return NULL;
 }
 
-static void unpin(Error *error UNUSED, void *argument UNUSED) {
-    epoch_unpin();
-}
-
-static const Version *copy_latest_values(Arena *arena, const Table *table, RowNumber number) {
-    ErrorFrame frame = {unpin};
-    error_frame_push(&frame);
-    epoch_pin();
-    const Version *version = row_newest(heap_row(table->store.heap, number));
-    while (version && version_has(version, VERSION_DELETED))
-        version = version_older(version);
-    version = version ? version_copy(arena, version) : NULL;
-    epoch_unpin();
-    error_frame_pop(&frame);
-    return version;
-}
-
 static const char *describe_row(const LockListing *listing, const Table *table,
                                 const Index *primary_key, RowNumber number) {
     const Version *version =
-        primary_key ? copy_latest_values(listing->scratch, table, number) : NULL;
+        primary_key ? report_latest_values(listing->scratch, &table->store, number) : NULL;
     if (!version)
         return NULL;
     Value *values = ARENA_ARRAY(listing->scratch, Value, table->column_count);
