@@ -143,9 +143,10 @@ static void set_deadlines(Waiting *waiting) {
         return;
     waiting->started_us = started_us;
     waiting->check_at_us = started_us + settings->deadlock_timeout_ms * INT64_C(1000);
-    waiting->give_up_at_us = settings->lock_timeout_ms
-                                 ? started_us + settings->lock_timeout_ms * INT64_C(1000)
-                                 : CLOCK_NEVER;
+    waiting->give_up_at_us =
+        settings->lock_timeout_ms && !waiting->transaction->awaits_safe_snapshot
+            ? started_us + settings->lock_timeout_ms * INT64_C(1000)
+            : CLOCK_NEVER;
 }
 
 static void sleep_in_queue(void *argument) {

@@ -36,7 +36,8 @@ typedef struct Protocol {
     ScannedRow (*read_row)(Scan *, Row *);
     /* A row that it would lock, write or rely on has a version newer than it read. */
     void (*meet_newer_version)(Transaction *, const Store *, const Version *, bool is_deletion);
-    void (*write_row)(Transaction *, const Store *);      /* Before each. */
+    /* Before each write. An insertion replaces nothing. */
+    void (*write_row)(Transaction *, const Store *, const Version *replaced);
     void (*write_key)(Transaction *, const WrittenKey *); /* Once others can find the write. */
     /* A unique probe has found this row, and the statement will act on that. */
     void (*rely_on_row)(Transaction *, const Store *, Row *);

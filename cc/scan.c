@@ -52,6 +52,7 @@ void scan_start(Scan *scan, const KeyRange *ranges, int range_count) {
     scan->range_count = range_count;
     scan->next_range = scan->candidate_count = scan->next_candidate = 0;
     scan->next_number = 0;
+    scan->stretch_entries = 0;
     scan->cursor.is_finished = true;
     scan->is_finished = false;
     if (!scan->index && scan->protocol->read_range)
@@ -114,23 +115,62 @@ static void gather_from_table(Scan *scan) {
     scan->next_number += count;
 }
 
+/* Cuts the next few keys off the unread part of the range. This only looks: the stretch is read
+ * afresh once the protocol has covered it. */
+static KeyRange take_stretch(Scan *scan) {
+    enum { LONGEST_STRETCH = 16 * SCAN_BATCH_ROWS };
+    KeyRange stretch = scan->unread;
+    BtreeEntry entries[SCAN_BATCH_ROWS];
+    int count = 0, wanted = scan->stretch_entries;
+    btree_cursor_open(&scan->cursor, scan->arena, stretch, scan->is_backward);
+    for (; wanted > 0 && !scan->cursor.is_finished; wanted -= count)
+        count = btree_cursor_read(&scan->index->tree, &scan->cursor, entries,
+                                  MINIMUM(wanted, SCAN_BATCH_ROWS));
+    scan->stretch_entries = wanted ? 0 : MINIMUM(2 * scan->stretch_entries, LONGEST_STRETCH);
+    if (wanted)
+        return stretch;
+    Key last = btree_entry_key(&scan->cursor, &entries[count - 1]);
+    Buffer copy = {scan->stretch_arena};
+    buffer_append(&copy, last.bytes, last.length);
+    KeyRange of_last = key_range_of_prefix(&copy);
+    if (scan->is_backward)
+        stretch.low = scan->unread.high = of_last.low;
+    else
+        stretch.high = scan->unread.low = of_last.high;
+    if (key_compare(scan->unread.low, scan->unread.high) >= 0)
+        scan->stretch_entries = 0;
+    return stretch;
+}
+
+static bool has_more_ranges(const Scan *scan) {
+    return scan->stretch_entries || scan->next_range < scan->range_count;
+}
+
 static void open_next_range(Scan *scan) {
-    const KeyRange *range = &scan->ranges[scan->next_range++];
+    if (!scan->stretch_entries) {
+        scan->unread = scan->ranges[scan->next_range++];
+        scan->stretch_entries = scan->may_stop_early && scan->protocol->read_range;
+        if (scan->stretch_entries && !scan->stretch_arena)
+            scan->stretch_arena = arena_create_child(scan->arena);
+        if (scan->stretch_entries)
+            arena_reset(scan->stretch_arena);
+    }
+    KeyRange range = scan->stretch_entries ? take_stretch(scan) : scan->unread;
     if (scan->protocol->read_range)
-        scan->protocol->read_range(scan, range);
-    btree_cursor_open(&scan->cursor, scan->arena, *range, scan->is_backward);
+        scan->protocol->read_range(scan, &range);
+    btree_cursor_open(&scan->cursor, scan->arena, range, scan->is_backward);
 }
 
 /* Keys are kept only for the rows that may have to be checked against them. */
 static void gather_from_index(Scan *scan, Arena *key_arena) {
-    if (scan->cursor.is_finished && scan->next_range < scan->range_count)
+    if (scan->cursor.is_finished && has_more_ranges(scan))
         open_next_range(scan);
     BtreeEntry entries[SCAN_BATCH_ROWS];
     int wanted = scan->cursor.has_started ? SCAN_BATCH_ROWS : FIRST_BATCH_ROWS;
     int count = scan->cursor.is_finished
                     ? 0
                     : btree_cursor_read(&scan->index->tree, &scan->cursor, entries, wanted);
-    scan->is_finished = scan->cursor.is_finished && scan->next_range == scan->range_count;
+    scan->is_finished = scan->cursor.is_finished && !has_more_ranges(scan);
     reserve_candidates(scan, count);
     epoch_pin();
     for (int i = 1; i < count; i++)

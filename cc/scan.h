@@ -23,18 +23,21 @@ typedef struct Scan {
     bool is_backward;
     bool keeps_index_order; /* Otherwise a small table's rows come in the order of their writing. */
     bool intends_to_write, intends_to_lock; /* The first implies the second. */
-    bool never_waits; /* The statement locks its rows with NOWAIT or SKIP LOCKED. */
+    bool may_stop_early; /* In index order. The protocol then covers only as much as is read. */
+    bool never_waits;    /* The statement locks its rows with NOWAIT or SKIP LOCKED. */
 
     const struct Protocol *protocol;
     const KeyRange *ranges;
     int range_count, next_range;
+    KeyRange unread;     /* Of the current range, if that is being taken in stretches. */
+    int stretch_entries; /* The length of the next stretch; zero if nothing is unread. */
     BtreeCursor cursor;
     RowNumber next_number;
     bool is_sorting, is_finished;
     struct Candidate *candidates;
     int candidate_count, candidate_capacity, next_candidate;
     Key key; /* Of the index entry that led to the row being read. */
-    Arena *row_arena, *key_arena;
+    Arena *row_arena, *key_arena, *stretch_arena;
 } Scan;
 
 /* Starts, or starts again. An index scan borrows the ranges, which are disjoint and in the order
@@ -50,7 +53,12 @@ bool scan_covers_version(Scan *scan, const Row *row, const Version *version);
 Arena *scan_row_arena(Scan *scan);
 
 /* How a statement uses a table. Locks that protect only a name are taken while binding. */
-typedef enum TableUse { TABLE_NAMED, TABLE_READ_BY_KEY, TABLE_READ_WHOLE } TableUse;
+typedef enum TableUse {
+    TABLE_NAMED,
+    TABLE_READ_BY_KEY,
+    TABLE_READ_WHOLE,
+    TABLE_READ_WHOLE_TO_WRITE, /* By this statement, or by one that FOR UPDATE announces. */
+} TableUse;
 
 /* The mode is PostgreSQL's for the statement, which the protocol may strengthen. */
 void table_lock_for_statement(Transaction *transaction, Oid table, const char *name, LockMode mode,

@@ -37,7 +37,7 @@ void transaction_begin(Transaction *transaction) {
         .is_deferrable = settings->default_transaction_deferrable,
     };
     transaction->command = 0;
-    transaction->has_written = false;
+    transaction->has_written = transaction->was_victim = false;
     atomic_store_explicit(&transaction->first_row_lock_us, 0, memory_order_relaxed);
     transaction->abort_cause = ABORT_ERROR;
 }
@@ -155,6 +155,7 @@ void transaction_rollback_to(Transaction *transaction, TransactionMark mark) {
     retain_locked_heaps(transaction, mark);
     if (mark < transaction->action_count)
         undo(transaction, mark, true);
+    transaction->was_victim |= transaction->abort_cause >= ABORT_DEADLOCK;
     transaction->abort_cause = ABORT_ERROR;
     lock_wake_transaction_waiters(transaction);
 }
@@ -215,8 +216,8 @@ static void finish(Transaction *transaction) {
 void transaction_abort(Transaction *transaction) {
     if (atomic_load(&transaction->interrupts->wounded_by))
         transaction->abort_cause = ABORT_WOUNDED;
-    transaction->victim_count =
-        transaction->abort_cause >= ABORT_DEADLOCK ? transaction->victim_count + 1 : 0;
+    transaction->was_victim |= transaction->abort_cause >= ABORT_DEADLOCK;
+    transaction->victim_count = transaction->was_victim ? transaction->victim_count + 1 : 0;
     epoch_unpin();
     range_lock_stop_waiting(transaction);
     end_protocol(transaction, false);

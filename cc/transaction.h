@@ -133,6 +133,7 @@ struct Transaction {
     uint32_t command;
     bool has_written;
     AbortCause abort_cause;
+    bool was_victim;  /* Even if only as far as a savepoint. */
     int victim_count; /* Aborts in a row that a deadlock policy caused. */
     Action *actions;
     size_t action_count, action_capacity;

@@ -98,15 +98,18 @@ Duplicate unique_probe(const Writer *writer, HeapIndex *index, const Version *ve
     return find_and_wait(writer, index, key_from_buffer(&key), self);
 }
 
+bool unique_rely_on(const Writer *writer, Duplicate duplicate) {
+    const Protocol *protocol = protocol_of(writer->transaction);
+    if (!protocol->rely_on_row)
+        return true;
+    protocol->rely_on_row(writer->transaction, writer->store, duplicate.row);
+    const Version *current = row_read_current(writer, duplicate.row);
+    return current && version_ordinal(current) == version_ordinal(duplicate.version);
+}
+
 bool unique_accept_duplicate(const Writer *writer, Duplicate duplicate) {
-    Transaction *transaction = writer->transaction;
-    const Protocol *protocol = protocol_of(transaction);
-    if (protocol->rely_on_row) {
-        protocol->rely_on_row(transaction, writer->store, duplicate.row);
-        const Version *current = row_read_current(writer, duplicate.row);
-        if (!current || version_ordinal(current) != version_ordinal(duplicate.version))
-            return false;
-    }
+    if (!unique_rely_on(writer, duplicate))
+        return false;
     version_require_visible(writer, duplicate.version);
     return true;
 }

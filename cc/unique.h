@@ -10,3 +10,7 @@ typedef struct UniqueFinding {
 
 /* Adds the entry only if it finds nothing. Two who do this with one key never both succeed. */
 UniqueFinding unique_enter(const Writer *writer, HeapIndex *index, Key key, const Row *row);
+
+/* Even an error tells the client that the row is there, so a protocol that locks its reads locks
+ * it. False means that the row changed in the meantime. */
+bool unique_rely_on(const Writer *writer, Duplicate duplicate);

@@ -168,13 +168,11 @@ static Duplicate attempt(Write *write) {
         Duplicate duplicate = add_entries(write);
         if (!duplicate.index && !find_range_in_the_way(write).transaction)
             return duplicate;
-        if (!duplicate.index) {
-            write->version =
-                version_create_from_fields(pushed->fields, pushed->size, pushed->column_count);
-            atomic_init(&write->version->flags, VERSION_NEW_ENTRIES);
-        }
+        write->version =
+            version_create_from_fields(pushed->fields, pushed->size, pushed->column_count);
+        atomic_init(&write->version->flags, VERSION_NEW_ENTRIES);
         transaction_take_back(transaction, mark);
-        if (duplicate.index)
+        if (duplicate.index && unique_rely_on(write->writer, duplicate))
             return duplicate;
     }
 }
@@ -185,11 +183,12 @@ static Duplicate perform(Write *write) {
     ErrorFrame frame = {free_unwritten, write};
     error_frame_push(&frame);
     if (protocol->write_row)
-        protocol->write_row(transaction, write->writer->store);
+        protocol->write_row(transaction, write->writer->store, write->replaced);
     plan_index_changes(write);
     Duplicate duplicate = attempt(write);
     range_lock_stop_waiting(transaction);
     error_frame_pop(&frame);
+    free_unwritten(NULL, write);
     return duplicate;
 }
 

@@ -6,6 +6,7 @@
 #include "cc/range_lock.h"
 #include "cc/row_lock.h"
 #include "cc/serializable.h"
+#include "cc/write.h"
 #include "storage/epoch.h"
 
 /* What the transaction holds within one table. Such locks outlive savepoints, so this does too. */
@@ -56,13 +57,13 @@ static void announce_in_database(Transaction *transaction, LockMode mode) {
 /* The strongest mode comes first, or two statements would each take IX and deadlock on SIX. */
 static void lock_with_intention(Transaction *transaction, Oid table, const char *name,
                                 LockMode mode, TableUse use) {
-    bool writes = mode == LOCK_ROW_EXCLUSIVE;
+    bool writes = mode == LOCK_ROW_EXCLUSIVE || use == TABLE_READ_WHOLE_TO_WRITE;
     if (use == TABLE_NAMED) {
         lock_relation(transaction, table, name, LOCK_ACCESS_SHARE);
         return;
     }
     announce_in_database(transaction, writes ? LOCK_ROW_EXCLUSIVE : LOCK_ROW_SHARE);
-    if (use == TABLE_READ_WHOLE && writes)
+    if (use == TABLE_READ_WHOLE_TO_WRITE)
         lock_relation(transaction, table, name, LOCK_SHARE_ROW_EXCLUSIVE);
     Coverage *coverage = coverage_of(transaction, table);
     if (!coverage->has_intention)
@@ -108,17 +109,6 @@ static void count_fine_lock(Transaction *transaction, const Store *store, Covera
                     coverage->has_written ? LOCK_EXCLUSIVE : LOCK_SHARE);
 }
 
-static void lock_range(Scan *scan, const KeyRange *range) {
-    Transaction *transaction = scan->transaction;
-    Coverage *coverage = coverage_of(transaction, scan->store->table);
-    if (coverage->covers_reads)
-        return;
-    if (!range)
-        cover_table(transaction, scan->store, coverage, LOCK_SHARE);
-    else if (range_lock_acquire(transaction, scan->store, scan->index, range, scan_row_arena(scan)))
-        count_fine_lock(transaction, scan->store, coverage);
-}
-
 static RowLockOutcome lock_row(Scan *scan, Row *row, LockMode mode) {
     return row_lock_take(scan->transaction, scan->store, row,
                          (LockRequest){.mode = mode,
@@ -138,19 +128,58 @@ static bool could_be_found(Scan *scan, Row *row) {
     return false;
 }
 
-/* A writer asks for its strong lock first, so that two of them queue instead of deadlocking. If a
- * statement that never waits is refused, its own locking clause will skip the row or fail. */
+/* A writer asks for its strong lock first, so that two of them queue instead of deadlocking. A
+ * statement that never waits does not escalate either, since that might wait. */
+static RowLockOutcome lock_for_scan(Scan *scan, Row *row, Coverage *coverage) {
+    if (scan->intends_to_write)
+        lock_row(scan, row, LOCK_FOR_NO_KEY_UPDATE);
+    RowLockOutcome outcome = lock_row(scan, row, LOCK_FOR_READ);
+    if (outcome == ROW_LOCK_GRANTED && !scan->never_waits)
+        count_fine_lock(scan->transaction, scan->store, coverage);
+    return outcome;
+}
+
+/* A range that was locked first would keep out the next key of the very writer that its reader then
+ * waits for. So the reader queues for the first rows that are being written before it locks it. */
+static void await_writers_in(Scan *scan, const KeyRange *range, Coverage *coverage) {
+    BtreeCursor cursor = {0};
+    BtreeEntry entries[SCAN_BATCH_ROWS];
+    btree_cursor_open(&cursor, scan_row_arena(scan), *range, scan->is_backward);
+    int count = btree_cursor_read(&scan->index->tree, &cursor, entries, SCAN_BATCH_ROWS);
+    for (int i = 0; i < count && !coverage->covers_reads; i++) {
+        Row *row = heap_row(scan->store->heap, entries[i].row);
+        scan->key = btree_entry_key(&cursor, &entries[i]);
+        epoch_pin();
+        if (row_newest(row) != row_current_version(scan->transaction, row) &&
+            could_be_found(scan, row))
+            lock_for_scan(scan, row, coverage);
+        epoch_unpin();
+    }
+}
+
+static void lock_range(Scan *scan, const KeyRange *range) {
+    Transaction *transaction = scan->transaction;
+    Coverage *coverage = coverage_of(transaction, scan->store->table);
+    if (range && !scan->never_waits && !coverage->covers_reads)
+        await_writers_in(scan, range, coverage);
+    if (coverage->covers_reads)
+        return;
+    if (!range)
+        cover_table(transaction, scan->store, coverage, LOCK_SHARE);
+    else if (range_lock_acquire(transaction, scan->store, scan->index, range,
+                                scan_row_arena(scan)) &&
+             !scan->never_waits)
+        count_fine_lock(transaction, scan->store, coverage);
+}
+
+/* If a statement that never waits is refused, its own locking clause will skip the row or fail. */
 static ScannedRow read_under_long_lock(Scan *scan, Row *row) {
     Coverage *coverage = coverage_of(scan->transaction, scan->store->table);
     if (coverage->covers_reads)
         return read_as_of_snapshot(scan, row);
     if (!could_be_found(scan, row))
         return (ScannedRow){0};
-    if (scan->intends_to_write)
-        lock_row(scan, row, LOCK_FOR_NO_KEY_UPDATE);
-    RowLockOutcome outcome = lock_row(scan, row, LOCK_FOR_READ);
-    if (outcome == ROW_LOCK_GRANTED)
-        count_fine_lock(scan->transaction, scan->store, coverage);
+    RowLockOutcome outcome = lock_for_scan(scan, row, coverage);
     epoch_pin();
     ScannedRow found = read_as_of_snapshot(scan, row);
     if (outcome == ROW_LOCK_REFUSED && found.version)
@@ -159,10 +188,12 @@ static ScannedRow read_under_long_lock(Scan *scan, Row *row) {
     return found;
 }
 
-static void count_write(Transaction *transaction, const Store *store) {
+/* A row counts once: when it was read, or if that took no lock, when it is first written. */
+static void count_write(Transaction *transaction, const Store *store, const Version *replaced) {
     Coverage *coverage = coverage_of(transaction, store->table);
     coverage->has_written = true;
-    if (!coverage->covers_writes)
+    if (!coverage->covers_writes &&
+        (!replaced || (coverage->covers_reads && !version_is_own(transaction, replaced))))
         count_fine_lock(transaction, store, coverage);
 }
 

@@ -212,6 +212,10 @@ void source_list_leaves(Arena *arena, Source *source, List *leaves);
 bool query_walk(Query *query, ExpressionVisitor visit, void *argument);
 bool source_walk(Source *source, ExpressionVisitor visit, void *argument);
 
+static inline bool source_intends_to_write(const Source *source) {
+    return source->is_written || (source->is_locked && source->lock_mode >= LOCK_FOR_NO_KEY_UPDATE);
+}
+
 static inline Target *query_target(const Query *query, int index) {
     return query->targets.items[index];
 }

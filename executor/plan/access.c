@@ -243,6 +243,7 @@ static AccessPath path_through(Planner *planner, const Source *source, const Sou
     }
     path.rows_read = rows_matched(source, index, &path.access);
     path.access.is_ordered = order && gives_order(planner, source, index, order, &path.access);
+    path.access.is_limited = path.access.is_ordered && order->is_limited;
     return path;
 }
 

@@ -87,7 +87,8 @@ static Plan *plan_path(Planner *planner, const Source *source, AccessPath path) 
     for (int i = COLUMN_XMAX; i <= COLUMN_CTID; i++)
         plan->scan.reads_system_columns |= planner->is_used[source->first_slot + i];
     if (!path.access.index && !path.cursor_name)
-        source->table_lock->use = TABLE_READ_WHOLE;
+        source->table_lock->use =
+            source_intends_to_write(source) ? TABLE_READ_WHOLE_TO_WRITE : TABLE_READ_WHOLE;
     return plan;
 }
 

@@ -52,6 +52,7 @@ typedef struct IndexAccess {
     int match_count;
     KeyBound lower, upper; /* On the next column's values, whichever way the index runs. */
     bool is_ordered, is_backward;
+    bool is_limited; /* Only the first few rows in that order are wanted. */
 } IndexAccess;
 
 typedef struct Plan Plan;

@@ -43,8 +43,8 @@ static void open_scan(Operator *self) {
     scan->index = access->index ? access->index->storage : NULL;
     scan->is_backward = access->is_backward;
     scan->keeps_index_order = access->is_ordered;
-    scan->intends_to_write =
-        source->is_written || (source->is_locked && source->lock_mode >= LOCK_FOR_NO_KEY_UPDATE);
+    scan->intends_to_write = source_intends_to_write(source);
+    scan->may_stop_early = access->is_limited;
     scan->intends_to_lock = source->is_written || source->is_locked;
     scan->never_waits = source->is_locked && source->lock_wait != WAIT_BLOCK;
 }

@@ -62,9 +62,9 @@ class Policies(LockTestCase):
         self.assertEqual(self.fails(younger, "40P01", touch(1)).message, "deadlock detected")
         older.result()
 
-    def test_retry_keeps_its_age_until_it_commits(self):
+    def check_retry_keeps_its_age(self, attempt):
         oldest, victim = self.pair("wait_die")
-        self.fails(victim, "40P01", touch(1))
+        self.fails(victim, "40P01", attempt)
         victim.query("ROLLBACK")
         newcomer = self.begin(sql=touch(5))
         self.blocks(victim, f"BEGIN; {touch(5)}", newcomer)
@@ -74,6 +74,12 @@ class Policies(LockTestCase):
         oldest.query("COMMIT")
         self.begin(sql=touch(5))
         self.fails(victim, "40P01", touch(5))
+
+    def test_retry_keeps_its_age_until_it_commits(self):
+        self.check_retry_keeps_its_age(touch(1))
+
+    def test_retry_keeps_its_age_after_a_savepoint(self):
+        self.check_retry_keeps_its_age(f"SAVEPOINT s; {touch(1)}")
 
     def test_wounded_while_idle_keeps_its_age(self):
         older, younger = self.pair("wound_wait")
