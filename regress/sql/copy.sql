@@ -103,6 +103,5 @@ COPY (INSERT INTO t VALUES (1)) TO stdout;
 CREATE VIEW v AS SELECT * FROM t;
 COPY v TO stdout;
 BEGIN READ ONLY;
-COPY t FROM stdin;
-\.
+\copy t FROM /dev/null
 ROLLBACK;
