@@ -12,12 +12,28 @@ enum { SCRIPT_MAX_DEPTH = 32 };
 
 typedef struct Request {
     Shell *shell;
+    Input *input;
     const char *session, *text;
 } Request;
 
+static bool copies_from_stdin(const char *sql) {
+    SqlToken token = sql_token_at(sql);
+    if (!sql_token_is(token, "copy") || sql_token_is(sql_token_after(token), "("))
+        return false;
+    while (token.kind != SQL_END && !sql_token_is(token, "from"))
+        token = sql_token_after(token);
+    return sql_token_is(sql_token_after(token), "stdin");
+}
+
 static void execute(void *argument) {
     const Request *request = argument;
+    Input *input = request->input;
+    bool data_follows = input->path && copies_from_stdin(request->text);
+    input->skipping_data |= data_follows; /* Beforehand, because sending may raise. */
     shell_execute(request->shell, request->session, request->text);
+    const char *name = request->session ? request->session : MAIN_SESSION;
+    if (data_follows && shell_find_session(request->shell, name)->sql)
+        input->skipping_data = false;
 }
 
 static void run_backslash(void *argument) {
@@ -40,7 +56,8 @@ static void attempt(Input *input, int line, void (*body)(void *), const char *te
         snprintf(origin, sizeof origin, "%s:%d: ", input->path, line);
     const char *outer = shell->origin;
     shell->origin = origin;
-    shell_attempt(shell, body, &(Request){shell, *input->session ? input->session : NULL, text});
+    shell_attempt(shell, body,
+                  &(Request){shell, input, *input->session ? input->session : NULL, text});
     shell->origin = outer;
 }
 
@@ -117,7 +134,10 @@ bool input_is_pending(const Input *input) {
 
 void input_discard(Input *input) {
     buffer_free(&input->text);
-    *input = (Input){.shell = input->shell, .path = input->path, .line = input->line};
+    *input = (Input){.shell = input->shell,
+                     .path = input->path,
+                     .line = input->line,
+                     .skipping_data = input->skipping_data};
 }
 
 static void feed_copy_data(Input *input, Connection *connection, const char *line) {
@@ -132,6 +152,10 @@ static void feed_copy_data(Input *input, Connection *connection, const char *lin
 
 void input_feed(Input *input, const char *line) {
     input->line++;
+    if (input->skipping_data) {
+        input->skipping_data = strcmp(line, "\\.") != 0;
+        return;
+    }
     const Session *copying = shell_copying_session(input->shell);
     if (copying) {
         feed_copy_data(input, copying->connection, line);

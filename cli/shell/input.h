@@ -6,6 +6,7 @@ typedef struct Input {
     Shell *shell;
     const char *path; /* For messages. NULL for the terminal and for -c. */
     int line;
+    bool skipping_data; /* Of a COPY that failed to start. It must not be taken for SQL. */
 
     Buffer text; /* On the heap: what has been read and not yet run. */
     size_t scanned;

@@ -75,6 +75,13 @@ class Scripts(InFolder, ServerTestCase):
         self.assertEqual(self.shell("-q", stdin=script), "1\t0\n2\t0\n3\t30\n")
         self.assertEqual(self.shell("-c", "COPY t FROM STDIN", stdin="4\t0\n5\t0\n"), "COPY 2\n")
 
+    def test_data_of_a_refused_copy_is_not_run(self):
+        script = (TABLE + "COPY missing (a) FROM stdin;\nDROP TABLE t;\nit's\n\\.\n"
+                  "COPY (SELECT 1 FROM stdin) TO stdout;\nSELECT count(*) FROM t;")
+        output = self.shell("-qAt", stdin=script, status=1)
+        self.assertEqual(output.count("ERROR"), 2)
+        self.assertTrue(output.endswith("\n2\n"), output)
+
     def test_sessions_take_turns(self):
         output = self.shell(stdin=BLOCKED + "a: COMMIT;\n\\echo next")
         self.assertEqual(output.splitlines()[2:], [
