@@ -9,7 +9,7 @@ static Catalog cluster = {.references = 1};
 static const Schema builtin_schemas[] = {
     {{CLASS_SCHEMA, SCHEMA_PG_CATALOG, 0, "pg_catalog", ROLE_FIRST_SUPERUSER,
       "system catalog schema"}},
-    {{CLASS_SCHEMA, SCHEMA_PUBLIC, 0, "public", ROLE_FIRST_SUPERUSER, "standard public schema"}},
+    {{CLASS_SCHEMA, SCHEMA_PUBLIC, 0, "public", ROLE_DATABASE_OWNER, "standard public schema"}},
     {{CLASS_SCHEMA, SCHEMA_INFORMATION, 0, "information_schema", ROLE_FIRST_SUPERUSER}},
     {{CLASS_SCHEMA, SCHEMA_WEFT, 0, "weft", ROLE_FIRST_SUPERUSER}},
 };

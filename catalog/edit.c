@@ -2,6 +2,7 @@
 
 #include "base/hash_map.h"
 #include "base/memory.h"
+#include "catalog/acl.h"
 #include "catalog/state.h"
 #include "catalog/stored.h"
 #include "catalog/user_type.h"
@@ -74,6 +75,9 @@ static bool depends_on(const Object *object, Oid oid) {
 static void lock_what_is_needed(CatalogView *view, const Object *draft, const Object *old) {
     if (!old || old->owner != draft->owner)
         keep_from_being_dropped(view, draft->owner);
+    for (int i = 0; i < draft->acl.count; i++)
+        if (!old || !acl_mentions(&old->acl, draft->acl.items[i].grantee))
+            keep_from_being_dropped(view, draft->acl.items[i].grantee);
     if (!old || old->parent != draft->parent)
         keep_from_being_dropped(view, draft->parent);
     for (int i = 0; i < draft->dependency_count; i++)

@@ -27,9 +27,10 @@ const Object *catalog_reserve_name(CatalogView *view, ObjectClass class, Oid par
 
 /* Adds or replaces the object with the draft's oid, and gives the stored copy, with its derived
  * fields filled in. A new name is reserved, and raises "already exists" if it is taken. The owner,
- * the parent and each new dependency are locked against being dropped; one that the view has never
- * shown, because it is yet to be put, is taken on trust. The caller holds a self-conflicting lock
- * on an existing object or its table: a draft that another transaction has overtaken raises 40001.
+ * grantees, the parent and each new dependency are locked against being dropped; one that the view
+ * has never shown, because it is yet to be put, is taken on trust. The caller holds a
+ * self-conflicting lock on an existing object or its table: a draft that another transaction has
+ * overtaken raises 40001.
  *
  * Storage that is replaced or dropped is released at the commit. An index's storage becomes the
  * catalog's when the put succeeds, and must be attached to the heap that the view shows for its

@@ -22,6 +22,14 @@ static const Field dependency_fields[] = {
     {0},
 };
 
+static const Field grant_fields[] = {
+    NUMBER(1, Grant, grantee),
+    NUMBER(2, Grant, grantor),
+    NUMBER(3, Grant, privileges),
+    NUMBER(4, Grant, options),
+    {0},
+};
+
 const Field object_fields[] = {
     NUMBER(1, Object, oid),
     NUMBER(2, Object, parent),
@@ -29,6 +37,8 @@ const Field object_fields[] = {
     NUMBER(4, Object, owner),
     STRING(5, Object, comment),
     ARRAY(6, Object, dependencies, dependency_count, dependency_fields),
+    NUMBER(7, Object, acl.is_set),
+    ARRAY(8, Object, acl.items, acl.count, grant_fields),
     {0},
 };
 
@@ -47,6 +57,13 @@ static const Field database_fields[] = {
     {0},
 };
 
+static const Field membership_fields[] = {
+    NUMBER(1, Membership, role),
+    NUMBER(2, Membership, grantor),
+    NUMBER(3, Membership, is_admin),
+    {0},
+};
+
 static const Field role_fields[] = {
     NUMBER(1, Role, is_superuser),
     NUMBER(2, Role, inherits),
@@ -60,6 +77,7 @@ static const Field role_fields[] = {
     NUMBER(10, Role, has_expiry),
     NUMBER(11, Role, valid_until),
     ARRAY(12, Role, settings.items, settings.count, setting_fields),
+    ARRAY(13, Role, memberships, membership_count, membership_fields),
     {0},
 };
 

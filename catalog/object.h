@@ -34,6 +34,39 @@ typedef struct Dependency {
     int own_column; /* The column of this object that depends, by its type or default; or zero. */
 } Dependency;
 
+/* The bits are kept on disk. Their order is that of an aclitem's letters. */
+typedef enum Privilege {
+    PRIVILEGE_INSERT = 1 << 0,
+    PRIVILEGE_SELECT = 1 << 1,
+    PRIVILEGE_UPDATE = 1 << 2,
+    PRIVILEGE_DELETE = 1 << 3,
+    PRIVILEGE_TRUNCATE = 1 << 4,
+    PRIVILEGE_REFERENCES = 1 << 5,
+    PRIVILEGE_TRIGGER = 1 << 6,
+    PRIVILEGE_EXECUTE = 1 << 7,
+    PRIVILEGE_USAGE = 1 << 8,
+    PRIVILEGE_CREATE = 1 << 9,
+    PRIVILEGE_TEMPORARY = 1 << 10,
+    PRIVILEGE_CONNECT = 1 << 11,
+} Privilege;
+
+typedef uint32_t Privileges;
+
+enum { GRANTEE_PUBLIC = 0 };
+
+typedef struct Grant {
+    Oid grantee, grantor;
+    Privileges privileges;
+    Privileges options; /* Those that the grantee may pass on. */
+} Grant;
+
+/* Until it is set, an object has the default grants. See catalog/acl.h. */
+typedef struct Acl {
+    bool is_set;
+    int count;
+    Grant *items;
+} Acl;
+
 typedef struct Object {
     ObjectClass class;
     Oid oid;
@@ -43,6 +76,7 @@ typedef struct Object {
     const char *comment;
     int dependency_count;
     Dependency *dependencies;
+    Acl acl;
     Arena *arena;    /* Holds the object, and in a catalog all that it points to. */
     uint64_t writer; /* The transaction that put it. */
 } Object;
@@ -68,6 +102,11 @@ typedef struct Database {
     struct Catalog *catalog; /* Derived. */
 } Database;
 
+typedef struct Membership {
+    Oid role, grantor; /* The grantor may have been dropped since. */
+    bool is_admin;
+} Membership;
+
 typedef struct Role {
     Object object;
     bool is_superuser, inherits, can_create_roles, can_create_databases, can_login;
@@ -77,6 +116,8 @@ typedef struct Role {
     bool has_expiry;
     int64_t valid_until; /* A timestamptz. */
     StoredSettings settings;
+    int membership_count; /* In other roles. */
+    Membership *memberships;
 } Role;
 
 typedef struct Schema {

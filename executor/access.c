@@ -1,16 +1,20 @@
 #include "executor/access.h"
 
+#include <strings.h>
+
+#include "base/interrupt.h"
+#include "catalog/acl.h"
 #include "executor/names.h"
 
-static const Role *find_role(const Session *session, Oid oid) {
-    const Object *object = catalog_find(session->catalog, oid);
+static const Role *find_role(const CatalogView *view, Oid oid) {
+    const Object *object = catalog_find(view, oid);
     return object && object->class == CLASS_ROLE ? (const Role *)object : NULL;
 }
 
 bool role_is_superuser(Session *session, Oid role) {
     if (role == ROLE_FIRST_SUPERUSER) /* It cannot be dropped or demoted. */
         return true;
-    const Role *found = find_role(session, role);
+    const Role *found = find_role(session->catalog, role);
     return found && found->is_superuser;
 }
 
@@ -20,34 +24,108 @@ bool session_is_superuser(Session *session) {
 
 const Role *session_current_role(Session *session) {
     static const Role dropped = {0};
-    const Role *role = find_role(session, session->current_role);
+    const Role *role = find_role(session->catalog, session->current_role);
     return role ? role : &dropped;
 }
 
 const char *role_name(Session *session, Oid role) {
-    const Role *found = find_role(session, role);
+    const Role *found = find_role(session->catalog, role);
     return found ? found->object.name : NULL;
 }
 
-/* Until it is given away, the public schema belongs to whoever owns the database. */
-static Oid owner_of(const Session *session, const Object *object) {
-    if (object->oid == SCHEMA_PUBLIC && object->owner == ROLE_FIRST_SUPERUSER)
-        return catalog_find(session->catalog, session->database)->owner;
-    return object->owner;
+static bool is_kin(const CatalogView *view, Oid role, Oid other, Kinship kinship) {
+    if (role == other)
+        return kinship != KIN_ADMIN;
+    const Role *member = find_role(view, role);
+    if (!member || (kinship == KIN_INHERITS && !member->inherits))
+        return false;
+    for (int i = 0; i < member->membership_count; i++) {
+        const Membership *membership = &member->memberships[i];
+        stack_check();
+        interrupt_check();
+        if ((membership->role == other && membership->is_admin) ||
+            is_kin(view, membership->role, other, kinship))
+            return true;
+    }
+    return false;
+}
+
+bool role_is_kin(Session *session, Oid role, Oid other, Kinship kinship) {
+    if (other == ROLE_DATABASE_OWNER && role != other)
+        other = catalog_find(session->catalog, session->database)->owner;
+    return is_kin(session->catalog, role, other, kinship);
+}
+
+bool role_acts_as(Session *session, Oid role, Oid other, Kinship kinship) {
+    return role_is_superuser(session, role) || role_is_kin(session, role, other, kinship);
 }
 
 bool session_owns(Session *session, const Object *object) {
-    return owner_of(session, object) == session->current_role || session_is_superuser(session);
+    return role_acts_as(session, session->current_role, object->owner, KIN_INHERITS);
 }
 
-void require_access(Session *session, const Object *object) {
+Grant role_privileges(Session *session, Oid role, const Object *object) {
+    Privileges all = ~(Privileges)0;
+    if (role_is_superuser(session, role))
+        return (Grant){role, .privileges = all, .options = all};
+    /* An owner may lack a privilege, but can always grant it. */
+    Grant held = {role,
+                  .options = role_is_kin(session, role, object->owner, KIN_INHERITS) ? all : 0};
+    Grant space[DEFAULT_GRANT_LIMIT];
+    Acl acl = acl_of(object, space);
+    for (int i = 0; i < acl.count; i++) {
+        const Grant *grant = &acl.items[i];
+        if (grant->grantee == GRANTEE_PUBLIC ||
+            role_is_kin(session, role, grant->grantee, KIN_INHERITS)) {
+            held.privileges |= grant->privileges;
+            held.options |= grant->options;
+        }
+    }
+    return held;
+}
+
+bool role_may_connect(const CatalogView *view, Oid role, const Database *database) {
+    Grant space[DEFAULT_GRANT_LIMIT];
+    Acl acl = acl_of(&database->object, space);
+    for (int i = 0; i < acl.count; i++) {
+        const Grant *grant = &acl.items[i];
+        if (grant->privileges & PRIVILEGE_CONNECT &&
+            (grant->grantee == GRANTEE_PUBLIC || is_kin(view, role, grant->grantee, KIN_INHERITS)))
+            return true;
+    }
+    return false;
+}
+
+bool session_may(Session *session, const Object *object, Privileges any) {
+    return role_privileges(session, session->current_role, object).privileges & any;
+}
+
+Oid view_checked_role(const View *view) {
+    static const char option[] = "security_invoker=";
+    const char *value = view->options ? strstr(view->options, option) : NULL;
+    if (!value)
+        return view->object.owner;
+    value += strlen(option); /* It has been checked to be some spelling of a boolean. */
+    bool is_on = strchr("tTyY1", *value) || strncasecmp(value, "on", 2) == 0;
+    return is_on ? 0 : view->object.owner;
+}
+
+void require_reachable(Session *session, const Object *object) {
     if (object->class == CLASS_TABLE && ((const Table *)object)->is_temporary &&
         object->parent != names_temporary_schema(session))
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
                     "cannot access temporary tables of other sessions");
-    if (!session_owns(session, object))
-        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied for %s %s",
-                    class_name(object->class), object->name);
+}
+
+void raise_permission_denied(const Object *object) {
+    raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied for %s %s",
+                class_name(object->class), object->name);
+}
+
+void require_privilege(Session *session, const Object *object, Privileges any) {
+    require_reachable(session, object);
+    if (!session_may(session, object, any))
+        raise_permission_denied(object);
 }
 
 void require_owner(Session *session, const Object *object) {

@@ -1,6 +1,7 @@
-/* executor/access.h: what the current role may do. A superuser may do anything, and any other role
- * may use only what it owns. Each check raises 42501, but another session's temporary table is
- * out of anybody's reach, with 0A000. */
+/* executor/access.h: what a role may do. A superuser may do anything. Any other role has what was
+ * granted to it, to PUBLIC and to the roles that it inherits from, and acts as the owner of what
+ * those roles own. Each check raises 42501, but another session's temporary table is out of
+ * anybody's reach, with 0A000. */
 #pragma once
 #include "executor/session_state.h"
 
@@ -9,7 +10,29 @@ bool role_is_superuser(Session *session, Oid role);
 const char *role_name(Session *session, Oid role); /* NULL if there is none. */
 /* One with no rights, if it has been dropped. */
 const Role *session_current_role(Session *session);
+
+typedef enum Kinship {
+    KIN_MEMBER,   /* It may SET ROLE to the other, */
+    KIN_INHERITS, /* has the other's privileges without doing so, */
+    KIN_ADMIN,    /* or may grant the other. */
+} Kinship;
+
+/* Both follow memberships to any depth, and the second also holds for every superuser. */
+bool role_is_kin(Session *session, Oid role, Oid other, Kinship kinship);
+bool role_acts_as(Session *session, Oid role, Oid other, Kinship kinship);
 bool session_owns(Session *session, const Object *object); /* True for a superuser. */
 
-void require_access(Session *session, const Object *object); /* "permission denied for table t" */
-void require_owner(Session *session, const Object *object);  /* "must be owner of table t" */
+/* The privileges and grant options that the role has in all. It may be GRANTEE_PUBLIC. */
+Grant role_privileges(Session *session, Oid role, const Object *object);
+bool role_may_connect(const CatalogView *view, Oid role, const Database *database);
+/* Whether the current role has any of these. */
+bool session_may(Session *session, const Object *object, Privileges any);
+
+/* Whose privileges its query uses: its owner's, or with security_invoker zero, the current role's.
+ */
+Oid view_checked_role(const View *view);
+
+void require_reachable(Session *session, const Object *object);
+_Noreturn void raise_permission_denied(const Object *object); /* "permission denied for table t" */
+void require_privilege(Session *session, const Object *object, Privileges any);
+void require_owner(Session *session, const Object *object); /* "must be owner of table t" */

@@ -6,6 +6,7 @@
 #include "catalog/cluster.h"
 #include "catalog/edit.h"
 #include "cc/lock.h"
+#include "executor/access.h"
 #include "executor/command/object/database.h"
 #include "executor/command/object/role.h"
 #include "executor/command/object/stored_setting.h"
@@ -58,6 +59,10 @@ static const Database *admit_database(const Admission *admission, const Role *ro
     if (!database->allows_connections)
         raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                     "database \"%s\" is not currently accepting connections", name);
+    if (!role->is_superuser && !role_may_connect(view, role->object.oid, database))
+        error_raise(&(Error){.sqlstate = SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                             .message = error_format("permission denied for database \"%s\"", name),
+                             .detail = "User does not have CONNECT privilege."});
     return database;
 }
 

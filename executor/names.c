@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "catalog/edit.h"
+#include "executor/access.h"
 #include "parser/parser.h"
 
 /* search_path, resolved. It is good while the three things that it came from stay the same. */
@@ -56,7 +57,8 @@ static void resolve_path(Session *session, NameCache *cache) {
     int count = 0;
     for (int i = 0; i < names.count; i++) {
         Oid schema = schema_named(session, names.items[i]);
-        if (schema && !is_among(written, count, schema))
+        if (schema && !is_among(written, count, schema) &&
+            session_may(session, catalog_find(session->catalog, schema), PRIVILEGE_USAGE))
             written[count++] = schema;
     }
     cache->temporary_schema = schema_named(session, "pg_temp");
@@ -177,8 +179,8 @@ FoundRelation names_find_relation(Session *session, QualifiedName name) {
     return found;
 }
 
-FoundRelation names_lock_relation_with(Session *session, QualifiedName name, RelationLocker lock,
-                                       void *argument) {
+FoundRelation names_lock_stored_relation(Session *session, QualifiedName name, RelationLocker lock,
+                                         void *argument) {
     catalog_refresh(session->catalog);
     FoundRelation found = names_find_relation(session, name);
     while (found.object) {
@@ -193,6 +195,16 @@ FoundRelation names_lock_relation_with(Session *session, QualifiedName name, Rel
             break;
     }
     return found;
+}
+
+FoundRelation names_lock_relation_with(Session *session, QualifiedName name, RelationLocker lock,
+                                       void *argument) {
+    catalog_refresh(session->catalog);
+    const Schema *schema = name.schema ? names_find_schema(session, name.schema, true) : NULL;
+    if (schema && !session_may(session, &schema->object, PRIVILEGE_USAGE))
+        raise_error_at(name.position, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                       "permission denied for schema %s", schema->object.name);
+    return names_lock_stored_relation(session, name, lock, argument);
 }
 
 static void lock_plainly(Session *session, const Object *relation, void *mode) {

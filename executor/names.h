@@ -18,6 +18,9 @@ FoundRelation names_find_relation(Session *session, QualifiedName name);
 typedef void (*RelationLocker)(Session *session, const Object *relation, void *argument);
 FoundRelation names_lock_relation_with(Session *session, QualifiedName name, RelationLocker lock,
                                        void *argument);
+/* The same for a name in the catalog's own text, which needs no right to use its schema. */
+FoundRelation names_lock_stored_relation(Session *session, QualifiedName name, RelationLocker lock,
+                                         void *argument);
 /* The same with a plain lock, raising 42P01 if there is none, unless missing_ok. */
 FoundRelation names_lock_relation(Session *session, QualifiedName name, LockMode mode,
                                   bool missing_ok);

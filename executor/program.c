@@ -98,12 +98,22 @@ bool program_revalidate(Session *session, const Program *program) {
         return false;
     for (int i = 0; i < program->table_locks.count; i++) {
         const TableLock *lock = program->table_locks.items[i];
-        require_access(session, lock->relation);
         if ((program->table_locks.count > 1 || program->depends_on_sizes) &&
             has_outgrown_plan(lock))
             return false;
     }
     return true;
+}
+
+void program_require_privileges(Session *session, const Program *program) {
+    if (!program->acts_as_owners && session_is_superuser(session))
+        return;
+    for (int i = 0; i < program->table_locks.count; i++) {
+        const TableLock *lock = program->table_locks.items[i];
+        Oid role = lock->role ? lock->role : session->current_role;
+        if (lock->needs & ~role_privileges(session, role, lock->relation).privileges)
+            raise_permission_denied(lock->relation);
+    }
 }
 
 /* A load is an INSERT of one row of parameters, which is run again for each row. */

@@ -25,6 +25,8 @@ typedef struct TableLock {
     LockMode mode;
     TableUse use;
     RowNumber planned_rows;
+    Privileges needs; /* All of them, */
+    Oid role;         /* of this role. Zero is whichever is current. */
 } TableLock;
 
 typedef struct Program {
@@ -40,6 +42,7 @@ typedef struct Program {
 
     int slot_count, state_count;
     List table_locks;
+    bool acts_as_owners; /* Some of them have a role. */
     List dependencies; /* Dependencies on relations, their columns and types, for a view to keep. */
     List writing_tables; /* CommonTables, which run to their end whether or not they are read. */
     uint64_t catalog_version, names_version;
@@ -53,6 +56,9 @@ Program *program_build(Session *session, Arena *arena, const ProgramRequest *req
 
 /* Readies a program from earlier, taking its locks. False means that it is stale: build another. */
 bool program_revalidate(Session *session, const Program *program);
+
+/* Raises 42501 if a privilege is lacking. Every execution starts with this. */
+void program_require_privileges(Session *session, const Program *program);
 
 typedef struct ExecutionOptions {
     /* Reads the latest committed state and not the transaction's snapshot. If it then would change

@@ -69,9 +69,9 @@ static const Sequence *open_sequence(Session *session, Oid oid) {
                 system ? system->name : object->name);
 }
 
-static const Sequence *open_own_sequence(Session *session, Oid oid) {
+static const Sequence *open_with_any_of(Session *session, Oid oid, Privileges privileges) {
     const Sequence *sequence = open_sequence(session, oid);
-    require_access(session, &sequence->object);
+    require_privilege(session, &sequence->object, privileges);
     return sequence;
 }
 
@@ -108,13 +108,14 @@ int64_t sequence_next_value(Session *session, Oid sequence) {
 
 static Value nextval(const Call *call) {
     Session *session = call->environment->session;
-    return value_integer(
-        advance(session, open_own_sequence(session, (Oid)call->arguments[0].integer)));
+    return value_integer(advance(session, open_with_any_of(session, (Oid)call->arguments[0].integer,
+                                                           PRIVILEGE_USAGE | PRIVILEGE_UPDATE)));
 }
 
 static Value currval(const Call *call) {
     Session *session = call->environment->session;
-    const Sequence *sequence = open_own_sequence(session, (Oid)call->arguments[0].integer);
+    const Sequence *sequence = open_with_any_of(session, (Oid)call->arguments[0].integer,
+                                                PRIVILEGE_USAGE | PRIVILEGE_SELECT);
     const SequenceUse *use = use_of(session, sequence);
     if (!use->has_current)
         raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
@@ -129,13 +130,14 @@ static Value lastval(const Call *call) {
     if (!use || !catalog_find(session->catalog, use->sequence))
         raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                     "lastval is not yet defined in this session");
-    open_own_sequence(session, use->sequence);
+    open_with_any_of(session, use->sequence, PRIVILEGE_USAGE | PRIVILEGE_SELECT);
     return value_integer(use->current);
 }
 
 static Value setval(const Call *call) {
     Session *session = call->environment->session;
-    const Sequence *sequence = open_own_sequence(session, (Oid)call->arguments[0].integer);
+    const Sequence *sequence =
+        open_with_any_of(session, (Oid)call->arguments[0].integer, PRIVILEGE_UPDATE);
     const SequenceRules *rules = &sequence->rules;
     SequenceState state = {call->arguments[1].integer,
                            call->argument_count < 3 || call->arguments[2].integer};
@@ -157,8 +159,8 @@ static Value setval(const Call *call) {
 
 static Value last_value(const Call *call) {
     Session *session = call->environment->session;
-    SequenceState state =
-        sequence_read(open_own_sequence(session, (Oid)call->arguments[0].integer));
+    SequenceState state = sequence_read(open_with_any_of(session, (Oid)call->arguments[0].integer,
+                                                         PRIVILEGE_USAGE | PRIVILEGE_SELECT));
     return state.is_called ? value_integer(state.last_value) : value_null();
 }
 

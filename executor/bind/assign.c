@@ -111,9 +111,11 @@ static void set_column(Binder *binder, List *assignments, const Range *old_row,
         raise_generated(column, "column \"%s\" can only be updated to DEFAULT");
     if (!value)
         refuse_default_for_part(target);
+    Range replaced = *old_row;
+    replaced.is_target = target->steps.count > 0; /* Only then is the old value read. */
     assign_column(binder, assignments, table, target,
                   value ? value : column_default(binder, table, index),
-                  range_column(binder, old_row, index, target->position));
+                  range_column(binder, &replaced, index, target->position));
 }
 
 static Expression *no_value(Binder *binder UNUSED, const Syntax *syntax UNUSED) {

@@ -21,6 +21,7 @@ typedef struct Range {
     bool is_out_of_reach; /* An earlier item of FROM, while one without LATERAL is bound. */
     bool is_barred;       /* Even with LATERAL: the other side of the join may have no row of it. */
     bool is_nullable, is_join;
+    bool is_target; /* Of a write, which needs SELECT too only if it names one of these columns. */
 } Range;
 
 /* A name from WITH. */
@@ -64,6 +65,7 @@ typedef struct Binder {
     Scope *scope;
     bool binds_only, needs_no_rights, keeps_dependencies;
     int column_uses, common_table_count; /* So far in the statement. */
+    Oid checked_role;                    /* The owner of the view that is being bound, or zero. */
     List open_views;                     /* Those whose queries are being bound. */
     const Type *value_type;              /* Of VALUE, in a domain's check, */
     Slot value_slot;                     /* and where it is. */
@@ -82,6 +84,7 @@ static inline int binder_new_state(Binder *binder) {
 void scope_enter(Binder *binder, Scope *scope, Query *query);
 void scope_leave(Binder *binder);
 Range *range_of_table(Binder *binder, Source *source, const char *name, Slot first_slot);
+Range *range_of_target(Binder *binder, Source *source, const char *name, Slot first_slot);
 void scope_add_range(Binder *binder, Range *range);
 /* That no range from `middle` on has the name of one from `first` up to `middle`. */
 void require_distinct_names(Binder *binder, int first, int middle);

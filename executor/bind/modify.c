@@ -104,6 +104,20 @@ static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_r
                     &modification->records);
 }
 
+static Privileges privileges_to_write(const Modification *modification) {
+    static const Privileges by_command[WRITE_MERGE + 1] = {PRIVILEGE_INSERT, PRIVILEGE_UPDATE,
+                                                           PRIVILEGE_DELETE};
+    Privileges needs = by_command[modification->command];
+    if (modification->on_conflict && modification->on_conflict->assignments.count)
+        needs |= PRIVILEGE_UPDATE;
+    for (int i = 0; i < modification->actions.count; i++) {
+        const MergeAction *action = modification->actions.items[i];
+        needs |=
+            action->modification ? by_command[action->modification->command] : PRIVILEGE_SELECT;
+    }
+    return needs;
+}
+
 Query *bind_modification(Binder *binder, const Statement *statement) {
     if (statement->kind == STATEMENT_MERGE && binder->scope)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "MERGE not supported in WITH query");
@@ -117,9 +131,10 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     const char *name = syntax->alias ? syntax->alias : table->object.name;
     Modification *modification = start_modification(binder, table, command, name);
     Range *old_row =
-        range_of_table(binder, modification->target, name, modification->target->first_slot);
+        range_of_target(binder, modification->target, name, modification->target->first_slot);
     if (command == WRITE_MERGE) {
         bind_merge(binder, syntax, old_row);
+        modification->target->table_lock->needs |= privileges_to_write(modification);
         finish_query(binder);
         return query;
     }
@@ -132,10 +147,11 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     } else {
         bind_change(binder, syntax, old_row);
     }
+    modification->target->table_lock->needs |= privileges_to_write(modification);
     bind_table_rules(binder, modification);
     if (command != WRITE_DELETE)
         scope.ranges.items[0] =
-            range_of_table(binder, modification->target, name, modification->new_row);
+            range_of_target(binder, modification->target, name, modification->new_row);
     bind_targets(binder, syntax->returning, CLAUSE_RETURNING);
     for (int i = 0; i < query->column_count; i++)
         query_target(query, i)->expression =

@@ -86,6 +86,8 @@ void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old
     scope_add_range(binder, old_row);
     conflict->arbiters = syntax->constraint ? named_arbiter(binder, table, syntax->constraint)
                                             : infer_arbiters(binder, syntax, modification->target);
+    if (syntax->constraint)
+        modification->target->table_lock->needs |= PRIVILEGE_SELECT;
     for (int i = 0; i < conflict->arbiters.count; i++)
         if (((const Index *)conflict->arbiters.items[i])->is_deferrable)
             raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
@@ -94,7 +96,7 @@ void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old
     conflict->excluded =
         binder_new_slots(binder, SYSTEM_COLUMN_COUNT + table->column_count) + SYSTEM_COLUMN_COUNT;
     list_append(binder->arena, &binder->scope->ranges,
-                range_of_table(binder, modification->target, "excluded", conflict->excluded));
+                range_of_target(binder, modification->target, "excluded", conflict->excluded));
     bind_set_clause(binder, syntax->assignments, old_row, &conflict->assignments,
                     &conflict->records);
     conflict->condition = bind_condition(binder, syntax->where, CLAUSE_WHERE, "WHERE");

@@ -11,14 +11,16 @@ static void lock_for_printing(Session *session, const Object *relation, void *mo
 }
 
 static void lock_for_binding(Session *session, const Object *relation, void *mode) {
-    require_access(session, relation);
+    require_reachable(session, relation);
     lock_for_printing(session, relation, mode);
 }
 
 const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
                                   const SystemRelation **system) {
     RelationLocker lock = binder->needs_no_rights ? lock_for_printing : lock_for_binding;
-    FoundRelation found = names_lock_relation_with(binder->session, name, lock, &mode);
+    FoundRelation found = binder->needs_no_rights || binder->open_views.count
+                              ? names_lock_stored_relation(binder->session, name, lock, &mode)
+                              : names_lock_relation_with(binder->session, name, lock, &mode);
     if (!found.object && !found.system)
         raise_undefined_relation(binder->session, name);
     *system = found.system;
@@ -29,7 +31,11 @@ const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode m
 static TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode) {
     TableLock *lock = ARENA_NEW(binder->arena, TableLock);
     *lock = (TableLock){relation, mode,
-                        relation->class == CLASS_TABLE ? TABLE_READ_BY_KEY : TABLE_NAMED};
+                        relation->class == CLASS_TABLE ? TABLE_READ_BY_KEY : TABLE_NAMED,
+                        .role = binder->checked_role};
+    if (mode != LOCK_ROW_EXCLUSIVE) /* A target's needs are known once it has been bound. */
+        lock->needs = PRIVILEGE_SELECT | (mode == LOCK_ROW_SHARE ? PRIVILEGE_UPDATE : 0);
+    binder->program->acts_as_owners |= lock->role != 0;
     list_append(binder->arena, &binder->program->table_locks, lock);
     note_dependency(binder, relation->oid, 0);
     return lock;
@@ -122,8 +128,11 @@ static const View *with_names_settled(CatalogView *catalog, const View *view) {
 static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
     view = with_names_settled(binder->session->catalog, view);
     const char *name = view->object.name;
-    note_lock(binder, &view->object, LOCK_ACCESS_SHARE);
-    Query *query = bind_definition(binder, view, name, view->query_text, locking);
+    note_lock(binder, &view->object, LOCK_ACCESS_SHARE)->needs |=
+        locking.applies ? PRIVILEGE_UPDATE : 0;
+    Binder as_owner = *binder;
+    as_owner.checked_role = view_checked_role(view);
+    Query *query = bind_definition(&as_owner, view, name, view->query_text, locking);
     for (int i = 0; i < view->column_count; i++)
         query_target(query, i)->name = view->columns[i].name;
     Range *range = range_of_query(binder, query, name, is_nullable);

@@ -53,6 +53,12 @@ Range *range_of_table(Binder *binder, Source *source, const char *name, Slot fir
     return range;
 }
 
+Range *range_of_target(Binder *binder, Source *source, const char *name, Slot first_slot) {
+    Range *range = range_of_table(binder, source, name, first_slot);
+    range->is_target = true;
+    return range;
+}
+
 void scope_add_range(Binder *binder, Range *range) {
     list_append(binder->arena, &binder->scope->ranges, range);
 }
@@ -100,6 +106,8 @@ static void note_use(Binder *binder, Scope *scope, const Range *range, int posit
 static Expression *table_slot(Binder *binder, const Range *range, int index, const Type *type,
                               const char *name) {
     Expression *column = expression_slot(binder->arena, type, NO_TYPMOD, range->first_slot + index);
+    if (range->is_target)
+        range->source->table_lock->needs |= PRIVILEGE_SELECT;
     column->column.source = range->source;
     column->column.index = index;
     column->column.name = name;

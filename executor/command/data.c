@@ -20,10 +20,22 @@ static bool is_lockable(const Object *object) {
     return object->class == CLASS_TABLE || object->class == CLASS_VIEW;
 }
 
+static LockMode mode_asked(const LockSyntax *syntax) {
+    return (LockMode)(LOCK_ACCESS_SHARE + syntax->mode - 1);
+}
+
+/* Any one of them is enough. */
+static Privileges privileges_to_lock(const LockSyntax *syntax) {
+    if (mode_asked(syntax) == LOCK_ACCESS_SHARE)
+        return PRIVILEGE_SELECT;
+    return PRIVILEGE_UPDATE | PRIVILEGE_DELETE | PRIVILEGE_TRUNCATE |
+           (mode_asked(syntax) == LOCK_ROW_EXCLUSIVE ? PRIVILEGE_INSERT : 0);
+}
+
 static void lock_as_asked(Session *session, const Object *relation, const LockSyntax *syntax) {
     LockRequest request = {
         .tag = {LOCK_ON_RELATION, session->database, relation->oid},
-        .mode = (LockMode)(LOCK_ACCESS_SHARE + syntax->mode - 1),
+        .mode = mode_asked(syntax),
         .wait = syntax->nowait ? WAIT_NEVER : WAIT_BLOCK,
         .name = relation->name,
     };
@@ -40,7 +52,7 @@ static void check_and_lock(Session *session, const Object *relation, void *synta
             .detail = error_format("This operation is not supported for %s.",
                                    relation->class == CLASS_INDEX ? "indexes" : "sequences"),
         });
-    require_access(session, relation);
+    require_privilege(session, relation, privileges_to_lock(syntax));
     lock_as_asked(session, relation, syntax);
 }
 
@@ -52,6 +64,10 @@ static void lock_view_sources(Command *command, const Object *view, List *locked
         const Object *source = catalog_find(session->catalog, view->dependencies[i].object);
         if (!source || !is_lockable(source) || list_find(*locked, source) >= 0)
             continue;
+        Oid role = view_checked_role((const View *)view);
+        if (!(role_privileges(session, role ? role : session->current_role, source).privileges &
+              privileges_to_lock(command->statement->lock)))
+            raise_permission_denied(source);
         lock_as_asked(session, source, command->statement->lock);
         catalog_refresh(session->catalog); /* A view may have been replaced during the wait. */
         source = catalog_find(session->catalog, source->oid);

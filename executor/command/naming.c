@@ -2,12 +2,18 @@
 
 #include "base/interrupt.h"
 #include "base/utf8.h"
+#include "catalog/acl.h"
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/temporary.h"
 #include "executor/names.h"
 
 static const Schema *own_temporary_schema(Session *session) {
+    const Object *database = catalog_find(session->catalog, session->database);
+    if (!session_may(session, database, PRIVILEGE_TEMPORARY))
+        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                    "permission denied to create temporary tables in database \"%s\"",
+                    database->name);
     return (const Schema *)catalog_find(session->catalog, temporary_schema_ensure(session));
 }
 
@@ -28,8 +34,11 @@ static const Schema *choose_schema(Session *session, QualifiedName name, bool is
     if (is_temporary)
         return own_temporary_schema(session);
     List path = names_written_path(session, session->transaction->arena);
-    for (int i = 0; i < path.count && !schema; i++)
+    for (int i = 0; i < path.count && !schema; i++) {
         schema = schema_by_name(session, path.items[i], true);
+        if (schema && !session_may(session, &schema->object, PRIVILEGE_USAGE))
+            schema = NULL;
+    }
     if (!schema)
         raise_error_at(name.position, SQLSTATE_INVALID_SCHEMA_NAME,
                        "no schema has been selected to create in");
@@ -57,7 +66,7 @@ const Schema *creation_schema(Session *session, QualifiedName name, bool is_temp
     if (!schema->is_temporary) {
         ErrorFrame frame = {point_at_name, &name};
         error_frame_push(&frame);
-        require_access(session, &schema->object);
+        require_privilege(session, &schema->object, PRIVILEGE_CREATE);
         error_frame_pop(&frame);
     }
     if (schema_is_system(schema->object.oid))
@@ -153,7 +162,31 @@ const Role *resolve_role(Session *session, const RoleSyntax *role) {
 
 Oid resolve_new_owner(Session *session, const RoleSyntax *role) {
     const Object *owner = &resolve_role(session, role)->object;
-    if (owner->oid != session->current_role && !session_is_superuser(session))
+    if (!role_acts_as(session, session->current_role, owner->oid, KIN_MEMBER))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "must be member of role \"%s\"", owner->name);
     return owner->oid;
+}
+
+void require_may_give(Session *session, const Object *object, Oid owner) {
+    if (owner == object->owner || session_is_superuser(session))
+        return;
+    if (object->class == CLASS_DATABASE) {
+        if (!session_current_role(session)->can_create_databases)
+            raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                        "permission denied to change owner of database");
+    } else if (object->class == CLASS_SCHEMA) {
+        require_privilege(session, catalog_find(session->catalog, session->database),
+                          PRIVILEGE_CREATE);
+    } else {
+        const Schema *schema = (const Schema *)catalog_find(session->catalog, object->parent);
+        if (!schema->is_temporary &&
+            !(role_privileges(session, owner, &schema->object).privileges & PRIVILEGE_CREATE))
+            raise_permission_denied(&schema->object);
+    }
+}
+
+void change_owner(Session *session, Object *draft, const RoleSyntax *role) {
+    Oid owner = resolve_new_owner(session, role);
+    require_may_give(session, draft, owner);
+    object_set_owner(draft, owner);
 }

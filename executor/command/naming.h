@@ -25,3 +25,7 @@ const char *choose_constraint_name(Session *session, Arena *arena, Oid schema, c
 const Role *resolve_role(Session *session, const RoleSyntax *role);
 /* For OWNER TO and AUTHORIZATION: also checks that the current role may give things to it. */
 Oid resolve_new_owner(Session *session, const RoleSyntax *role);
+/* Raises unless the object could have been created as that owner's. */
+void require_may_give(Session *session, const Object *object, Oid owner);
+/* All of OWNER TO, for a draft of an object that has no parts. */
+void change_owner(Session *session, Object *draft, const RoleSyntax *role);

@@ -1,6 +1,7 @@
 #include "executor/constraint/deferrable_key.h"
 
 #include "cc/write.h"
+#include "executor/access.h"
 #include "executor/index_keys.h"
 #include "executor/names.h"
 
@@ -43,8 +44,10 @@ void deferrable_key_check(Session *session, Arena *scratch, const Constraint *co
         .sqlstate = SQLSTATE_UNIQUE_VIOLATION,
         .message = arena_format(scratch, "duplicate key value violates unique constraint \"%s\"",
                                 index->object.name),
-        .detail = arena_format(scratch, "Key %s already exists.",
-                               index_describe_key(session, scratch, table, index, version)),
+        .detail = !session_may(session, &table->object, PRIVILEGE_SELECT)
+                      ? NULL
+                      : arena_format(scratch, "Key %s already exists.",
+                                     index_describe_key(session, scratch, table, index, version)),
         .schema = names_schema_name(session, table->object.parent),
         .table = table->object.name,
         .constraint = index->object.name,

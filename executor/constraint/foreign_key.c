@@ -1,6 +1,7 @@
 #include "executor/constraint/foreign_key.h"
 
 #include "cc/write.h"
+#include "executor/access.h"
 #include "executor/names.h"
 
 typedef struct Enforcement {
@@ -78,8 +79,11 @@ bool foreign_key_may_defer(const Constraint *constraint, const Event *event) {
 }
 
 /* "(a, b)=(1, 2)". The key has no null. */
+/* With a space before it, or nothing for a role that may not read the table. */
 static const char *describe_key(const Enforcement *enforcement, const Table *table,
                                 const int *columns, const Value *key) {
+    if (!session_may(enforcement->session, &table->object, PRIVILEGE_SELECT))
+        return "";
     Arena *arena = enforcement->arena;
     Buffer names = {.arena = arena}, values = {.arena = arena};
     for (int i = 0; i < enforcement->key.constraint->column_count; i++) {
@@ -90,7 +94,7 @@ static const char *describe_key(const Enforcement *enforcement, const Table *tab
         buffer_append_string(&values, value_to_text(arena, &enforcement->session->environment,
                                                     column->type, key[i]));
     }
-    return arena_format(arena, "(%s)=(%s)", buffer_string(&names), buffer_string(&values));
+    return arena_format(arena, " (%s)=(%s)", buffer_string(&names), buffer_string(&values));
 }
 
 static _Noreturn void raise_violation(const Enforcement *enforcement, const char *message,
@@ -118,7 +122,7 @@ static _Noreturn void raise_orphan(const Enforcement *enforcement, const Value *
                             "MATCH FULL does not allow mixing of null and nonnull key values.");
     const char *text = describe_key(enforcement, key.referencing, constraint->columns, reference);
     raise_violation(enforcement, message,
-                    arena_format(enforcement->arena, "Key %s is not present in table \"%s\".", text,
+                    arena_format(enforcement->arena, "Key%s is not present in table \"%s\".", text,
                                  key.referenced->object.name));
 }
 
@@ -133,7 +137,7 @@ static _Noreturn void raise_still_referenced(const Enforcement *enforcement, con
                      "table \"%s\"",
                      key.referenced->object.name, constraint->object.name,
                      key.referencing->object.name),
-        arena_format(enforcement->arena, "Key %s is still referenced from table \"%s\".", text,
+        arena_format(enforcement->arena, "Key%s is still referenced from table \"%s\".", text,
                      key.referencing->object.name));
 }
 

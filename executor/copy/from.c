@@ -41,7 +41,7 @@ static const Table *open_table(Session *session, QualifiedName name) {
     if (class != CLASS_TABLE)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot copy to %s \"%s\"",
                     class == CLASS_VIEW ? "view" : "sequence", name.name);
-    require_access(session, found.object);
+    require_privilege(session, found.object, PRIVILEGE_INSERT);
     const Table *table = (const Table *)found.object;
     if (session->transaction->modes.is_read_only && !table->is_temporary)
         raise_error(SQLSTATE_READ_ONLY_SQL_TRANSACTION,

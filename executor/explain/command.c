@@ -64,7 +64,9 @@ static const Program *program_to_explain(Command *command, const Statement *stat
                           statement_tag(statement));
     ProgramRequest request = {is_cursor ? statement->declare->query : statement,
                               command->parameter_types, command->parameter_count};
-    return program_build(command->session, command->arena, &request);
+    Program *program = program_build(command->session, command->arena, &request);
+    program_require_privileges(command->session, program);
+    return program;
 }
 
 static Measures *run_measured(Command *command, const Program *program, const Value *parameters,

@@ -26,6 +26,7 @@ Execution *execution_start(Session *session, Arena *arena, const Program *progra
     if (program->write_name && transaction->modes.is_read_only)
         raise_error(SQLSTATE_READ_ONLY_SQL_TRANSACTION,
                     "cannot execute %s in a read-only transaction", program->write_name);
+    program_require_privileges(session, program);
     Execution *execution =
         execution_create(arena, &session->environment, program->slot_count, program->state_count);
     execution->parameters = parameters;

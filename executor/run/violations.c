@@ -1,5 +1,6 @@
 #include "executor/run/violations.h"
 
+#include "executor/access.h"
 #include "executor/index_keys.h"
 #include "executor/names.h"
 
@@ -25,8 +26,11 @@ static const char *describe_row(const Table *table, const Value *values, Context
     return buffer_string(&text);
 }
 
+/* The detail shows values, which a role that may only write is not to learn. */
 static _Noreturn void raise_about_table(const Table *table, Error error, const Context *context) {
     error.schema = names_schema_name(context->execution->session, table->object.parent);
+    if (!session_may(context->execution->session, &table->object, PRIVILEGE_SELECT))
+        error.detail = NULL;
     error.table = table->object.name;
     error_raise(&error);
 }

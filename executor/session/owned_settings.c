@@ -63,13 +63,14 @@ static const char *name_if_any(Session *session, Oid role) {
 }
 
 /* Raises unless the role `from` may become the one with this name. */
-static Oid assume_role(Session *session, Oid from, const char *name, const char *what) {
+static Oid assume_role(Session *session, Oid from, const char *name, bool admits_members) {
     const Object *role = catalog_find_named(session->catalog, CLASS_ROLE, 0, name);
     if (!role)
         raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "role \"%s\" does not exist", name);
-    if (role->oid != from && !role_is_superuser(session, from))
-        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied to set %s \"%s\"", what,
-                    name);
+    if (role->oid != from && !role_is_superuser(session, from) &&
+        !(admits_members && role_is_kin(session, from, role->oid, KIN_MEMBER)))
+        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied to set %s \"%s\"",
+                    admits_members ? "role" : "session authorization", name);
     return role->oid;
 }
 
@@ -80,8 +81,7 @@ static const char *get_authorization(void *session) {
 static void set_authorization(void *context, const char *name) {
     Session *session = context;
     Oid login_role = session->dialogue->entry.activity.role;
-    session->session_role =
-        name ? assume_role(session, login_role, name, "session authorization") : login_role;
+    session->session_role = name ? assume_role(session, login_role, name, false) : login_role;
     if (!session->dialogue->has_set_role)
         session->current_role = session->session_role;
 }
@@ -94,7 +94,7 @@ static const char *get_role(void *context) {
 static void set_role(void *context, const char *name) {
     Session *session = context;
     bool names_role = name && strcmp(name, "none") != 0;
-    session->current_role = names_role ? assume_role(session, session->session_role, name, "role")
+    session->current_role = names_role ? assume_role(session, session->session_role, name, true)
                                        : session->session_role;
     session->dialogue->has_set_role = names_role;
 }

@@ -139,7 +139,7 @@ static void append_locks_within(const Table *table, void *argument) {
     Session *session = listing->session;
     List reports = {0};
     report_store_locks(listing->scratch, session->database, &table->store, &reports);
-    bool shows_keys = table->object.owner == session->current_role || session_is_superuser(session);
+    bool shows_keys = session_may(session, &table->object, PRIVILEGE_SELECT);
     const Index *primary_key = reports.count ? primary_key_of(listing, table) : NULL;
     for (int i = 0; i < reports.count; i++) {
         const LockReport *report = reports.items[i];

@@ -134,7 +134,7 @@ static void *start_versions(const Call *call) {
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a table",
                     system ? system->name : object->name);
     if (object) {
-        require_access(session, object);
+        require_privilege(session, object, PRIVILEGE_SELECT);
         object = catalog_lock(session->catalog, object, LOCK_ACCESS_SHARE);
     }
     if (!object)

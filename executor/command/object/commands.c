@@ -5,7 +5,9 @@
 #include "executor/command/drop.h"
 #include "executor/command/groups.h"
 #include "executor/command/object/database.h"
+#include "executor/command/object/grant.h"
 #include "executor/command/object/lookup.h"
+#include "executor/command/object/owned.h"
 #include "executor/command/object/role.h"
 #include "executor/command/object/schema.h"
 #include "executor/command/object/user_type.h"
@@ -195,4 +197,7 @@ const CommandMethods object_commands[STATEMENT_KIND_COUNT] = {
     [STATEMENT_ALTER] = {run_alter, DEFINES},
     [STATEMENT_DROP] = {run_drop, DEFINES},
     [STATEMENT_COMMENT] = {run_comment, DEFINES},
+    [STATEMENT_GRANT] = {command_grant, DEFINES},
+    [STATEMENT_DROP_OWNED] = {command_drop_owned, DEFINES},
+    [STATEMENT_REASSIGN_OWNED] = {command_reassign_owned, DEFINES},
 };

@@ -244,7 +244,7 @@ void command_alter_database(Command *command) {
     if (renames)
         rename_database(command, draft, action->new_name);
     else if (action->kind == ALTER_OWNER)
-        draft->object.owner = resolve_new_owner(session, action->role);
+        change_owner(session, &draft->object, action->role);
     else if (action->kind == ALTER_SETTING)
         stored_settings_change(command, &draft->settings, 0, action->setting);
     else

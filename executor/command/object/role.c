@@ -3,11 +3,12 @@
 #include "base/scram.h"
 #include "catalog/edit.h"
 #include "executor/access.h"
-#include "executor/command/drop.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/database.h"
 #include "executor/command/object/lookup.h"
+#include "executor/command/object/membership.h"
 #include "executor/command/object/option.h"
+#include "executor/command/object/owned.h"
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/table/options.h"
 #include "types/builtin_types.h"
@@ -90,8 +91,6 @@ static void read_option(Command *command, Role *draft, const OptionSyntax *optio
         draft->has_expiry = true;
         draft->valid_until =
             option_to_value(command->session, command->arena, option, &type_timestamptz).integer;
-    } else {
-        raise_unsupported(option->position, "role membership");
     }
 }
 
@@ -109,6 +108,7 @@ void command_create_role(Command *command) {
     }
     require_unreserved(draft->object.name);
     catalog_put(session->catalog, &draft->object);
+    membership_apply_options(command, draft->object.oid, definition->options);
 }
 
 /* ALTER. */
@@ -193,49 +193,10 @@ void command_alter_role(Command *command) {
     require(draft->is_superuser || draft->object.oid != ROLE_FIRST_SUPERUSER,
             "permission denied: bootstrap user must be superuser");
     catalog_put(session->catalog, &draft->object);
+    membership_apply_options(command, draft->object.oid, action->options);
 }
 
 /* DROP. */
-
-/* Indexes and constraints are only parts of what is owned. */
-static List owned_objects(const CatalogView *view, Arena *arena, Oid role, ObjectClass first) {
-    List owned = {0};
-    for (ObjectClass class = first; class < CLASS_COUNT; class ++) {
-        List objects = catalog_list(view, arena, class);
-        for (int i = 0; class != CLASS_INDEX && class != CLASS_CONSTRAINT && i < objects.count; i++)
-            if (((const Object *)objects.items[i])->owner == role)
-                list_append(arena, &owned, objects.items[i]);
-    }
-    return owned;
-}
-
-static void require_owns_nothing(Command *command, const Role *role) {
-    Session *session = command->session;
-    Arena *arena = command->arena;
-    Buffer lines = {arena};
-    List owned = owned_objects(session->catalog, arena, role->object.oid, CLASS_DATABASE);
-    for (int i = 0; i < owned.count; i++)
-        buffer_format(&lines, "\nowner of %s", object_describe(session, arena, owned.items[i], 0));
-    List databases = catalog_list(session->catalog, arena, CLASS_DATABASE);
-    for (int i = 0; i < databases.count; i++) {
-        const Database *database = databases.items[i];
-        if (database->object.oid == session->database)
-            continue;
-        const CatalogView *view = catalog_view_open_in(arena, database);
-        int count = owned_objects(view, arena, role->object.oid, CLASS_SCHEMA).count;
-        if (count)
-            buffer_format(&lines, "\n%d object%s in database %s", count, count == 1 ? "" : "s",
-                          database->object.name);
-    }
-    if (lines.length)
-        error_raise(&(Error){
-            .sqlstate = SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
-            .message =
-                error_format("role \"%s\" cannot be dropped because some objects depend on it",
-                             role->object.name),
-            .detail = buffer_string(&lines) + 1,
-        });
-}
 
 static void drop_role(Command *command, const Role *role) {
     Session *session = command->session;
@@ -250,7 +211,8 @@ static void drop_role(Command *command, const Role *role) {
         raise_error(SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
                     "cannot drop role %s because it is required by the database system",
                     role->object.name);
-    require_owns_nothing(command, role);
+    require_role_unused(command, role);
+    membership_dismiss_all(command, oid);
     catalog_drop(session->catalog, oid);
 }
 

@@ -10,7 +10,7 @@
 #include "parser/parser.h"
 
 static void require_may_name_schema(Session *session, const char *name) {
-    require_access(session, catalog_find(session->catalog, session->database));
+    require_privilege(session, catalog_find(session->catalog, session->database), PRIVILEGE_CREATE);
     if (strncmp(name, "pg_", 3) == 0)
         error_raise(&(Error){.sqlstate = SQLSTATE_RESERVED_NAME,
                              .message = error_format("unacceptable schema name \"%s\"", name),
@@ -114,7 +114,7 @@ void command_alter_schema(Command *command) {
         raise_unsupported(0, "altering a system schema");
     Object *draft = object_edit(command->arena, schema);
     if (!renames) {
-        draft->owner = resolve_new_owner(session, action->role);
+        change_owner(session, draft, action->role);
         catalog_put(session->catalog, draft);
         return;
     }

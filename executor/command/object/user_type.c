@@ -230,7 +230,7 @@ static void edit_type(Session *session, UserType *draft, const AlterAction *acti
         move_type(session, &draft->object, action->new_name);
         break;
     case ALTER_OWNER:
-        draft->object.owner = resolve_new_owner(session, action->role);
+        change_owner(session, &draft->object, action->role);
         break;
     case ALTER_ADD_ENUM_VALUE:
     case ALTER_RENAME_ENUM_VALUE:

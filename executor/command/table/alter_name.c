@@ -1,5 +1,6 @@
 /* executor/command/table/alter_name.c: a relation's name, its columns', its schema and its owner.
  */
+#include "catalog/acl.h"
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
 #include "executor/command/stored_text.h"
@@ -114,6 +115,7 @@ void alter_owner(Alteration *alteration, const AlterAction *action) {
     Oid owner = resolve_new_owner(session, action->role);
     if (owner == relation->owner)
         return;
+    require_may_give(session, relation, owner);
     if (relation->class == CLASS_INDEX) {
         notice_send(&(Error){
             .severity = SEVERITY_WARNING,
@@ -130,7 +132,7 @@ void alter_owner(Alteration *alteration, const AlterAction *action) {
                     catalog_dependents(session->catalog, arena, relation->oid, CLASS_CONSTRAINT));
     for (int i = 0; i < objects.count; i++) {
         Object *draft = object_edit(arena, objects.items[i]);
-        draft->owner = owner;
+        object_set_owner(draft, owner);
         if (draft->class != CLASS_CONSTRAINT || draft->parent == relation->oid)
             catalog_put(session->catalog, draft);
     }

@@ -11,7 +11,7 @@
 #include "types/resolve.h"
 
 static void lock_for_reference(Session *session, const Object *relation, void *argument UNUSED) {
-    require_access(session, relation);
+    require_privilege(session, relation, PRIVILEGE_REFERENCES);
     lock_relation(session->transaction, relation->oid, relation->name, LOCK_SHARE_ROW_EXCLUSIVE);
 }
 

@@ -84,7 +84,7 @@ const Table *like_copy_columns(Command *command, Table *draft, const TableElemen
             source, error_format("relation \"%s\" is invalid in LIKE clause", source->name));
     }
     if (source->class != CLASS_TYPE)
-        require_access(command->session, source);
+        require_privilege(command->session, source, PRIVILEGE_SELECT);
     for (int i = 0; i < count; i++)
         if (!columns[i].is_dropped)
             list_append(command->arena, declared,

@@ -86,8 +86,8 @@ static List every_table(Command *command, Oid schema) {
 }
 
 static bool may_maintain(Session *session, const Object *relation) {
-    return session_is_superuser(session) || relation->owner == session->current_role ||
-           catalog_find(session->catalog, session->database)->owner == session->current_role;
+    return session_owns(session, relation) ||
+           session_owns(session, catalog_find(session->catalog, session->database));
 }
 
 static List named_tables(Command *command, unsigned flags) {

@@ -10,7 +10,7 @@
 
 static void lock_for_truncation(Session *session, const Object *relation, void *argument UNUSED) {
     require_class(relation, CLASS_TABLE);
-    require_access(session, relation);
+    require_privilege(session, relation, PRIVILEGE_TRUNCATE);
     lock_relation(session->transaction, relation->oid, relation->name, LOCK_ACCESS_EXCLUSIVE);
 }
 
@@ -58,7 +58,7 @@ static void add_referencing_tables(Command *command, List *tables, const Object 
             continue;
         if (!command->statement->truncate->cascade)
             raise_referenced(table, referencing);
-        require_access(session, referencing);
+        require_privilege(session, referencing, PRIVILEGE_TRUNCATE);
         referencing = catalog_lock(session->catalog, referencing, LOCK_ACCESS_EXCLUSIVE);
         send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
                     "truncate cascades to table \"%s\"", referencing->name);
@@ -68,8 +68,11 @@ static void add_referencing_tables(Command *command, List *tables, const Object 
 
 static void restart_sequences(Command *command, Oid table) {
     List sequences = owned_sequences(command->session, command->arena, table);
-    for (int i = 0; i < sequences.count; i++)
-        sequence_restart(command->session, command->arena, ((Object *)sequences.items[i])->oid);
+    for (int i = 0; i < sequences.count; i++) {
+        const Object *sequence = sequences.items[i];
+        require_owner(command->session, sequence);
+        sequence_restart(command->session, command->arena, sequence->oid);
+    }
 }
 
 void command_truncate(Command *command) {

@@ -6,7 +6,7 @@ enum { POSTGRES_UTF8 = 6 };
 
 /* Dump tools expect the public schema to belong to this role, which stands for whoever owns the
  * database, and take any other owner or privileges for a change that they must replay. */
-const Role database_owner_role = {{CLASS_ROLE, 6171, 0, "pg_database_owner"},
+const Role database_owner_role = {{CLASS_ROLE, ROLE_DATABASE_OWNER, 0, "pg_database_owner"},
                                   .inherits = true,
                                   .connection_limit = NO_CONNECTION_LIMIT};
 
@@ -26,18 +26,15 @@ static void read_namespace(Session *session, RowStore *rows) {
     List schemas = catalog_list(session->catalog, rows->arena, CLASS_SCHEMA);
     for (int i = 0; i < schemas.count; i++) {
         const Object *schema = schemas.items[i];
-        bool is_as_made = schema->oid == SCHEMA_PUBLIC && schema->owner < FIRST_USER_OID;
         if (schema_is_listed(schema->oid))
-            add_row(
-                rows, namespace_columns,
-                (Field[]){
-                    {"oid", value_integer(schema->oid)},
-                    {"nspname", value_string(schema->name)},
-                    {"nspowner",
-                     value_integer(is_as_made ? database_owner_role.object.oid : schema->owner)},
-                    {"nspacl", is_as_made ? public_schema_privileges(rows->arena) : value_null()},
-                    {0},
-                });
+            add_row(rows, namespace_columns,
+                    (Field[]){
+                        {"oid", value_integer(schema->oid)},
+                        {"nspname", value_string(schema->name)},
+                        {"nspowner", value_integer(schema->owner)},
+                        {"nspacl", acl_value(session, rows->arena, schema)},
+                        {0},
+                    });
     }
 }
 
@@ -49,8 +46,7 @@ static const SystemColumn init_privs_columns[] = {{"objoid", TYPE_OID},
                                                   {0}};
 
 static void read_init_privs(Session *session, RowStore *rows) {
-    const Object *schema = catalog_find(session->catalog, SCHEMA_PUBLIC);
-    if (schema && schema->owner < FIRST_USER_OID)
+    if (catalog_find(session->catalog, SCHEMA_PUBLIC))
         row_store_append(rows,
                          (Value[]){value_integer(SCHEMA_PUBLIC),
                                    value_integer(CATALOG_PG_NAMESPACE), value_integer(0),
@@ -92,6 +88,7 @@ static void read_database(Session *session, RowStore *rows) {
                     {"dattablespace", value_integer(TABLESPACE_DEFAULT)},
                     {"datcollate", value_string("C.UTF-8")},
                     {"datctype", value_string("C.UTF-8")},
+                    {"datacl", acl_value(session, rows->arena, &database->object)},
                     {0},
                 });
     }
@@ -285,6 +282,20 @@ static const SystemColumn auth_members_columns[] = {{"roleid", TYPE_OID},
                                                     {"admin_option", TYPE_BOOL},
                                                     {0}};
 
+static void read_auth_members(Session *session, RowStore *rows) {
+    List roles = catalog_list(session->catalog, rows->arena, CLASS_ROLE);
+    for (int i = 0; i < roles.count; i++) {
+        const Role *member = roles.items[i];
+        for (int j = 0; j < member->membership_count; j++) {
+            const Membership *membership = &member->memberships[j];
+            row_store_append(rows, (Value[]){value_integer(membership->role),
+                                             value_integer(member->object.oid),
+                                             value_integer(membership->grantor),
+                                             value_bool(membership->is_admin)});
+        }
+    }
+}
+
 const SystemRelation cluster_relations[] = {
     {2615, SCHEMA_PG_CATALOG, "pg_namespace", namespace_columns, read_namespace},
     {3394, SCHEMA_PG_CATALOG, "pg_init_privs", init_privs_columns, read_init_privs},
@@ -295,6 +306,6 @@ const SystemRelation cluster_relations[] = {
     {12000, SCHEMA_PG_CATALOG, "pg_roles", roles_columns, read_roles},
     {12014, SCHEMA_PG_CATALOG, "pg_user", user_columns, read_user},
     {CATALOG_PG_SHADOW, SCHEMA_PG_CATALOG, "pg_shadow", user_columns, read_shadow},
-    {1261, SCHEMA_PG_CATALOG, "pg_auth_members", auth_members_columns, read_no_rows},
+    {1261, SCHEMA_PG_CATALOG, "pg_auth_members", auth_members_columns, read_auth_members},
     {0},
 };

@@ -119,6 +119,7 @@ static void read_class(Session *session, RowStore *rows) {
                 {"relhastriggers", value_bool(summary.has_foreign_keys)},
                 {"relispopulated", value_bool(true)},
                 {"relreplident", value_integer(kind == 'r' && relation->object ? 'd' : 'n')},
+                {"relacl", acl_value(session, rows->arena, relation->object)},
                 {"reloptions", options_array(rows->arena, relation)},
                 {0},
             });

@@ -1,7 +1,11 @@
 #include "executor/system/catalogs/rows.h"
 
+#include "catalog/acl.h"
 #include "executor/access.h"
 #include "executor/names.h"
+#include "executor/privilege_names.h"
+#include "parser/parser.h"
+#include "types/builtin_types.h"
 
 static bool has_zero(Oid type) {
     return type == TYPE_BOOL || type == TYPE_OID || type == TYPE_INT2 || type == TYPE_INT4 ||
@@ -45,7 +49,35 @@ const char *owner_name(Session *session, Arena *arena, Oid role) {
 }
 
 bool session_may_use(Session *session, Oid owner) {
-    return owner == session->current_role || session_is_superuser(session);
+    return role_acts_as(session, session->current_role, owner, KIN_INHERITS);
+}
+
+bool session_may_see(Session *session, const Object *object) {
+    return session_owns(session, object) ||
+           session_may(session, object, class_privileges(object->class));
+}
+
+const char *acl_role_name(Session *session, Arena *arena, Oid role) {
+    const char *name = role == GRANTEE_PUBLIC ? "" : owner_name(session, arena, role);
+    bool is_plain =
+        !name[strspn(name, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_")];
+    return is_plain ? name : quote_identifier(arena, name);
+}
+
+Value acl_value(Session *session, Arena *arena, const Object *object) {
+    if (!object || (!object->acl.is_set && object->oid != SCHEMA_PUBLIC))
+        return value_null();
+    Grant space[DEFAULT_GRANT_LIMIT];
+    Acl acl = acl_of(object, space);
+    ArrayBuilder items = {arena};
+    for (int i = 0; i < acl.count; i++) {
+        Buffer item = {arena};
+        buffer_format(&item, "%s=", acl_role_name(session, arena, acl.items[i].grantee));
+        grant_append_letters(&item, acl.items[i]);
+        buffer_format(&item, "/%s", acl_role_name(session, arena, acl.items[i].grantor));
+        array_builder_add(&items, value_string(buffer_string(&item)));
+    }
+    return array_builder_finish(&items, &type_aclitem);
 }
 
 bool schema_is_another_sessions(Session *session, Oid schema) {
@@ -122,7 +154,7 @@ bool relation_is_temporary(Session *session, const Relation *relation) {
 
 bool relation_is_shown(Session *session, const Relation *relation) {
     return (relation->kind == 'r' || relation->kind == 'v') &&
-           (relation->system || session_may_use(session, relation->owner)) &&
+           (relation->system || session_may_see(session, relation->object)) &&
            !schema_is_another_sessions(session, relation->schema);
 }
 

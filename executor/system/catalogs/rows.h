@@ -49,6 +49,9 @@ const void *find_object(const Session *session, Oid oid, ObjectClass class);
 Oid object_catalog(const Object *object);                         /* The one that has its row. */
 const char *owner_name(Session *session, Arena *arena, Oid role); /* Never NULL. */
 bool session_may_use(Session *session, Oid owner);
+bool session_may_see(Session *session, const Object *object); /* It has some privilege on it. */
+const char *acl_role_name(Session *session, Arena *arena, Oid role); /* As an aclitem spells it. */
+Value acl_value(Session *session, Arena *arena, const Object *object); /* Which may be NULL. */
 bool schema_is_another_sessions(Session *session, Oid schema);
 const char *database_name(const Session *session);
 /* The table that a constraint is on, or NULL for a domain's. */

@@ -1,6 +1,7 @@
 /* executor/system/catalogs/sequences.c: the catalogs of sequences. */
 #include "catalog/edit.h"
 #include "catalog/sequence_counter.h"
+#include "executor/access.h"
 #include "executor/names.h"
 #include "executor/system/catalogs/rows.h"
 
@@ -42,7 +43,8 @@ static void read_sequences(Session *session, RowStore *rows) {
         if (!sequence)
             continue;
         SequenceState state = sequence_read(sequence);
-        bool shows_value = state.is_called && session_may_use(session, sequence->object.owner);
+        bool shows_value = state.is_called && session_may(session, &sequence->object,
+                                                          PRIVILEGE_SELECT | PRIVILEGE_USAGE);
         add_row(
             rows, sequences_columns,
             (Field[]){

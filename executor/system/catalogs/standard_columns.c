@@ -289,8 +289,7 @@ static void read_sequences(Session *session, RowStore *rows) {
     List sequences = catalog_list(session->catalog, arena, CLASS_SEQUENCE);
     for (int i = 0; i < sequences.count; i++) {
         const Sequence *sequence = sequences.items[i];
-        if (!session_may_use(session, sequence->object.owner) ||
-            is_identity_sequence(&sequence->object))
+        if (!session_may_see(session, &sequence->object) || is_identity_sequence(&sequence->object))
             continue;
         TypeDescription type = describe_type(session, arena, sequence->type, NO_TYPMOD);
         add_sparse_row(rows, sequences_columns,

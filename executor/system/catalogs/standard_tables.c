@@ -1,6 +1,8 @@
 /* executor/system/catalogs/standard_tables.c: information_schema's views of schemas, tables and
  * constraints. */
+#include "catalog/acl.h"
 #include "executor/print/definition.h"
+#include "executor/privilege_names.h"
 #include "executor/system/catalogs/standard.h"
 
 static const SystemColumn schemata_columns[] = {{"catalog_name", TYPE_NAME},
@@ -17,7 +19,7 @@ static void read_schemata(Session *session, RowStore *rows) {
     for (int i = 0; i < schemas.count; i++) {
         const Object *schema = schemas.items[i];
         if (schema_is_listed(schema->oid) &&
-            (schema->oid < FIRST_USER_OID || session_may_use(session, schema->owner)))
+            (schema->oid < FIRST_USER_OID || session_may_see(session, schema)))
             add_sparse_row(
                 rows, schemata_columns,
                 (Field[]){
@@ -114,21 +116,36 @@ static const SystemColumn table_privileges_columns[] = {{"grantor", TYPE_NAME},
                                                         {"with_hierarchy", TYPE_VARCHAR},
                                                         {0}};
 
+static void add_table_privileges(Session *session, RowStore *rows, const Object *table,
+                                 Grant grant) {
+    Value grantor = value_string(owner_name(session, rows->arena, grant.grantor)),
+          grantee = value_string(grant.grantee ? owner_name(session, rows->arena, grant.grantee)
+                                               : "PUBLIC");
+    for (Privileges rest = grant.privileges; rest; rest &= rest - 1) {
+        Privileges one = rest & -rest;
+        row_store_append(rows,
+                         (Value[]){grantor, grantee, standard_catalog(session),
+                                   standard_schema(session, table->parent),
+                                   value_string(table->name), value_string(privilege_name(one)),
+                                   yes_or_no(grant.options & one || grant.grantee == table->owner),
+                                   yes_or_no(one == PRIVILEGE_SELECT)});
+    }
+}
+
 static void read_table_privileges(Session *session, RowStore *rows) {
-    static const char *const privileges[] = {"INSERT",   "SELECT",     "UPDATE", "DELETE",
-                                             "TRUNCATE", "REFERENCES", "TRIGGER"};
     List relations = relations_all(session, rows->arena);
     for (int i = 0; i < relations.count; i++) {
         const Relation *relation = relations.items[i];
         if (!relation->object || !relation_is_shown(session, relation))
             continue;
-        Value owner = value_string(owner_name(session, rows->arena, relation->owner));
-        for (size_t j = 0; j < COUNT_OF(privileges); j++)
-            row_store_append(rows, (Value[]){owner, owner, standard_catalog(session),
-                                             standard_schema(session, relation->schema),
-                                             value_string(relation->name),
-                                             value_string(privileges[j]), yes_or_no(true),
-                                             yes_or_no(strcmp(privileges[j], "SELECT") == 0)});
+        Grant space[DEFAULT_GRANT_LIMIT];
+        Acl acl = acl_of(relation->object, space);
+        for (int j = 0; j < acl.count; j++) {
+            Grant grant = acl.items[j];
+            if (grant.grantee == GRANTEE_PUBLIC || session_may_use(session, grant.grantee) ||
+                session_may_use(session, grant.grantor))
+                add_table_privileges(session, rows, relation->object, grant);
+        }
     }
 }
 

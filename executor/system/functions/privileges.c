@@ -1,17 +1,15 @@
-/* executor/system/functions/privileges.c: asking what a role may do.
- *
- * The answers follow executor/access.h: an owner or a superuser has every privilege, and other
- * roles have only those that everyone has. */
+/* executor/system/functions/privileges.c: asking what a role may do. */
 #include <limits.h>
 #include <strings.h>
 
+#include "catalog/acl.h"
 #include "executor/access.h"
 #include "executor/families.h"
 #include "executor/names.h"
+#include "executor/privilege_names.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "executor/system/functions/object_names.h"
-#include "parser/parser.h"
 #include "types/support.h"
 
 /* The optional role comes first, then the object, and the privileges last. */
@@ -52,54 +50,79 @@ static Oid object_of(const Question *question, const Type *name_type) {
                               : (Oid)question->object.integer;
 }
 
-/* The list is of words that each end with a comma. */
-static bool list_has(const char *list, const char *word, size_t length) {
-    for (; *list; list = strchr(list, ',') + 1)
-        if (strncasecmp(list, word, length) == 0 && list[length] == ',')
-            return true;
-    return false;
+static bool strip_suffix(const char *word, size_t *length, const char *suffix) {
+    size_t size = strlen(suffix);
+    bool has_it = *length > size && strncasecmp(word + *length - size, suffix, size) == 0;
+    *length -= has_it ? size : 0;
+    return has_it;
 }
 
-/* Whether the role holds any of the privileges asked about. */
-static Value answer(const Question *question, Oid owner, const char *known, const char *public) {
-    static const char option[] = " WITH GRANT OPTION";
-    const Call *call = question->call;
-    bool holds = question->role == owner || role_is_superuser(question->session, question->role);
-    for (char *rest = value_to_string(call->arena, call->arguments[call->argument_count - 1]);
-         rest;) {
+static char *asked_words(const Call *call) {
+    return value_to_string(call->arena, call->arguments[call->argument_count - 1]);
+}
+
+static _Noreturn void raise_unrecognized(const char *word, size_t length) {
+    raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "unrecognized privilege type: \"%.*s\"",
+                (int)length, word);
+}
+
+/* Whether any of the privileges asked about is among those held. */
+static Value answer(const Question *question, Grant held, Privileges known) {
+    bool holds = false;
+    for (char *rest = asked_words(question->call); rest;) {
         const char *word = strsep(&rest, ",");
-        size_t length = strlen(word), suffix = strlen(option);
+        size_t length = strlen(word);
         trim_spaces(&word, &length);
-        bool wants_option =
-            length > suffix && strncasecmp(word + length - suffix, option, suffix) == 0;
-        if (!list_has(known, word, wants_option ? length - suffix : length))
-            raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "unrecognized privilege type: \"%.*s\"",
-                        (int)length, word);
-        holds |= list_has(public, word, length);
+        size_t name_length = length;
+        bool wants_option = strip_suffix(word, &name_length, " WITH GRANT OPTION");
+        Privileges privilege = privilege_named(word, name_length) & known;
+        if (!privilege)
+            raise_unrecognized(word, length);
+        holds |= (privilege & (wants_option ? held.options : held.privileges)) != 0;
     }
     return value_bool(holds);
 }
 
-static Value answer_for_relation(const Question *question, const char *known) {
+static Value answer_for_object(const Question *question, const Object *object) {
+    if (!object)
+        return value_null();
+    return answer(question, role_privileges(question->session, question->role, object),
+                  class_privileges(object->class));
+}
+
+/* For what takes no grants: its owner has everything, and everybody has the public privileges. */
+static Value answer_by_owner(const Question *question, Oid owner, Privileges known,
+                             Privileges public) {
+    Privileges own =
+        role_acts_as(question->session, question->role, owner, KIN_INHERITS) ? known : 0;
+    return answer(question, (Grant){.privileges = own | public, .options = own}, known);
+}
+
+static Value answer_for_relation(const Question *question, Privileges known) {
     Relation relation;
     if (!relation_find(question->session, object_of(question, &type_regclass), &relation))
         return value_null();
+    if (known & PRIVILEGE_USAGE && relation.kind != 'S')
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a sequence", relation.name);
+    if (relation.object && class_privileges(relation.object->class))
+        return answer(question, role_privileges(question->session, question->role, relation.object),
+                      known);
     bool is_public =
         relation.system && relation.oid != CATALOG_PG_AUTHID && relation.oid != CATALOG_PG_SHADOW;
-    return answer(question, relation.owner, known, is_public ? "SELECT," : "");
+    return answer_by_owner(question, relation.owner, known, is_public ? PRIVILEGE_SELECT : 0);
 }
 
-static const char column_privileges[] = "SELECT,INSERT,UPDATE,REFERENCES,";
+static const Privileges column_privileges =
+    PRIVILEGE_SELECT | PRIVILEGE_INSERT | PRIVILEGE_UPDATE | PRIVILEGE_REFERENCES;
 
 static Value on_table(const Call *call) {
     Question question = read_question(call, 2);
-    return answer_for_relation(&question,
-                               "SELECT,INSERT,UPDATE,DELETE,TRUNCATE,REFERENCES,TRIGGER,");
+    return answer_for_relation(&question, class_privileges(CLASS_TABLE));
 }
 
 static Value on_sequence(const Call *call) {
     Question question = read_question(call, 2);
-    return answer_for_relation(&question, "USAGE,SELECT,UPDATE,");
+    return answer_for_relation(&question, class_privileges(CLASS_SEQUENCE));
 }
 
 static Value on_any_column(const Call *call) {
@@ -128,10 +151,7 @@ static Value on_database(const Call *call) {
     Question question = read_question(call, 2);
     Oid oid = question.is_named ? find_shared(&question, CLASS_DATABASE, question.object)
                                 : (Oid)question.object.integer;
-    const Object *database = find_object(question.session, oid, CLASS_DATABASE);
-    return database ? answer(&question, database->owner, "CREATE,CONNECT,TEMP,TEMPORARY,",
-                             "CONNECT,TEMP,TEMPORARY,")
-                    : value_null();
+    return answer_for_object(&question, find_object(question.session, oid, CLASS_DATABASE));
 }
 
 static Value on_schema(const Call *call) {
@@ -141,18 +161,13 @@ static Value on_schema(const Call *call) {
             ? names_find_schema(question.session, value_to_string(call->arena, question.object),
                                 false)
             : find_object(question.session, (Oid)question.object.integer, CLASS_SCHEMA);
-    if (!schema)
-        return value_null();
-    Oid owner = schema->object.owner;
-    if (schema->object.oid == SCHEMA_PUBLIC && owner == ROLE_FIRST_SUPERUSER)
-        owner = catalog_find(question.session->catalog, question.session->database)->owner;
-    return answer(&question, owner, "CREATE,USAGE,", "USAGE,");
+    return answer_for_object(&question, (const Object *)schema);
 }
 
 static Value on_function(const Call *call) {
     Question question = read_question(call, 2);
     return routine_by_oid(object_of(&question, &type_regprocedure))
-               ? answer(&question, BUILTIN_OWNER, "EXECUTE,", "EXECUTE,")
+               ? answer_by_owner(&question, BUILTIN_OWNER, PRIVILEGE_EXECUTE, PRIVILEGE_EXECUTE)
                : value_null();
 }
 
@@ -161,7 +176,8 @@ static Value on_type(const Call *call) {
     Oid oid = object_of(&question, &type_regtype);
     const Object *type = find_object(question.session, oid, CLASS_TYPE);
     return names_type_by_oid(question.session, oid)
-               ? answer(&question, type ? type->owner : BUILTIN_OWNER, "USAGE,", "USAGE,")
+               ? answer_by_owner(&question, type ? type->owner : BUILTIN_OWNER, PRIVILEGE_USAGE,
+                                 PRIVILEGE_USAGE)
                : value_null();
 }
 
@@ -169,7 +185,24 @@ static Value on_role(const Call *call) {
     Question question = read_question(call, 2);
     Oid role = question.is_named ? find_shared(&question, CLASS_ROLE, question.object)
                                  : (Oid)question.object.integer;
-    return answer(&question, role, "MEMBER,USAGE,", "");
+    bool holds = false;
+    for (char *rest = asked_words(call); rest;) {
+        const char *word = strsep(&rest, ",");
+        size_t length = strlen(word);
+        trim_spaces(&word, &length);
+        size_t name_length = length;
+        bool wants_admin = strip_suffix(word, &name_length, " WITH ADMIN OPTION") ||
+                           strip_suffix(word, &name_length, " WITH GRANT OPTION");
+        bool wants_usage = privilege_named(word, name_length) == PRIVILEGE_USAGE;
+        if (!wants_usage &&
+            (name_length != strlen("MEMBER") || strncasecmp(word, "MEMBER", name_length) != 0))
+            raise_unrecognized(word, length);
+        holds |= role_acts_as(question.session, question.role, role,
+                              wants_admin   ? KIN_ADMIN
+                              : wants_usage ? KIN_INHERITS
+                                            : KIN_MEMBER);
+    }
+    return value_bool(holds);
 }
 
 static Value default_privileges(const Call *call) {
@@ -182,9 +215,7 @@ static Value default_privileges(const Call *call) {
                     {'T', "U", "U"}};
     Arena *arena = call->arena;
     const char *owner =
-        owner_name(call->environment->session, arena, (Oid)call->arguments[1].integer);
-    if (owner[strspn(owner, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_")])
-        owner = quote_identifier(arena, owner);
+        acl_role_name(call->environment->session, arena, (Oid)call->arguments[1].integer);
     for (size_t i = 0; i < COUNT_OF(defaults); i++) {
         if (defaults[i].kind != call->arguments[0].integer)
             continue;

@@ -1,0 +1,254 @@
+#include "executor/command/object/grant.h"
+
+#include "base/interrupt.h"
+#include "catalog/acl.h"
+#include "catalog/edit.h"
+#include "executor/access.h"
+#include "executor/command/naming.h"
+#include "executor/command/object/database.h"
+#include "executor/command/object/lookup.h"
+#include "executor/command/object/membership.h"
+#include "executor/names.h"
+#include "executor/privilege_names.h"
+
+/* It holds off other changes to the object's definition, and no reader or writer. */
+#define LOCK_TO_GRANT LOCK_SHARE_UPDATE_EXCLUSIVE
+
+typedef struct Request {
+    Session *session;
+    Arena *arena;
+    const GrantSyntax *syntax;
+    Privileges privileges; /* None stands for ALL. */
+    Oid *grantees;
+} Request;
+
+/* Editing a list. */
+
+static void revoke(Session *session, Object *draft, Grant grant, bool cascades) {
+    stack_check();
+    Privileges lost = acl_remove(draft, grant);
+    for (int i = 0; lost && i < draft->acl.count; i++)
+        if (role_is_kin(session, grant.grantee, draft->acl.items[i].grantee, KIN_INHERITS))
+            lost &= ~draft->acl.items[i].options;
+    if (!lost || role_is_kin(session, grant.grantee, draft->owner, KIN_INHERITS))
+        return;
+    for (int i = 0; i < draft->acl.count; i++) {
+        Grant passed_on = draft->acl.items[i];
+        if (passed_on.grantor != grant.grantee || !(passed_on.privileges & lost))
+            continue;
+        if (!cascades)
+            error_raise(&(Error){.sqlstate = SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
+                                 .message = "dependent privileges exist",
+                                 .hint = "Use CASCADE to revoke them too."});
+        revoke(session, draft, (Grant){passed_on.grantee, passed_on.grantor, lost}, true);
+        i = -1; /* Any of the list may have gone. */
+    }
+}
+
+void revoke_everything(Session *session, Object *draft, Oid role) {
+    for (int i = 0; i < draft->acl.count; i++) {
+        Grant grant = draft->acl.items[i];
+        if (grant.grantee == role || grant.grantor == role) {
+            revoke(session, draft, grant, true);
+            i = -1;
+        }
+    }
+}
+
+/* Options that held each other up in a ring would outlive a REVOKE of their source. */
+static void require_no_ring(const Request *request, const Object *draft, Grant grant) {
+    Object *without = object_edit(request->arena, draft);
+    revoke_everything(request->session, without, grant.grantee);
+    if (grant.options & ~role_privileges(request->session, grant.grantor, without).options)
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION,
+                    "grant options cannot be granted back to your own grantor");
+}
+
+static void apply(const Request *request, Object *draft, Grant grant) {
+    const GrantSyntax *syntax = request->syntax;
+    grant.options = syntax->grant_option ? grant.privileges : 0;
+    if (syntax->is_revoke) {
+        grant.privileges &= ~grant.options;
+        revoke(request->session, draft, grant, syntax->cascade);
+        return;
+    }
+    if (syntax->grant_option && grant.grantee == GRANTEE_PUBLIC)
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION, "grant options can only be granted to roles");
+    if (grant.options && grant.grantor != draft->owner)
+        require_no_ring(request, draft, grant);
+    acl_add(draft, grant);
+}
+
+/* One object. */
+
+static Privileges options_granted_to(const Acl *acl, Oid role) {
+    Privileges options = 0;
+    for (int i = 0; i < acl->count; i++)
+        options |= acl->items[i].grantee == role ? acl->items[i].options : 0;
+    return options;
+}
+
+/* A grant is made in the name of one role: of those whose privileges the current role has, the one
+ * that can give the most. */
+static Grant choose_grantor(Session *session, const Object *object, Privileges wanted) {
+    if (session_owns(session, object))
+        return (Grant){.grantor = object->owner, .privileges = wanted};
+    Oid own = session->current_role;
+    Grant best = {.grantor = own, .privileges = wanted & options_granted_to(&object->acl, own)};
+    for (int i = 0; i < object->acl.count; i++) {
+        Oid role = object->acl.items[i].grantee;
+        Privileges offered = wanted & options_granted_to(&object->acl, role);
+        if (__builtin_popcount(offered) > __builtin_popcount(best.privileges) &&
+            role_is_kin(session, own, role, KIN_INHERITS))
+            best = (Grant){.grantor = role, .privileges = offered};
+    }
+    return best;
+}
+
+static void require_applicable(Privileges asked, Privileges possible, const char *kind) {
+    if (asked & ~possible)
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION, "invalid privilege type %s for %s",
+                    privilege_name(asked & ~possible), kind);
+}
+
+/* GRANT ... ON TABLE may name a sequence. */
+static Privileges privileges_for(const Request *request, const Object *object) {
+    Privileges possible = class_privileges(object->class);
+    if (object->class != CLASS_SEQUENCE)
+        require_applicable(request->privileges, possible, "table");
+    else if (request->privileges & ~possible)
+        send_notice(SEVERITY_WARNING, SQLSTATE_INVALID_GRANT_OPERATION,
+                    "sequence \"%s\" only supports USAGE, SELECT, and UPDATE privileges",
+                    object->name);
+    return request->privileges ? request->privileges & possible : possible;
+}
+
+static void change_object(const Request *request, const Object *object) {
+    bool is_revoke = request->syntax->is_revoke;
+    Privileges wanted = privileges_for(request, object);
+    Grant grant = choose_grantor(request->session, object, wanted);
+    if (!grant.privileges || (request->privileges && grant.privileges != wanted))
+        send_notice(SEVERITY_WARNING,
+                    is_revoke ? SQLSTATE_PRIVILEGE_NOT_REVOKED : SQLSTATE_PRIVILEGE_NOT_GRANTED,
+                    "%s privileges %s for \"%s\"", grant.privileges ? "not all" : "no",
+                    is_revoke ? "could be revoked" : "were granted", object->name);
+    if (!grant.privileges)
+        return;
+    Object *draft = object_edit(request->arena, object);
+    for (int i = 0; i < request->syntax->grantees.count; i++) {
+        grant.grantee = request->grantees[i];
+        apply(request, draft, grant);
+    }
+    catalog_put(request->session->catalog, draft);
+}
+
+/* A role with no privilege at all on an object may not even lock it. */
+static void lock_and_change(const Request *request, const Object *object) {
+    Session *session = request->session;
+    if (!session_owns(session, object) &&
+        !session_may(session, object, class_privileges(object->class)))
+        raise_permission_denied(object);
+    const Object *locked = catalog_lock(session->catalog, object, LOCK_TO_GRANT);
+    if (locked)
+        change_object(request, locked);
+}
+
+/* The statement. */
+
+static const Object *find_relation(const Request *request, QualifiedName name) {
+    name.position = 0;
+    if (name.schema)
+        names_find_schema(request->session, name.schema, false);
+    FoundRelation found = names_lock_relation(request->session, name, LOCK_ACCESS_SHARE, false);
+    if (found.system)
+        raise_unsupported(0, "a privilege on the system relation \"%s\"", name.name);
+    if (request->syntax->kind == OBJECT_SEQUENCE && found.object->class != CLASS_SEQUENCE)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a sequence", name.name);
+    if (found.object->class == CLASS_INDEX)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index", name.name);
+    return found.object;
+}
+
+static const Object *find_schema(Session *session, const char *name) {
+    const Object *schema = &names_find_schema(session, name, false)->object;
+    if (schema_is_system(schema->oid))
+        raise_unsupported(0, "a privilege on the system schema \"%s\"", name);
+    return schema;
+}
+
+static const Object *find_named(const Request *request, QualifiedName name) {
+    if (request->syntax->kind == OBJECT_SCHEMA)
+        return find_schema(request->session, name.name);
+    if (request->syntax->kind != OBJECT_DATABASE)
+        return find_relation(request, name);
+    const Object *database =
+        catalog_find_named(request->session->catalog, CLASS_DATABASE, 0, name.name);
+    if (!database)
+        report_missing(SQLSTATE_INVALID_CATALOG_NAME, "database", name.name, false);
+    return database;
+}
+
+static void change_contents(const Request *request, const char *schema_name) {
+    Session *session = request->session;
+    const Object *schema = find_schema(session, schema_name);
+    require_privilege(session, schema, PRIVILEGE_USAGE);
+    bool of_tables = request->syntax->kind == OBJECT_TABLE;
+    List objects = catalog_dependents(session->catalog, request->arena, schema->oid,
+                                      of_tables ? CLASS_TABLE : CLASS_SEQUENCE);
+    if (of_tables)
+        list_append_all(
+            request->arena, &objects,
+            catalog_dependents(session->catalog, request->arena, schema->oid, CLASS_VIEW));
+    for (int i = 0; i < objects.count; i++)
+        lock_and_change(request, objects.items[i]);
+}
+
+static Privileges read_privileges(const GrantSyntax *syntax) {
+    ObjectKind kind = syntax->kind;
+    Privileges possible = kind == OBJECT_DATABASE ? class_privileges(CLASS_DATABASE)
+                          : kind == OBJECT_SCHEMA ? class_privileges(CLASS_SCHEMA)
+                          : kind == OBJECT_SEQUENCE
+                              ? class_privileges(CLASS_SEQUENCE)
+                              : class_privileges(CLASS_TABLE) | PRIVILEGE_USAGE,
+               all = 0;
+    for (int i = 0; i < syntax->privileges.count; i++) {
+        const PrivilegeSyntax *written = syntax->privileges.items[i];
+        if (written->columns.count)
+            raise_unsupported(written->position, "a privilege on a column");
+        Privileges privilege = privilege_named(written->name, strlen(written->name));
+        if (!privilege && strcmp(written->name, "all") != 0)
+            raise_error(SQLSTATE_SYNTAX_ERROR, "unrecognized privilege type \"%s\"", written->name);
+        require_applicable(privilege, possible,
+                           kind == OBJECT_TABLE ? "relation" : object_kind_name(kind));
+        all |= privilege;
+    }
+    return all;
+}
+
+void command_grant(Command *command) {
+    Session *session = command->session;
+    const GrantSyntax *syntax = command->statement->grant;
+    ObjectKind kind = syntax->kind;
+    if (kind == OBJECT_ROLE) {
+        command_grant_roles(command);
+        return;
+    }
+    if (kind != OBJECT_TABLE && kind != OBJECT_SEQUENCE && kind != OBJECT_SCHEMA &&
+        kind != OBJECT_DATABASE)
+        raise_unsupported(0, "a privilege on a %s", object_kind_name(kind));
+    if (syntax->grantor &&
+        resolve_role(session, syntax->grantor)->object.oid != session->current_role)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "grantor must be current user");
+    Request request = {session, command->arena, syntax, read_privileges(syntax),
+                       ARENA_ARRAY(command->arena, Oid, syntax->grantees.count)};
+    for (int i = 0; i < syntax->grantees.count; i++) {
+        const RoleSyntax *role = syntax->grantees.items[i];
+        request.grantees[i] =
+            role->kind == ROLE_PUBLIC ? GRANTEE_PUBLIC : resolve_role(session, role)->object.oid;
+    }
+    for (int i = 0; i < syntax->objects.count; i++)
+        lock_and_change(&request,
+                        find_named(&request, ((const ObjectName *)syntax->objects.items[i])->name));
+    for (int i = 0; i < syntax->schemas.count; i++)
+        change_contents(&request, ((const Identifier *)syntax->schemas.items[i])->name);
+}
