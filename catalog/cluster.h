@@ -17,7 +17,7 @@ typedef struct CatalogChange {
 /* The first that the view's transaction has made and not undone, or NULL. */
 const CatalogChange *catalog_changes(const CatalogView *view);
 
-/* Put and drop for start-up, when no other thread uses the catalogs: they commit at once, and check
+/* Put and drop for a catalog that no other thread uses yet: they commit at once, and check
  * nothing. The view has no transaction. A table that has no heap is given one, and an index needs
  * its table to be there. */
 const void *catalog_install(CatalogView *view, const Object *draft);

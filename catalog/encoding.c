@@ -190,6 +190,13 @@ static void decode_struct(const Decoder *decoder, const Field *fields, Block blo
     }
 }
 
+Object object_decode_common(Arena *arena, const char *bytes, size_t length) {
+    Block rest = {bytes, length};
+    Object object = {(ObjectClass)take_count(&rest)};
+    decode_struct(&(Decoder){arena}, object_fields, take_block(&rest), (char *)&object);
+    return object;
+}
+
 Object *object_decode(Arena *arena, const CatalogView *view, const char *bytes, size_t length) {
     Decoder decoder = {arena, view};
     Block rest = {bytes, length};

@@ -6,15 +6,9 @@
 #include "cc/snapshot.h"
 #include "executor/durable/internal.h"
 
-typedef struct CopiedDatabase {
-    Oid oid;
-    CatalogView *view;
-    Batch sequences;
-} CopiedDatabase;
-
 typedef struct Copy {
     const Directory *directory;
-    Arena *arena, *scratch;
+    Arena *arena;
     Transaction *reader;
     bool is_first, holds_gate;
     uint64_t first_log;
@@ -25,35 +19,6 @@ typedef struct Copy {
     Batch batch;
 } Copy;
 
-static void release_heap(void *heap) {
-    heap_release(heap);
-}
-
-static void free_batch(void *batch) {
-    batch_free(batch);
-}
-
-/* A table that is dropped meanwhile keeps its heap until the copy is done. A sequence's counter has
- * no such grace, and is read at once. */
-static void capture_database(Copy *copy, const Database *database) {
-    CopiedDatabase *copied = ARENA_NEW(copy->arena, CopiedDatabase);
-    *copied = (CopiedDatabase){database->object.oid, catalog_view_open_in(copy->arena, database)};
-    arena_on_reset(copy->arena, free_batch, &copied->sequences);
-    list_append(copy->arena, &copy->databases, copied);
-    List tables = catalog_list(copied->view, copy->arena, CLASS_TABLE);
-    for (int i = 0; i < tables.count; i++) {
-        const Table *table = tables.items[i];
-        if (table->is_temporary)
-            continue;
-        heap_retain(table->store.heap);
-        arena_on_reset(copy->arena, release_heap, table->store.heap);
-    }
-    List sequences = catalog_list(copied->view, copy->arena, CLASS_SEQUENCE);
-    for (int i = 0; i < sequences.count; i++)
-        if (!object_is_temporary(copied->view, sequences.items[i]))
-            batch_add(&copied->sequences, sequence_logged_state(sequences.items[i]));
-}
-
 static void capture(Copy *copy) {
     pthread_rwlock_wrlock(&commit_gate);
     copy->holds_gate = true;
@@ -63,72 +28,30 @@ static void capture(Copy *copy) {
     copy->cluster = catalog_view_open_in(copy->arena, NULL);
     List databases = catalog_list(copy->cluster, copy->arena, CLASS_DATABASE);
     for (int i = 0; i < databases.count; i++)
-        capture_database(copy, databases.items[i]);
+        list_append(copy->arena, &copy->databases,
+                    capture_database(copy->arena, databases.items[i], sequence_logged_state));
     copy->holds_gate = false;
     pthread_rwlock_unlock(&commit_gate);
 }
 
-static void write_batch(Copy *copy, Batch *batch) {
-    frame_append(&copy->file, batch->first);
+static void write_batch(Batch *batch, void *file) {
+    frame_append(file, batch->first);
     batch_free(batch);
-}
-
-/* A batch starts a second piece when its first is full. */
-static void write_if_full(Copy *copy) {
-    if (copy->batch.first != copy->batch.last)
-        write_batch(copy, &copy->batch);
-}
-
-static void copy_rows(Copy *copy, const Table *table) {
-    const Heap *heap = table->store.heap;
-    Snapshot snapshot = {copy->reader->snapshot_time};
-    batch_add(&copy->batch, (Entry){ENTRY_TABLE, {table->object.oid}});
-    for (RowNumber number = 0; number < heap_slot_count(heap); number++) {
-        epoch_pin();
-        const Version *version = version_unless_deleted(
-            snapshot_visible_version(copy->reader, &snapshot, heap_row(heap, number)));
-        epoch_unpin();
-        if (version)
-            batch_add_version(&copy->batch, number, version);
-        write_if_full(copy);
-    }
-}
-
-static void copy_objects(Copy *copy, const CatalogView *view, Oid database) {
-    batch_add(&copy->batch, (Entry){ENTRY_DATABASE, {database}});
-    for (ObjectClass class = 0; class < CLASS_COUNT; class ++) {
-        List objects = class_is_shared(class) == !database ? catalog_list(view, copy->arena, class)
-                                                           : (List){0};
-        for (int i = 0; i < objects.count; i++) {
-            if (object_is_temporary(view, objects.items[i]))
-                continue;
-            batch_add_object(&copy->batch, copy->scratch, objects.items[i], class == CLASS_TABLE);
-            if (class == CLASS_TABLE)
-                copy_rows(copy, objects.items[i]);
-            write_if_full(copy);
-            arena_reset(copy->scratch);
-        }
-    }
-    if (database && !catalog_find(view, SCHEMA_PUBLIC)) /* Every database starts with it. */
-        batch_add(&copy->batch, (Entry){ENTRY_DROP, {SCHEMA_PUBLIC}});
 }
 
 static void make_copy(void *argument) {
     Copy *copy = argument;
-    copy->scratch = arena_create_child(copy->arena);
     capture(copy);
     framed_file_create(&copy->file, copy->directory, CHECKPOINT_DRAFT_NAME,
                        (FileHeader){FILE_CHECKPOINT, copy->first_log});
-    copy_objects(copy, copy->cluster, 0);
-    for (int i = 0; i < copy->databases.count; i++) {
-        CopiedDatabase *database = copy->databases.items[i];
-        copy_objects(copy, database->view, database->oid);
-        write_batch(copy, &copy->batch);
-        write_batch(copy, &database->sequences);
-    }
+    Copier copier = {copy->arena,  copy->reader, copy->reader->snapshot_time,
+                     &copy->batch, write_batch,  &copy->file};
+    copy_database(&copier, &(CapturedDatabase){.view = copy->cluster});
+    for (int i = 0; i < copy->databases.count; i++)
+        copy_database(&copier, copy->databases.items[i]);
     batch_add(&copy->batch, (Entry){ENTRY_NEXT_OID, {copy->next_oid}});
     batch_add(&copy->batch, (Entry){ENTRY_END});
-    write_batch(copy, &copy->batch);
+    write_batch(&copy->batch, &copy->file);
     file_publish(&copy->file.file, CHECKPOINT_NAME);
 }
 

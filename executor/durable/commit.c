@@ -35,6 +35,17 @@ static void enter_database(LogRecord *record, Oid database) {
     record->database = database;
 }
 
+/* Nobody else can reach a database before it commits, and all that it holds was installed. */
+static void add_contents(LogRecord *record, const Database *database) {
+    Arena *arena = arena_create_child(record->transaction->arena);
+    bool was_unlimited = memory_set_unlimited(true);
+    const CapturedDatabase *captured = capture_database(arena, database, sequence_logged_state);
+    memory_set_unlimited(was_unlimited);
+    copy_database(&(Copier){arena, record->transaction, TIMESTAMP_FIRST, &record->batch}, captured);
+    record->database = database->object.oid;
+    arena_reset(arena);
+}
+
 /* Only where the object ends up is logged, and not the steps that took it there. */
 static void add_object_change(LogRecord *record, Oid oid, const Object *before) {
     const Object *after = catalog_find(record->view, oid), *either = after ? after : before;
@@ -49,6 +60,8 @@ static void add_object_change(LogRecord *record, Oid oid, const Object *before) 
         after->class == CLASS_TABLE &&
         (!before || ((const Table *)before)->store.heap != ((const Table *)after)->store.heap);
     batch_add_object(&record->batch, record->transaction->arena, after, has_new_heap);
+    if (after->class == CLASS_DATABASE && !before)
+        add_contents(record, (const Database *)after);
     if (after->class == CLASS_SEQUENCE &&
         (!before || ((const Sequence *)before)->counter != ((const Sequence *)after)->counter))
         batch_add(&record->batch,
@@ -103,7 +116,24 @@ static void discard(Error *error UNUSED, void *argument) {
     memory_set_unlimited(record->was_unlimited);
 }
 
+static void leave_gate(Error *error UNUSED, void *argument UNUSED) {
+    pthread_rwlock_unlock(&commit_gate);
+}
+
+static void commit_inside_gate(Transaction *transaction) {
+    ErrorFrame frame = {leave_gate};
+    pthread_rwlock_rdlock(&commit_gate);
+    error_frame_push(&frame);
+    transaction_commit(transaction);
+    error_frame_pop(&frame);
+    leave_gate(NULL, NULL);
+}
+
 void durable_commit(Transaction *transaction, const CatalogView *catalog) {
+    if (!journal_is_open() && catalog_changes(catalog)) {
+        commit_inside_gate(transaction);
+        return;
+    }
     if (!journal_is_open() || !(transaction->has_written || catalog_changes(catalog))) {
         transaction_commit(transaction);
         return;

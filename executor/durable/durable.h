@@ -19,4 +19,8 @@ void durable_commit(Transaction *transaction, const CatalogView *catalog);
  * seen, is on disk; raises if that cannot be. */
 void durable_await(bool is_synchronous);
 
+/* Fills a database that the session's transaction has just put with one committed state of the
+ * template, which it has locked. The commit logs the contents along with the database. */
+void database_clone(Session *session, const Database *template, const Database *database);
+
 void durable_checkpoint(void);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/hash_map.h"
+#include "base/interrupt.h"
 #include "base/setting_store.h"
 #include "catalog/cluster.h"
 #include "catalog/encoding.h"
@@ -15,6 +16,7 @@ typedef struct StoredObject {
     Buffer encoded; /* Empty once it has been dropped. */
     Heap *heap;
     SequenceState sequence;
+    bool is_installed;
 } StoredObject;
 
 struct Image {
@@ -111,12 +113,17 @@ bool image_apply(Image *image, const Entry *entry) {
     }
 }
 
+enum { RANK_OF_TYPES = 1 };
+
 /* Whatever an object is made from comes before it: types by age, and tables before indexes. */
 static int rank_of(const StoredObject *object) {
     if (!object->encoded.length)
         return -1;
     ObjectClass class = (uint8_t)object->encoded.bytes[0];
-    return class == CLASS_INDEX ? 3 : class == CLASS_TYPE ? 1 : class <= CLASS_SCHEMA ? 0 : 2;
+    return class == CLASS_INDEX    ? 3
+           : class == CLASS_TYPE   ? RANK_OF_TYPES
+           : class <= CLASS_SCHEMA ? 0
+                                   : 2;
 }
 
 static int compare_for_installing(const void *left, const void *right) {
@@ -194,26 +201,44 @@ static void install_object(Installer *installer, Arena *scratch, StoredObject *s
         sequence_start_logging((const Sequence *)installed, installer->database_oid);
 }
 
-static void install_database(Image *image, const Database *database, SettingStore *settings) {
+/* ADD ATTRIBUTE can make a type out of a younger one. */
+static void install_after_its_types(Installer *installer, Image *image, Arena *scratch,
+                                    StoredObject *stored) {
+    if (stored->is_installed)
+        return;
+    stored->is_installed = true;
+    stack_check();
+    Object common = {0};
+    if (rank_of(stored) == RANK_OF_TYPES)
+        common = object_decode_common(scratch, stored->encoded.bytes, stored->encoded.length);
+    for (int i = 0; i < common.dependency_count; i++) {
+        StoredObject *needed = object_of(image, common.dependencies[i].object);
+        if (rank_of(needed) == RANK_OF_TYPES)
+            install_after_its_types(installer, image, scratch, needed);
+    }
+    install_object(installer, scratch, stored);
+}
+
+void image_install_database(Image *image, const Database *database, SettingStore *settings) {
     Arena *arena = arena_create_child(image->arena), *scratch = arena_create_child(arena);
     Installer installer = {arena, catalog_view_open_in(arena, database), database,
                            database ? database->object.oid : 0, settings};
     List objects = {0};
-    for (const HashEntry *entry = objects_of(image, installer.database_oid)->first; entry;
-         entry = entry->later)
+    image->database = objects_of(image, installer.database_oid);
+    for (const HashEntry *entry = image->database->first; entry; entry = entry->later)
         list_append(arena, &objects, entry->value);
     if (objects.count)
         qsort(objects.items, (size_t)objects.count, sizeof(void *), compare_for_installing);
     for (int i = 0; i < objects.count; i++, arena_reset(scratch))
-        install_object(&installer, scratch, objects.items[i]);
+        install_after_its_types(&installer, image, scratch, objects.items[i]);
     arena_reset(arena);
 }
 
 void image_install(Image *image, SettingStore *settings) {
     transaction_skip_ids_up_to(image->newest_writer);
-    install_database(image, NULL, settings);
+    image_install_database(image, NULL, settings);
     List databases =
         catalog_list(catalog_view_open_in(image->arena, NULL), image->arena, CLASS_DATABASE);
     for (int i = 0; i < databases.count; i++)
-        install_database(image, databases.items[i], settings);
+        image_install_database(image, databases.items[i], settings);
 }

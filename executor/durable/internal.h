@@ -2,7 +2,9 @@
  *
  * A commit that is logged holds the gate shared from before it is queued until its rows and objects
  * are all visible. A checkpoint holds it exclusively while it starts a new log file and takes its
- * snapshot, so each commit is either in the checkpoint or in the new file. */
+ * snapshot, so each commit is either in the checkpoint or in the new file. Cloning a database
+ * does the same to see catalog and rows agree, so a commit that changes a catalog holds the gate
+ * even when there is no log. */
 #pragma once
 #include "executor/durable/durable.h"
 #include "storage/journal.h"
@@ -15,6 +17,29 @@ extern pthread_rwlock_t commit_gate;
 /* commit.c */
 bool object_is_temporary(const CatalogView *view, const Object *object);
 void batch_add_object(Batch *batch, Arena *arena, const Object *object, bool has_fresh_storage);
+
+/* copy.c */
+typedef struct CapturedDatabase {
+    Oid oid; /* Zero for the cluster's own objects. */
+    CatalogView *view;
+    int sequence_count;
+    Entry *sequences;
+} CapturedDatabase;
+
+/* No change to its catalog may commit during the call. It lasts until the arena is reset. */
+CapturedDatabase *capture_database(Arena *arena, const Database *database,
+                                   Entry (*read_sequence)(const Sequence *));
+
+typedef struct Copier {
+    Arena *arena;
+    const Transaction *reader;
+    Timestamp time; /* Of the rows, which a snapshot must keep from being pruned. */
+    Batch *batch;
+    void (*drain)(Batch *batch, void *destination); /* Empties a batch that is full. May be NULL. */
+    void *destination;
+} Copier;
+
+void copy_database(const Copier *copier, const CapturedDatabase *database);
 
 /* checkpoint.c. Returns its size. Unless it is the first, the log goes on in a new file. */
 uint64_t checkpoint_write(const Directory *directory, const Settings *settings, bool is_first);
@@ -31,3 +56,5 @@ Image *image_create(Arena *arena);
 /* Returns false if the entry makes no sense where it stands. */
 bool image_apply(Image *image, const Entry *entry);
 void image_install(Image *image, SettingStore *settings);
+/* Only the one, which nobody else may be using. */
+void image_install_database(Image *image, const Database *database, SettingStore *settings);

@@ -11,6 +11,7 @@
 #include "executor/command/object/option.h"
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/table/options.h"
+#include "executor/durable/durable.h"
 #include "executor/session/registry.h"
 
 Database *database_draft(Arena *arena, const char *name, Oid owner) {
@@ -115,33 +116,38 @@ static void check_fixed_option(const OptionSyntax *option) {
 
 /* CREATE. */
 
-static bool is_as_created(Arena *arena, const Database *database) {
-    CatalogView *view = catalog_view_open_in(arena, database);
-    const Object *public = catalog_find(view, SCHEMA_PUBLIC);
-    if (!public || public->writer)
-        return false;
-    for (ObjectClass class = CLASS_TABLE; class < CLASS_COUNT; class ++)
-        if (catalog_dependents(view, arena, SCHEMA_PUBLIC, class).count)
-            return false;
-    List schemas = catalog_list(view, arena, CLASS_SCHEMA);
-    for (int i = 0; i < schemas.count; i++) {
-        const Schema *schema = schemas.items[i];
-        if (schema->object.oid >= FIRST_USER_OID && !schema->is_temporary)
-            return false;
-    }
-    return true;
-}
-
-static void check_template(Command *command, const char *name) {
-    Session *session = command->session;
+static const Database *lock_template(Session *session, const char *name) {
     const Database *template = database_lock(session->catalog, name, LOCK_ACCESS_SHARE);
     if (!template)
         report_missing(SQLSTATE_INVALID_CATALOG_NAME, "template database", name, false);
     else if (!template->is_template && !session_owns(session, &template->object))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied to copy database \"%s\"",
                     name);
-    else if (!is_as_created(command->arena, template))
-        raise_unsupported(0, "copying a template database that is not empty");
+    return template;
+}
+
+static void keep_role(CatalogView *view, Oid oid) {
+    if (oid < FIRST_USER_OID)
+        return;
+    const Object *role = catalog_find(view, oid);
+    if (!role || !catalog_lock(view, role, LOCK_ACCESS_SHARE))
+        raise_error(SQLSTATE_UNDEFINED_OBJECT, "role %u was concurrently dropped", oid);
+}
+
+/* DROP ROLE cannot see the copy yet, and the template may since have let go of a role. */
+static void keep_roles_of(Command *command, const Database *copy) {
+    CatalogView *view = command->session->catalog;
+    const CatalogView *contents = catalog_view_open_in(command->arena, copy);
+    catalog_refresh(view);
+    for (ObjectClass class = CLASS_SCHEMA; class < CLASS_COUNT; class ++) {
+        List objects = catalog_list(contents, command->arena, class);
+        for (int i = 0; i < objects.count; i++) {
+            const Object *object = objects.items[i];
+            keep_role(view, object->owner);
+            for (int j = 0; j < object->acl.count; j++)
+                keep_role(view, object->acl.items[j].grantee);
+        }
+    }
 }
 
 void command_create_database(Command *command) {
@@ -162,8 +168,10 @@ void command_create_database(Command *command) {
             check_fixed_option(option);
     }
     require_createdb(session, "create");
-    check_template(command, template);
-    catalog_put(session->catalog, &draft->object);
+    const Database *source = lock_template(session, template);
+    const Database *copy = catalog_put(session->catalog, &draft->object);
+    database_clone(session, source, copy);
+    keep_roles_of(command, copy);
 }
 
 /* Emptying a database of connections. The caller's lock keeps new ones out. */
