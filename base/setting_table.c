@@ -367,6 +367,8 @@ const SettingDefinition setting_definitions[] = {
      "How much log calls for a checkpoint, if that is also more than the last one.",
      FIELD(checkpoint_log_size_kb), .context = CONTEXT_SERVER, .unit = UNIT_KB, .minimum = 1,
      .maximum = INT_MAX},
+    {"weft.clock", SETTING_STRING, "",
+     "A timestamp that fixes now(), or a signed interval that shifts it.", FIELD(clock)},
     {"weft.deadline", SETTING_INTEGER, "0", "Transactions have no deadlines.",
      .flags = SETTING_FIXED, .unit = UNIT_MS, .maximum = INT_MAX},
     {"weft.deadline_kind", SETTING_ENUM, "soft", "What a missed deadline would do.",

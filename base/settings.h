@@ -85,6 +85,7 @@ typedef struct Settings {
 
     /* The forms of values. */
     const char *time_zone;
+    const char *clock; /* See types/time/shown_clock.h. */
     DateStyle date_style;
     DateOrder date_order;
     IntervalStyle interval_style;

@@ -9,6 +9,7 @@
 #include "server/flags.h"
 #include "server/memory_limit.h"
 #include "server/workers.h"
+#include "types/time/shown_clock.h"
 #include "types/time/zone.h"
 
 enum { EXIT_STOPPED, EXIT_CANNOT_START, EXIT_BAD_FLAG, EXIT_PORT_BUSY };
@@ -89,6 +90,7 @@ static void run(void *argument) {
     program->arena = arena_create();
     program->server.settings = program->settings = setting_store_create();
     setting_store_add_check(program->settings, "TimeZone", zone_canonical_name);
+    setting_store_add_check(program->settings, "weft.clock", shown_clock_check);
     if (!flags_parse(program->settings, program->argument_count, program->arguments))
         return;
     program->flags_are_good = true;

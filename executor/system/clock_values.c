@@ -2,9 +2,10 @@
 #include "executor/families.h"
 #include "types/builtin_types.h"
 #include "types/resolve.h"
+#include "types/time/shown_clock.h"
 
 static Value transaction_time(const Call *call) {
-    return value_integer(call->environment->transaction_time);
+    return value_integer(shown_transaction_time(call->environment));
 }
 
 static Value transaction_time_as_result(const Call *call) {

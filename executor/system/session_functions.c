@@ -9,6 +9,7 @@
 #include "executor/session/registry.h"
 #include "types/array.h"
 #include "types/time/interval.h"
+#include "types/time/shown_clock.h"
 
 enum { MICROSECONDS_PER_SECOND = 1000000 };
 
@@ -176,7 +177,8 @@ static Value sleep_interval(const Call *call) {
 }
 
 static Value sleep_until(const Call *call) {
-    return sleep_for_us((double)call->arguments[0].integer - (double)clock_timestamp_us());
+    return sleep_for_us((double)call->arguments[0].integer -
+                        (double)shown_time(call->environment, clock_timestamp_us()));
 }
 
 /* The binder calls the builtin that has a key word's name, so three key words have rows here that

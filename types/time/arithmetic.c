@@ -2,6 +2,7 @@
 #include "base/interrupt.h"
 #include "types/registry.h"
 #include "types/time/datetime.h"
+#include "types/time/shown_clock.h"
 
 static Oid argument_type(const Call *call, int index) {
     return type_base(call->argument_types[index])->oid;
@@ -142,7 +143,7 @@ static Value age_between(const Call *call) {
 static Value age_today(const Call *call) {
     const Zone *zone = zone_of_session(call->environment);
     int64_t midnight =
-        timestamp_day(zone_to_local(zone, call->environment->transaction_time)) * US_PER_DAY;
+        timestamp_day(zone_to_local(zone, shown_transaction_time(call->environment))) * US_PER_DAY;
     return age_at(call, argument_zone(call, 0) ? zone_to_utc(zone, midnight) : midnight,
                   call->arguments[0].integer);
 }

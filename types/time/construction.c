@@ -6,22 +6,24 @@
 #include "types/registry.h"
 #include "types/time/datetime.h"
 #include "types/time/datetime_input.h"
+#include "types/time/shown_clock.h"
 #include "types/time/template.h"
 
 static Value transaction_timestamp(const Call *call) {
-    return value_integer(call->environment->transaction_time);
+    return value_integer(shown_transaction_time(call->environment));
 }
 
 static Value statement_timestamp(const Call *call) {
-    return value_integer(call->environment->statement_time);
+    return value_integer(shown_time(call->environment, call->environment->statement_time));
 }
 
-static Value clock_timestamp(UNUSED const Call *call) {
-    return value_integer(clock_timestamp_us());
+static Value clock_timestamp(const Call *call) {
+    return value_integer(shown_time(call->environment, clock_timestamp_us()));
 }
 
 static Value time_of_day_text(const Call *call) {
-    return timestamp_to_char(call->arena, clock_timestamp_us(), zone_of_session(call->environment),
+    return timestamp_to_char(call->arena, shown_time(call->environment, clock_timestamp_us()),
+                             zone_of_session(call->environment),
                              value_string("Dy Mon DD HH24:MI:SS.US YYYY TZ"));
 }
 

@@ -1,6 +1,7 @@
 /* From one time type to another: casts, AT TIME ZONE, and a date joined to a time. */
 #include "types/registry.h"
 #include "types/time/datetime.h"
+#include "types/time/shown_clock.h"
 
 static _Noreturn void raise_date_too_late(void) {
     raise_error(SQLSTATE_DATETIME_FIELD_OVERFLOW, "date out of range for timestamp");
@@ -69,7 +70,7 @@ static Value cast_timestamptz_to_timetz(const Call *call) {
 
 static Value cast_time_to_timetz(const Call *call) {
     const Zone *zone = zone_of_session(call->environment);
-    int64_t today = timestamp_day(zone_to_local(zone, call->environment->transaction_time));
+    int64_t today = timestamp_day(zone_to_local(zone, shown_transaction_time(call->environment)));
     int64_t time_us = call->arguments[0].integer;
     int32_t offset = zone_seconds_at_local(zone, today * US_PER_DAY + time_us);
     return zoned_time_value(call->arena, (ZonedTime){time_us, offset});
@@ -138,7 +139,7 @@ static Value timestamp_at_zone(const Call *call) {
 
 static Value timetz_at_zone(const Call *call) {
     Zone zone = zone_argument(call);
-    int32_t offset = zone_offset_at(&zone, call->environment->transaction_time)->seconds;
+    int32_t offset = zone_offset_at(&zone, shown_transaction_time(call->environment))->seconds;
     ZonedTime time = zoned_time_of(call->arguments[1]);
     int64_t moved = time.time_us + (offset - time.seconds_east) * US_PER_SECOND;
     return zoned_time_value(call->arena, (ZonedTime){timestamp_time_of_day(moved), offset});

@@ -8,6 +8,7 @@
 #include "types/time/datetime_input.h"
 #include "types/time/datetime_output.h"
 #include "types/time/digits.h"
+#include "types/time/shown_clock.h"
 
 static bool has_zone(const Type *type) {
     return type_base(type)->oid == TYPE_TIMESTAMPTZ || type_base(type)->oid == TYPE_TIMETZ;
@@ -136,7 +137,7 @@ static Value timetz_from_text(const Conversion *conversion, const char *text, si
     DateTimeInput input = time_of_day_parse(environment, "time with time zone", text, length);
     const Zone *session = zone_of_session(environment);
     if (!input.has_date)
-        input.day = timestamp_day(zone_to_local(session, environment->transaction_time));
+        input.day = timestamp_day(zone_to_local(session, shown_transaction_time(environment)));
     int64_t day = MINIMUM(MAXIMUM(input.day, DATE_FIRST), TIMESTAMP_END_DAY);
     int64_t local = day * US_PER_DAY + input.time_us;
     int32_t seconds_east = zone_seconds_at_local(input.has_zone ? &input.zone : session, local);

@@ -8,6 +8,7 @@
 #include <strings.h>
 
 #include "types/time/scanner.h"
+#include "types/time/shown_clock.h"
 
 typedef enum Part {
     PART_YEAR = 1,
@@ -330,7 +331,7 @@ static void read_month_name(Reader *reader, int month) {
 
 static void read_present(Reader *reader, Word word) {
     const Zone *zone = zone_of_session(reader->environment);
-    int64_t now = reader->environment->transaction_time, local = zone_to_local(zone, now);
+    int64_t now = shown_transaction_time(reader->environment), local = zone_to_local(zone, now);
     set_computed_date(reader, timestamp_day(local) + word.number);
     if (word.kind == WORD_NOW) {
         set_time(reader, clock_time_split(timestamp_time_of_day(local)));
