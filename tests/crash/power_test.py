@@ -119,6 +119,17 @@ class PowerLoss(FaultyDisk):
         self.server.kill()
         self.assertSurvives(self.disk(), [self.states[3]])
 
+    def test_a_commit_that_did_not_wait_is_logged_though_a_checkpoint_fails(self):
+        self.start_faulty()
+        connection = self.connect()
+        (self.data / "checkpoint.new").mkdir()
+        for sql in WORKLOAD[:3]:
+            connection.query(sql)
+        with self.assertSqlState("58030"):
+            connection.query("CHECKPOINT")
+        connection.query(WORKLOAD[4])
+        self.assertSurvives(self.disk(), [self.states[5]])
+
     def test_commits_that_do_not_wait_fall_only_so_far_behind(self):
         self.start_faulty(settings={"synchronous_commit": "off", "weft.checkpoint_log_size": "1GB"})
         self.connect().query("CREATE TABLE t AS SELECT repeat('x', 17 << 20) AS note")
