@@ -244,6 +244,24 @@ static void read_tables(Session *session, RowStore *rows) {
     }
 }
 
+/* Nothing is read in blocks, and the uses of an index are not counted, so the counts are null. */
+static const char table_io_query[] =
+    "SELECT c.oid AS relid, n.nspname AS schemaname, c.relname, "
+    "NULL::bigint AS heap_blks_read, NULL::bigint AS heap_blks_hit, "
+    "NULL::bigint AS idx_blks_read, NULL::bigint AS idx_blks_hit, "
+    "NULL::bigint AS toast_blks_read, NULL::bigint AS toast_blks_hit, "
+    "NULL::bigint AS tidx_blks_read, NULL::bigint AS tidx_blks_hit "
+    "FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace "
+    "WHERE c.relkind = 'r' AND n.nspname NOT IN ('pg_catalog', 'information_schema')";
+
+static const char index_use_query[] =
+    "SELECT t.oid AS relid, c.oid AS indexrelid, n.nspname AS schemaname, t.relname, "
+    "c.relname AS indexrelname, NULL::bigint AS idx_scan, NULL::bigint AS idx_tup_read, "
+    "NULL::bigint AS idx_tup_fetch "
+    "FROM pg_catalog.pg_index i JOIN pg_catalog.pg_class c ON c.oid = i.indexrelid "
+    "JOIN pg_catalog.pg_class t ON t.oid = i.indrelid "
+    "JOIN pg_catalog.pg_namespace n ON n.oid = t.relnamespace";
+
 const SystemRelation activity_relations[] = {
     {12222, SCHEMA_PG_CATALOG, "pg_stat_activity", activity_columns, read_activity},
     {12104, SCHEMA_PG_CATALOG, "pg_settings", setting_columns, read_settings},
@@ -252,5 +270,9 @@ const SystemRelation activity_relations[] = {
     {12077, SCHEMA_PG_CATALOG, "pg_cursors", cursor_columns, read_cursors},
     {12142, SCHEMA_PG_CATALOG, "pg_stat_all_tables", table_columns, read_tables},
     {12161, SCHEMA_PG_CATALOG, "pg_stat_user_tables", table_columns, read_tables},
+    {12170, SCHEMA_PG_CATALOG, "pg_statio_all_tables", .query_text = table_io_query},
+    {12179, SCHEMA_PG_CATALOG, "pg_statio_user_tables", .query_text = table_io_query},
+    {12183, SCHEMA_PG_CATALOG, "pg_stat_all_indexes", .query_text = index_use_query},
+    {12192, SCHEMA_PG_CATALOG, "pg_stat_user_indexes", .query_text = index_use_query},
     {0},
 };

@@ -105,11 +105,25 @@ static void index_routine(const Builtin *routine) {
         entry->value = (void *)routine;
 }
 
+/* Whether its input routines also take the oid of a type, and a modifier. */
+static bool input_is_modified(const TypeFacts *type) {
+    static const Oid modified[] = {TYPE_BPCHAR,      TYPE_VARCHAR,  TYPE_NUMERIC,
+                                   TYPE_TIME,        TYPE_TIMETZ,   TYPE_TIMESTAMP,
+                                   TYPE_TIMESTAMPTZ, TYPE_INTERVAL, TYPE_RECORD};
+    for (size_t i = 0; i < COUNT_OF(modified); i++)
+        if (type->type == modified[i])
+            return true;
+    return type == &facts[ARRAY_FACTS] || type == &facts[DOMAIN_FACTS];
+}
+
 static void index_type_routines(Arena *arena, const TypeFacts *type) {
-    const Builtin shapes[TYPE_ROUTINE_COUNT] = {{0, "in", {TYPE_CSTRING}, type->type},
-                                                {0, "out", {type->type}, TYPE_CSTRING},
-                                                {0, "recv", {TYPE_BYTEA}, type->type},
-                                                {0, "send", {type->type}, TYPE_BYTEA}};
+    Oid modifier = input_is_modified(type) ? TYPE_INT4 : 0;
+    Oid target = modifier || type == &facts[ENUM_FACTS] ? TYPE_OID : 0;
+    const Builtin shapes[TYPE_ROUTINE_COUNT] = {
+        {0, "in", {TYPE_CSTRING, target, modifier}, type->type},
+        {0, "out", {type->type}, TYPE_CSTRING},
+        {0, "recv", {TYPE_BYTEA, target, modifier}, type->type},
+        {0, "send", {type->type}, TYPE_BYTEA}};
     for (int i = 0; i < TYPE_ROUTINE_COUNT; i++) {
         if (!type->routines[i])
             continue;

@@ -1,4 +1,6 @@
 /* executor/system/functions/properties.c: an object's visibility, comment and size. */
+#include <strings.h>
+
 #include "catalog/edit.h"
 #include "executor/families.h"
 #include "executor/names.h"
@@ -43,6 +45,34 @@ static Value is_publishable(const Call *call) {
         return value_null();
     const Table *table = find_object(session, relation.oid, CLASS_TABLE);
     return value_bool(table && !table->is_temporary && !table->is_unlogged);
+}
+
+static Value index_column_property(const Call *call) {
+    const Index *index = find_object(call->environment->session, oid_argument(call), CLASS_INDEX);
+    int64_t number = call->arguments[1].integer;
+    if (!index || number < 1 || number > index->column_count)
+        return value_null();
+    bool is_key = number <= index->key_count;
+    KeyOrder order = index->columns[number - 1].order;
+    const struct {
+        const char *name;
+        bool holds, applies;
+    } properties[] = {
+        {"asc", !order.is_descending, is_key},
+        {"desc", order.is_descending, is_key},
+        {"nulls_first", order.has_nulls_first, is_key},
+        {"nulls_last", !order.has_nulls_first, is_key},
+        {"orderable", is_key, true},
+        {"distance_orderable", false, true},
+        {"returnable", false, true}, /* A scan always reads the row itself. */
+        {"search_array", true, is_key},
+        {"search_nulls", true, is_key},
+    };
+    const char *name = value_to_string(call->arena, call->arguments[2]);
+    for (size_t i = 0; i < COUNT_OF(properties); i++)
+        if (properties[i].applies && strcasecmp(name, properties[i].name) == 0)
+            return value_bool(properties[i].holds);
+    return value_null();
 }
 
 static Value own_temporary_schema(const Call *call) {
@@ -172,6 +202,14 @@ static Value database_size(const Call *call) {
 }
 
 static const Builtin builtins[] = {
+    {638,
+     "pg_index_column_has_property",
+     {TYPE_REGCLASS, TYPE_INT4, TYPE_TEXT},
+     TYPE_BOOL,
+     STABLE,
+     STRICT,
+     index_column_property,
+     "how an index orders and searches a column"},
     {3829,
      "pg_opfamily_is_visible",
      {TYPE_OID},
