@@ -1,6 +1,7 @@
 # make               build/weftd and build/weft
 # make run           start a server on the folder data (or DATA), and print the psql line for it
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
+# make test-clients  run real drivers and tools, and the recipes of docs/testing.md and leaving.md
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
 # make bench         measure throughput beside PostgreSQL; see tests/bench/run --help
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
@@ -52,7 +53,7 @@ UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/%.o)
 UNIT_PROGRAMS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
 PROGRAMS := $(BUILD)/weftd $(BUILD)/weft
 
-.PHONY: all run test differential bench format lint clean
+.PHONY: all run test test-clients differential bench format lint clean
 .DELETE_ON_ERROR:
 
 all: $(PROGRAMS)
@@ -84,7 +85,7 @@ $(BUILD)/%.o: %.c | $(BUILD)/packages/build
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # The groups that the goals need are asked for together, so a user gets one line to run.
-PACKAGE_GROUPS := build run test differential lint deb
+PACKAGE_GROUPS := build run test test-clients differential lint deb
 $(PACKAGE_GROUPS:%=$(BUILD)/packages/%): $(BUILD)/packages/%: scripts/need-packages
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need-packages \
 		$(sort $* $(filter $(PACKAGE_GROUPS),$(MAKECMDGOALS)))
@@ -96,6 +97,13 @@ run: $(PROGRAMS) | $(BUILD)/packages/run
 
 test: $(PROGRAMS) $(UNIT_PROGRAMS) $(BUILD)/tests/weftd-faulty-disk | $(BUILD)/packages/test
 	@tests/run --build $(BUILD) $(TESTS)
+
+test-clients: $(PROGRAMS) $(BUILD)/node/node_modules/pg | $(BUILD)/packages/test-clients
+	@NODE_PATH=$(abspath $(BUILD))/node/node_modules tests/run --build $(BUILD) --clients $(TESTS)
+
+# Debian's node-pg cannot be installed beside a Node.js from elsewhere.
+$(BUILD)/node/node_modules/pg: | $(BUILD)/packages/test-clients
+	@npm install --prefix $(BUILD)/node --loglevel error --no-audit --no-fund --ignore-scripts pg@8
 
 differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/run $(if $(SEED),--seed $(SEED)) \
