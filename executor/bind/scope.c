@@ -283,7 +283,7 @@ static Expression *null_unless_present(Binder *binder, const Range *range, Expre
 
 static Expression *whole_row(Binder *binder, const Range *range, int position) {
     const Source *source = range->source;
-    if (source && source->kind == SOURCE_FUNCTIONS && range->count == 1 &&
+    if (!range->is_join && source->kind == SOURCE_FUNCTIONS && range->count == 1 &&
         !type_is_record(((const Expression *)source->functions.items[0])->type))
         return range_column(binder, range, 0, position);
     List columns = {0};
