@@ -40,6 +40,7 @@ class Damage(DirectoryTestCase):
         connection = self.connect()
         connection.query("CREATE TABLE t (n int PRIMARY KEY)")
         connection.query("INSERT INTO t VALUES (1)")
+        connection.query("CREATE TABLE fills_a_frame AS SELECT repeat('x', 1 << 20)")
         early = read_directory(self.data)
         connection.query("CHECKPOINT")
         for n in (2, 3, 4):
@@ -198,6 +199,19 @@ class Directory(DirectoryTestCase):
         self.assertEqual(connection.rows("SELECT relname FROM pg_class WHERE oid >= 16384"),
                          [("t",)])
         self.assertEqual(connection.rows("TABLE t"), [])
+
+    def test_a_type_made_of_younger_ones_and_privileges(self):
+        self.start()
+        self.connect().query("""
+            CREATE TYPE pair AS (n int); CREATE TYPE mood AS ENUM ('calm');
+            CREATE DOMAIN size AS int; ALTER TYPE pair ADD ATTRIBUTE mood mood;
+            ALTER TYPE pair ADD ATTRIBUTE sizes size[];
+            CREATE TABLE t AS SELECT '(1,calm,{2})'::pair;
+            CREATE ROLE staff; CREATE ROLE member LOGIN IN ROLE staff;
+            GRANT SELECT ON t TO staff""")
+        for _ in ("log", "checkpoint"):
+            self.crash_and_restart().query("CHECKPOINT")
+            self.assertEqual(self.connect(user="member").value("TABLE t"), "(1,calm,{2})")
 
     def test_a_clean_restart_skips_no_sequence_values(self):
         self.start()
