@@ -81,8 +81,18 @@ static const Field role_fields[] = {
     {0},
 };
 
+static const Field default_acl_fields[] = {
+    NUMBER(1, DefaultAcl, oid),
+    NUMBER(2, DefaultAcl, role),
+    NUMBER(3, DefaultAcl, class),
+    NUMBER(4, DefaultAcl, acl.is_set),
+    ARRAY(5, DefaultAcl, acl.items, acl.count, grant_fields),
+    {0},
+};
+
 static const Field schema_fields[] = {
     NUMBER(1, Schema, is_temporary),
+    ARRAY(2, Schema, default_acls, default_acl_count, default_acl_fields),
     {0},
 };
 

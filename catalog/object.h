@@ -120,9 +120,19 @@ typedef struct Role {
     Membership *memberships;
 } Role;
 
+/* From ALTER DEFAULT PRIVILEGES: for the objects of one class that one role creates. */
+typedef struct DefaultAcl {
+    Oid oid, role;
+    ObjectClass class; /* Tables stand for views too. */
+    Acl acl;
+} DefaultAcl;
+
 typedef struct Schema {
     Object object;
     bool is_temporary;
+    /* pg_catalog's are the whole database's, and replace the usual grants. Others add to those. */
+    int default_acl_count;
+    DefaultAcl *default_acls;
 } Schema;
 
 typedef enum Identity { IDENTITY_NONE, IDENTITY_ALWAYS = 'a', IDENTITY_BY_DEFAULT = 'd' } Identity;

@@ -3,6 +3,7 @@
 #include "catalog/edit.h"
 #include "catalog/sequence_counter.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/option.h"
 #include "executor/command/table/options.h"
@@ -172,6 +173,7 @@ const Sequence *sequence_create(Session *session, Arena *arena, const SequenceRe
         raise_error_at(as->position, SQLSTATE_SYNTAX_ERROR, "conflicting or redundant options");
     Sequence *draft =
         object_new(arena, CLASS_SEQUENCE, request->schema, request->name, request->owner);
+    default_acl_apply(session, &draft->object);
     draft->type = request->type ? request->type : &type_int8;
     object_depend(&draft->object,
                   (Dependency){request->table, request->column,

@@ -40,3 +40,18 @@ class DumpTest(ServerTestCase):
 
     def test_views(self):
         self.assertIn("WITH RECURSIVE up(n) AS (", self.round_trip("view_text.sql"))
+
+    def test_privileges(self):
+        role = f"reader_{self.database}"
+        self.connect().query(f"""
+            CREATE ROLE {role};
+            CREATE TABLE t (id serial);
+            GRANT SELECT, UPDATE ON t TO {role} WITH GRANT OPTION;
+            GRANT USAGE ON t_id_seq TO PUBLIC;
+            GRANT CREATE ON SCHEMA public TO {role};
+            ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO {role}""")
+        dump = self.round_trip("describe.sql")
+        self.assertIn(f"GRANT SELECT,UPDATE ON TABLE public.t TO {role} WITH GRANT OPTION;", dump)
+        self.assertIn("GRANT USAGE ON SEQUENCE public.t_id_seq TO PUBLIC;", dump)
+        self.assertIn(f"GRANT CREATE ON SCHEMA public TO {role};", dump)
+        self.assertIn(f"postgres GRANT SELECT ON TABLES  TO {role};", dump)

@@ -107,7 +107,8 @@ class DurableTemplateTest(unittest.TestCase):
             server = Server(arguments=["-D", directory])
             try:
                 with server.connect() as admin:
-                    admin.query(SCHEMA + "CREATE USER ann IN ROLE reader")
+                    admin.query(SCHEMA + "CREATE USER ann IN ROLE reader;"
+                                "ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO ann")
                     admin.query("CREATE DATABASE checkpointed TEMPLATE postgres")
                     admin.query("CHECKPOINT")
                     admin.query("CREATE DATABASE logged TEMPLATE postgres")
@@ -122,5 +123,7 @@ class DurableTemplateTest(unittest.TestCase):
                 for name in ("checkpointed", "logged"):
                     with server.connect(name) as copy, server.connect(name, user="ann") as ann:
                         copy.query("INSERT INTO people (name) VALUES ('Di')")
+                        copy.query("CREATE TABLE later ()")
+                        self.assertEqual(ann.rows("TABLE later"), [])
                         self.assertEqual(ann.rows("TABLE names ORDER BY 1"),
                                          [("Ann",), ("Cy",), ("Di",)])

@@ -198,6 +198,7 @@ const CommandMethods object_commands[STATEMENT_KIND_COUNT] = {
     [STATEMENT_DROP] = {run_drop, DEFINES},
     [STATEMENT_COMMENT] = {run_comment, DEFINES},
     [STATEMENT_GRANT] = {command_grant, DEFINES},
+    [STATEMENT_DEFAULT_PRIVILEGES] = {command_default_privileges, DEFINES},
     [STATEMENT_DROP_OWNED] = {command_drop_owned, DEFINES},
     [STATEMENT_REASSIGN_OWNED] = {command_reassign_owned, DEFINES},
 };

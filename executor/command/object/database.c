@@ -134,6 +134,12 @@ static void keep_role(CatalogView *view, Oid oid) {
         raise_error(SQLSTATE_UNDEFINED_OBJECT, "role %u was concurrently dropped", oid);
 }
 
+static void keep_roles(CatalogView *view, Oid owner, const Acl *acl) {
+    keep_role(view, owner);
+    for (int i = 0; i < acl->count; i++)
+        keep_role(view, acl->items[i].grantee);
+}
+
 /* DROP ROLE cannot see the copy yet, and the template may since have let go of a role. */
 static void keep_roles_of(Command *command, const Database *copy) {
     CatalogView *view = command->session->catalog;
@@ -143,9 +149,10 @@ static void keep_roles_of(Command *command, const Database *copy) {
         List objects = catalog_list(contents, command->arena, class);
         for (int i = 0; i < objects.count; i++) {
             const Object *object = objects.items[i];
-            keep_role(view, object->owner);
-            for (int j = 0; j < object->acl.count; j++)
-                keep_role(view, object->acl.items[j].grantee);
+            keep_roles(view, object->owner, &object->acl);
+            const Schema *schema = class == CLASS_SCHEMA ? (const Schema *)object : NULL;
+            for (int j = 0; schema && j < schema->default_acl_count; j++)
+                keep_roles(view, schema->default_acls[j].role, &schema->default_acls[j].acl);
         }
     }
 }

@@ -6,6 +6,7 @@
 #include "executor/access.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/database.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/membership.h"
 #include "executor/names.h"
@@ -64,16 +65,22 @@ static void require_no_ring(const Request *request, const Object *draft, Grant g
                     "grant options cannot be granted back to your own grantor");
 }
 
-static void apply(const Request *request, Object *draft, Grant grant) {
-    const GrantSyntax *syntax = request->syntax;
+/* Says what is added or taken away: REVOKE GRANT OPTION FOR leaves the privileges themselves. */
+static Grant with_options(const GrantSyntax *syntax, Grant grant) {
     grant.options = syntax->grant_option ? grant.privileges : 0;
-    if (syntax->is_revoke) {
+    if (syntax->is_revoke)
         grant.privileges &= ~grant.options;
-        revoke(request->session, draft, grant, syntax->cascade);
+    else if (syntax->grant_option && grant.grantee == GRANTEE_PUBLIC)
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION, "grant options can only be granted to roles");
+    return grant;
+}
+
+static void apply(const Request *request, Object *draft, Grant grant) {
+    grant = with_options(request->syntax, grant);
+    if (request->syntax->is_revoke) {
+        revoke(request->session, draft, grant, request->syntax->cascade);
         return;
     }
-    if (syntax->grant_option && grant.grantee == GRANTEE_PUBLIC)
-        raise_error(SQLSTATE_INVALID_GRANT_OPERATION, "grant options can only be granted to roles");
     if (grant.options && grant.grantor != draft->owner)
         require_no_ring(request, draft, grant);
     acl_add(draft, grant);
@@ -225,14 +232,10 @@ static Privileges read_privileges(const GrantSyntax *syntax) {
     return all;
 }
 
-void command_grant(Command *command) {
+static Request read_request(Command *command) {
     Session *session = command->session;
     const GrantSyntax *syntax = command->statement->grant;
     ObjectKind kind = syntax->kind;
-    if (kind == OBJECT_ROLE) {
-        command_grant_roles(command);
-        return;
-    }
     if (kind != OBJECT_TABLE && kind != OBJECT_SEQUENCE && kind != OBJECT_SCHEMA &&
         kind != OBJECT_DATABASE)
         raise_unsupported(0, "a privilege on a %s", object_kind_name(kind));
@@ -246,9 +249,51 @@ void command_grant(Command *command) {
         request.grantees[i] =
             role->kind == ROLE_PUBLIC ? GRANTEE_PUBLIC : resolve_role(session, role)->object.oid;
     }
+    return request;
+}
+
+void command_grant(Command *command) {
+    const GrantSyntax *syntax = command->statement->grant;
+    if (syntax->kind == OBJECT_ROLE) {
+        command_grant_roles(command);
+        return;
+    }
+    Request request = read_request(command);
     for (int i = 0; i < syntax->objects.count; i++)
         lock_and_change(&request,
                         find_named(&request, ((const ObjectName *)syntax->objects.items[i])->name));
     for (int i = 0; i < syntax->schemas.count; i++)
         change_contents(&request, ((const Identifier *)syntax->schemas.items[i])->name);
+}
+
+static void change_defaults(Command *command, const Request *request, Oid role, Oid schema) {
+    const GrantSyntax *syntax = request->syntax;
+    ObjectClass class = syntax->kind == OBJECT_TABLE      ? CLASS_TABLE
+                        : syntax->kind == OBJECT_SEQUENCE ? CLASS_SEQUENCE
+                                                          : CLASS_SCHEMA;
+    require_applicable(request->privileges, class_privileges(class), "relation");
+    if (schema && class == CLASS_SCHEMA)
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION,
+                    "cannot use IN SCHEMA clause when using GRANT/REVOKE ON SCHEMAS");
+    for (int i = 0; i < syntax->grantees.count; i++) {
+        Grant grant = {request->grantees[i], role,
+                       request->privileges ? request->privileges : class_privileges(class)};
+        default_acl_change(command, schema, class, with_options(syntax, grant), syntax->is_revoke);
+    }
+}
+
+void command_default_privileges(Command *command) {
+    Session *session = command->session;
+    Request request = read_request(command);
+    List owners = request.syntax->owners, schemas = request.syntax->schemas;
+    for (int i = 0; i < MAXIMUM(owners.count, 1); i++) {
+        Oid role =
+            owners.count ? resolve_new_owner(session, owners.items[i]) : session->current_role;
+        if (!schemas.count)
+            change_defaults(command, &request, role, 0);
+        for (int j = 0; j < schemas.count; j++)
+            change_defaults(
+                command, &request, role,
+                find_schema(session, ((const Identifier *)schemas.items[j])->name)->oid);
+    }
 }

@@ -5,6 +5,7 @@
 #include "executor/access.h"
 #include "executor/command/drop.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/object/grant.h"
 
 static bool names_role(const Object *object, Oid role) {
@@ -28,24 +29,59 @@ static List objects_naming(const CatalogView *view, Arena *arena, Oid role, Obje
     return found;
 }
 
+static const char *describe_default(Session *session, Arena *arena, const Schema *keeper,
+                                    const DefaultAcl *entry) {
+    bool is_general = keeper->object.oid == SCHEMA_PG_CATALOG;
+    const char *role = role_name(session, entry->role); /* Another database may be ahead of us. */
+    return arena_format(arena, "default privileges on new %ss belonging to role %s%s%s",
+                        entry->class == CLASS_TABLE ? "relation" : class_name(entry->class),
+                        role ? role : "", is_general ? "" : " in schema ",
+                        is_general ? "" : keeper->object.name);
+}
+
+/* A line for each thing in the view's database, and from the class `first` on, that names it. */
+static List describe_uses(Command *command, const CatalogView *view, Oid role, ObjectClass first) {
+    Session *session = command->session;
+    Arena *arena = command->arena;
+    List lines = {0}, objects = objects_naming(view, arena, role, first, false);
+    for (int i = 0; i < objects.count; i++) {
+        const Object *object = objects.items[i];
+        const char *name =
+            view == session->catalog ? object_describe(session, arena, object, 0) : object->name;
+        list_append(arena, &lines,
+                    arena_format(arena, "%s %s",
+                                 object->owner == role ? "owner of" : "privileges for", name));
+    }
+    List schemas = catalog_list(view, arena, CLASS_SCHEMA);
+    for (int i = 0; i < schemas.count; i++) {
+        const Schema *keeper = schemas.items[i];
+        for (int j = 0; j < keeper->default_acl_count; j++) {
+            const DefaultAcl *entry = &keeper->default_acls[j];
+            if (default_acl_names_role(entry, role))
+                list_append(arena, &lines,
+                            arena_format(arena, "%s %s",
+                                         entry->role == role ? "owner of" : "privileges for",
+                                         describe_default(session, arena, keeper, entry)));
+        }
+    }
+    return lines;
+}
+
 void require_role_unused(Command *command, const Role *role) {
     Session *session = command->session;
     Arena *arena = command->arena;
     Oid oid = role->object.oid;
     Buffer lines = {arena};
-    List objects = objects_naming(session->catalog, arena, oid, CLASS_DATABASE, false);
-    for (int i = 0; i < objects.count; i++) {
-        const Object *object = objects.items[i];
-        buffer_format(&lines, "\n%s %s", object->owner == oid ? "owner of" : "privileges for",
-                      object_describe(session, arena, object, 0));
-    }
+    List uses = describe_uses(command, session->catalog, oid, CLASS_DATABASE);
+    for (int i = 0; i < uses.count; i++)
+        buffer_format(&lines, "\n%s", (const char *)uses.items[i]);
     List databases = catalog_list(session->catalog, arena, CLASS_DATABASE);
     for (int i = 0; i < databases.count; i++) {
         const Database *database = databases.items[i];
         if (database->object.oid == session->database)
             continue;
         const CatalogView *view = catalog_view_open_in(arena, database);
-        int count = objects_naming(view, arena, oid, CLASS_SCHEMA, false).count;
+        int count = describe_uses(command, view, oid, CLASS_SCHEMA).count;
         if (count)
             buffer_format(&lines, "\n%d object%s in database %s", count, count == 1 ? "" : "s",
                           database->object.name);
@@ -104,6 +140,7 @@ void command_drop_owned(Command *command) {
     for (int i = 0; i < syntax->roles.count; i++) {
         Oid role = resolve_acted_role(session, syntax->roles.items[i], "drop");
         require_not_first_superuser(session, role, "drop");
+        default_acl_forget_role(command, role);
         strip_role(command, role, &doomed);
     }
     drop_objects(session, command->arena, doomed, syntax->cascade ? DROP_CASCADE : DROP_RESTRICT);

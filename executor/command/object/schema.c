@@ -4,6 +4,7 @@
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/stored_text.h"
 #include "executor/names.h"
@@ -96,8 +97,9 @@ void command_create_schema(Command *command) {
                     "schema \"%s\" already exists, skipping", name);
         return;
     }
-    const Object *schema =
-        catalog_put(session->catalog, object_new(command->arena, CLASS_SCHEMA, 0, name, owner));
+    Object *draft = object_new(command->arena, CLASS_SCHEMA, 0, name, owner);
+    default_acl_apply(session, draft);
+    const Object *schema = catalog_put(session->catalog, draft);
     if (definition->statements.count)
         create_elements(command, schema, definition->statements);
 }

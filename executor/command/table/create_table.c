@@ -1,6 +1,7 @@
 /* executor/command/table/create_table.c: CREATE TABLE and CREATE TABLE AS. */
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/session_commands.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/commands.h"
@@ -28,6 +29,7 @@ static Table *begin_table(Command *command, const TableDefinition *definition) {
                     "ON COMMIT can only be used on temporary tables");
     Table *draft = object_new(command->arena, CLASS_TABLE, schema->object.oid,
                               definition->name.name, session->current_role);
+    default_acl_apply(session, &draft->object);
     draft->is_temporary = schema->is_temporary;
     draft->is_unlogged = definition->persistence == PERSIST_UNLOGGED;
     draft->on_commit = on_commit[definition->on_commit];

@@ -1,6 +1,7 @@
 /* executor/command/table/view.c: CREATE [OR REPLACE] VIEW. */
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/commands.h"
 #include "executor/command/table/options.h"
@@ -84,7 +85,9 @@ static View *draft_view(Command *command, const TableDefinition *definition, Oid
         }
     }
     claim_relation_name(session, CLASS_VIEW, schema, name, false);
-    return object_new(command->arena, CLASS_VIEW, schema, name, session->current_role);
+    View *draft = object_new(command->arena, CLASS_VIEW, schema, name, session->current_role);
+    default_acl_apply(session, &draft->object);
+    return draft;
 }
 
 void command_create_view(Command *command) {

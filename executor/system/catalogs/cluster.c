@@ -296,7 +296,32 @@ static void read_auth_members(Session *session, RowStore *rows) {
     }
 }
 
+static const SystemColumn default_acl_columns[] = {{"oid", TYPE_OID},
+                                                   {"defaclrole", TYPE_OID},
+                                                   {"defaclnamespace", TYPE_OID},
+                                                   {"defaclobjtype", TYPE_CHAR},
+                                                   {"defaclacl", TYPE_ACLITEM_ARRAY},
+                                                   {0}};
+
+static void read_default_acl(Session *session, RowStore *rows) {
+    static const char letters[CLASS_COUNT] = {
+        [CLASS_SCHEMA] = 'n', [CLASS_TABLE] = 'r', [CLASS_SEQUENCE] = 'S'};
+    List schemas = catalog_list(session->catalog, rows->arena, CLASS_SCHEMA);
+    for (int i = 0; i < schemas.count; i++) {
+        const Schema *keeper = schemas.items[i];
+        Oid schema = keeper->object.oid == SCHEMA_PG_CATALOG ? 0 : keeper->object.oid;
+        for (int j = 0; j < keeper->default_acl_count; j++) {
+            const DefaultAcl *entry = &keeper->default_acls[j];
+            row_store_append(
+                rows, (Value[]){value_integer(entry->oid), value_integer(entry->role),
+                                value_integer(schema), value_integer(letters[entry->class]),
+                                acl_value(session, rows->arena, &(Object){.acl = entry->acl})});
+        }
+    }
+}
+
 const SystemRelation cluster_relations[] = {
+    {826, SCHEMA_PG_CATALOG, "pg_default_acl", default_acl_columns, read_default_acl},
     {2615, SCHEMA_PG_CATALOG, "pg_namespace", namespace_columns, read_namespace},
     {3394, SCHEMA_PG_CATALOG, "pg_init_privs", init_privs_columns, read_init_privs},
     {1262, SCHEMA_PG_CATALOG, "pg_database", database_columns, read_database},

@@ -27,13 +27,6 @@ static const SystemColumn conversion_columns[] = {
     {"conowner", TYPE_OID},    {"conforencoding", TYPE_INT4}, {"contoencoding", TYPE_INT4},
     {"conproc", TYPE_REGPROC}, {"condefault", TYPE_BOOL},     {0}};
 
-static const SystemColumn default_acl_columns[] = {{"oid", TYPE_OID},
-                                                   {"defaclrole", TYPE_OID},
-                                                   {"defaclnamespace", TYPE_OID},
-                                                   {"defaclobjtype", TYPE_CHAR},
-                                                   {"defaclacl", TYPE_ACLITEM_ARRAY},
-                                                   {0}};
-
 static const SystemColumn event_trigger_columns[] = {{"oid", TYPE_OID},
                                                      {"evtname", TYPE_NAME},
                                                      {"evtevent", TYPE_NAME},
@@ -311,7 +304,6 @@ const SystemRelation empty_relations[] = {
     {2602, SCHEMA_PG_CATALOG, "pg_amop", amop_columns, read_no_rows},
     {2603, SCHEMA_PG_CATALOG, "pg_amproc", amproc_columns, read_no_rows},
     {2607, SCHEMA_PG_CATALOG, "pg_conversion", conversion_columns, read_no_rows},
-    {826, SCHEMA_PG_CATALOG, "pg_default_acl", default_acl_columns, read_no_rows},
     {3466, SCHEMA_PG_CATALOG, "pg_event_trigger", event_trigger_columns, read_no_rows},
     {3079, SCHEMA_PG_CATALOG, "pg_extension", extension_columns, read_no_rows},
     {12081, SCHEMA_PG_CATALOG, "pg_available_extensions", available_extensions_columns,
