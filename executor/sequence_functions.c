@@ -102,9 +102,13 @@ static int64_t advance(Session *session, const Sequence *sequence) {
     return use->current;
 }
 
-int64_t sequence_next_value(Session *session, Oid sequence) {
-    return advance(session, open_sequence(session, sequence));
+static Value next_identity(const Call *call) {
+    Session *session = call->environment->session;
+    return value_integer(advance(session, open_sequence(session, (Oid)call->arguments[0].integer)));
 }
+
+const Builtin identity_nextval = {0,        "nextval", {TYPE_REGCLASS}, TYPE_INT8,
+                                  VOLATILE, STRICT,    next_identity};
 
 static Value nextval(const Call *call) {
     Session *session = call->environment->session;

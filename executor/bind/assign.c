@@ -1,5 +1,6 @@
 /* Giving columns their values: SET, an INSERT's source, and defaults. */
 #include "executor/bind/binder.h"
+#include "executor/sequence_functions.h"
 
 int find_target_column(const Table *table, const ColumnTarget *target) {
     for (int i = 0; i < table->column_count; i++)
@@ -30,7 +31,7 @@ Expression *column_default(Binder *binder, const Table *table, int index) {
     if (column->identity) {
         Expression *sequence = expression_constant(binder->arena, &type_regclass,
                                                    value_integer(column->identity_sequence));
-        value = make_builtin_call(binder, "nextval", list_of(binder->arena, sequence));
+        value = make_call_of(binder, &identity_nextval, list_of(binder->arena, sequence));
     } else if (text) {
         value = bind_stored_text(binder, text, CLAUSE_DEFAULT, NULL);
     } else {

@@ -169,6 +169,8 @@ Expression *bind_between(Binder *binder, const Syntax *syntax);
 Expression *bind_call(Binder *binder, const Syntax *node);
 Expression *bind_sql_value(Binder *binder, const Syntax *syntax);
 Expression *make_resolved_call(Binder *binder, Resolution resolution, List arguments, int position);
+/* It need not be registered, and the arguments must fit it. */
+Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments);
 Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
 
 /* aggregate.c */

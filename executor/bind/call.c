@@ -93,6 +93,12 @@ static _Noreturn void raise_unresolved(Binder *binder, QualifiedName name, List 
         .position = name.position});
 }
 
+Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments) {
+    Resolution resolution = resolve_among(binder, list_of(binder->arena, builtin), arguments);
+    assert(resolution.status == RESOLVED);
+    return make_resolved_call(binder, resolution, arguments, 0);
+}
+
 Expression *make_builtin_call(Binder *binder, const char *name, List arguments) {
     Resolution resolution = resolve_among(binder, builtins_named(name), arguments);
     if (resolution.status != RESOLVED)

@@ -72,6 +72,16 @@ SET ROLE priv_ann;
 EXECUTE reading;
 RESET ROLE;
 
+-- An identity column, unlike a serial one, needs no right to its sequence.
+CREATE TABLE numbered (id int GENERATED ALWAYS AS IDENTITY);
+GRANT INSERT, UPDATE ON numbered TO PUBLIC;
+SET ROLE priv_ann;
+INSERT INTO numbered DEFAULT VALUES;
+UPDATE numbered SET id = DEFAULT;
+SELECT nextval('numbered_id_seq');
+RESET ROLE;
+DROP TABLE numbered;
+
 -- Membership.
 REVOKE priv_team FROM priv_ann;
 GRANT priv_aloof TO priv_team;
