@@ -17,3 +17,10 @@ SELECT relid::regclass, schemaname, relname FROM pg_statio_user_tables;
 SELECT relname FROM pg_statio_all_tables WHERE schemaname = 'public';
 SELECT relid::regclass, indexrelid::regclass, schemaname, relname, indexrelname
 FROM pg_stat_user_indexes ORDER BY indexrelname;
+
+-- A signature that is built as an array matches the catalog's, also in a hashed join.
+SELECT proname FROM pg_proc
+WHERE proname = 'lower' AND proargtypes = ARRAY['text'::regtype]::oidvector;
+SELECT proname FROM pg_proc JOIN pg_cast ON ARRAY[casttarget]::oidvector = proargtypes
+WHERE proname = 'lower' AND castsource = 'varchar'::regtype;
+SELECT count(DISTINCT v) FROM (VALUES (ARRAY[25, 23]::oidvector), ('25 23'), ('25')) vectors (v);

@@ -75,10 +75,18 @@ static int shape_numbers(const ArrayShape *shape, int32_t numbers[SHAPE_MAX_NUMB
     return 1 + 2 * count;
 }
 
+/* An oidvector counts from 0, or from 1 if ARRAY[...] made it, and the two are equal. */
+static Array open_for_ordering(const Type *type, Value value) {
+    Array array = array_open(value);
+    if (type_base(type) == &type_oidvector)
+        array.shape.lower_bounds[0] = 0;
+    return array;
+}
+
 static int array_compare(const Type *type, Value left_value, Value right_value) {
     stack_check();
     const Type *element_type = type_base(type)->element;
-    Array left = array_open(left_value), right = array_open(right_value);
+    Array left = open_for_ordering(type, left_value), right = open_for_ordering(type, right_value);
     for (int i = 0; i < left.count && i < right.count; i++) {
         int order = member_compare(element_type, array_element(&left, i), array_element(&right, i));
         if (order)
@@ -98,7 +106,7 @@ static int array_compare(const Type *type, Value left_value, Value right_value) 
 static void array_append_key(const Type *type, Value value, Buffer *out) {
     stack_check();
     const Type *element_type = type_base(type)->element;
-    Array array = array_open(value);
+    Array array = open_for_ordering(type, value);
     for (int i = 0; i < array.count; i++)
         member_append_key(element_type, array_element(&array, i), out);
     members_end_key(out);
