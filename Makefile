@@ -36,7 +36,7 @@ LANGUAGE := -std=c17 -D_GNU_SOURCE -DWEFT_VERSION='"$(VERSION)"' -I.
 ALL_CFLAGS = $(LANGUAGE) -pthread $(WARNINGS) $(SANITIZER_FLAGS) $(CPPFLAGS) $(CFLAGS)
 # Expanded late, because libpq may only just have been installed.
 LIBPQ_CFLAGS = $(addprefix -isystem ,$(shell pg_config --includedir))
-SERVER_LIBRARIES := -lssl -lcrypto -lgmp -lpcre2-8 -lz -lm
+SERVER_LIBRARIES := -lssl -lcrypto -lcrypt -lgmp -lpcre2-8 -lz -lm
 CLIENT_LIBRARIES := -lpq -lreadline -lcrypto -lm
 
 LAYERS := server executor parser catalog cc storage types base

@@ -14,13 +14,26 @@ static const Schema builtin_schemas[] = {
     {{CLASS_SCHEMA, SCHEMA_WEFT, 0, "weft", ROLE_FIRST_SUPERUSER}},
 };
 
+static const Extension plpgsql = {{.class = CLASS_EXTENSION,
+                                   .oid = 13002,
+                                   .parent = SCHEMA_PG_CATALOG,
+                                   .name = "plpgsql",
+                                   .owner = ROLE_FIRST_SUPERUSER,
+                                   .comment = "PL/pgSQL procedural language"},
+                                  "1.0"};
+
+static Tree *add_builtin(Tree *tree, const Object *draft) {
+    const Object *object = object_store(draft, NULL, NULL, 0);
+    tree = tree_set(tree, object->oid, object);
+    object_release(object);
+    return tree;
+}
+
 Catalog *catalog_create(void) {
     Tree *tree = NULL;
-    for (size_t i = 0; i < COUNT_OF(builtin_schemas); i++) {
-        const Object *schema = object_store(&builtin_schemas[i].object, NULL, NULL, 0);
-        tree = tree_set(tree, schema->oid, schema);
-        object_release(schema);
-    }
+    for (size_t i = 0; i < COUNT_OF(builtin_schemas); i++)
+        tree = add_builtin(tree, &builtin_schemas[i].object);
+    tree = add_builtin(tree, &plpgsql.object);
     Catalog *catalog = memory_allocate_critical(sizeof *catalog);
     atomic_init(&catalog->committed, tree);
     return catalog_retain(catalog);
@@ -203,6 +216,10 @@ const Object *catalog_find(const CatalogView *view, Oid oid) {
 const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid parent,
                                  const char *name) {
     return tree_find_named(view->layers[layer_of(class)].tree, class, parent, name);
+}
+
+List catalog_routines_named(const CatalogView *view, Arena *arena, const char *name) {
+    return tree_routines_named(view->layers[LAYER_DATABASE].tree, arena, name);
 }
 
 const Type *catalog_find_type(const CatalogView *view, Oid oid) {

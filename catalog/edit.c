@@ -48,7 +48,7 @@ static void require_free_name(CatalogView *view, const Object *draft) {
         [CLASS_SCHEMA] = SQLSTATE_DUPLICATE_SCHEMA,
         [CLASS_TABLE] = SQLSTATE_DUPLICATE_TABLE,
     };
-    if (!catalog_reserve_name(view, draft->class, draft->parent, draft->name))
+    if (!catalog_reserve_name(view, draft->class, draft->parent, object_unique_name(draft)))
         return;
     const char *sqlstate = sqlstates[class_name_space(draft->class)];
     raise_error(sqlstate ? sqlstate : SQLSTATE_DUPLICATE_OBJECT, "%s \"%s\" already exists",
@@ -83,7 +83,8 @@ static void lock_what_is_needed(CatalogView *view, const Object *draft, const Ob
     for (int i = 0; i < draft->dependency_count; i++)
         if (!depends_on(old, draft->dependencies[i].object))
             keep_from_being_dropped(view, draft->dependencies[i].object);
-    if (!old || old->parent != draft->parent || strcmp(old->name, draft->name) != 0)
+    if (!old || old->parent != draft->parent ||
+        strcmp(object_unique_name(old), object_unique_name(draft)) != 0)
         require_free_name(view, draft);
 }
 

@@ -205,6 +205,38 @@ static const Field type_fields[] = {
     {0},
 };
 
+static const Field parameter_fields[] = {
+    STRING(1, RoutineParameter, name),
+    NUMBER(2, RoutineParameter, mode),
+    TYPE(3, RoutineParameter, type),
+    STRING(4, RoutineParameter, default_text),
+    {0},
+};
+
+static const Field routine_fields[] = {
+    STRING(1, Routine, signature),
+    NUMBER(2, Routine, language),
+    STRING(3, Routine, body),
+    ARRAY(4, Routine, parameters, parameter_count, parameter_fields),
+    TYPE(5, Routine, result),
+    NUMBER(6, Routine, result_relation),
+    NUMBER(7, Routine, volatility),
+    NUMBER(8, Routine, returns_set),
+    NUMBER(9, Routine, is_strict),
+    NUMBER(10, Routine, is_security_definer),
+    ARRAY(11, Routine, settings.items, settings.count, setting_fields),
+    NUMBER(12, Routine, is_leakproof),
+    NUMBER(13, Routine, parallel),
+    NUMBER(14, Routine, cost),
+    NUMBER(15, Routine, rows),
+    {0},
+};
+
+static const Field extension_fields[] = {
+    STRING(1, Extension, version),
+    {0},
+};
+
 const ClassLayout class_layouts[CLASS_COUNT] = {
     [CLASS_DATABASE] = {"database", sizeof(Database), database_fields},
     [CLASS_ROLE] = {"role", sizeof(Role), role_fields},
@@ -215,6 +247,8 @@ const ClassLayout class_layouts[CLASS_COUNT] = {
     [CLASS_SEQUENCE] = {"sequence", sizeof(Sequence), sequence_fields},
     [CLASS_CONSTRAINT] = {"constraint", sizeof(Constraint), constraint_fields},
     [CLASS_TYPE] = {"type", sizeof(UserType), type_fields},
+    [CLASS_ROUTINE] = {"function", sizeof(Routine), routine_fields},
+    [CLASS_EXTENSION] = {"extension", sizeof(Extension), extension_fields},
 };
 
 const char *class_name(ObjectClass class) {

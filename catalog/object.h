@@ -17,6 +17,8 @@ typedef enum ObjectClass {
     CLASS_SEQUENCE,
     CLASS_CONSTRAINT,
     CLASS_TYPE,
+    CLASS_ROUTINE,
+    CLASS_EXTENSION,
     CLASS_COUNT,
 } ObjectClass;
 
@@ -25,6 +27,7 @@ typedef enum DependencyKind {
     DEPENDS_NORMALLY = 'n',      /* Dropping the other needs CASCADE. */
     DEPENDS_AUTOMATICALLY = 'a', /* It goes silently with the other. */
     DEPENDS_INTERNALLY = 'i',    /* It is part of the other, and cannot be dropped alone. */
+    DEPENDS_AS_MEMBER = 'e',     /* How pg_depend shows an internal one on an extension. */
 } DependencyKind;
 
 typedef struct Dependency {
@@ -271,6 +274,46 @@ typedef struct UserType {
     int column_count; /* A composite's. */
     Column *columns;
 } UserType;
+
+typedef struct RoutineParameter {
+    const char *name; /* May be NULL. */
+    char mode;        /* The letter of pg_proc.proargmodes. */
+    const Type *type;
+    const char *default_text;
+} RoutineParameter;
+
+/* The numbers are those of pg_language. A native routine is an extension's, and is compiled in. */
+typedef enum RoutineLanguage { LANGUAGE_NATIVE = 13, LANGUAGE_SQL = 14 } RoutineLanguage;
+
+enum { ROUTINE_DEFAULT_COST = 100, ROUTINE_DEFAULT_ROWS = 1000 };
+
+typedef struct Routine {
+    Object object;
+    const char *signature; /* Its name with its input types, which is unique in its schema. */
+    RoutineLanguage language;
+    const char *body;
+    int parameter_count;
+    RoutineParameter *parameters;
+    const Type *result;
+    Oid result_relation; /* If the result is a record with the columns of a table or view. */
+    Volatility volatility;
+    bool returns_set, is_strict, is_security_definer;
+    StoredSettings settings;
+    bool is_leakproof; /* This and the rest are hints, which change no result. */
+    char parallel;
+    double cost, rows;
+} Routine;
+
+/* Its functions depend on it internally. Its name is unique in the database. */
+typedef struct Extension {
+    Object object;
+    const char *version;
+} Extension;
+
+/* What no other object of its class has under the same parent. */
+static inline const char *object_unique_name(const Object *object) {
+    return object->class == CLASS_ROUTINE ? ((const Routine *)object)->signature : object->name;
+}
 
 static inline bool class_is_relation(ObjectClass class) {
     return class >= CLASS_TABLE && class <= CLASS_SEQUENCE;

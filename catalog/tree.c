@@ -30,9 +30,8 @@ static TreeKey name_key(ObjectClass class, Oid parent, const char *name) {
     return (TreeKey){group_of(BY_NAME, parent, class_name_space(class)), .name = name};
 }
 
-static uint64_t namesakes_of(const char *constraint) {
-    return group_of(BY_NAME_HASH, (Oid)hash_bytes(constraint, strlen(constraint)),
-                    CLASS_CONSTRAINT);
+static uint64_t namesakes_of(ObjectClass class, const char *name) {
+    return group_of(BY_NAME_HASH, (Oid)hash_bytes(name, strlen(name)), class);
 }
 
 static int compare(const TreeKey *left, const TreeKey *right) {
@@ -149,13 +148,13 @@ static Tree *set_all_keys(Tree *tree, const Object *object, bool is_present) {
         {group_of(BY_OID, 0, 0), object->oid},
         {group_of(BY_CLASS, 0, class), object->oid},
         {group_of(BY_DEPENDENCY, object->parent, class), object->oid},
-        name_key(class, object->parent, object->name),
+        name_key(class, object->parent, object_unique_name(object)),
     };
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         tree = set_key(tree, keys[i], object, is_present);
-    if (class == CLASS_CONSTRAINT)
-        tree =
-            set_key(tree, (TreeKey){namesakes_of(object->name), object->oid}, object, is_present);
+    if (class == CLASS_CONSTRAINT || class == CLASS_ROUTINE)
+        tree = set_key(tree, (TreeKey){namesakes_of(class, object->name), object->oid}, object,
+                       is_present);
     for (int i = 0; i < object->dependency_count; i++) {
         TreeKey key = {group_of(BY_DEPENDENCY, object->dependencies[i].object, class), object->oid};
         tree = set_key(tree, key, object, is_present);
@@ -194,7 +193,7 @@ static bool has_namesake(const Tree *root, const Tree *node, uint64_t group, Oid
 }
 
 bool tree_has_constraint_named(const Tree *tree, Oid schema, const char *name) {
-    return has_namesake(tree, tree, namesakes_of(name), schema, name);
+    return has_namesake(tree, tree, namesakes_of(CLASS_CONSTRAINT, name), schema, name);
 }
 
 static void collect(const Tree *node, uint64_t group, Arena *arena, List *objects) {
@@ -206,6 +205,15 @@ static void collect(const Tree *node, uint64_t group, Arena *arena, List *object
         list_append(arena, objects, node->object);
     if (node->key.group <= group)
         collect(node->children[1], group, arena, objects);
+}
+
+List tree_routines_named(const Tree *tree, Arena *arena, const char *name) {
+    List routines = {0};
+    collect(tree, namesakes_of(CLASS_ROUTINE, name), arena, &routines);
+    for (int i = routines.count; i-- > 0;)
+        if (strcmp(((const Object *)routines.items[i])->name, name) != 0)
+            list_remove_at(&routines, i);
+    return routines;
 }
 
 List tree_list(const Tree *tree, Arena *arena, ObjectClass class) {

@@ -19,5 +19,6 @@ Tree *tree_set(Tree *tree, Oid oid, const Object *object);
 const Object *tree_find(const Tree *tree, Oid oid);
 const Object *tree_find_named(const Tree *tree, ObjectClass class, Oid parent, const char *name);
 bool tree_has_constraint_named(const Tree *tree, Oid schema, const char *name);
+List tree_routines_named(const Tree *tree, Arena *arena, const char *name);
 List tree_list(const Tree *tree, Arena *arena, ObjectClass class);
 List tree_dependents(const Tree *tree, Arena *arena, Oid oid, ObjectClass class);

@@ -5,6 +5,7 @@
 
 #include "catalog/edit.h"
 #include "executor/access.h"
+#include "executor/routine/function.h"
 #include "parser/parser.h"
 
 /* search_path, resolved. It is good while the three things that it came from stay the same. */
@@ -305,6 +306,14 @@ List names_find_functions(Session *session, Arena *arena, const char *schema, co
         Oid home = builtin->schema ? schema_named(session, builtin->schema) : SCHEMA_PG_CATALOG;
         if (is_among(schemas, count, home))
             list_append(arena, &found, builtin);
+    }
+    List routines = catalog_routines_named(session->catalog, arena, name);
+    for (int i = 0; routines.count && i < count; i++) {
+        if (!schema && schemas[i] == names_temporary_schema(session))
+            continue; /* Or anybody could stand in for what a SECURITY DEFINER function calls. */
+        for (int j = 0; j < routines.count; j++)
+            if (((const Object *)routines.items[j])->parent == schemas[i])
+                list_append(arena, &found, routine_as_builtin(session, arena, routines.items[j]));
     }
     return found;
 }

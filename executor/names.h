@@ -35,7 +35,8 @@ typedef struct ResolvedType {
 ResolvedType names_find_type(Session *session, const TypeName *name, bool missing_ok);
 const Type *names_type_by_oid(Session *session, Oid oid); /* Built in or not; NULL if none. */
 
-/* The Builtins that a function's or an operator's name may mean. */
+/* The Builtins that a function's or an operator's name may mean: those that are built in, and then
+ * the catalog's in the order of search_path. */
 List names_find_functions(Session *session, Arena *arena, const char *schema, const char *name);
 
 /* Changes whenever the same text might bind differently for a reason outside the catalog. */

@@ -7,6 +7,12 @@
 #include "executor/session_state.h"
 #include "parser/statement_syntax.h"
 
+/* What a function's body calls its parameters, where no column has the name. */
+typedef struct NamedParameters {
+    const char *function;
+    const char *const *names; /* For each parameter; NULL if it has none. */
+} NamedParameters;
+
 typedef struct ProgramRequest {
     const Statement *statement;
     /* A NULL type is inferred, and the program has the answer. If may_add_parameters, a $n past the
@@ -18,6 +24,7 @@ typedef struct ProgramRequest {
     bool is_sensitive;    /* and for cursor stability too. */
     bool binds_only;      /* Not planned, and left as it was written: for views and their text. */
     bool needs_no_rights; /* With binds_only: it is the catalog's own text, bound to be printed. */
+    const NamedParameters *parameter_names;
 } ProgramRequest;
 
 typedef struct TableLock {
@@ -66,6 +73,8 @@ typedef struct ExecutionOptions {
     bool reads_current_state;
     bool leaves_events; /* The statement that is already running or firing events fires these. */
     struct Measures *measures; /* For EXPLAIN ANALYZE. */
+    /* An enclosing execution's, to read with instead of a new one. The program must not write. */
+    const struct Snapshot *snapshot;
 } ExecutionOptions;
 
 /* One run. It lives in the arena, whose reset also gives up its snapshot and its cursor's lock; so

@@ -18,6 +18,9 @@ typedef struct Call {
      * compiled pattern. *cache starts as NULL, and what it points to goes in cache_arena. */
     void **cache;
     Arena *cache_arena;
+    /* For a function of the catalog's, which the executor alone calls. */
+    const struct Builtin *builtin;
+    const struct Execution *caller;
 } Call;
 
 typedef Value (*BuiltinFunction)(const Call *);
@@ -88,6 +91,19 @@ static inline Comparison comparison_mirrored(Comparison comparison) {
                                            : COMPARE_LESS + COMPARE_GREATER - comparison;
 }
 
+/* What a function of the catalog's has beyond a built-in one. Its types may be the user's. */
+typedef struct UserFunction {
+    const struct Routine *routine;
+    Oid schema;
+    int argument_count;
+    const Type *const *argument_types;
+    const Type *result_type;
+    const struct RecordFields *result_fields; /* Of a record, if they are declared. */
+    const char *result_name;                  /* Of its one OUT parameter. */
+    const char *const
+        *written_names; /* In a call that is left as written: each is NULL or named. */
+} UserFunction;
+
 /* An operator is a builtin whose name is its symbol. Optional arguments are rows of their own. */
 typedef struct Builtin {
     Oid oid; /* PostgreSQL's, from pg_proc or pg_operator. */
@@ -106,7 +122,12 @@ typedef struct Builtin {
     Comparison comparison;
     const char *schema;         /* NULL is pg_catalog. */
     const char *argument_names; /* Separated by commas, where callers use named arguments. */
+    const UserFunction *user;
 } Builtin;
+
+static inline Oid builtin_argument_oid(const Builtin *builtin, int index) {
+    return builtin->user ? builtin->user->argument_types[index]->oid : builtin->arguments[index];
+}
 
 typedef enum CastContext { CAST_IMPLICIT, CAST_ASSIGNMENT, CAST_EXPLICIT } CastContext;
 

@@ -200,6 +200,8 @@ List builtins_all(void) {
 }
 
 int builtin_argument_count(const Builtin *builtin) {
+    if (builtin->user)
+        return builtin->user->argument_count;
     int count = 0;
     while (count < BUILTIN_MAX_ARGUMENTS && builtin->arguments[count])
         count++;

@@ -176,6 +176,15 @@ static const Type *substitute(const Binding *binding, const Type *declared) {
     }
 }
 
+static const Type *declared_argument(const Builtin *builtin, int index) {
+    return builtin->user ? builtin->user->argument_types[index]
+                         : type_by_oid(builtin->arguments[index]);
+}
+
+static const Type *declared_result(const Builtin *builtin) {
+    return builtin->user ? builtin->user->result_type : type_by_oid(builtin->result);
+}
+
 static Resolution resolve_to(const Search *search, const Candidate *candidate) {
     Binding binding;
     bind_arguments(search, candidate, search->arguments, &binding);
@@ -189,8 +198,7 @@ static Resolution resolve_to(const Search *search, const Candidate *candidate) {
             types[i] = substitute(&binding, types[i]);
     }
     const Builtin *builtin = candidate->builtin;
-    return (Resolution){RESOLVED, builtin, types,
-                        substitute(&binding, type_by_oid(builtin->result))};
+    return (Resolution){RESOLVED, builtin, types, substitute(&binding, declared_result(builtin))};
 }
 
 /* Choosing among candidates */
@@ -202,11 +210,11 @@ static bool expand_parameters(const Builtin *builtin, int count, const Type **pa
     if (builtin->flags & VARIADIC ? count < declared : count != declared)
         return false;
     for (int i = 0; i < count; i++) {
-        parameters[i] = i < declared ? type_by_oid(builtin->arguments[i]) : parameters[i - 1];
+        parameters[i] = i < declared ? declared_argument(builtin, i) : parameters[i - 1];
         if (!parameters[i])
             return false;
     }
-    return type_by_oid(builtin->result) != NULL;
+    return declared_result(builtin) != NULL;
 }
 
 static const Type **allocate_types(Arena *arena, int count) {
@@ -365,7 +373,7 @@ Resolution resolve_call(Arena *arena, List candidates, const Type *const *argume
         types[0] = types[1] = type_base(types[types[0] == &type_unknown]);
 
     const Builtin *exact = find_exact(candidates, types, argument_count);
-    const Type *result_type = exact ? type_by_oid(exact->result) : NULL;
+    const Type *result_type = exact ? declared_result(exact) : NULL;
     if (result_type)
         return (Resolution){RESOLVED, exact, types, result_type};
     return resolve_by_search(arena, candidates, argument_types, argument_count);

@@ -5,8 +5,7 @@
 #include "types/registry.h"
 #include "types/support.h"
 #include "types/text/strings.h"
-
-enum { UUID_BYTES = 16 };
+#include "types/uuid.h"
 
 /* A hyphen may follow any group of four digits but the last, and braces may go round the whole. */
 static Value uuid_from_text(const Conversion *conversion, const char *text, size_t length) {
@@ -44,13 +43,17 @@ static void uuid_append_key(const Type *type UNUSED, Value uuid, Buffer *out) {
     buffer_append_value(out, uuid);
 }
 
-static Value gen_random_uuid(const Call *call) {
+Value uuid_of_version(uint8_t bytes[UUID_BYTES], int version) {
+    bytes[6] = (uint8_t)((bytes[6] & 0x0F) | version << 4);
+    bytes[8] = (bytes[8] & 0x3F) | 0x80;
+    return value_bytes(bytes, UUID_BYTES);
+}
+
+Value gen_random_uuid(const Call *call) {
     uint8_t *bytes = arena_allocate(call->arena, UUID_BYTES);
     if (RAND_bytes(bytes, UUID_BYTES) != 1)
         raise_error(SQLSTATE_INTERNAL_ERROR, "could not generate random values");
-    bytes[6] = (bytes[6] & 0x0F) | 0x40; /* Version 4. */
-    bytes[8] = (bytes[8] & 0x3F) | 0x80; /* The variant of RFC 4122. */
-    return value_bytes(bytes, UUID_BYTES);
+    return uuid_of_version(bytes, 4);
 }
 
 static const TypeMethods uuid_methods = {

@@ -69,6 +69,7 @@ typedef struct Binder {
     List open_views;                     /* Those whose queries are being bound. */
     const Type *value_type;              /* Of VALUE, in a domain's check, */
     Slot value_slot;                     /* and where it is. */
+    const NamedParameters *parameter_names;
 } Binder;
 
 static inline Slot binder_new_slots(Binder *binder, int count) {
@@ -172,6 +173,17 @@ Expression *make_resolved_call(Binder *binder, Resolution resolution, List argum
 /* It need not be registered, and the arguments must fit it. */
 Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments);
 Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
+
+/* user_call.c */
+bool has_user_function(List candidates);
+/* The candidates that fit the call, each as a function of the arguments in their written order. */
+List forms_for_call(Binder *binder, const CallSyntax *syntax, List candidates);
+bool form_has_rival(const Builtin *chosen, List forms); /* One that only defaults tell apart. */
+/* Turns the call of a form into one of the function as it was declared. */
+void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call);
+/* In a function's body: `parameter`, `function.parameter` or `parameter.field`; or else NULL. */
+Expression *bind_named_parameter(Binder *binder, const char *qualifier, const char *name,
+                                 int position);
 
 /* aggregate.c */
 Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,

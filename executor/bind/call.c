@@ -71,15 +71,21 @@ static Resolution resolve_variadic(Binder *binder, List candidates, List argumen
     return resolution;
 }
 
-static _Noreturn void raise_unresolved(Binder *binder, QualifiedName name, List arguments,
+static _Noreturn void raise_unresolved(Binder *binder, const CallSyntax *syntax, List arguments,
                                        ResolutionStatus status) {
+    QualifiedName name = syntax->name;
     refuse_if_omitted(name.name, name.position);
     Buffer signature = {.arena = binder->arena};
     buffer_format(&signature, "%s%s%s(", name.schema ? name.schema : "", name.schema ? "." : "",
                   name.name);
-    for (int i = 0; i < arguments.count; i++)
-        buffer_format(&signature, "%s%s", i ? ", " : "",
-                      describe_type(binder, ((const Expression *)arguments.items[i])->type));
+    for (int i = 0; i < arguments.count; i++) {
+        const Syntax *written = i < syntax->arguments.count ? syntax->arguments.items[i] : NULL;
+        buffer_append_string(&signature, i ? ", " : "");
+        if (written && written->kind == SYNTAX_NAMED_ARGUMENT)
+            buffer_format(&signature, "%s => ", written->named.name);
+        buffer_append_string(&signature,
+                             describe_type(binder, ((const Expression *)arguments.items[i])->type));
+    }
     bool is_missing = status == NO_CANDIDATE;
     error_raise(&(Error){
         .sqlstate = is_missing ? SQLSTATE_UNDEFINED_FUNCTION : SQLSTATE_AMBIGUOUS_FUNCTION,
@@ -102,7 +108,7 @@ Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments)
 Expression *make_builtin_call(Binder *binder, const char *name, List arguments) {
     Resolution resolution = resolve_among(binder, builtins_named(name), arguments);
     if (resolution.status != RESOLVED)
-        raise_unresolved(binder, (QualifiedName){.name = name}, arguments, resolution.status);
+        raise_unresolved(binder, &(CallSyntax){.name.name = name}, arguments, resolution.status);
     return make_resolved_call(binder, resolution, arguments, 0);
 }
 
@@ -144,7 +150,9 @@ static List bind_arguments(Binder *binder, const CallSyntax *syntax, List candid
     List arguments = {0};
     for (int i = 0; i < syntax->arguments.count; i++) {
         const Syntax *argument = syntax->arguments.items[i];
-        if (argument->kind == SYNTAX_NAMED_ARGUMENT)
+        if (argument->kind == SYNTAX_NAMED_ARGUMENT && has_user_function(candidates))
+            list_append(binder->arena, &arguments, bind_expression(binder, argument->named.value));
+        else if (argument->kind == SYNTAX_NAMED_ARGUMENT)
             place_named_argument(binder, argument, candidates, &arguments);
         else
             list_append(binder->arena, &arguments, bind_expression(binder, argument));
@@ -189,20 +197,30 @@ static void finish_set_call(Binder *binder, Expression *call) {
     call->slot = binder_new_slots(binder, 1);
 }
 
+static Resolution resolve_written(Binder *binder, const CallSyntax *syntax, List candidates,
+                                  List arguments) {
+    if (!has_user_function(candidates))
+        return (syntax->variadic ? resolve_variadic : resolve_among)(binder, candidates, arguments);
+    List forms = forms_for_call(binder, syntax, candidates);
+    Resolution resolution = resolve_among(binder, forms, arguments);
+    if (resolution.status == RESOLVED && form_has_rival(resolution.builtin, forms))
+        resolution.status = AMBIGUOUS_CANDIDATES;
+    return resolution;
+}
+
 Expression *bind_call(Binder *binder, const Syntax *node) {
     const CallSyntax *syntax = node->call;
     QualifiedName name = syntax->name;
     int earlier_column_uses = binder->column_uses;
     List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
     List arguments = bind_arguments(binder, syntax, candidates);
-    Resolution resolution = syntax->variadic ? resolve_variadic(binder, candidates, arguments)
-                                             : resolve_among(binder, candidates, arguments);
+    Resolution resolution = resolve_written(binder, syntax, candidates, arguments);
     if (resolution.status == RESOLVED && !fits_within_group(syntax, resolution.builtin))
         resolution.status = NO_CANDIDATE;
     if (resolution.status != RESOLVED) {
         Expression *cast = try_as_cast(binder, name, arguments);
         if (!cast)
-            raise_unresolved(binder, name, arguments, resolution.status);
+            raise_unresolved(binder, syntax, arguments, resolution.status);
         return cast;
     }
     Expression *call = make_resolved_call(binder, resolution, arguments, node->position);
@@ -214,6 +232,8 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
     refuse_aggregate_syntax(syntax);
     call->is_sql_syntax = syntax->is_sql_syntax;
     call->is_variadic = syntax->variadic && call->builtin->flags & VARIADIC;
+    if (call->builtin->user)
+        finish_user_call(binder, syntax, call);
     if (call->kind == EXPRESSION_SET_CALL)
         finish_set_call(binder, call);
     return call;

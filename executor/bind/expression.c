@@ -119,11 +119,16 @@ static bool details_equal(const Expression *left, const Expression *right) {
     }
 }
 
+/* Each call of one of the catalog's functions has a Builtin of its own. */
+static bool is_same_function(const Builtin *left, const Builtin *right) {
+    return left == right || (left && right && left->user && left->oid == right->oid);
+}
+
 bool expression_equals(const Expression *left, const Expression *right) {
     stack_check();
     if (left->kind != right->kind || left->type != right->type || left->typmod != right->typmod ||
-        left->builtin != right->builtin || left->argument_count != right->argument_count ||
-        !details_equal(left, right))
+        !is_same_function(left->builtin, right->builtin) ||
+        left->argument_count != right->argument_count || !details_equal(left, right))
         return false;
     for (int i = 0; i < left->argument_count; i++)
         if (!expression_equals(left->arguments[i], right->arguments[i]))

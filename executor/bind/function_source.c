@@ -50,6 +50,8 @@ static void add_function(Binder *binder, Source *source, Outputs *outputs, const
         raise_error_at(call->position, SQLSTATE_SYNTAX_ERROR,
                        "a column definition list is required for functions returning \"record\"");
     const SetColumn *named = call->kind == EXPRESSION_SET_CALL ? call->builtin->set->columns : NULL;
+    if (call->builtin && call->builtin->user && call->builtin->user->result_name)
+        column_name = call->builtin->user->result_name;
     if (!fields)
         add_output(binder, outputs,
                    named         ? named->name

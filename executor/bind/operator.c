@@ -12,6 +12,8 @@ static Resolution resolve_operator(Binder *binder, OperatorName name, const Type
     const Type *types[] = {left, right};
     List candidates =
         names_find_functions(binder->session, binder->arena, name.schema, name.symbol);
+    while (has_user_function(candidates)) /* A function with such a name is still no operator. */
+        candidates.count--;
     Resolution resolution = resolve_call(binder->arena, candidates, types + !left, 2 - !left, true);
     if (resolution.status == RESOLVED)
         return resolution;

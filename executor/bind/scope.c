@@ -313,6 +313,9 @@ static Expression *bind_bare_name(Binder *binder, const char *name, int position
             return column;
     }
     const Range *range = find_range(binder, NULL, name, position);
+    Expression *parameter = range ? NULL : bind_named_parameter(binder, NULL, name, position);
+    if (parameter)
+        return parameter;
     if (!range)
         raise_error_at(position, SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", name);
     return whole_row(binder, range, position);
@@ -328,6 +331,11 @@ Expression *bind_column(Binder *binder, const Syntax *syntax) {
         raise_error_at(position, SQLSTATE_SYNTAX_ERROR, "syntax error at or near \"*\"");
     if (!syntax->column.table)
         return bind_bare_name(binder, name, position);
+    if (binder->parameter_names && !find_range(binder, NULL, syntax->column.table, position)) {
+        Expression *parameter = bind_named_parameter(binder, syntax->column.table, name, position);
+        if (parameter)
+            return parameter;
+    }
     const Range *range = require_range(binder, syntax);
     if (!name)
         return whole_row(binder, range, position);

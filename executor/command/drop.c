@@ -11,6 +11,7 @@
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
 #include "executor/print/print.h"
+#include "executor/routine/describe.h"
 #include "types/builtin_types.h"
 
 typedef enum Part { PART_WHOLE, PART_COLUMN, PART_DEFAULT } Part;
@@ -45,6 +46,8 @@ const char *object_describe(Session *session, Arena *arena, const Object *object
     else if (object->class == CLASS_TYPE)
         name = print_type(session, arena, ((const UserType *)object)->type, NO_TYPMOD,
                           (PrintOptions){0});
+    else if (object->class == CLASS_ROUTINE)
+        name = routine_describe(session, arena, (const Routine *)object);
     const char *whole = arena_format(arena, "%s %s", class_name(object->class), name);
     const Object *parent = catalog_find(session->catalog, object->parent);
     if (object->class == CLASS_CONSTRAINT && parent && parent->class == CLASS_TABLE)

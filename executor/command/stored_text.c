@@ -47,6 +47,14 @@ static void add_index_places(Arena *arena, List *places, Index *index, const Tab
               (FormulaRequest){.clause = CLAUSE_INDEX_PREDICATE, .table = table});
 }
 
+static void add_parameter_places(Arena *arena, List *places, Routine *routine) {
+    for (int i = 0; i < routine->parameter_count; i++)
+        add_place(arena, places, &routine->parameters[i].default_text,
+                  (FormulaRequest){.clause = CLAUSE_DEFAULT,
+                                   .type = routine->parameters[i].type,
+                                   .typmod = NO_TYPMOD});
+}
+
 /* The table or domain that an index or a constraint belongs to. Any other is its own. */
 static const Object *whole_of(Session *session, const Object *object) {
     Oid oid = object->class == CLASS_INDEX        ? ((const Index *)object)->table
@@ -71,6 +79,8 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
                   domain
                       ? (FormulaRequest){.clause = CLAUSE_DOMAIN_CHECK, .value_type = domain->base}
                       : (FormulaRequest){.clause = CLAUSE_CHECK, .table = (const Table *)whole});
+    else if (draft->class == CLASS_ROUTINE)
+        add_parameter_places(arena, &places, (Routine *)draft);
     else if (domain)
         add_place(arena, &places, &((UserType *)draft)->default_text,
                   (FormulaRequest){.clause = CLAUSE_DEFAULT,

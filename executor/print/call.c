@@ -1,5 +1,6 @@
 /* executor/print/call.c: calls of functions and aggregates, and SQL's own spellings of them. */
 #include "executor/print/printer.h"
+#include "executor/routine/function.h"
 #include "types/text.h"
 
 /* A digit stands for that argument, `@` and a digit for one that is an operand, and `#` for the
@@ -64,6 +65,8 @@ bool put_sql_value(Printer *printer, const Expression *expression) {
 }
 
 static void put_function_name(Printer *printer, const Builtin *builtin) {
+    if (builtin->user) /* It may have been renamed since it was bound. */
+        builtin = function_by_oid(printer->session, printer->arena, builtin->oid);
     if (builtin->schema &&
         (printer->options.is_for_storage || !builtin_is_visible(printer->session, builtin))) {
         put_identifier(printer, builtin->schema);
@@ -88,6 +91,11 @@ void put_call(Printer *printer, const Expression *call) {
     for (int i = 0; i < call->argument_count; i++) {
         put(printer, i ? ", " : "");
         put(printer, call->is_variadic && i == call->argument_count - 1 ? "VARIADIC " : "");
+        const char *const *names = call->builtin->user ? call->builtin->user->written_names : NULL;
+        if (names && names[i]) {
+            put_identifier(printer, names[i]);
+            put(printer, " => ");
+        }
         put_expression(printer, call->arguments[i]);
     }
     put(printer, ")");

@@ -332,6 +332,8 @@ static const char *field_name(Printer *printer, const Expression *record, int fi
         return ((const RecordFields *)type->details)->names[field];
     if (record->kind == EXPRESSION_ROW && record->names)
         return record->names[field];
+    if (record->builtin && record->builtin->user && record->builtin->user->result_fields)
+        return record->builtin->user->result_fields->names[field];
     if (record->kind == EXPRESSION_SET_CALL && record->builtin->set->columns)
         return record->builtin->set->columns[field].name;
     return arena_format(printer->arena, "f%d", field + 1);

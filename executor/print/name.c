@@ -1,6 +1,7 @@
 /* executor/print/name.c: the names of relations and types, qualified where they must be. */
 #include "executor/names.h"
 #include "executor/print/print.h"
+#include "executor/routine/function.h"
 #include "parser/parser.h"
 
 bool relation_is_visible(Session *session, Oid schema, const char *name) {
@@ -19,16 +20,33 @@ bool type_is_visible(Session *session, const Type *type) {
 }
 
 Oid builtin_schema(const Builtin *builtin) {
+    if (builtin->user)
+        return builtin->user->schema;
     if (!builtin->schema)
         return SCHEMA_PG_CATALOG;
     return strcmp(builtin->schema, "weft") == 0 ? SCHEMA_WEFT : SCHEMA_INFORMATION;
 }
 
 bool builtin_is_operator(const Builtin *builtin) {
-    return strchr("+-*/<>=~!@#%^&|`?", builtin->name[0]) != NULL;
+    return !builtin->user && strchr("+-*/<>=~!@#%^&|`?", builtin->name[0]) != NULL;
+}
+
+static bool user_function_is_visible(Session *session, const Builtin *function) {
+    List namesakes =
+        names_find_functions(session, session->transaction->arena, NULL, function->name);
+    const Builtin *declared = NULL;
+    for (int i = 0; i < namesakes.count; i++)
+        if (((const Builtin *)namesakes.items[i])->oid == function->oid)
+            declared = namesakes.items[i];
+    for (int i = 0; declared && namesakes.items[i] != declared; i++)
+        if (functions_take_same_types(namesakes.items[i], declared))
+            return false;
+    return declared != NULL;
 }
 
 bool builtin_is_visible(Session *session, const Builtin *builtin) {
+    if (builtin->user)
+        return user_function_is_visible(session, builtin);
     int count;
     const Oid *path = names_search_path(session, true, &count);
     for (int i = 0; i < count; i++)

@@ -37,7 +37,9 @@ static inline Call call_for(const Expression *expression, const Context *context
                   context->arena,
                   execution->environment,
                   &execution->states[expression->state],
-                  execution->arena};
+                  execution->arena,
+                  expression->builtin,
+                  execution};
 }
 
 /* container.c */

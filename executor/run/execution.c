@@ -35,8 +35,11 @@ Execution *execution_start(Session *session, Arena *arena, const Program *progra
     execution->options = options;
     execution->first_event = events_mark(session);
     arena_on_reset(arena, let_go, execution);
-    (options.reads_current_state ? snapshot_take_current : snapshot_take)(transaction,
-                                                                          &execution->snapshot);
+    if (options.snapshot)
+        execution->snapshot = (Snapshot){options.snapshot->time, options.snapshot->command};
+    else
+        (options.reads_current_state ? snapshot_take_current : snapshot_take)(transaction,
+                                                                              &execution->snapshot);
     execution->root = operator_open(execution, program->query->plan);
     operator_rewind(execution->root);
     return execution;

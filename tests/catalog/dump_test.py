@@ -55,3 +55,15 @@ class DumpTest(ServerTestCase):
         self.assertIn("GRANT USAGE ON SEQUENCE public.t_id_seq TO PUBLIC;", dump)
         self.assertIn(f"GRANT CREATE ON SCHEMA public TO {role};", dump)
         self.assertIn(f"postgres GRANT SELECT ON TABLES  TO {role};", dump)
+
+    def test_functions(self):
+        dump = self.round_trip("sql_functions.sql")
+        self.assertIn("CREATE FUNCTION public.squares(n integer) RETURNS TABLE(root integer,", dump)
+        self.assertIn("SET search_path TO 'vault', 'public'", dump)
+
+    def test_an_extension_is_dumped_without_its_functions(self):
+        self.connect().query("CREATE EXTENSION pgcrypto")
+        dump = self.dump(self.database)
+        self.assertIn("CREATE EXTENSION IF NOT EXISTS pgcrypto WITH SCHEMA public;", dump)
+        self.assertNotIn("FUNCTION", dump)
+        self.assertNotIn("plpgsql", dump)

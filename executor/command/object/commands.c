@@ -1,4 +1,5 @@
 /* executor/command/object/commands.c: ALTER, DROP and COMMENT, for objects of every kind. */
+#include "executor/routine/commands.h"
 #include "catalog/edit.h"
 #include "cc/lock.h"
 #include "executor/command/alter_table.h"
@@ -13,6 +14,7 @@
 #include "executor/command/object/user_type.h"
 #include "executor/command/sequence.h"
 #include "executor/command/table/relation.h"
+#include "executor/routine/extension.h"
 
 /* ALTER. */
 
@@ -31,11 +33,19 @@ static void alter_sequence(Command *command) {
 
 static void run_alter(Command *command) {
     static void (*const alterers[])(Command *) = {
-        [OBJECT_TABLE] = alter_relation,        [OBJECT_VIEW] = alter_relation,
-        [OBJECT_INDEX] = alter_relation,        [OBJECT_SEQUENCE] = alter_sequence,
-        [OBJECT_TYPE] = command_alter_type,     [OBJECT_DOMAIN] = command_alter_type,
-        [OBJECT_SCHEMA] = command_alter_schema, [OBJECT_DATABASE] = command_alter_database,
+        [OBJECT_TABLE] = alter_relation,
+        [OBJECT_VIEW] = alter_relation,
+        [OBJECT_INDEX] = alter_relation,
+        [OBJECT_SEQUENCE] = alter_sequence,
+        [OBJECT_TYPE] = command_alter_type,
+        [OBJECT_DOMAIN] = command_alter_type,
+        [OBJECT_SCHEMA] = command_alter_schema,
+        [OBJECT_DATABASE] = command_alter_database,
         [OBJECT_ROLE] = command_alter_role,
+        [OBJECT_FUNCTION] = command_alter_function,
+        [OBJECT_PROCEDURE] = command_alter_function,
+        [OBJECT_ROUTINE] = command_alter_function,
+        [OBJECT_EXTENSION] = command_alter_extension,
     };
     ObjectKind kind = command->statement->alter->kind;
     if (kind >= COUNT_OF(alterers) || !alterers[kind])
@@ -117,10 +127,8 @@ static void run_drop(Command *command) {
         command_drop_role(command);
     else if (drop->concurrently)
         drop_index_concurrently(command);
-    else if (drop->kind <= OBJECT_DOMAIN || drop->kind == OBJECT_SCHEMA)
-        drop_named_objects(command);
     else
-        raise_unsupported(0, "%s", statement_tag(command->statement));
+        drop_named_objects(command);
 }
 
 /* COMMENT. */
@@ -155,8 +163,6 @@ static const Object *find_commented(Command *command, const CommentSyntax *comme
         return find_constraint(command, comment);
     if (kind == OBJECT_COLUMN && names_composite_type(command->session, comment->object.name))
         kind = OBJECT_TYPE;
-    if (kind > OBJECT_DOMAIN && kind != OBJECT_SCHEMA && kind != OBJECT_COLUMN)
-        raise_unsupported(0, "a comment on this %s", object_kind_name(kind));
     return lookup_object(command, kind, &comment->object, LOCK_SHARE_UPDATE_EXCLUSIVE, false);
 }
 
@@ -194,6 +200,8 @@ const CommandMethods object_commands[STATEMENT_KIND_COUNT] = {
     [STATEMENT_CREATE_ENUM] = {command_create_enum, DEFINES},
     [STATEMENT_CREATE_COMPOSITE] = {command_create_composite, DEFINES},
     [STATEMENT_CREATE_DOMAIN] = {command_create_domain, DEFINES},
+    [STATEMENT_CREATE_FUNCTION] = {command_create_function, DEFINES},
+    [STATEMENT_CREATE_EXTENSION] = {command_create_extension, DEFINES},
     [STATEMENT_ALTER] = {run_alter, DEFINES},
     [STATEMENT_DROP] = {run_drop, DEFINES},
     [STATEMENT_COMMENT] = {run_comment, DEFINES},

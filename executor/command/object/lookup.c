@@ -7,6 +7,8 @@
 #include "executor/command/drop.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/routine/commands.h"
+#include "executor/routine/extension.h"
 
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists) {
     if (!if_exists)
@@ -129,6 +131,10 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
         report_missing(SQLSTATE_INVALID_SCHEMA_NAME, "schema", name->name.schema, if_exists);
         return NULL;
     }
+    if (kind == OBJECT_EXTENSION)
+        return lookup_extension(command, name->name.name, mode, if_exists);
+    if ((kind >= OBJECT_FUNCTION && kind <= OBJECT_ROUTINE) || kind == OBJECT_TRIGGER)
+        return lookup_routine(command, kind, name, mode, if_exists);
     if (kind < OBJECT_TYPE || kind == OBJECT_COLUMN || kind == OBJECT_TABLE_CONSTRAINT) {
         RelationRequest request = {kind, mode, command->statement->kind == STATEMENT_DROP};
         return lookup_relation(session, request, name->name, if_exists);

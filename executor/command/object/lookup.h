@@ -3,8 +3,8 @@
 #include "executor/command/command.h"
 
 /* Finds it, checks that it is of that kind and that the current role owns it, and locks it. If
- * there is none this raises, or with if_exists sends a notice and gives NULL. It is for relations,
- * types, domains and schemas. An index's table is locked first. */
+ * there is none this raises, or with if_exists sends a notice and gives NULL. It is for all but
+ * databases and roles. An index's table is locked first. */
 const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName *name,
                             LockMode mode, bool if_exists);
 

@@ -3,11 +3,12 @@
 #include "executor/system/catalogs/type_facts.h"
 
 static const Oid class_catalogs[CLASS_COUNT] = {
-    [CLASS_DATABASE] = CATALOG_PG_DATABASE, [CLASS_ROLE] = CATALOG_PG_AUTHID,
-    [CLASS_SCHEMA] = CATALOG_PG_NAMESPACE,  [CLASS_TABLE] = CATALOG_PG_CLASS,
-    [CLASS_VIEW] = CATALOG_PG_CLASS,        [CLASS_INDEX] = CATALOG_PG_CLASS,
-    [CLASS_SEQUENCE] = CATALOG_PG_CLASS,    [CLASS_CONSTRAINT] = CATALOG_PG_CONSTRAINT,
-    [CLASS_TYPE] = CATALOG_PG_TYPE,
+    [CLASS_DATABASE] = CATALOG_PG_DATABASE,   [CLASS_ROLE] = CATALOG_PG_AUTHID,
+    [CLASS_SCHEMA] = CATALOG_PG_NAMESPACE,    [CLASS_TABLE] = CATALOG_PG_CLASS,
+    [CLASS_VIEW] = CATALOG_PG_CLASS,          [CLASS_INDEX] = CATALOG_PG_CLASS,
+    [CLASS_SEQUENCE] = CATALOG_PG_CLASS,      [CLASS_CONSTRAINT] = CATALOG_PG_CONSTRAINT,
+    [CLASS_TYPE] = CATALOG_PG_TYPE,           [CLASS_ROUTINE] = CATALOG_PG_PROC,
+    [CLASS_EXTENSION] = CATALOG_PG_EXTENSION,
 };
 
 Oid object_catalog(const Object *object) {
@@ -89,7 +90,7 @@ static void add_dependencies(Session *session, RowStore *rows, const Object *obj
         if (other && other->class > CLASS_SCHEMA)
             add_dependency(rows, dependent_part(object, dependency, other),
                            (Address){object_catalog(other), other->oid, dependency->column},
-                           dependency->kind);
+                           other->class == CLASS_EXTENSION ? DEPENDS_AS_MEMBER : dependency->kind);
     }
     add_part_dependencies(rows, object);
 }

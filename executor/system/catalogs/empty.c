@@ -36,22 +36,6 @@ static const SystemColumn event_trigger_columns[] = {{"oid", TYPE_OID},
                                                      {"evttags", TYPE_TEXT_ARRAY},
                                                      {0}};
 
-static const SystemColumn extension_columns[] = {{"oid", TYPE_OID},
-                                                 {"extname", TYPE_NAME},
-                                                 {"extowner", TYPE_OID},
-                                                 {"extnamespace", TYPE_OID},
-                                                 {"extrelocatable", TYPE_BOOL},
-                                                 {"extversion", TYPE_TEXT},
-                                                 {"extconfig", TYPE_OID_ARRAY},
-                                                 {"extcondition", TYPE_TEXT_ARRAY},
-                                                 {0}};
-
-static const SystemColumn available_extensions_columns[] = {{"name", TYPE_NAME},
-                                                            {"default_version", TYPE_TEXT},
-                                                            {"installed_version", TYPE_TEXT},
-                                                            {"comment", TYPE_TEXT},
-                                                            {0}};
-
 static const SystemColumn foreign_data_wrapper_columns[] = {{"oid", TYPE_OID},
                                                             {"fdwname", TYPE_NAME},
                                                             {"fdwowner", TYPE_OID},
@@ -305,9 +289,6 @@ const SystemRelation empty_relations[] = {
     {2603, SCHEMA_PG_CATALOG, "pg_amproc", amproc_columns, read_no_rows},
     {2607, SCHEMA_PG_CATALOG, "pg_conversion", conversion_columns, read_no_rows},
     {3466, SCHEMA_PG_CATALOG, "pg_event_trigger", event_trigger_columns, read_no_rows},
-    {3079, SCHEMA_PG_CATALOG, "pg_extension", extension_columns, read_no_rows},
-    {12081, SCHEMA_PG_CATALOG, "pg_available_extensions", available_extensions_columns,
-     read_no_rows},
     {2328, SCHEMA_PG_CATALOG, "pg_foreign_data_wrapper", foreign_data_wrapper_columns,
      read_no_rows},
     {1417, SCHEMA_PG_CATALOG, "pg_foreign_server", foreign_server_columns, read_no_rows},

@@ -1,6 +1,8 @@
 /* executor/system/catalogs/routines.c: the catalogs of functions, operators and casts. */
+#include "executor/routine/function.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
+#include "types/builtin_types.h"
 #include "types/registry.h"
 
 enum { LANGUAGE_INTERNAL = 12, FIRST_CAST_OID = 10000 };
@@ -45,7 +47,82 @@ static Value argument_types(Arena *arena, const Builtin *routine) {
     return vector_build(arena, types, count);
 }
 
-static void read_proc(Session *session UNUSED, RowStore *rows) {
+typedef struct ParameterArrays {
+    Value input_types, all_types, modes, names;
+    int input_count, default_count;
+    Oid variadic_element;
+} ParameterArrays;
+
+static ParameterArrays parameter_arrays(Arena *arena, const Routine *routine) {
+    int count = routine->parameter_count;
+    Value *inputs = ARENA_ARRAY(arena, Value, count), *types = ARENA_ARRAY(arena, Value, count),
+          *modes = ARENA_ARRAY(arena, Value, count), *names = ARENA_ARRAY(arena, Value, count);
+    ParameterArrays arrays = {0};
+    bool has_modes = false, has_names = false;
+    for (int i = 0; i < count; i++) {
+        const RoutineParameter *parameter = &routine->parameters[i];
+        types[i] = value_integer(parameter->type->oid);
+        modes[i] = value_integer(parameter->mode);
+        names[i] = value_string(parameter->name ? parameter->name : "");
+        has_modes |= parameter->mode != PARAMETER_IN;
+        has_names |= parameter->name != NULL;
+        arrays.default_count += parameter->default_text != NULL;
+        if (parameter_is_input(parameter))
+            inputs[arrays.input_count++] = types[i];
+        if (parameter->mode == PARAMETER_VARIADIC)
+            arrays.variadic_element = parameter->type->element->oid;
+    }
+    arrays.input_types = vector_build(arena, inputs, arrays.input_count);
+    arrays.all_types = has_modes ? array_build(arena, &type_oid, types, count) : value_null();
+    arrays.modes = has_modes ? array_build(arena, &type_char, modes, count) : value_null();
+    arrays.names = has_names ? array_build(arena, &type_text, names, count) : value_null();
+    return arrays;
+}
+
+static Value configuration(Arena *arena, StoredSettings settings) {
+    Value *items = ARENA_ARRAY(arena, Value, settings.count);
+    for (int i = 0; i < settings.count; i++)
+        items[i] = value_string(
+            arena_format(arena, "%s=%s", settings.items[i].name, settings.items[i].value));
+    return settings.count ? array_build(arena, &type_text, items, settings.count) : value_null();
+}
+
+static void add_user_routine(RowStore *rows, const Routine *routine) {
+    ParameterArrays arrays = parameter_arrays(rows->arena, routine);
+    add_row(rows, proc_columns,
+            (Field[]){
+                {"oid", value_integer(routine->object.oid)},
+                {"proname", value_string(routine->object.name)},
+                {"pronamespace", value_integer(routine->object.parent)},
+                {"proowner", value_integer(routine->object.owner)},
+                {"prolang", value_integer(routine->language)},
+                {"procost", value_real(routine->cost)},
+                {"prorows", value_real(routine->rows)},
+                {"provariadic", value_integer(arrays.variadic_element)},
+                {"prokind", value_integer('f')},
+                {"prosecdef", value_bool(routine->is_security_definer)},
+                {"proleakproof", value_bool(routine->is_leakproof)},
+                {"proisstrict", value_bool(routine->is_strict)},
+                {"proretset", value_bool(routine->returns_set)},
+                {"provolatile", value_integer(routine->volatility)},
+                {"proparallel", value_integer(routine->parallel)},
+                {"pronargs", value_integer(arrays.input_count)},
+                {"pronargdefaults", value_integer(arrays.default_count)},
+                {"prorettype", value_integer(routine->result->oid)},
+                {"proargtypes", arrays.input_types},
+                {"proallargtypes", arrays.all_types},
+                {"proargmodes", arrays.modes},
+                {"proargnames", arrays.names},
+                {"prosrc", value_string(routine->body)},
+                {"proconfig", configuration(rows->arena, routine->settings)},
+                {0},
+            });
+}
+
+static void read_proc(Session *session, RowStore *rows) {
+    List defined = catalog_list(session->catalog, rows->arena, CLASS_ROUTINE);
+    for (int i = 0; i < defined.count; i++)
+        add_user_routine(rows, defined.items[i]);
     List routines = routines_all();
     for (int i = 0; i < routines.count; i++) {
         const Builtin *routine = routines.items[i];
@@ -197,13 +274,17 @@ static const SystemColumn language_columns[] = {{"oid", TYPE_OID},
                                                 {0}};
 
 static void read_language(Session *session UNUSED, RowStore *rows) {
-    add_row(rows, language_columns,
-            (Field[]){
-                {"oid", value_integer(LANGUAGE_INTERNAL)},
-                {"lanname", value_string("internal")},
-                {"lanowner", value_integer(BUILTIN_OWNER)},
-                {0},
-            });
+    static const char *const names[] = {
+        [LANGUAGE_INTERNAL] = "internal", [LANGUAGE_NATIVE] = "c", [LANGUAGE_SQL] = "sql"};
+    for (int language = LANGUAGE_INTERNAL; language <= LANGUAGE_SQL; language++)
+        add_row(rows, language_columns,
+                (Field[]){
+                    {"oid", value_integer(language)},
+                    {"lanname", value_string(names[language])},
+                    {"lanowner", value_integer(BUILTIN_OWNER)},
+                    {"lanpltrusted", value_bool(language == LANGUAGE_SQL)},
+                    {0},
+                });
 }
 
 static const SystemColumn am_columns[] = {{"oid", TYPE_OID},

@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "executor/print/definition.h"
+#include "executor/routine/function.h"
 #include "executor/system/catalogs/standard.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "types/text.h"
@@ -396,15 +397,21 @@ static const SystemColumn routines_columns[] = {{"specific_catalog", TYPE_NAME},
                                                 {0}};
 
 static void read_routines(Session *session, RowStore *rows) {
-    List routines = routines_all();
+    List routines = list_copy(rows->arena, routines_all());
+    List defined = catalog_list(session->catalog, rows->arena, CLASS_ROUTINE);
+    for (int i = 0; i < defined.count; i++)
+        list_append(rows->arena, &routines,
+                    routine_as_builtin(session, rows->arena, defined.items[i]));
     for (int i = 0; i < routines.count; i++) {
         const Builtin *routine = routines.items[i];
         if (!schema_is_listed(builtin_schema(routine)))
             continue;
         Value catalog = standard_catalog(session),
               schema = standard_schema(session, builtin_schema(routine));
-        TypeDescription type =
-            describe_type(session, rows->arena, type_by_oid(routine->result), NO_TYPMOD);
+        TypeDescription type = describe_type(
+            session, rows->arena, catalog_find_type(session->catalog, routine->result), NO_TYPMOD);
+        const Routine *own = routine->user ? routine->user->routine : NULL;
+        bool is_sql = own && own->language == LANGUAGE_SQL;
         add_sparse_row(
             rows, routines_columns,
             (Field[]){
@@ -420,8 +427,11 @@ static void read_routines(Session *session, RowStore *rows) {
                 {"type_udt_catalog", catalog},
                 {"type_udt_schema", type.schema},
                 {"type_udt_name", type.name},
-                {"routine_body", value_string("EXTERNAL")},
-                {"external_language", value_string("INTERNAL")},
+                {"routine_body", value_string(is_sql ? "SQL" : "EXTERNAL")},
+                {"routine_definition", value_string(own ? own->body : NULL)},
+                {"external_language", value_string(is_sql ? "SQL"
+                                                   : own  ? "C"
+                                                          : "INTERNAL")},
                 {"is_deterministic", yes_or_no(routine->volatility == IMMUTABLE)},
                 {"is_null_call", yes_or_no(routine->flags & STRICT)},
                 {0},

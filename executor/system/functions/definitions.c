@@ -3,6 +3,7 @@
 #include "executor/families.h"
 #include "executor/names.h"
 #include "executor/print/definition.h"
+#include "executor/routine/describe.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "executor/system/functions/object_names.h"
@@ -127,7 +128,11 @@ static Value get_serial_sequence(const Call *call) {
     return value_null();
 }
 
-static Value get_function_arguments(const Call *call) {
+static Value print_function_arguments(const Call *call, bool with_defaults) {
+    const Routine *defined = object_argument(call, 0, CLASS_ROUTINE);
+    if (defined)
+        return value_string(routine_print_arguments(call->environment->session, call->arena,
+                                                    defined, with_defaults));
     const Builtin *routine = routine_by_oid((Oid)call->arguments[0].integer);
     if (!routine)
         return value_null();
@@ -142,7 +147,27 @@ static Value get_function_arguments(const Call *call) {
     return value_from_buffer(&text);
 }
 
+static Value get_function_arguments(const Call *call) {
+    return print_function_arguments(call, true);
+}
+
+static Value get_identity_arguments(const Call *call) {
+    return print_function_arguments(call, false);
+}
+
+static Value get_function_definition(const Call *call) {
+    const Routine *routine = object_argument(call, 0, CLASS_ROUTINE);
+    if (!routine && routine_by_oid((Oid)call->arguments[0].integer))
+        raise_unsupported(0, "the definition of a built-in function");
+    return value_string(
+        routine ? routine_print_definition(call->environment->session, call->arena, routine)
+                : NULL);
+}
+
 static Value get_function_result(const Call *call) {
+    const Routine *defined = object_argument(call, 0, CLASS_ROUTINE);
+    if (defined)
+        return value_string(routine_print_result(call->environment->session, call->arena, defined));
     const Builtin *routine = routine_by_oid((Oid)call->arguments[0].integer);
     if (!routine)
         return value_null();
@@ -381,8 +406,16 @@ static const Builtin builtins[] = {
      TYPE_TEXT,
      STABLE,
      STRICT,
-     get_function_arguments,
+     get_identity_arguments,
      "the arguments that identify a function"},
+    {2098,
+     "pg_get_functiondef",
+     {TYPE_OID},
+     TYPE_TEXT,
+     STABLE,
+     STRICT,
+     get_function_definition,
+     "the command that creates a function"},
     {2165,
      "pg_get_function_result",
      {TYPE_OID},

@@ -4,6 +4,7 @@
 
 #include "executor/families.h"
 #include "executor/names.h"
+#include "executor/routine/function.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "parser/parser.h"
@@ -42,7 +43,10 @@ static const char *name_type(Session *session, Arena *arena, Oid oid, PrintOptio
 }
 
 static List routines_named(Session *session, Arena *arena, QualifiedName name) {
-    List all = routines_all(), named = {0};
+    List all = list_copy(arena, routines_all()), named = {0};
+    List defined = catalog_routines_named(session->catalog, arena, name.name);
+    for (int i = 0; i < defined.count; i++)
+        list_append(arena, &all, routine_as_builtin(session, arena, defined.items[i]));
     for (int i = 0; i < all.count; i++) {
         const Builtin *routine = all.items[i];
         if (strcmp(routine->name, name.name) == 0 &&
@@ -70,23 +74,26 @@ static Oid find_routine(Session *session, Arena *arena, const char *text, bool m
 static const char *routine_name(Arena *arena, const Builtin *routine, bool is_qualified) {
     const char *name = quote_identifier(arena, routine->name);
     const char *schema = routine->schema ? routine->schema : "pg_catalog";
-    return is_qualified ? arena_format(arena, "%s.%s", schema, name) : name;
+    return is_qualified ? arena_format(arena, "%s.%s", quote_identifier(arena, schema), name)
+                        : name;
 }
 
 static const char *name_routine(Session *session, Arena *arena, Oid oid,
                                 PrintOptions options UNUSED) {
-    const Builtin *routine = routine_by_oid(oid);
+    const Builtin *routine = function_by_oid(session, arena, oid);
     if (!routine)
         return NULL;
     List namesakes = routines_named(session, arena, (QualifiedName){.name = routine->name});
-    return routine_name(arena, routine, namesakes.count != 1);
+    return routine_name(arena, routine,
+                        namesakes.count != 1 || !builtin_is_visible(session, routine));
 }
 
 static bool takes_types(Session *session, const Builtin *routine, List type_names) {
     if (builtin_argument_count(routine) != type_names.count)
         return false;
     for (int i = 0; i < type_names.count; i++)
-        if (names_find_type(session, type_names.items[i], false).type->oid != routine->arguments[i])
+        if (names_find_type(session, type_names.items[i], false).type->oid !=
+            builtin_argument_oid(routine, i))
             return false;
     return true;
 }
@@ -103,7 +110,7 @@ static Oid find_signature(Session *session, Arena *arena, const char *text, bool
 }
 
 static const char *name_signature(Session *session, Arena *arena, Oid oid, PrintOptions options) {
-    const Builtin *routine = routine_by_oid(oid);
+    const Builtin *routine = function_by_oid(session, arena, oid);
     if (!routine)
         return NULL;
     Buffer text = {.arena = arena};
@@ -111,7 +118,7 @@ static const char *name_signature(Session *session, Arena *arena, Oid oid, Print
                   routine_name(arena, routine, !builtin_is_visible(session, routine)));
     for (int i = 0; i < builtin_argument_count(routine); i++)
         buffer_format(&text, "%s%s", i ? "," : "",
-                      name_type(session, arena, routine->arguments[i], options));
+                      name_type(session, arena, builtin_argument_oid(routine, i), options));
     buffer_append_byte(&text, ')');
     return buffer_string(&text);
 }

@@ -7,6 +7,7 @@
 #include "executor/families.h"
 #include "executor/names.h"
 #include "executor/privilege_names.h"
+#include "executor/routine/function.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "executor/system/functions/object_names.h"
@@ -166,9 +167,14 @@ static Value on_schema(const Call *call) {
 
 static Value on_function(const Call *call) {
     Question question = read_question(call, 2);
-    return routine_by_oid(object_of(&question, &type_regprocedure))
-               ? answer_by_owner(&question, BUILTIN_OWNER, PRIVILEGE_EXECUTE, PRIVILEGE_EXECUTE)
-               : value_null();
+    Session *session = call->environment->session;
+    const Builtin *function =
+        function_by_oid(session, call->arena, object_of(&question, &type_regprocedure));
+    return function ? answer_by_owner(&question,
+                                      function->user ? function->user->routine->object.owner
+                                                     : BUILTIN_OWNER,
+                                      PRIVILEGE_EXECUTE, PRIVILEGE_EXECUTE)
+                    : value_null();
 }
 
 static Value on_type(const Call *call) {

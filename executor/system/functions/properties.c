@@ -4,6 +4,7 @@
 #include "catalog/edit.h"
 #include "executor/families.h"
 #include "executor/names.h"
+#include "executor/routine/function.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 
@@ -27,7 +28,8 @@ static Value is_type_visible(const Call *call) {
 }
 
 static Value is_function_visible(const Call *call) {
-    const Builtin *routine = routine_by_oid(oid_argument(call));
+    const Builtin *routine =
+        function_by_oid(call->environment->session, call->arena, oid_argument(call));
     return routine ? value_bool(builtin_is_visible(call->environment->session, routine))
                    : value_null();
 }

@@ -1,0 +1,190 @@
+/* Calls of the catalog's functions, whose arguments may be named, left out or variadic.
+ *
+ * Each function that a call could mean is first given a form that takes the arguments as they were
+ * written, so that resolution needs to know nothing of all that. */
+#include "executor/bind/binder.h"
+#include "executor/routine/function.h"
+
+typedef struct CallForm {
+    Builtin builtin;
+    UserFunction user;
+    const Builtin *declared;
+    List inputs;
+    int *places;    /* Which input each written argument is for. */
+    bool is_spread; /* The last input is an array of the arguments that have its place. */
+} CallForm;
+
+static const RoutineParameter *input_at(const CallForm *form, int place) {
+    return form->inputs.items[place];
+}
+
+static int place_of_input(const CallForm *form, const char *name) {
+    for (int i = 0; i < form->inputs.count; i++)
+        if (input_at(form, i)->name && strcmp(input_at(form, i)->name, name) == 0)
+            return i;
+    return -1;
+}
+
+static bool place_arguments(Binder *binder, CallForm *form, int count) {
+    const char *const *names = form->user.written_names;
+    int last = form->inputs.count - 1;
+    bool *is_given = ARENA_ARRAY(binder->arena, bool, form->inputs.count);
+    for (int i = 0; i < count; i++) {
+        int place = names[i]          ? place_of_input(form, names[i])
+                    : form->is_spread ? MINIMUM(i, last)
+                                      : i;
+        if (place < 0 || place > last || (names[i] && (is_given[place] || form->is_spread)))
+            return false;
+        is_given[place] = true;
+        form->places[i] = place;
+    }
+    for (int i = 0; i <= last; i++)
+        if (!is_given[i] && !input_at(form, i)->default_text)
+            return false;
+    return true;
+}
+
+static const Builtin *form_for(Binder *binder, const Builtin *declared, const CallSyntax *syntax,
+                               const char *const *names) {
+    int count = syntax->arguments.count;
+    CallForm *form = ARENA_NEW(binder->arena, CallForm);
+    *form = (CallForm){*declared, *declared->user, declared,
+                       routine_inputs(binder->arena, declared->user->routine),
+                       ARENA_ARRAY(binder->arena, int, count)};
+    int last = form->inputs.count - 1;
+    form->is_spread = last >= 0 && input_at(form, last)->mode == PARAMETER_VARIADIC &&
+                      !syntax->variadic && count > last;
+    form->user.written_names = names;
+    if (!place_arguments(binder, form, count))
+        return NULL;
+    const Type **types = ARENA_ARRAY(binder->arena, const Type *, count);
+    for (int i = 0; i < count; i++) {
+        const Type *type = input_at(form, form->places[i])->type;
+        types[i] = form->is_spread && form->places[i] == last ? type->element : type;
+        if (i < BUILTIN_MAX_ARGUMENTS)
+            form->builtin.arguments[i] = types[i]->oid;
+    }
+    form->user.argument_count = count;
+    form->user.argument_types = types;
+    form->builtin.user = &form->user;
+    form->builtin.flags |= form->is_spread ? VARIADIC : 0;
+    return &form->builtin;
+}
+
+static const char *const *written_names(Binder *binder, List arguments) {
+    const char **names = ARENA_ARRAY(binder->arena, const char *, arguments.count);
+    for (int i = 0; i < arguments.count; i++) {
+        const Syntax *argument = arguments.items[i];
+        names[i] = argument->kind == SYNTAX_NAMED_ARGUMENT ? argument->named.name : NULL;
+        if (i && names[i - 1] && !names[i])
+            raise_error_at(syntax_start(argument), SQLSTATE_SYNTAX_ERROR,
+                           "positional argument cannot follow named argument");
+        for (int j = 0; names[i] && j < i; j++)
+            if (names[j] && strcmp(names[i], names[j]) == 0)
+                raise_error_at(argument->position, SQLSTATE_SYNTAX_ERROR,
+                               "argument name \"%s\" used more than once", names[i]);
+    }
+    return names;
+}
+
+bool has_user_function(List candidates) {
+    return candidates.count && ((const Builtin *)list_last(candidates))->user;
+}
+
+List forms_for_call(Binder *binder, const CallSyntax *syntax, List candidates) {
+    int count = syntax->arguments.count;
+    const char *const *names = written_names(binder, syntax->arguments);
+    bool is_plain = !syntax->variadic && !(count && names[count - 1]);
+    List forms = {0};
+    for (int i = 0; i < candidates.count; i++) {
+        const Builtin *candidate = candidates.items[i];
+        const Builtin *form = candidate->user ? form_for(binder, candidate, syntax, names)
+                              : is_plain      ? candidate
+                                              : NULL;
+        if (form)
+            list_append(binder->arena, &forms, form);
+    }
+    return forms;
+}
+
+bool form_has_rival(const Builtin *chosen, List forms) {
+    for (int i = 0; chosen->user && i < forms.count; i++) {
+        const Builtin *other = forms.items[i];
+        if (other != chosen && other->user && other->user->schema == chosen->user->schema &&
+            (other->flags & VARIADIC) == (chosen->flags & VARIADIC) &&
+            functions_take_same_types(other, chosen))
+            return true;
+    }
+    return false;
+}
+
+static Expression *declared_argument(Binder *binder, const CallForm *form, const Expression *call,
+                                     int place) {
+    const RoutineParameter *input = input_at(form, place);
+    List given = {0};
+    for (int i = 0; i < call->argument_count; i++)
+        if (form->places[i] == place)
+            list_append(binder->arena, &given, call->arguments[i]);
+    if (!given.count)
+        return coerce_to_column(binder,
+                                bind_stored_text(binder, input->default_text, CLAUSE_DEFAULT, NULL),
+                                input->name ? input->name : "?column?", input->type, NO_TYPMOD);
+    return form->is_spread && place == form->inputs.count - 1
+               ? make_node(binder, EXPRESSION_ARRAY, input->type, given)
+               : given.items[0];
+}
+
+/* Any thread may compute an index's key or a generated column, with no session to run SQL in. */
+static void require_session(Binder *binder, const Expression *call) {
+    Clause clause = binder->scope->clause;
+    if (call->builtin->user->routine->language != LANGUAGE_NATIVE &&
+        (clause == CLAUSE_INDEX_EXPRESSION || clause == CLAUSE_INDEX_PREDICATE ||
+         clause == CLAUSE_GENERATED))
+        raise_unsupported(call->position,
+                          "calling an SQL function from an index or a generated column");
+}
+
+void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call) {
+    const CallForm *form = (const CallForm *)call->builtin;
+    stack_check();
+    require_session(binder, call);
+    note_dependency(binder, form->declared->oid, 0);
+    call->is_variadic = binder->binds_only && syntax->variadic;
+    if (binder->binds_only)
+        return;
+    Expression **arguments = ARENA_ARRAY(binder->arena, Expression *, form->inputs.count);
+    for (int i = 0; i < form->inputs.count; i++)
+        arguments[i] = declared_argument(binder, form, call, i);
+    call->arguments = arguments;
+    call->argument_count = form->inputs.count;
+    call->argument_types = form->declared->user->argument_types;
+    call->builtin = form->declared;
+}
+
+static Expression *parameter_named(Binder *binder, const char *name, int position) {
+    for (int i = 0; i < binder->program->parameter_count; i++) {
+        const char *own = binder->parameter_names->names[i];
+        if (own && strcmp(own, name) == 0)
+            return bind_parameter(binder, i + 1, position);
+    }
+    return NULL;
+}
+
+Expression *bind_named_parameter(Binder *binder, const char *qualifier, const char *name,
+                                 int position) {
+    if (!binder->parameter_names || binder->open_views.count)
+        return NULL;
+    if (!qualifier || !name)
+        return parameter_named(binder, name ? name : qualifier, position);
+    Expression *value = strcmp(qualifier, binder->parameter_names->function) == 0
+                            ? parameter_named(binder, name, position)
+                            : NULL;
+    if (value)
+        return value;
+    Expression *record = parameter_named(binder, qualifier, position);
+    const RecordFields *fields = record ? fields_of_record(binder, record) : NULL;
+    for (int i = 0; fields && i < fields->count; i++)
+        if (strcmp(fields->names[i], name) == 0)
+            return make_field(binder, record, fields, i);
+    return NULL;
+}

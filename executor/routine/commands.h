@@ -1,0 +1,18 @@
+/* executor/routine/commands.h: creating, finding and altering functions. */
+#pragma once
+#include "executor/command/command.h"
+
+void command_create_function(Command *command);
+void command_alter_function(Command *command);
+
+/* As lookup_object does for other kinds. It also answers for procedures and triggers, of which
+ * there are never any. */
+const Object *lookup_routine(Command *command, ObjectKind kind, const ObjectName *name,
+                             LockMode mode, bool if_exists);
+
+/* For CREATE and ALTER: applies options such as STRICT to a draft. */
+void routine_apply_options(Command *command, Routine *draft, List options);
+/* Signs a draft, and gives the routine that has its schema and signature, or NULL. */
+const Routine *routine_reserve_signature(Session *session, Routine *draft);
+/* Gives a draft another name or schema and puts it, with the stored texts that call it. */
+void routine_move(Command *command, const Routine *routine, Oid schema, const char *name);

@@ -1,0 +1,45 @@
+"""Functions and extensions between sessions, and what is refused."""
+
+from support import ServerTestCase, weft_only
+
+
+class FunctionTest(ServerTestCase):
+    def test_a_replacement_shows_at_its_commit(self):
+        writer, reader = self.connect(), self.connect()
+        writer.query("CREATE FUNCTION f() RETURNS int IMMUTABLE RETURN 1")
+        reader.query("PREPARE call_f AS SELECT f()")
+        writer.query("BEGIN; CREATE OR REPLACE FUNCTION f() RETURNS int IMMUTABLE RETURN 2")
+        self.assertEqual(reader.value("EXECUTE call_f"), "1")
+        writer.query("COMMIT")
+        self.assertEqual(reader.value("EXECUTE call_f"), "2")
+
+    def test_only_a_volatile_function_sees_a_commit_made_during_its_caller(self):
+        writer, reader = self.connect(), self.connect()
+        writer.query("""CREATE TABLE t (n int);
+            CREATE FUNCTION fixed() RETURNS text STABLE LANGUAGE sql AS 'SELECT count(*) FROM t';
+            CREATE FUNCTION fresh() RETURNS text LANGUAGE sql AS 'SELECT count(*) FROM t'""")
+        writer.query("BEGIN; SELECT pg_advisory_xact_lock(1); INSERT INTO t VALUES (1)")
+        reader.send("SELECT fixed() || fresh() FROM pg_advisory_lock(1)")
+        writer.wait_until_blocked(reader)
+        writer.query("COMMIT")
+        self.assertEqual(reader.result().rows, [("01",)])
+
+    @weft_only
+    def test_what_is_missing_is_refused_by_name(self):
+        connection = self.connect()
+        connection.query("""CREATE TABLE t (n int);
+            CREATE FUNCTION f(n int) RETURNS int IMMUTABLE RETURN n""")
+        for name, statement in [
+            ("plpgsql", "CREATE FUNCTION g() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN END'"),
+            ("polymorphic", "CREATE FUNCTION g(anyelement) RETURNS int RETURN 1"),
+            ("PROCEDURE", "CREATE PROCEDURE g() LANGUAGE sql AS ''"),
+            ("COMMIT", "CREATE FUNCTION g() RETURNS void LANGUAGE sql AS 'COMMIT'"),
+            ("index", "CREATE INDEX ON t (f(n))"),
+            ("generated", "ALTER TABLE t ADD m int GENERATED ALWAYS AS (f(n)) STORED"),
+            ("hstore", "CREATE EXTENSION hstore"),
+            ("plpgsql", "DROP EXTENSION plpgsql"),
+        ]:
+            with self.subTest(statement):
+                with self.assertSqlState("0A000") as caught:
+                    connection.query(statement)
+                self.assertIn(name, str(caught.exception))
