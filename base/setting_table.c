@@ -83,8 +83,10 @@ static const SettingChoice commit_levels[] = {
     {"off", 0},      {"true", 1, true},   {"false", 0, true},  {"yes", 1, true},
     {"no", 0, true}, {"1", 1, true},      {"0", 0, true},      {0},
 };
-static const SettingChoice replication_roles[] = {
-    {"origin", 0}, {"local", 1}, {"replica", CHOICE_UNSUPPORTED}, {0}};
+static const SettingChoice replication_roles[] = {{"origin", REPLICATION_ORIGIN},
+                                                  {"local", REPLICATION_LOCAL},
+                                                  {"replica", REPLICATION_REPLICA},
+                                                  {0}};
 static const SettingChoice statement_logs[] = {
     {"none", 0},
     {"ddl", CHOICE_UNSUPPORTED},
@@ -316,7 +318,8 @@ const SettingDefinition setting_definitions[] = {
      .minimum = 150000, .maximum = 150000},
     {"session_authorization", SETTING_STRING, "", "The session's user.",
      .flags = SETTING_IDENTITY | SETTING_UNLISTED | SETTING_REPORTED},
-    {"session_replication_role", SETTING_ENUM, "origin", "Constraints are always enforced.",
+    {"session_replication_role", SETTING_ENUM, "origin",
+     "With replica, foreign keys neither check nor cascade.", FIELD(session_replication_role),
      .context = CONTEXT_SUPERUSER, .choices = replication_roles},
     {"shared_buffers", SETTING_INTEGER, "16384", no_effect, .context = CONTEXT_SERVER,
      .flags = SETTING_HINT, .unit = UNIT_BLOCKS, .minimum = 16, .maximum = INT_MAX},

@@ -44,6 +44,12 @@ typedef enum DeadlockVictim {
 
 typedef enum DeadlockRollback { ROLLBACK_TRANSACTION, ROLLBACK_PARTIAL } DeadlockRollback;
 
+typedef enum ReplicationRole {
+    REPLICATION_ORIGIN,
+    REPLICATION_LOCAL,
+    REPLICATION_REPLICA
+} ReplicationRole;
+
 typedef enum DateStyle { DATE_ISO, DATE_SQL, DATE_POSTGRES, DATE_GERMAN } DateStyle;
 typedef enum DateOrder { DATE_MDY, DATE_DMY, DATE_YMD } DateOrder;
 typedef enum IntervalStyle {
@@ -77,6 +83,7 @@ typedef struct Settings {
     int deadlock_timeout_ms, lock_timeout_ms, statement_timeout_ms, transaction_timeout_ms;
     int idle_in_transaction_session_timeout_ms, idle_session_timeout_ms;
     bool log_lock_waits;
+    ReplicationRole session_replication_role;
     int synchronous_commit; /* Zero is off, and all other values mean the same. */
 
     /* Names and plans. */

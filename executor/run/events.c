@@ -117,6 +117,8 @@ static bool plan_event(Session *session, Stage stage, const Constraint *constrai
                        const RowChange *change, Event *event) {
     bool is_own = constraint->object.parent == event->table;
     if (constraint->kind == CONSTRAINT_FOREIGN_KEY) {
+        if (session->environment.settings->session_replication_role == REPLICATION_REPLICA)
+            return false;
         if (stage == STAGE_REFERENCED && constraint->referenced_table == event->table)
             return foreign_key_plan_action(session->transaction->arena, constraint, change, event);
         return stage == STAGE_REFERENCING && is_own &&
