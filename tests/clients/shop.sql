@@ -42,6 +42,12 @@ CREATE VIEW "Back Office".revenue AS
     SELECT c.email, sum(p.total) AS total
     FROM customer c LEFT JOIN purchase p ON p.customer = c.id GROUP BY c.email;
 
+CREATE EXTENSION pgcrypto;
+CREATE FUNCTION fingerprint(address text) RETURNS bytea LANGUAGE sql IMMUTABLE
+    AS $$ SELECT public.digest(lower(address), 'sha256') $$;
+GRANT USAGE ON SCHEMA "Back Office" TO PUBLIC;
+GRANT SELECT ON "Back Office".revenue TO PUBLIC;
+
 INSERT INTO customer (email, name, country, token, address, photo, tags, profile, raw, referrer)
 VALUES ('a@example.com', E'Zoë\t\\N\n', 'de', '00000000-0000-4000-8000-000000000001', '10.0.0.0/8',
         '\x00ff', '{"a b",NULL,"\""}', '{"b": [1.50], "a": null}', '{"b":1,  "b":2}', 2),
