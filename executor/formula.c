@@ -34,8 +34,12 @@ static void forget_position(Error *error, void *request) {
 
 Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *request) {
     Program program = {0};
-    Binder binder = {session, arena, &program, .binds_only = request->binds_only,
-                     .keeps_dependencies = true};
+    Binder binder = {session,
+                     arena,
+                     &program,
+                     .binds_only = request->binds_only,
+                     .keeps_dependencies = true,
+                     .is_in_stored_text = !request->syntax};
     Scope scope;
     scope_enter(&binder, &scope, &(Query){0});
     Formula *formula = ARENA_NEW(arena, Formula);

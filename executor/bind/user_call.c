@@ -2,6 +2,7 @@
  *
  * Each function that a call could mean is first given a form that takes the arguments as they were
  * written, so that resolution needs to know nothing of all that. */
+#include "executor/access.h"
 #include "executor/bind/binder.h"
 #include "executor/routine/function.h"
 
@@ -144,10 +145,23 @@ static void require_session(Binder *binder, const Expression *call) {
                           "calling an SQL function from an index or a generated column");
 }
 
+/* A bare name is found only in schemas that the role may use. */
+static void require_schema_usage(Binder *binder, const Expression *call) {
+    Session *session = binder->session;
+    if (binder->is_in_stored_text || binder->open_views.count || binder->needs_no_rights)
+        return;
+    const Object *schema = catalog_find(session->catalog, call->builtin->user->schema);
+    if (schema && !session_may(session, schema, PRIVILEGE_USAGE))
+        raise_error_at(call->position, SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                       "permission denied for schema %s", schema->name);
+}
+
 void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call) {
     const CallForm *form = (const CallForm *)call->builtin;
     stack_check();
     require_session(binder, call);
+    if (syntax->name.schema)
+        require_schema_usage(binder, call);
     note_dependency(binder, form->declared->oid, 0);
     call->is_variadic = binder->binds_only && syntax->variadic;
     if (binder->binds_only)

@@ -6,6 +6,7 @@ CREATE EXTENSION pgcrypto;
 CREATE SCHEMA tools;
 CREATE EXTENSION "uuid-ossp" SCHEMA tools;
 \dx
+\dx+ uuid-ossp
 
 SELECT digest('abc', 'sha256'), digest('\x00'::bytea, 'MD5');
 SELECT hmac('message', 'key', 'sha1'), hmac('', '', 'md5');

@@ -93,10 +93,19 @@ CREATE TABLE vault.secret AS SELECT 42 AS n;
 CREATE FUNCTION peek() RETURNS text LANGUAGE sql SECURITY DEFINER SET search_path = vault, public
   AS $$SELECT n || ' ' || (current_user = session_user) FROM secret$$;
 CREATE ROLE function_caller;
+CREATE FUNCTION vault.hidden() RETURNS int LANGUAGE sql AS 'SELECT 1; SELECT 2';
+CREATE VIEW shown AS SELECT vault.hidden();
+CREATE TABLE filled (n int DEFAULT vault.hidden());
+GRANT ALL ON shown, filled TO function_caller;
 SET ROLE function_caller;
+SELECT vault.hidden();
+SELECT * FROM shown;
+INSERT INTO filled DEFAULT VALUES RETURNING n;
 SELECT peek(), current_user, current_setting('search_path');
 DROP FUNCTION peek();
 RESET ROLE;
+DROP VIEW shown;
+DROP TABLE filled;
 DROP ROLE function_caller;
 
 -- Mistakes in a definition.

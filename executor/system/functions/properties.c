@@ -2,6 +2,8 @@
 #include <strings.h>
 
 #include "catalog/edit.h"
+#include "executor/command/drop.h"
+#include "executor/command/object/lookup.h"
 #include "executor/families.h"
 #include "executor/names.h"
 #include "executor/routine/function.h"
@@ -108,6 +110,21 @@ static Value comment_of(const Call *call, bool is_shared) {
     return value_string(routine ? routine->description : NULL);
 }
 
+static Value describe_object(const Call *call) {
+    Session *session = call->environment->session;
+    const Object *object = catalog_find(session->catalog, (Oid)call->arguments[1].integer);
+    if (!object)
+        return value_null();
+    if (object_catalog(object) != oid_argument(call))
+        raise_unsupported(0, "describing a part of an object");
+    int64_t column = call->arguments[2].integer;
+    int column_count;
+    object_columns(object, &column_count);
+    return value_string(column < 0 || column > column_count
+                            ? NULL
+                            : object_describe(session, call->arena, object, (int)column));
+}
+
 static Value object_comment(const Call *call) {
     return comment_of(call, false);
 }
@@ -204,6 +221,14 @@ static Value database_size(const Call *call) {
 }
 
 static const Builtin builtins[] = {
+    {3537,
+     "pg_describe_object",
+     {TYPE_OID, TYPE_OID, TYPE_INT4},
+     TYPE_TEXT,
+     STABLE,
+     STRICT,
+     describe_object,
+     "an object, as messages name it"},
     {638,
      "pg_index_column_has_property",
      {TYPE_REGCLASS, TYPE_INT4, TYPE_TEXT},
