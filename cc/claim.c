@@ -92,6 +92,9 @@ static Claim examine(const Writer *writer, const Row *row, const Version *seen, 
     Claim claim = {row_newest(row) ? judge(writer, &history, mode, purpose) : CLAIM_DELETED, seen};
     if (claim.status == CLAIM_CHANGED)
         claim.version = version_copy(writer->scratch, history.current);
+    else if (claim.status == CLAIM_SELF_MODIFIED)
+        claim.is_by_later_statement = atomic_load(&history.current->stamp) >
+                                      stamp_for(writer->transaction, writer->snapshot->command);
     epoch_unpin();
     return claim;
 }

@@ -21,6 +21,7 @@ typedef enum ClaimStatus {
 typedef struct Claim {
     ClaimStatus status;
     const Version *version; /* After CLAIM_CHANGED, a copy of the new one, in the scratch arena. */
+    bool is_by_later_statement; /* After CLAIM_SELF_MODIFIED: by a function that this one called. */
 } Claim;
 
 typedef enum ClaimPurpose { CLAIM_TO_LOCK, CLAIM_TO_WRITE } ClaimPurpose;

@@ -138,7 +138,10 @@ static void bind_dependents(Session *session, StoredTexts *texts, Oid oid) {
         for (int i = 0; i < dependents.count; i++) {
             const Object *dependent = dependents.items[i];
             interrupt_check();
-            if (object->class == CLASS_SCHEMA)
+            if (class == CLASS_ROUTINE) /* Its callers may name the columns of its result. */
+                bind_object(session, texts, dependent);
+            if (object->class == CLASS_SCHEMA ||
+                (class == CLASS_ROUTINE && object->class != CLASS_ROUTINE))
                 bind_dependents(session, texts, dependent->oid);
             else
                 bind_object(session, texts, dependent);

@@ -3,6 +3,7 @@
  * The plain form parenthesizes every operation. The pretty one leaves that to the parent. */
 #include "base/interrupt.h"
 #include "executor/print/printer.h"
+#include "executor/routine/function.h"
 #include "types/builtin_types.h"
 #include "types/record.h"
 
@@ -333,7 +334,8 @@ static const char *field_name(Printer *printer, const Expression *record, int fi
     if (record->kind == EXPRESSION_ROW && record->names)
         return record->names[field];
     if (record->builtin && record->builtin->user && record->builtin->user->result_fields)
-        return record->builtin->user->result_fields->names[field];
+        return function_by_oid(printer->session, printer->arena, record->builtin->oid)
+            ->user->result_fields->names[field];
     if (record->kind == EXPRESSION_SET_CALL && record->builtin->set->columns)
         return record->builtin->set->columns[field].name;
     return arena_format(printer->arena, "f%d", field + 1);

@@ -32,6 +32,7 @@ typedef struct Body {
     /* How a row of the last step becomes a result. */
     const RecordFields *fields; /* NULL if its one column is the result. */
     const Formula **casts;      /* For each column; NULL where none is needed. */
+    bool gives_whole_row;       /* Its one column is a record that must have those fields. */
 } Body;
 
 static void add_context(Error *error, void *argument) {
@@ -170,9 +171,14 @@ static void match_result(Body *body, Arena *arena, const Program *program) {
         raise_no_result(body, arena);
     body->casts = ARENA_ARRAY(arena, const Formula *, shape.column_count);
     body->fields = NULL;
-    bool gives_whole_row = shape.column_count == 1 && type_is_record(shape.columns[0].type) &&
-                           !body->function->result_fields;
-    if ((type != &type_record && type->kind != KIND_COMPOSITE) || gives_whole_row) {
+    const RecordFields *declared = body->function->result_fields;
+    bool is_record = shape.column_count == 1 && type_is_record(shape.columns[0].type);
+    body->gives_whole_row = is_record && declared && shape.columns[0].type == &type_record;
+    if (body->gives_whole_row) {
+        body->fields = declared;
+        return;
+    }
+    if ((type != &type_record && type->kind != KIND_COMPOSITE) || (is_record && !declared)) {
         match_value(body, arena, shape);
         return;
     }
@@ -229,7 +235,23 @@ static void require_volatile(const Body *body, const char *what) {
                     what);
 }
 
+/* What an anonymous record holds is known only once there is one. */
+static Value result_of_record(const Body *body, Arena *arena, Value value) {
+    if (value.is_null)
+        return value;
+    Record record = record_unpack(arena, &type_record, value);
+    bool fits = record.count == body->fields->count;
+    for (int i = 0; fits && i < record.count; i++)
+        fits = record.types[i] == body->fields->types[i];
+    if (!fits)
+        raise_error(SQLSTATE_DATATYPE_MISMATCH,
+                    "function return row and query-specified return row do not match");
+    return record_build(arena, body->fields, record.values);
+}
+
 static Value result_of_row(const Body *body, Arena *arena, const Value *row) {
+    if (body->gives_whole_row)
+        return result_of_record(body, arena, row[0]);
     int count = body->fields ? body->fields->count : 1;
     Value *values = ARENA_ARRAY(arena, Value, count);
     for (int i = 0; i < count; i++)

@@ -101,12 +101,26 @@ static LockMode mode_for_change(const Modify *self) {
     return changes_key ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
 }
 
+/* To skip the row would lose this statement's change, and to write it would lose the function's. */
+static Claim claim_to_write(Modify *self, ScannedRow old, LockMode mode) {
+    Claim claim = row_claim(&self->writer, old.row, old.version, mode, WAIT_BLOCK, CLAIM_TO_WRITE);
+    if (claim.is_by_later_statement)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_TRIGGERED_DATA_CHANGE_VIOLATION,
+            .message =
+                error_format("tuple to be %s was already modified by an operation triggered by the "
+                             "current command",
+                             self->modification->command == WRITE_DELETE ? "deleted" : "updated"),
+            .hint = "Consider using an AFTER trigger instead of a BEFORE trigger to propagate "
+                    "changes to other rows."});
+    return claim;
+}
+
 Claim modify_claim(Modify *self, ScannedRow old) {
     const Modification *modification = self->modification;
     if (modification->command == WRITE_UPDATE)
         build_updated_row(self, modification->records, modification->assignments);
-    return row_claim(&self->writer, old.row, old.version, mode_for_change(self), WAIT_BLOCK,
-                     CLAIM_TO_WRITE);
+    return claim_to_write(self, old, mode_for_change(self));
 }
 
 void modify_load_newer(Modify *self, ScannedRow newer) {
@@ -166,10 +180,10 @@ static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
     if (!evaluate_test(conflict->condition, context))
         return RESOLVED_BY_NOTHING;
     build_updated_row(self, conflict->records, conflict->assignments);
-    /* A WITH query that SET reads may just have changed the row. */
-    if (context->execution->program->writing_tables.count &&
-        row_claim(&self->writer, old.row, old.version, mode, WAIT_BLOCK, CLAIM_TO_WRITE).status ==
-            CLAIM_SELF_MODIFIED)
+    /* A WITH query that SET reads, or a function that it calls, may just have changed the row. */
+    bool has_run_another = self->writer.transaction->command != self->writer.snapshot->command;
+    if ((context->execution->program->writing_tables.count || has_run_another) &&
+        claim_to_write(self, old, mode).status == CLAIM_SELF_MODIFIED)
         return RESOLVED_BY_NOTHING;
     if (assigns_key(self, self->modification->generated, true))
         row_claim(&self->writer, old.row, old.version, LOCK_FOR_UPDATE, WAIT_BLOCK, CLAIM_TO_WRITE);

@@ -78,6 +78,23 @@ ALTER FUNCTION clear() STABLE;
 SELECT clear();
 SELECT add_item('dear', 1e9);
 
+-- A statement cannot write a row that a function has written since the statement began.
+CREATE TABLE tally (id int PRIMARY KEY, n int);
+INSERT INTO tally VALUES (1, 0), (2, 0);
+CREATE FUNCTION touch(which int) RETURNS int LANGUAGE sql
+  AS 'UPDATE tally SET n = n + 1 WHERE id = which RETURNING n';
+UPDATE tally SET n = touch(id);
+DELETE FROM tally WHERE touch(id) > 0;
+INSERT INTO tally VALUES (1, 0) ON CONFLICT (id) DO UPDATE SET n = touch(1);
+UPDATE tally SET n = touch(2) * 10 WHERE id = 1;
+
+-- A table's row as the result.
+CREATE FUNCTION tallies() RETURNS SETOF tally LANGUAGE sql AS 'SELECT t FROM tally t ORDER BY id';
+CREATE VIEW tallied AS SELECT (tallies()).n;
+ALTER TABLE tally RENAME n TO times;
+SELECT * FROM tallied;
+SELECT * FROM tallies();
+
 -- Recursion.
 CREATE FUNCTION fact(n int) RETURNS numeric LANGUAGE sql IMMUTABLE
   AS 'SELECT CASE WHEN n = 0 THEN 1 ELSE n * fact(n - 1) END';
