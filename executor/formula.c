@@ -40,6 +40,9 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
                      .binds_only = request->binds_only,
                      .keeps_dependencies = true,
                      .is_in_stored_text = !request->syntax};
+    binder.runs_without_session = request->clause == CLAUSE_INDEX_EXPRESSION ||
+                                  request->clause == CLAUSE_INDEX_PREDICATE ||
+                                  request->clause == CLAUSE_GENERATED;
     Scope scope;
     scope_enter(&binder, &scope, &(Query){0});
     Formula *formula = ARENA_NEW(arena, Formula);

@@ -70,7 +70,8 @@ typedef struct Binder {
     const Type *value_type;              /* Of VALUE, in a domain's check, */
     Slot value_slot;                     /* and where it is. */
     const NamedParameters *parameter_names;
-    bool is_in_stored_text; /* A default or a check, whose names were vetted when it was made. */
+    bool runs_without_session; /* An index's expression, or a generated column's. */
+    bool is_in_stored_text;    /* A default or a check, whose names were vetted when it was made. */
 } Binder;
 
 static inline Slot binder_new_slots(Binder *binder, int count) {

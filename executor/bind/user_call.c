@@ -137,10 +137,7 @@ static Expression *declared_argument(Binder *binder, const CallForm *form, const
 
 /* Any thread may compute an index's key or a generated column, with no session to run SQL in. */
 static void require_session(Binder *binder, const Expression *call) {
-    Clause clause = binder->scope->clause;
-    if (call->builtin->user->routine->language != LANGUAGE_NATIVE &&
-        (clause == CLAUSE_INDEX_EXPRESSION || clause == CLAUSE_INDEX_PREDICATE ||
-         clause == CLAUSE_GENERATED))
+    if (binder->runs_without_session && call->builtin->user->routine->language != LANGUAGE_NATIVE)
         raise_unsupported(call->position,
                           "calling an SQL function from an index or a generated column");
 }
@@ -188,8 +185,10 @@ Expression *bind_named_parameter(Binder *binder, const char *qualifier, const ch
                                  int position) {
     if (!binder->parameter_names || binder->open_views.count)
         return NULL;
-    if (!qualifier || !name)
-        return parameter_named(binder, name ? name : qualifier, position);
+    if (!qualifier)
+        return name ? parameter_named(binder, name, position) : NULL;
+    if (!name)
+        return parameter_named(binder, qualifier, position);
     Expression *value = strcmp(qualifier, binder->parameter_names->function) == 0
                             ? parameter_named(binder, name, position)
                             : NULL;

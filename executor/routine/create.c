@@ -42,7 +42,7 @@ static const Type *type_of_column(Session *session, QualifiedName name) {
     const Object *relation = names_lock_relation(session, table, LOCK_ACCESS_SHARE, false).object;
     int count = 0;
     const Column *columns = relation ? object_columns(relation, &count) : NULL;
-    int index = find_column(columns, count, name.name);
+    int index = columns ? find_column(columns, count, name.name) : -1;
     if (index < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
                     name.name, table.name);

@@ -28,13 +28,22 @@ class FunctionTest(ServerTestCase):
     def test_what_is_missing_is_refused_by_name(self):
         connection = self.connect()
         connection.query("""CREATE TABLE t (n int);
-            CREATE FUNCTION f(n int) RETURNS int IMMUTABLE RETURN n""")
+            CREATE FUNCTION f(n int) RETURNS int IMMUTABLE RETURN n;
+            CREATE DOMAIN checked AS int CHECK (f(VALUE) > 0);
+            CREATE DOMAIN cast_to AS int;
+            CREATE INDEX ON t ((n::cast_to));
+            CREATE DOMAIN stored AS text;
+            CREATE TABLE u (s stored PRIMARY KEY);
+            CREATE INDEX ON u (lower(s)) WHERE s <> '';
+            ALTER DOMAIN stored ADD CHECK (f(length(VALUE)) > 0)""")
         for name, statement in [
             ("plpgsql", "CREATE FUNCTION g() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN END'"),
             ("polymorphic", "CREATE FUNCTION g(anyelement) RETURNS int RETURN 1"),
             ("PROCEDURE", "CREATE PROCEDURE g() LANGUAGE sql AS ''"),
             ("COMMIT", "CREATE FUNCTION g() RETURNS void LANGUAGE sql AS 'COMMIT'"),
             ("index", "CREATE INDEX ON t (f(n))"),
+            ("index", "CREATE INDEX ON t ((n::checked))"),
+            ("index", "ALTER DOMAIN cast_to ADD CHECK (f(VALUE) > 0)"),
             ("generated", "ALTER TABLE t ADD m int GENERATED ALWAYS AS (f(n)) STORED"),
             ("hstore", "CREATE EXTENSION hstore"),
             ("plpgsql", "DROP EXTENSION plpgsql"),

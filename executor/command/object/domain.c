@@ -193,10 +193,29 @@ static void validate(Command *command, const UserType *domain, const Constraint 
 
 /* ALTER. */
 
+/* Keys are computed again at every start, and a check that they had never met could fail there. */
+static void require_no_index_casts(Command *command, const UserType *domain, Oid type) {
+    stack_check();
+    CatalogView *view = command->session->catalog;
+    List indexes = catalog_dependents(view, command->arena, type, CLASS_INDEX);
+    if (indexes.count)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "cannot alter type \"%s\" because index \"%s\" uses it", domain->object.name,
+                    ((const Object *)indexes.items[0])->name);
+    List outer_types = catalog_dependents(view, command->arena, type, CLASS_TYPE);
+    for (int i = 0; i < outer_types.count; i++) {
+        const UserType *outer = outer_types.items[i];
+        if (outer->kind == KIND_COMPOSITE || outer->base->oid == type ||
+            outer->base == catalog_find_type(view, type)->array)
+            require_no_index_casts(command, domain, outer->object.oid);
+    }
+}
+
 static void add_check(Command *command, const UserType *domain,
                       const ConstraintDefinition *definition) {
     if (definition->kind != DECLARED_CHECK)
         raise_unsuitable_constraint(definition);
+    require_no_index_casts(command, domain, domain->object.oid);
     const Constraint *draft = draft_check(command, domain, definition);
     if (draft->is_validated)
         validate(command, domain, draft);
