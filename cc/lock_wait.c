@@ -15,7 +15,7 @@ void lock_describe_request(Buffer *out, const LockRequest *request) {
     LockTag tag = request->tag;
     buffer_format(out, "%s on ", lock_mode_name(request->mode));
     if (tag.kind == LOCK_ON_ROW)
-        buffer_format(out, "row %u of ", ((const Row *)(uintptr_t)tag.key)->number);
+        buffer_format(out, "a row (row_id %u) of ", ((const Row *)(uintptr_t)tag.key)->number);
     if (request->name)
         buffer_format(out, "relation \"%s\"", request->name);
     else if (tag.kind == LOCK_ON_TRANSACTION)

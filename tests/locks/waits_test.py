@@ -43,7 +43,7 @@ class EveryKindOfWait(LockTestCase):
                 SELECT pid, blocking_pid, reason, t.state, wait_event_type
                 FROM weft.waits JOIN weft.transactions t USING (pid)
                 JOIN pg_stat_activity USING (pid)"""),
-                [(str(waiter.pid), str(holder.pid), "held", "waiting", "Lock")])
+                             [(str(waiter.pid), str(holder.pid), "held", "waiting", "Lock")])
             ungranted = self.observer.rows("SELECT DISTINCT pid FROM pg_locks WHERE NOT granted")
             self.assertEqual(ungranted, [(str(waiter.pid),)])
             self.observer.query(f"SELECT pg_terminate_backend({waiter.pid})")

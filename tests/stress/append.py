@@ -93,7 +93,7 @@ class Operations:
         rows = self.connection.rows(sql)
         found = {int(key): items for key, items in rows}
         self.transaction.statements.append(f"{sql} -> {found}")
-        # With neither a snapshot nor lasting locks, a scan may meet a key's old row and its new one.
+        # With no snapshot and no lasting locks, a scan may meet a key's old row and its new one.
         may_repeat = self.transaction.protocol in ("dirty", "degree_two")
         assert may_repeat or len(found) == len(rows), \
             f"a key came twice: {rows}\n{self.transaction}"
