@@ -33,6 +33,14 @@ size_t memory_in_use(void) {
     return bytes > 0 ? (size_t)bytes : 0;
 }
 
+/* Left alone, glibc grows a thread's heap by a system call for every page. Setting either of these
+ * stops it adapting the other, so both are set. */
+void memory_tune_allocator(void) {
+    enum { GROWTH_BYTES = 2 << 20, LEAST_MAPPED_BYTES = 4 << 20 };
+    mallopt(M_TOP_PAD, GROWTH_BYTES);
+    mallopt(M_MMAP_THRESHOLD, LEAST_MAPPED_BYTES);
+}
+
 void memory_set_limit(size_t bytes) {
     limit_bytes = bytes;
 }

@@ -23,6 +23,7 @@ void memory_free(void *block);
 void memory_check_limit(void);
 /* The same, but it draws on the overdraft. For critical blocks that removing data needs too. */
 void memory_check_overdraft(void);
+void memory_tune_allocator(void);    /* Call it once, before any thread starts. */
 void memory_set_limit(size_t bytes); /* Zero is no limit. */
 size_t memory_in_use(void);
 /* Threads count in private and report in batches. One that ends reports the remainder. */

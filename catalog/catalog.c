@@ -173,6 +173,19 @@ void view_set(CatalogView *view, const Object *old, const Object *new) {
     view->version++;
 }
 
+/* With the other references given up first, the tree is changed in place and not copied. */
+void view_set_committed(CatalogView *view, const Object *old, const Object *new) {
+    Layer *layer = &view->layers[layer_of((new ? new : old)->class)];
+    Catalog *catalog = layer->catalog;
+    latch_acquire(&catalog->latch);
+    tree_release(atomic_load(&catalog->committed));
+    tree_release(layer->base);
+    view_set(view, old, new);
+    layer->base = tree_retain(layer->tree);
+    atomic_store(&catalog->committed, tree_retain(layer->tree));
+    latch_release(&catalog->latch);
+}
+
 static bool publish_if_current(Layer *layer) {
     Catalog *catalog = layer->catalog;
     latch_acquire(&catalog->latch);

@@ -244,9 +244,10 @@ void catalog_attach_heap(CatalogView *view, Table *draft) {
 
 static void commit_at_once(CatalogView *view, const Object *old, const Object *new) {
     CatalogChange change = {object_retain(old), new, .view = view};
-    view->first_change = view->last_change = &change;
-    view_set(view, old, new);
-    commit_changes(&change);
+    view_set_committed(view, old, new);
+    if (is_of_class(new, CLASS_TYPE) && old)
+        user_type_show((const UserType *)new, true);
+    release_superseded_storage(&change);
     release_change(&change);
 }
 

@@ -45,5 +45,7 @@ Tree *catalog_hold(Catalog *catalog); /* A reference to the committed tree. */
 /* None of these three raises. */
 void view_set(CatalogView *view, const Object *old, const Object *new);
 void view_publish(CatalogView *view);
+/* Both at once, for a view that is current, of a catalog that nobody else is changing. */
+void view_set_committed(CatalogView *view, const Object *old, const Object *new);
 /* Whether the view has shown the oid at any time in this transaction. */
 bool view_has_shown(const CatalogView *view, Oid oid);

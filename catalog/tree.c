@@ -83,12 +83,15 @@ static Tree *make_private(Tree *node) {
     return copy;
 }
 
-/* The key is not in the tree. */
+/* A key that is there already keeps its object. */
 static Tree *insert(Tree *node, const TreeKey *key, const Object *object) {
     if (!node)
         return node_create(key, object, priority_of(key));
+    int order = compare(key, &node->key);
+    if (order == 0)
+        return node;
     node = make_private(node);
-    bool side = compare(key, &node->key) > 0;
+    bool side = order > 0;
     Tree *child = node->children[side] = insert(node->children[side], key, object);
     if (child->priority <= node->priority)
         return node;
@@ -136,10 +139,9 @@ static const Object *find(const Tree *node, const TreeKey *key) {
 
 /* An object may depend on another several times over, so a key can come up again. */
 static Tree *set_key(Tree *tree, TreeKey key, const Object *object, bool is_present) {
-    const Object *holder = find(tree, &key);
     if (is_present)
-        return holder ? tree : insert(tree, &key, object);
-    return holder == object ? erase(tree, &key) : tree;
+        return insert(tree, &key, object);
+    return find(tree, &key) == object ? erase(tree, &key) : tree;
 }
 
 static Tree *set_all_keys(Tree *tree, const Object *object, bool is_present) {

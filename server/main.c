@@ -99,6 +99,7 @@ static void run(void *argument) {
     transport_install_signals();
     signal(SIGXFSZ, SIG_IGN); /* A file that may not grow is then an error like any other. */
     raise_file_limit();
+    memory_tune_allocator();
     scram_random(program->server.decoy_key, sizeof program->server.decoy_key);
     start_tls(program);
     start_engine(program);
