@@ -102,7 +102,7 @@ const RecordFields *fields_of_record(Binder *binder, const Expression *record) {
     if (record->builtin && record->builtin->user)
         return record->builtin->user->result_fields;
     bool is_row = record->kind == EXPRESSION_ROW;
-    if (is_row || (record->kind == EXPRESSION_SET_CALL && record->builtin->set->columns)) {
+    if (is_row || (record->builtin && record->builtin->set && record->builtin->set->columns)) {
         RecordFields fields = (is_row ? fields_of_row : set_call_fields)(binder->arena, record);
         return arena_copy(binder->arena, &fields, sizeof fields);
     }

@@ -336,7 +336,7 @@ static const char *field_name(Printer *printer, const Expression *record, int fi
     if (record->builtin && record->builtin->user && record->builtin->user->result_fields)
         return function_by_oid(printer->session, printer->arena, record->builtin->oid)
             ->user->result_fields->names[field];
-    if (record->kind == EXPRESSION_SET_CALL && record->builtin->set->columns)
+    if (record->builtin && record->builtin->set && record->builtin->set->columns)
         return record->builtin->set->columns[field].name;
     return arena_format(printer->arena, "f%d", field + 1);
 }

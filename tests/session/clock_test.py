@@ -10,8 +10,9 @@ class ClockTest(ServerTestCase):
         for reading in ("now()", "current_timestamp", "statement_timestamp()", "clock_timestamp()",
                         "'now'::timestamptz", "timeofday()::timestamptz"):
             self.assertEqual(client.value(f"SELECT {reading}"), "2030-02-03 03:05:06+00")
-        self.assertEqual(client.rows("SELECT current_date, date 'tomorrow', age(date '2029-02-03')"),
-                         [("2030-02-03", "2030-02-04", "1 year")])
+        self.assertEqual(
+            client.rows("SELECT current_date, date 'tomorrow', age(date '2029-02-03')"),
+            [("2030-02-03", "2030-02-04", "1 year")])
         client.query("SET TimeZone = 'Asia/Tokyo'; SET weft.clock = '2030-02-03 04:05'")
         self.assertEqual(client.value("SELECT now()"), "2030-02-03 04:05:00+09")
 
