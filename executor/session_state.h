@@ -12,6 +12,7 @@ struct Session {
 
     int32_t process_id;
     Oid database, session_role, current_role;
+    int borrowed_roles; /* How many callers run as an owner, who must not be changed under them. */
     Transaction *transaction;
     CatalogView *catalog;
 

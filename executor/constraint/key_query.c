@@ -249,6 +249,7 @@ typedef struct Run {
 static void leave_failed_run(Error *error, void *argument) {
     const Run *run = argument;
     run->session->current_role = run->caller;
+    run->session->borrowed_roles--;
     error->position = 0;
     if (run->sql)
         error_add_context(error, error_format("SQL statement \"%s\"", run->sql));
@@ -261,6 +262,7 @@ bool key_query_run(Session *session, Arena *arena, KeyQueryCache *cache, const F
     Run run = {session, session->current_role};
     ErrorFrame frame = {leave_failed_run, &run};
     error_frame_push(&frame);
+    session->borrowed_roles++;
     session->current_role = table_of(key, query)->object.owner;
     const CachedQuery *cached = prepare(session, cache, key, query);
     run.sql = cached->sql;
@@ -270,6 +272,7 @@ bool key_query_run(Session *session, Arena *arena, KeyQueryCache *cache, const F
     bool has_row = execution_next(execution) != NULL;
     execution_finish(execution);
     session->current_role = run.caller;
+    session->borrowed_roles--;
     error_frame_pop(&frame);
     return has_row;
 }

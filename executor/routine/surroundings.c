@@ -3,8 +3,10 @@
 /* After an error, the settings are restored by the rollback. */
 static void restore_role(Error *error UNUSED, void *argument) {
     const Surroundings *outer = argument;
-    if (outer->routine->is_security_definer)
+    if (outer->routine->is_security_definer) {
         outer->session->current_role = outer->role;
+        outer->session->borrowed_roles--;
+    }
 }
 
 void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,
@@ -18,8 +20,10 @@ void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,
                             setting_store_mark(store),
                             .frame = {restore_role, outer}};
     error_frame_push(&outer->frame);
-    if (routine->is_security_definer)
+    if (routine->is_security_definer) {
         session->current_role = routine->object.owner;
+        session->borrowed_roles++;
+    }
     for (int i = 0; i < settings.count; i++) {
         outer->values[i] = setting_show(store, arena, settings.items[i].name, true);
         setting_set(store, settings.items[i].name, settings.items[i].value, SCOPE_LOCAL);

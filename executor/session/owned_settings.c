@@ -74,12 +74,20 @@ static Oid assume_role(Session *session, Oid from, const char *name, bool admits
     return role->oid;
 }
 
+/* Or an owner's code could take on the privileges of whoever's session runs it. */
+static void require_own_role(const Session *session, const char *setting) {
+    if (session->borrowed_roles > 0)
+        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                    "cannot set parameter \"%s\" within security-definer function", setting);
+}
+
 static const char *get_authorization(void *session) {
     return name_if_any(session, ((const Session *)session)->session_role);
 }
 
 static void set_authorization(void *context, const char *name) {
     Session *session = context;
+    require_own_role(session, "session_authorization");
     Oid login_role = session->dialogue->entry.activity.role;
     session->session_role = name ? assume_role(session, login_role, name, false) : login_role;
     if (!session->dialogue->has_set_role)
@@ -93,6 +101,7 @@ static const char *get_role(void *context) {
 
 static void set_role(void *context, const char *name) {
     Session *session = context;
+    require_own_role(session, "role");
     bool names_role = name && strcmp(name, "none") != 0;
     session->current_role = names_role ? assume_role(session, session->session_role, name, true)
                                        : session->session_role;

@@ -62,6 +62,7 @@ typedef struct SavedRole {
 static void restore_role(Error *error UNUSED, void *argument) {
     const SavedRole *saved = argument;
     saved->session->current_role = saved->role;
+    saved->session->borrowed_roles--;
 }
 
 /* They run as the schema's owner, with it at the front of the path. */
@@ -78,6 +79,7 @@ static void create_elements(const Command *command, const Object *schema, List e
     ErrorFrame frame = {restore_role, &saved};
     error_frame_push(&frame);
     session->current_role = schema->owner;
+    session->borrowed_roles++;
     run_elements(command, schema->name, elements);
     error_frame_pop(&frame);
     restore_role(NULL, &saved);
