@@ -100,14 +100,20 @@ bool session_may(Session *session, const Object *object, Privileges any) {
     return role_privileges(session, session->current_role, object).privileges & any;
 }
 
-Oid view_checked_role(const View *view) {
-    static const char option[] = "security_invoker=";
+static bool view_option_is_on(const View *view, const char *option) {
     const char *value = view->options ? strstr(view->options, option) : NULL;
     if (!value)
-        return view->object.owner;
+        return false;
     value += strlen(option); /* It has been checked to be some spelling of a boolean. */
-    bool is_on = strchr("tTyY1", *value) || strncasecmp(value, "on", 2) == 0;
-    return is_on ? 0 : view->object.owner;
+    return strchr("tTyY1", *value) || strncasecmp(value, "on", 2) == 0;
+}
+
+Oid view_checked_role(const View *view) {
+    return view_option_is_on(view, "security_invoker=") ? 0 : view->object.owner;
+}
+
+bool view_is_barrier(const View *view) {
+    return view_option_is_on(view, "security_barrier=");
 }
 
 void require_reachable(Session *session, const Object *object) {

@@ -31,6 +31,8 @@ bool session_may(Session *session, const Object *object, Privileges any);
 /* Whose privileges its query uses: its owner's, or with security_invoker zero, the current role's.
  */
 Oid view_checked_role(const View *view);
+/* With security_barrier, a reader's expressions must not meet the rows that it hides. */
+bool view_is_barrier(const View *view);
 
 void require_reachable(Session *session, const Object *object);
 _Noreturn void raise_permission_denied(const Object *object); /* "permission denied for table t" */

@@ -135,7 +135,8 @@ static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bo
     Query *query = bind_definition(&as_owner, view, name, view->query_text, locking);
     for (int i = 0; i < view->column_count; i++)
         query_target(query, i)->name = view->columns[i].name;
-    Range *range = range_of_query(binder, query, name, is_nullable);
+    Range *range = view_is_barrier(view) ? range_of_subquery(binder, query, name)
+                                         : range_of_query(binder, query, name, is_nullable);
     range->source->relation = &view->object;
     range->relation = view->object.oid;
     range->schema = view->object.parent;
