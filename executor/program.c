@@ -99,8 +99,7 @@ bool program_revalidate(Session *session, const Program *program) {
         return false;
     for (int i = 0; i < program->table_locks.count; i++) {
         const TableLock *lock = program->table_locks.items[i];
-        if ((program->table_locks.count > 1 || program->depends_on_sizes) &&
-            has_outgrown_plan(lock))
+        if (has_outgrown_plan(lock))
             return false;
     }
     return true;

@@ -53,7 +53,6 @@ typedef struct Program {
     List dependencies; /* Dependencies on relations, their columns and types, for a view to keep. */
     List writing_tables; /* CommonTables, which run to their end whether or not they are read. */
     uint64_t catalog_version, names_version;
-    bool depends_on_sizes;               /* Even if it reads only one table. */
     bool uses_indexes, uses_table_scans; /* The settings that it was planned under. */
 } Program;
 

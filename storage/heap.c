@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "storage/epoch.h"
 #include "storage/heap_index.h"
+#include "storage/sample.h"
 
 static const RowNumber slot_limit = UINT32_MAX - (1U << FIRST_SEGMENT_BITS);
 
@@ -49,6 +50,7 @@ static void free_rows(Heap *heap) {
     heap->free_count = heap->free_capacity = 0;
     heap->slot_count = heap->occupied_count = 0;
     heap->last_ordinal = 0;
+    heap_forget_samples(heap);
 }
 
 void heap_release(Heap *heap) {

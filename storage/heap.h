@@ -41,6 +41,8 @@ typedef struct Heap {
     _Atomic int references;
     struct Heap *next_unused;
 
+    _Atomic uint64_t samples[16]; /* See storage/sample.c. */
+
     _Atomic uint64_t last_ordinal;
     _Atomic RowNumber slot_count; /* Publishes the segments. */
     _Atomic RowNumber occupied_count;

@@ -6,24 +6,6 @@
 #include "types/builtin_types.h"
 #include "types/text.h"
 
-/* There are no statistics but the row counts, so these stand in for the rest. */
-static const double equality_share = 0.01, bound_share = 0.3, other_share = 0.5;
-enum { VALUES_IN_A_LIST = 5, ROWS_OF_A_NEW_TABLE = 10 };
-
-double table_rows(const Source *source) {
-    return MAXIMUM(heap_row_estimate(source->table->store.heap), ROWS_OF_A_NEW_TABLE);
-}
-
-double selectivity(const Condition *condition) {
-    const Expression *test = condition->test;
-    bool compares = test->kind == EXPRESSION_COMPARE || test->kind == EXPRESSION_QUANTIFIED;
-    Comparison comparison = compares ? test->builtin->comparison : COMPARE_NONE;
-    if (comparison == COMPARE_EQUAL)
-        return equality_share * (test->kind == EXPRESSION_QUANTIFIED ? VALUES_IN_A_LIST : 1);
-    return comparison == COMPARE_NONE || comparison == COMPARE_NOT_EQUAL ? other_share
-                                                                         : bound_share;
-}
-
 /* One column of one index, as it is matched against conditions. */
 typedef struct KeyColumn {
     Planner *planner;
@@ -216,16 +198,20 @@ static bool gives_order(Planner *planner, const Source *source, const SourceInde
     return next == order->count;
 }
 
-static double rows_matched(const Source *source, const SourceIndex *index,
+static double rows_matched(const Planner *planner, const Source *source, const SourceIndex *index,
                            const IndexAccess *access) {
-    double rows = table_rows(source) * (index->predicate ? other_share : 1), lists = 1;
+    double rows = table_rows(source) * (index->predicate ? OTHER_SHARE : 1), lists = 1;
     bool is_one_row = index->index->is_unique && access->match_count == index->index->key_count;
     for (int i = 0; i < access->match_count; i++) {
-        rows = MAXIMUM(MINIMUM(rows * equality_share, sqrt(rows)), MINIMUM(rows, 2 - 0.1 * i));
         lists *= access->matches[i].kind >= KEY_IN_ARRAY ? VALUES_IN_A_LIST : 1;
         is_one_row = is_one_row && access->matches[i].kind != KEY_IS_NULL;
     }
-    rows *= (access->lower.value ? bound_share : 1) * (access->upper.value ? bound_share : 1);
+    for (int i = 0; !is_one_row && i < access->match_count; i++) {
+        double distinct = distinct_in_column(planner, source, index->index->columns[i].column);
+        double share = distinct ? rows / distinct : fmin(rows * EQUALITY_SHARE, sqrt(rows));
+        rows = fmax(share, fmin(rows, 2 - 0.1 * i)); /* More columns are always a little better. */
+    }
+    rows *= (access->lower.value ? BOUND_SHARE : 1) * (access->upper.value ? BOUND_SHARE : 1);
     return is_one_row ? lists : MAXIMUM(rows * lists, 1.1);
 }
 
@@ -241,7 +227,7 @@ static AccessPath path_through(Planner *planner, const Source *source, const Sou
             break;
         }
     }
-    path.rows_read = rows_matched(source, index, &path.access);
+    path.rows_read = rows_matched(planner, source, index, &path.access);
     path.access.is_ordered = order && gives_order(planner, source, index, order, &path.access);
     path.access.is_limited = path.access.is_ordered && order->is_limited;
     return path;
@@ -313,7 +299,6 @@ static AccessPath path_by_alternatives(Planner *planner, const Source *source,
 /* A small table is not read by alternatives, so that its rows keep the order of their writing. */
 static bool is_worth_alternatives(Planner *planner, const Source *source) {
     enum { FEWEST_ROWS = 1000 };
-    planner->program->depends_on_sizes = true;
     return table_rows(source) >= FEWEST_ROWS || !planner->program->uses_table_scans;
 }
 

@@ -77,10 +77,11 @@ Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place pla
         const Condition *condition = conditions.items[i];
         bool is_key = hashable_side(condition, unit->sources) >= 0;
         if (is_local(condition, unit->sources))
-            local = fmax(1, local * selectivity(condition));
+            local = fmax(1, local * selectivity(planner, condition));
         else
-            matched *= is_key && !has_key ? 1 / fmax(1, fmin(all, place.distinct_keys))
-                                          : selectivity(condition);
+            matched *= is_key && !has_key && !distinct_in_equality(planner, condition->test)
+                           ? 1 / fmax(1, fmin(all, place.distinct_keys))
+                           : selectivity(planner, condition);
         has_key |= is_key;
     }
     place.order = NULL;

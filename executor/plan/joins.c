@@ -64,7 +64,7 @@ static Expression *conjunction_of(Planner *planner, Expression *first, List cond
 static Plan *filtered(Planner *planner, Plan *plan, List conditions) {
     plan->filter = conjunction_of(planner, plan->filter, conditions);
     for (int i = 0; i < conditions.count; i++)
-        plan->rows *= selectivity(conditions.items[i]);
+        plan->rows *= selectivity(planner, conditions.items[i]);
     plan->rows = MAXIMUM(1, plan->rows);
     return plan;
 }

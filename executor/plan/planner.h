@@ -69,8 +69,18 @@ typedef struct WantedOrder {
 /* The conditions read only the source and what is known before it. The order may be NULL. */
 AccessPath choose_access(Planner *planner, const Source *source, List conditions,
                          const WantedOrder *order);
+
+/* selectivity.c. These shares stand in where nothing has been sampled. */
+#define EQUALITY_SHARE 0.01
+#define BOUND_SHARE 0.3
+#define OTHER_SHARE 0.5
+enum { VALUES_IN_A_LIST = 5 };
+
 double table_rows(const Source *source);
-double selectivity(const Condition *condition);
+/* Both give zero if they cannot tell. The second is of whichever side has more. */
+double distinct_in_column(const Planner *planner, const Source *source, int column);
+double distinct_in_equality(const Planner *planner, const Expression *test);
+double selectivity(const Planner *planner, const Condition *condition);
 
 /* join_order.c */
 

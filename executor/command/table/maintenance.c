@@ -11,6 +11,7 @@
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "storage/sample.h"
 
 typedef enum MaintenanceFlags {
     VERBOSE = 1 << 0,
@@ -181,6 +182,7 @@ void command_vacuum(Command *command) {
         check_columns(table, chore->columns);
         if (reclaims)
             reclaim_heap(session->transaction, table->store.heap);
+        heap_forget_samples(table->store.heap);
         if (flags & VERBOSE)
             report_census(session, table);
     }
