@@ -36,7 +36,7 @@ size_t memory_in_use(void) {
 /* Left alone, glibc grows a thread's heap by a system call for every page. Setting either of these
  * stops it adapting the other, so both are set. */
 void memory_tune_allocator(void) {
-    enum { GROWTH_BYTES = 2 << 20, LEAST_MAPPED_BYTES = 4 << 20 };
+    enum { GROWTH_BYTES = 1 << 20, LEAST_MAPPED_BYTES = 2 << 20 };
     mallopt(M_TOP_PAD, GROWTH_BYTES);
     mallopt(M_MMAP_THRESHOLD, LEAST_MAPPED_BYTES);
 }

@@ -23,6 +23,8 @@ static const struct {
     {"type money", {"money"}},
     {"type macaddr", {"macaddr", "macaddr8"}},
     {"Unicode normalization", {"normalize", "is_normalized"}},
+    {"encryption with pgcrypto",
+     {"pgp_*", "encrypt", "decrypt", "encrypt_iv", "decrypt_iv", "armor", "dearmor"}},
 };
 
 void refuse_if_omitted(const char *name, int position) {
