@@ -13,7 +13,7 @@ typedef enum TriggerOperation {
 typedef struct TriggerCall {
     Oid function; /* A Routine whose result is `trigger`. */
     const char *name;
-    TriggerTiming timing;
+    TriggerTimingSyntax timing;
     bool is_for_row;
     TriggerOperation operation;
     const Object *relation; /* A table or a view. */
