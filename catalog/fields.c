@@ -14,6 +14,8 @@
 
 static const Field integer_fields[] = {{1, FIELD_NUMBER, 0, sizeof(int)}, {0}};
 
+static const Field string_fields[] = {{1, FIELD_STRING}, {0}};
+
 static const Field dependency_fields[] = {
     NUMBER(1, Dependency, object),
     NUMBER(2, Dependency, column),
@@ -237,6 +239,22 @@ static const Field extension_fields[] = {
     {0},
 };
 
+static const Field trigger_fields[] = {
+    NUMBER(1, Trigger, function),
+    ARRAY(2, Trigger, arguments, argument_count, string_fields),
+    NUMBER(3, Trigger, timing),
+    NUMBER(4, Trigger, operations),
+    NUMBER(5, Trigger, is_for_row),
+    NUMBER(6, Trigger, firing),
+    ARRAY(7, Trigger, columns, column_count, integer_fields),
+    STRING(8, Trigger, when_text),
+    STRING(9, Trigger, old_table),
+    STRING(10, Trigger, new_table),
+    NUMBER(11, Trigger, constraint),
+    NUMBER(12, Trigger, from_table),
+    {0},
+};
+
 const ClassLayout class_layouts[CLASS_COUNT] = {
     [CLASS_DATABASE] = {"database", sizeof(Database), database_fields},
     [CLASS_ROLE] = {"role", sizeof(Role), role_fields},
@@ -249,6 +267,7 @@ const ClassLayout class_layouts[CLASS_COUNT] = {
     [CLASS_TYPE] = {"type", sizeof(UserType), type_fields},
     [CLASS_ROUTINE] = {"function", sizeof(Routine), routine_fields},
     [CLASS_EXTENSION] = {"extension", sizeof(Extension), extension_fields},
+    [CLASS_TRIGGER] = {"trigger", sizeof(Trigger), trigger_fields},
 };
 
 const char *class_name(ObjectClass class) {

@@ -19,6 +19,7 @@ typedef enum ObjectClass {
     CLASS_TYPE,
     CLASS_ROUTINE,
     CLASS_EXTENSION,
+    CLASS_TRIGGER,
     CLASS_COUNT,
 } ObjectClass;
 
@@ -73,7 +74,7 @@ typedef struct Acl {
 typedef struct Object {
     ObjectClass class;
     Oid oid;
-    Oid parent; /* What its name is unique in: a schema, or a constraint's table or domain. */
+    Oid parent; /* What its name is unique in: a schema, or the table or domain that has it. */
     const char *name;
     Oid owner;
     const char *comment;
@@ -225,6 +226,7 @@ typedef enum ConstraintKind {
     CONSTRAINT_CHECK = 'c',
     CONSTRAINT_FOREIGN_KEY = 'f',
     CONSTRAINT_PRIMARY_KEY = 'p',
+    CONSTRAINT_TRIGGER = 't', /* Holds a constraint trigger's timing, and is part of it. */
     CONSTRAINT_UNIQUE = 'u',
 } ConstraintKind;
 
@@ -309,6 +311,45 @@ typedef struct Extension {
     Object object;
     const char *version;
 } Extension;
+
+/* The numbers of these two are kept on disk. */
+typedef enum TriggerTiming { TRIGGER_BEFORE, TRIGGER_AFTER, TRIGGER_INSTEAD } TriggerTiming;
+
+typedef enum TriggerOperation {
+    TRIGGER_INSERT,
+    TRIGGER_UPDATE,
+    TRIGGER_DELETE,
+    TRIGGER_TRUNCATE,
+} TriggerOperation;
+
+/* Under which session_replication_role it fires. The letters are those of pg_trigger. */
+typedef enum TriggerFiring {
+    FIRING_ON_ORIGIN = 'O',
+    FIRING_ON_REPLICA = 'R',
+    FIRING_ALWAYS = 'A',
+    FIRING_DISABLED = 'D',
+} TriggerFiring;
+
+/* Its parent is a table or a view, whose owner stands in for its own. */
+typedef struct Trigger {
+    Object object;
+    Oid function;
+    int argument_count;
+    const char **arguments;
+    TriggerTiming timing;
+    unsigned operations; /* A bit for each TriggerOperation. */
+    bool is_for_row;
+    TriggerFiring firing;
+    int column_count; /* UPDATE OF, from zero. */
+    int *columns;
+    const char *when_text;
+    const char *old_table, *new_table; /* REFERENCING. */
+    Oid constraint, from_table;        /* A constraint trigger's. */
+} Trigger;
+
+static inline bool trigger_is_on(const Trigger *trigger, TriggerOperation operation) {
+    return trigger->operations & 1U << operation;
+}
 
 /* What no other object of its class has under the same parent. */
 static inline const char *object_unique_name(const Object *object) {

@@ -3,13 +3,6 @@
 #include "executor/session_state.h"
 #include "parser/definition_syntax.h"
 
-typedef enum TriggerOperation {
-    TRIGGER_INSERT,
-    TRIGGER_UPDATE,
-    TRIGGER_DELETE,
-    TRIGGER_TRUNCATE,
-} TriggerOperation;
-
 typedef struct TriggerCall {
     Oid function; /* A Routine whose result is `trigger`. */
     const char *name;
