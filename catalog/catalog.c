@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "catalog/state.h"
 #include "catalog/stored.h"
+#include "catalog/user_type.h"
 
 static Catalog cluster = {.references = 1};
 
@@ -243,7 +244,7 @@ const Type *catalog_find_type(const CatalogView *view, Oid oid) {
         object = catalog_find(view, oid - 1);
     if (!object || object->class != CLASS_TYPE)
         return NULL;
-    const Type *type = ((const UserType *)object)->type;
+    const Type *type = user_type_use((const UserType *)object);
     return type->oid == oid ? type : type->array;
 }
 

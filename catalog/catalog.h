@@ -38,6 +38,7 @@ const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid
                                  const char *name);
 
 const Type *catalog_find_type(const CatalogView *view, Oid oid); /* Also built in, or an array. */
+const Type *relation_row_type(const CatalogView *view, const Object *relation);
 
 List catalog_routines_named(const CatalogView *view, Arena *arena,
                             const char *name); /* Anywhere. */

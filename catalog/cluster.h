@@ -22,6 +22,8 @@ const CatalogChange *catalog_changes(const CatalogView *view);
  * its table to be there. */
 const void *catalog_install(CatalogView *view, const Object *draft);
 void catalog_uninstall(CatalogView *view, Oid oid);
+/* For the draft of a table or view that was stored before they had row types. */
+void catalog_install_row_type(CatalogView *view, Object *relation);
 
 Oid catalog_next_oid(void);
 void catalog_skip_oids_below(Oid oid); /* At start-up. */

@@ -3,6 +3,7 @@
 #include "base/hash_map.h"
 #include "base/memory.h"
 #include "catalog/acl.h"
+#include "catalog/row_type.h"
 #include "catalog/state.h"
 #include "catalog/stored.h"
 #include "catalog/user_type.h"
@@ -206,7 +207,10 @@ const void *catalog_put(CatalogView *view, const Object *draft) {
     if (!is_new && (!old || (old->writer != draft->writer && old->writer != own_id(view))))
         raise_overtaken(draft);
     lock_what_is_needed(view, draft, old);
-    return make_change(view, old, draft);
+    require_sound_types(view, draft);
+    const Object *new = make_change(view, old, draft);
+    put_derived_types(view, old, new);
+    return new;
 }
 
 void catalog_drop(CatalogView *view, Oid oid) {

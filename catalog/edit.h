@@ -32,6 +32,9 @@ const Object *catalog_reserve_name(CatalogView *view, ObjectClass class, Oid par
  * self-conflicting lock on an existing object or its table: a draft that another transaction has
  * overtaken raises 40001.
  *
+ * A table's or a view's row type follows it. When a type's fields change, whatever uses the type
+ * is put again, which raises 0A000 if stored values or keys would no longer fit.
+ *
  * Storage that is replaced or dropped is released at the commit. An index's storage becomes the
  * catalog's when the put succeeds, and must be attached to the heap that the view shows for its
  * table: so put the table first. */

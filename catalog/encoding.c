@@ -94,6 +94,7 @@ void object_encode(const Object *object, Buffer *out) {
 typedef struct Decoder {
     Arena *arena;
     const CatalogView *view;
+    List *wanted_types; /* If set, types are listed here and not looked up. */
 } Decoder;
 
 typedef struct Block {
@@ -155,13 +156,21 @@ static void decode_member(const Decoder *decoder, const Field *field, Block bloc
         *(char **)member = arena_copy_text(decoder->arena, block.bytes, block.length);
         break;
     case FIELD_TYPE: {
-        const Type *type = catalog_find_type(decoder->view, (Oid)number_in(block, sizeof(Oid)));
+        Oid oid = (Oid)number_in(block, sizeof(Oid));
+        if (decoder->wanted_types) {
+            list_append(decoder->arena, decoder->wanted_types,
+                        arena_copy(decoder->arena, &oid, sizeof oid));
+            break;
+        }
+        const Type *type = catalog_find_type(decoder->view, oid);
         require(type, "a type is unknown");
         *(const Type **)member = type;
         break;
     }
     case FIELD_MISSING_VALUE: {
         Column *column = (Column *)structure;
+        if (decoder->wanted_types)
+            break;
         require(column->type, "a value has no type");
         column->missing_value =
             column->type->representation == AS_BYTES
@@ -190,15 +199,8 @@ static void decode_struct(const Decoder *decoder, const Field *fields, Block blo
     }
 }
 
-Object object_decode_common(Arena *arena, const char *bytes, size_t length) {
-    Block rest = {bytes, length};
-    Object object = {(ObjectClass)take_count(&rest)};
-    decode_struct(&(Decoder){arena}, object_fields, take_block(&rest), (char *)&object);
-    return object;
-}
-
-Object *object_decode(Arena *arena, const CatalogView *view, const char *bytes, size_t length) {
-    Decoder decoder = {arena, view};
+static Object *decode_object(Decoder decoder, const char *bytes, size_t length) {
+    Arena *arena = decoder.arena;
     Block rest = {bytes, length};
     size_t class = take_count(&rest);
     require(class < CLASS_COUNT, "its class is unknown");
@@ -210,4 +212,14 @@ Object *object_decode(Arena *arena, const CatalogView *view, const char *bytes, 
     require(!rest.length, "bytes follow its end");
     require(object->oid && object->name, "it has no oid or no name");
     return object;
+}
+
+Object *object_decode(Arena *arena, const CatalogView *view, const char *bytes, size_t length) {
+    return decode_object((Decoder){arena, view}, bytes, length);
+}
+
+List object_decode_types(Arena *arena, const char *bytes, size_t length) {
+    List oids = {0};
+    decode_object((Decoder){arena, .wanted_types = &oids}, bytes, length);
+    return oids;
 }

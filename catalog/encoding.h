@@ -16,5 +16,5 @@ void object_encode(const Object *object, Buffer *out);
 /* Gives a draft. The view must already show the types that it uses. Raises XX001 if the bytes are
  * malformed, or have a field or a type that is unknown. */
 Object *object_decode(Arena *arena, const CatalogView *view, const char *bytes, size_t length);
-/* Only the members that every class has, which need no types. */
-Object object_decode_common(Arena *arena, const char *bytes, size_t length);
+/* The Oids of the types that it uses. */
+List object_decode_types(Arena *arena, const char *bytes, size_t length);

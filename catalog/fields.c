@@ -119,6 +119,7 @@ static const Field table_fields[] = {
     NUMBER(3, Table, on_commit),
     NUMBER(4, Table, is_unlogged),
     STRING(5, Table, options),
+    NUMBER(6, Table, row_type),
     {0},
 };
 
@@ -126,6 +127,7 @@ static const Field view_fields[] = {
     ARRAY(1, View, columns, column_count, column_fields),
     STRING(2, View, query_text),
     STRING(3, View, options),
+    NUMBER(4, View, row_type),
     {0},
 };
 
@@ -204,6 +206,7 @@ static const Field type_fields[] = {
     STRING(5, UserType, default_text),
     ARRAY(6, UserType, labels, label_count, label_fields),
     ARRAY(7, UserType, columns, column_count, column_fields),
+    NUMBER(8, UserType, relation),
     {0},
 };
 
@@ -293,5 +296,19 @@ void fields_copy_deeply(Arena *arena, const Field *fields, void *structure) {
             *(Value *)member = value_copy(arena, *(Value *)member);
         else if (field->kind == FIELD_ARRAY)
             copy_array(arena, field, structure);
+    }
+}
+
+void fields_visit_types(const Field *fields, void *structure, TypeVisitor visit,
+                        const void *argument) {
+    for (const Field *field = fields; field->number; field++) {
+        char *member = (char *)structure + field->offset;
+        if (field->kind == FIELD_TYPE && *(const Type **)member)
+            visit((const Type **)member, argument);
+        if (field->kind != FIELD_ARRAY || !*(char **)member)
+            continue;
+        size_t count = (size_t)((int *)((char *)structure + field->count_offset))[0];
+        for (size_t i = 0; i < count; i++)
+            fields_visit_types(field->members, *(char **)member + i * field->size, visit, argument);
     }
 }

@@ -33,3 +33,7 @@ extern const ClassLayout class_layouts[CLASS_COUNT];
 
 /* Replaces each pointer in the struct with one to a copy in the arena. */
 void fields_copy_deeply(Arena *arena, const Field *fields, void *structure);
+
+typedef void (*TypeVisitor)(const Type **member, const void *argument);
+void fields_visit_types(const Field *fields, void *structure, TypeVisitor visit,
+                        const void *argument);

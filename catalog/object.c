@@ -3,6 +3,7 @@
 #include "catalog/cluster.h"
 #include "catalog/edit.h"
 #include "catalog/fields.h"
+#include "catalog/row_type.h"
 #include "catalog/sequence_counter.h"
 #include "catalog/state.h"
 #include "catalog/stored.h"
@@ -35,13 +36,35 @@ void catalog_skip_oids_below(Oid oid) {
 
 void *object_new(Arena *arena, ObjectClass class, Oid parent, const char *name, Oid owner) {
     Object *draft = arena_zeroed(arena, class_layouts[class].size);
+    bool has_row_type = class == CLASS_TABLE || class == CLASS_VIEW;
     *draft = (Object){.class = class,
-                      .oid = allocate_oids(class == CLASS_TYPE ? 2 : 1),
+                      .oid = allocate_oids(has_row_type          ? 3
+                                           : class == CLASS_TYPE ? 2
+                                                                 : 1),
                       .parent = parent,
                       .name = name,
                       .owner = owner,
                       .arena = arena};
+    if (has_row_type)
+        *row_type_member(draft) = draft->oid + 1;
     return draft;
+}
+
+Column *object_columns(const Object *object, int *count) {
+    switch (object->class) {
+    case CLASS_TABLE:
+        *count = ((const Table *)object)->column_count;
+        return ((const Table *)object)->columns;
+    case CLASS_VIEW:
+        *count = ((const View *)object)->column_count;
+        return ((const View *)object)->columns;
+    case CLASS_TYPE:
+        *count = ((const UserType *)object)->column_count;
+        return ((const UserType *)object)->columns;
+    default:
+        *count = 0;
+        return NULL;
+    }
 }
 
 void table_derive(Table *draft) {
@@ -104,7 +127,9 @@ static void derive(Object *object, const Object *old, const Tree *tree) {
             old ? catalog_retain(((const Database *)old)->catalog) : catalog_create();
     } else if (object->class == CLASS_TYPE) {
         UserType *type = (UserType *)object;
-        type->type = old ? ((const UserType *)old)->type : user_type_create(type);
+        type->type = user_type_derive(type, (const UserType *)old);
+        if (!type->relation)
+            user_type_use(type);
     } else if (object->class == CLASS_SEQUENCE) {
         Sequence *sequence = (Sequence *)object;
         if (!sequence->counter)
@@ -146,6 +171,8 @@ void object_release(const Object *object) {
         return;
     if (object->class == CLASS_DATABASE)
         catalog_release(((const Database *)object)->catalog);
+    else if (object->class == CLASS_TYPE)
+        user_type_release(((const UserType *)object)->type);
     arena_destroy(object->arena);
 }
 

@@ -167,6 +167,7 @@ typedef struct Table {
     bool is_temporary, is_unlogged;
     OnCommit on_commit;
     const char *options; /* Storage parameters, as "name=value,name=value"; NULL if none. */
+    Oid row_type;        /* A UserType, which catalog_put keeps in step. */
 } Table;
 
 typedef struct View {
@@ -175,6 +176,7 @@ typedef struct View {
     Column *columns;
     const char *query_text; /* It means the same under any search_path. */
     const char *options;    /* As a table's. */
+    Oid row_type;
 } View;
 
 typedef struct IndexColumn {
@@ -275,6 +277,7 @@ typedef struct UserType {
 
     int column_count; /* A composite's. */
     Column *columns;
+    Oid relation; /* The table or view whose row type it is, and on which it depends internally. */
 } UserType;
 
 typedef struct RoutineParameter {
@@ -356,6 +359,10 @@ static inline const char *object_unique_name(const Object *object) {
     return object->class == CLASS_ROUTINE ? ((const Routine *)object)->signature : object->name;
 }
 
+static inline bool is_row_type(const Object *object) {
+    return object->class == CLASS_TYPE && ((const UserType *)object)->relation;
+}
+
 static inline bool class_is_relation(ObjectClass class) {
     return class >= CLASS_TABLE && class <= CLASS_SEQUENCE;
 }
@@ -363,5 +370,9 @@ static inline bool class_is_relation(ObjectClass class) {
 static inline bool class_is_shared(ObjectClass class) {
     return class <= CLASS_ROLE;
 }
+
+/* Of a table, a view or a composite type; NULL for any other. */
+Column *object_columns(const Object *object, int *count);
+Oid relation_row_type_oid(const Object *relation); /* Zero unless it is a table or a view. */
 
 const char *class_name(ObjectClass class); /* "table", "sequence" and so on. */

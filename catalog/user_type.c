@@ -8,19 +8,23 @@
 typedef struct TypeParts {
     Type type, array;
     EnumDetails enum_details;
+    Arena *arena;           /* Holds all of it. Guarded by the latch. */
+    _Atomic int references; /* One for each stored definition, and one for good once it is used. */
+    _Atomic bool is_used;
+    struct TypeParts *earlier_used;
 } TypeParts;
 
 static Latch latch;
-static Arena forever = {.next_chunk_bytes = 4096}; /* Guarded by the latch. */
+static TypeParts *last_used; /* Guarded by the latch. Keeps them within a leak checker's sight. */
 
 static void show_name(TypeParts *parts, const char *name) {
     if (parts->type.name && strcmp(parts->type.name, name) == 0)
         return;
     bool is_plain = !name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")];
-    parts->type.name = arena_copy_string(&forever, name);
-    parts->type.sql_name = is_plain ? parts->type.name : arena_format(&forever, "\"%s\"", name);
-    parts->array.name = arena_format(&forever, "_%s", name);
-    parts->array.sql_name = arena_format(&forever, "%s[]", parts->type.sql_name);
+    parts->type.name = arena_copy_string(parts->arena, name);
+    parts->type.sql_name = is_plain ? parts->type.name : arena_format(parts->arena, "\"%s\"", name);
+    parts->array.name = arena_format(parts->arena, "_%s", name);
+    parts->array.sql_name = arena_format(parts->arena, "%s[]", parts->type.sql_name);
 }
 
 static bool is_usable(const EnumLabels *shown, Oid oid) {
@@ -31,14 +35,14 @@ static bool is_usable(const EnumLabels *shown, Oid oid) {
 }
 
 static void show_labels(TypeParts *parts, const UserType *definition, bool is_committed) {
-    EnumLabel *labels = ARENA_ARRAY(&forever, EnumLabel, definition->label_count);
+    EnumLabel *labels = ARENA_ARRAY(parts->arena, EnumLabel, definition->label_count);
     for (int i = 0; i < definition->label_count; i++) {
         labels[i] = definition->labels[i];
-        labels[i].name = arena_copy_string(&forever, labels[i].name);
+        labels[i].name = arena_copy_string(parts->arena, labels[i].name);
         labels[i].is_pending =
             !is_committed && !is_usable(enum_labels(&parts->type), labels[i].oid);
     }
-    EnumLabels *all = ARENA_NEW(&forever, EnumLabels);
+    EnumLabels *all = ARENA_NEW(parts->arena, EnumLabels);
     *all = (EnumLabels){definition->label_count, labels};
     atomic_store_explicit(&parts->enum_details.labels, all, memory_order_release);
 }
@@ -56,21 +60,25 @@ static void show_fields(TypeParts *parts, const UserType *definition) {
     if (has_same_fields(parts->type.details, definition))
         return;
     int count = definition->column_count;
-    const Type **types = ARENA_ARRAY(&forever, const Type *, count);
-    const char **names = ARENA_ARRAY(&forever, const char *, count);
-    int32_t *typmods = ARENA_ARRAY(&forever, int32_t, count);
+    const Type **types = ARENA_ARRAY(parts->arena, const Type *, count);
+    const char **names = ARENA_ARRAY(parts->arena, const char *, count);
+    int32_t *typmods = ARENA_ARRAY(parts->arena, int32_t, count);
     for (int i = 0; i < count; i++) {
         types[i] = definition->columns[i].type;
-        names[i] = arena_copy_string(&forever, definition->columns[i].name);
+        names[i] = arena_copy_string(parts->arena, definition->columns[i].name);
         typmods[i] = definition->columns[i].typmod;
     }
-    RecordFields *fields = ARENA_NEW(&forever, RecordFields);
+    RecordFields *fields = ARENA_NEW(parts->arena, RecordFields);
     *fields = (RecordFields){count, types, names, typmods};
     __atomic_store_n(&parts->type.details, fields, __ATOMIC_RELEASE);
 }
 
 static TypeParts *create_parts(const UserType *definition) {
-    TypeParts *parts = ARENA_NEW(&forever, TypeParts);
+    enum { TYPICAL_TYPE_BYTES = 512 };
+    Arena *arena = arena_create();
+    arena->next_chunk_bytes = TYPICAL_TYPE_BYTES;
+    TypeParts *parts = ARENA_NEW(arena, TypeParts);
+    parts->arena = arena;
     const Type *base = definition->base;
     if (definition->kind == KIND_DOMAIN)
         parts->type = (Type){.representation = base->representation,
@@ -111,8 +119,44 @@ static const Type *show(TypeParts *parts, const UserType *definition, bool is_co
     return &parts->type;
 }
 
-const Type *user_type_create(const UserType *definition) {
-    return show(NULL, definition, true);
+static bool reads_values_of(const Type *type, const UserType *definition) {
+    if (definition->kind != KIND_COMPOSITE)
+        return type->base == definition->base;
+    const RecordFields *fields = type->details;
+    for (int i = 0; i < fields->count && fields->count == definition->column_count; i++)
+        if (fields->types[i] != definition->columns[i].type ||
+            fields->typmods[i] != definition->columns[i].typmod)
+            return false;
+    return fields->count == definition->column_count;
+}
+
+const Type *user_type_derive(const UserType *definition, const UserType *old) {
+    const Type *type =
+        old && reads_values_of(old->type, definition) ? old->type : show(NULL, definition, true);
+    atomic_fetch_add(&((TypeParts *)type)->references, 1);
+    return type;
+}
+
+void user_type_release(const Type *type) {
+    TypeParts *parts = (TypeParts *)type;
+    if (atomic_fetch_sub(&parts->references, 1) == 1)
+        arena_destroy(parts->arena);
+}
+
+bool user_type_is_used(const UserType *definition) {
+    return atomic_load(&((TypeParts *)definition->type)->is_used);
+}
+
+const Type *user_type_use(const UserType *definition) {
+    TypeParts *parts = (TypeParts *)definition->type;
+    if (user_type_is_used(definition) || atomic_exchange(&parts->is_used, true))
+        return &parts->type;
+    atomic_fetch_add(&parts->references, 1);
+    latch_acquire(&latch);
+    parts->earlier_used = last_used;
+    last_used = parts;
+    latch_release(&latch);
+    return &parts->type;
 }
 
 void user_type_show(const UserType *definition, bool is_committed) {

@@ -227,25 +227,23 @@ void raise_undefined_relation(Session *session UNUSED, QualifiedName name) {
 
 /* Types. */
 
-static const Type *type_in_schema(const Session *session, Oid schema, const char *name) {
+static const Type *type_in_schema(Session *session, Oid schema, const char *name) {
     if (schema == SCHEMA_PG_CATALOG)
         return type_by_name(name);
     const Object *object = catalog_find_named(session->catalog, CLASS_TYPE, schema, name);
     if (object)
-        return ((const UserType *)object)->type;
+        return names_type_by_oid(session, object->oid);
     object =
         name[0] == '_' ? catalog_find_named(session->catalog, CLASS_TYPE, schema, name + 1) : NULL;
-    return object ? ((const UserType *)object)->type->array : NULL;
+    return object ? names_type_by_oid(session, object->oid)->array : NULL;
 }
 
 static _Noreturn void raise_undefined_type(Session *session, const TypeName *type) {
     QualifiedName name = type->name;
     if (name.schema && !schema_named(session, name.schema))
         raise_undefined_schema(name.schema, name.position);
-    const Object *relation = names_find_relation(session, name).object;
-    if (relation && (relation->class == CLASS_TABLE || relation->class == CLASS_VIEW))
-        raise_unsupported(name.position, "using the row type of %s \"%s\"",
-                          class_name(relation->class), name.name);
+    if (names_find_relation(session, name).system)
+        raise_unsupported(name.position, "using the row type of system relation \"%s\"", name.name);
     refuse_if_omitted(name.name, name.position);
     raise_error_at(name.position, SQLSTATE_UNDEFINED_OBJECT, "type \"%s%s\" does not exist",
                    dotted(name), type->array_dimensions ? "[]" : "");

@@ -91,6 +91,24 @@ static Value composite_to_record(const Call *call) {
                         record.values);
 }
 
+/* For a value from before its type was altered. A field that is new, or has changed, is null. */
+static Value composite_to_later_form(const Call *call) {
+    const Type *target = type_base(call->result_type);
+    const RecordFields *fields = target->details;
+    Record record =
+        record_unpack(call->arena, type_base(call->argument_types[0]), call->arguments[0]);
+    Value *values = ARENA_ARRAY(call->arena, Value, fields->count);
+    for (int i = 0; i < fields->count; i++) {
+        values[i] = value_null();
+        for (int j = 0; j < record.count; j++)
+            if (record.types[j]->oid == fields->types[i]->oid &&
+                strcmp(record.names[j], fields->names[i]) == 0)
+                values[i] = cast_field(record.values[j],
+                                       &(FieldCast){call, record.types[j], fields->types[i]});
+    }
+    return record_build_composite(call->arena, target, values);
+}
+
 static CastPath find_array_cast(const Type *source, const Type *target, CastContext context) {
     CastPath path = cast_find(source->element, target->element, context);
     /* Each element of an array of a domain has to be checked, even if it stays as it is. */
@@ -122,6 +140,8 @@ CastPath cast_find(const Type *source, const Type *target, CastContext context) 
         return (CastPath){CAST_FUNCTION, record_to_composite, STABLE};
     if (source->kind == KIND_COMPOSITE && target == &type_record)
         return (CastPath){CAST_FUNCTION, composite_to_record, IMMUTABLE};
+    if (source->kind == KIND_COMPOSITE && source->oid == target->oid && source->oid != TYPE_RECORD)
+        return (CastPath){CAST_FUNCTION, composite_to_later_form, IMMUTABLE};
     if ((target->category == CATEGORY_STRING && context >= CAST_ASSIGNMENT) ||
         (source->category == CATEGORY_STRING && context == CAST_EXPLICIT))
         return through_text(source, target);

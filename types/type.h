@@ -1,6 +1,7 @@
 /* types/type.h: what a type is, and how to find one.
  *
- * A Type lives as long as the process, so two types are the same if their pointers are. */
+ * A Type lives as long as the process, so two types are the same if their pointers are. A composite
+ * type whose fields are altered becomes another Type with the same oid. */
 #pragma once
 #include "base/settings.h"
 #include "types/type_oids.h"

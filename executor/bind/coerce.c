@@ -95,6 +95,11 @@ static Expression *change_type(Binder *binder, Expression *value, const Type *ty
     if (value->kind == EXPRESSION_ROW && value->type == &type_record &&
         type->kind == KIND_COMPOSITE)
         return cast_row(binder, value, type, context);
+    if (value->kind == EXPRESSION_ROW && value->is_whole_row && type == &type_record) {
+        Expression *anonymous = arena_copy(binder->arena, value, sizeof *value);
+        anonymous->type = type;
+        return anonymous;
+    }
     CastPath path = cast_find(value->type, type, context);
     if (path.method == CAST_RELABEL && type->element && type->element->base)
         path.method = CAST_ELEMENTS;

@@ -120,9 +120,23 @@ const RecordFields *fields_of_record(Binder *binder, const Expression *record) {
                  : NULL;
 }
 
+/* A field of a row type is a column of its relation. */
+static void note_field(Binder *binder, const Type *type, const char *name) {
+    const CatalogView *catalog = binder->session->catalog;
+    const UserType *definition = (const UserType *)catalog_find(catalog, type->oid);
+    const Object *relation = definition ? catalog_find(catalog, definition->relation) : NULL;
+    int count = 0;
+    const Column *columns = relation ? object_columns(relation, &count) : NULL;
+    for (int i = 0; i < count; i++)
+        if (strcmp(columns[i].name, name) == 0)
+            note_dependency(binder, relation->oid, i + 1);
+}
+
 Expression *make_field(Binder *binder, Expression *record, const RecordFields *fields, int field) {
     if (record->kind == EXPRESSION_ROW)
         return record->arguments[field];
+    if (binder->keeps_dependencies && type_base(record->type)->kind == KIND_COMPOSITE)
+        note_field(binder, type_base(record->type), fields->names[field]);
     Expression *selected = make_unary(binder, EXPRESSION_FIELD, fields->types[field], record);
     selected->field = field;
     selected->typmod = fields->typmods ? fields->typmods[field] : NO_TYPMOD;

@@ -148,9 +148,12 @@ struct Expression {
             bool is_sql_syntax; /* Of a call that was written as CURRENT_DATE, EXTRACT, ... */
             bool is_variadic;   /* Its last argument is an array of arguments. */
         };
-        const int *group_keys;    /* Of an EXPRESSION_GROUPING: which each argument is. */
-        const char *const *names; /* Of a row's fields. */
-        int field;                /* From zero. */
+        const int *group_keys; /* Of an EXPRESSION_GROUPING: which each argument is. */
+        struct {
+            const char *const *names; /* Of a row's fields. */
+            bool is_whole_row;        /* It was written as the name of an item of FROM. */
+        };
+        int field; /* From zero. */
         Subscripts subscripts;
         Subquery *subquery;
         const AggregateCall *aggregate;

@@ -281,6 +281,20 @@ static Expression *null_unless_present(Binder *binder, const Range *range, Expre
     return choice;
 }
 
+/* The relation's row type, unless this is a draft of it that has other columns. */
+static const Type *type_of_whole_row(Binder *binder, const Range *range, const Expression *row) {
+    const Object *relation =
+        range->is_join ? NULL : catalog_find(binder->session->catalog, range->relation);
+    const Type *type = relation ? relation_row_type(binder->session->catalog, relation) : NULL;
+    const RecordFields *fields = type ? type->details : NULL;
+    if (!fields || fields->count != row->argument_count)
+        return &type_record;
+    for (int i = 0; i < fields->count; i++)
+        if (fields->types[i] != row->arguments[i]->type)
+            return &type_record;
+    return type;
+}
+
 static Expression *whole_row(Binder *binder, const Range *range, int position) {
     const Source *source = range->source;
     if (!range->is_join && source->kind == SOURCE_FUNCTIONS && range->count == 1 &&
@@ -296,6 +310,8 @@ static Expression *whole_row(Binder *binder, const Range *range, int position) {
         names[i] = arena_copy_string(binder->arena, column->name);
     }
     row->names = names;
+    row->is_whole_row = true;
+    row->type = type_of_whole_row(binder, range, row);
     row->position = position;
     return range->is_nullable ? null_unless_present(binder, range, row) : row;
 }

@@ -87,7 +87,7 @@ const Schema *destination_schema(Session *session, const Object *object, const c
     return creation_schema(session, (QualifiedName){NULL, name, object->name}, false);
 }
 
-/* In PostgreSQL a table or a view is also a type, and a composite type is also a relation. A dump
+/* A table or a view is also a type, and in PostgreSQL a composite type is also a relation. A dump
  * can be restored there only if the same names are kept apart here. */
 bool claim_relation_name(Session *session, ObjectClass class, Oid schema, const char *name,
                          bool if_not_exists) {

@@ -13,6 +13,7 @@ typedef struct BoundObject {
 struct StoredTexts {
     Arena *arena;
     List objects;
+    List visited; /* Those whose dependents have been bound. */
 };
 
 typedef struct TextPlace {
@@ -127,10 +128,13 @@ static void bind_object(Session *session, StoredTexts *texts, const Object *obje
     list_append(arena, &texts->objects, bound);
 }
 
+/* A column may be named by way of its relation's row type, and of whatever returns or holds that.
+ */
 static void bind_dependents(Session *session, StoredTexts *texts, Oid oid) {
     const Object *object = catalog_find(session->catalog, oid);
-    if (!object)
+    if (!object || list_find(texts->visited, object) >= 0)
         return;
+    list_append(texts->arena, &texts->visited, object);
     if (object->class == CLASS_TABLE) /* Its own expressions may name it and its columns. */
         bind_object(session, texts, object);
     for (ObjectClass class = CLASS_TABLE; class < CLASS_COUNT; class ++) {
@@ -138,9 +142,11 @@ static void bind_dependents(Session *session, StoredTexts *texts, Oid oid) {
         for (int i = 0; i < dependents.count; i++) {
             const Object *dependent = dependents.items[i];
             interrupt_check();
-            if (class == CLASS_ROUTINE) /* Its callers may name the columns of its result. */
+            if (class == CLASS_ROUTINE || class == CLASS_TYPE)
                 bind_object(session, texts, dependent);
-            if (object->class == CLASS_SCHEMA ||
+            bool passes_names_on =
+                class == CLASS_TYPE || (class == CLASS_TABLE && object->class == CLASS_TYPE);
+            if (object->class == CLASS_SCHEMA || passes_names_on ||
                 (class == CLASS_ROUTINE && object->class != CLASS_ROUTINE))
                 bind_dependents(session, texts, dependent->oid);
             else

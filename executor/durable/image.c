@@ -25,6 +25,7 @@ struct Image {
     HashMap *database;
     Heap *table;
     uint32_t newest_writer;
+    bool was_upgraded;
 };
 
 static void clear_object(StoredObject *object) {
@@ -134,6 +135,7 @@ static int compare_for_installing(const void *left, const void *right) {
 }
 
 typedef struct Installer {
+    Image *image;
     Arena *arena;
     CatalogView *view;
     const Database *database; /* NULL for the cluster, whose oid here is zero. */
@@ -180,6 +182,24 @@ static void build_index(Installer *installer, Arena *scratch, Index *index) {
     heap_index_abandon(index->storage);
 }
 
+/* Before tables and views had row types, a function that returned their rows named the relation. */
+static void upgrade_to_row_types(Installer *installer, Object *draft) {
+    if ((draft->class == CLASS_TABLE || draft->class == CLASS_VIEW) &&
+        !relation_row_type_oid(draft)) {
+        catalog_install_row_type(installer->view, draft);
+        installer->image->was_upgraded = true;
+    }
+    Routine *routine = draft->class == CLASS_ROUTINE ? (Routine *)draft : NULL;
+    if (!routine || !routine->result_relation)
+        return;
+    routine->result =
+        relation_row_type(installer->view, catalog_find(installer->view, routine->result_relation));
+    for (int i = 0; i < draft->dependency_count; i++)
+        if (draft->dependencies[i].object == routine->result_relation)
+            draft->dependencies[i].object = routine->result->oid;
+    routine->result_relation = 0;
+}
+
 static void install_object(Installer *installer, Arena *scratch, StoredObject *stored) {
     if (!stored->encoded.length) {
         catalog_uninstall(installer->view, stored->oid);
@@ -187,6 +207,7 @@ static void install_object(Installer *installer, Arena *scratch, StoredObject *s
     }
     Object *draft =
         object_decode(scratch, installer->view, stored->encoded.bytes, stored->encoded.length);
+    upgrade_to_row_types(installer, draft);
     if (draft->class == CLASS_TABLE) {
         heap_finish_restoring(stored->heap);
         ((Table *)draft)->store.heap = stored->heap;
@@ -201,28 +222,35 @@ static void install_object(Installer *installer, Arena *scratch, StoredObject *s
         sequence_start_logging((const Sequence *)installed, installer->database_oid);
 }
 
-/* ADD ATTRIBUTE can make a type out of a younger one. */
-static void install_after_its_types(Installer *installer, Image *image, Arena *scratch,
-                                    StoredObject *stored) {
+/* ADD ATTRIBUTE and ADD COLUMN can make a type out of a younger one. */
+static void install_after_its_types(Installer *installer, Arena *scratch, StoredObject *stored) {
+    Image *image = installer->image;
     if (stored->is_installed)
         return;
     stored->is_installed = true;
     stack_check();
-    Object common = {0};
+    List types = {0};
     if (rank_of(stored) == RANK_OF_TYPES)
-        common = object_decode_common(scratch, stored->encoded.bytes, stored->encoded.length);
-    for (int i = 0; i < common.dependency_count; i++) {
-        StoredObject *needed = object_of(image, common.dependencies[i].object);
+        types = object_decode_types(scratch, stored->encoded.bytes, stored->encoded.length);
+    for (int i = 0; i < types.count; i++) {
+        Oid oid = *(const Oid *)types.items[i];
+        StoredObject *needed = object_of(image, oid);
+        if (!needed->encoded.length) /* It is an array's. */
+            needed = object_of(image, oid - 1);
         if (rank_of(needed) == RANK_OF_TYPES)
-            install_after_its_types(installer, image, scratch, needed);
+            install_after_its_types(installer, scratch, needed);
     }
     install_object(installer, scratch, stored);
 }
 
 void image_install_database(Image *image, const Database *database, SettingStore *settings) {
     Arena *arena = arena_create_child(image->arena), *scratch = arena_create_child(arena);
-    Installer installer = {arena, catalog_view_open_in(arena, database), database,
-                           database ? database->object.oid : 0, settings};
+    Installer installer = {image,
+                           arena,
+                           catalog_view_open_in(arena, database),
+                           database,
+                           database ? database->object.oid : 0,
+                           settings};
     List objects = {0};
     image->database = objects_of(image, installer.database_oid);
     for (const HashEntry *entry = image->database->first; entry; entry = entry->later)
@@ -230,15 +258,16 @@ void image_install_database(Image *image, const Database *database, SettingStore
     if (objects.count)
         qsort(objects.items, (size_t)objects.count, sizeof(void *), compare_for_installing);
     for (int i = 0; i < objects.count; i++, arena_reset(scratch))
-        install_after_its_types(&installer, image, scratch, objects.items[i]);
+        install_after_its_types(&installer, scratch, objects.items[i]);
     arena_reset(arena);
 }
 
-void image_install(Image *image, SettingStore *settings) {
+bool image_install(Image *image, SettingStore *settings) {
     transaction_skip_ids_up_to(image->newest_writer);
     image_install_database(image, NULL, settings);
     List databases =
         catalog_list(catalog_view_open_in(image->arena, NULL), image->arena, CLASS_DATABASE);
     for (int i = 0; i < databases.count; i++)
         image_install_database(image, databases.items[i], settings);
+    return image->was_upgraded;
 }

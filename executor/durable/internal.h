@@ -55,6 +55,7 @@ typedef struct Image Image;
 Image *image_create(Arena *arena);
 /* Returns false if the entry makes no sense where it stands. */
 bool image_apply(Image *image, const Entry *entry);
-void image_install(Image *image, SettingStore *settings);
+/* Returns whether it had to add objects that an earlier release did not have. */
+bool image_install(Image *image, SettingStore *settings);
 /* Only the one, which nobody else may be using. */
 void image_install_database(Image *image, const Database *database, SettingStore *settings);

@@ -1,6 +1,7 @@
 /* Reading the checkpoint and the log that follows it. Nothing on disk changes until all of both has
  * been found sound. */
 #include "base/log.h"
+#include "base/setting_store.h"
 #include "executor/durable/internal.h"
 
 typedef struct Recovery {
@@ -68,11 +69,12 @@ static void name_directory(Error *error, void *directory) {
 }
 
 /* By now an object can no longer be traced to one file. */
-static void install(const Recovery *recovery, SettingStore *settings) {
+static bool install(const Recovery *recovery, SettingStore *settings) {
     ErrorFrame frame = {name_directory, (void *)recovery->directory};
     error_frame_push(&frame);
-    image_install(recovery->image, settings);
+    bool was_upgraded = image_install(recovery->image, settings);
     error_frame_pop(&frame);
+    return was_upgraded;
 }
 
 uint64_t recover(const Directory *directory, List names, SettingStore *settings) {
@@ -90,12 +92,14 @@ uint64_t recover(const Directory *directory, List names, SettingStore *settings)
     Remainder remainder = frame_examine_remainder(&recovery.file, recovery.frame_arena);
     if (remainder == REMAINDER_DAMAGED)
         raise_damaged(&recovery.file, "a frame fails its checksum, and later ones follow it");
-    install(&recovery, settings);
+    bool was_upgraded = install(&recovery, settings);
     if (remainder == REMAINDER_TORN)
         log_message(SEVERITY_LOG, "dropped the torn tail of \"%s\" from byte %" PRIu64 " on",
                     file_path(&recovery.file.file), recovery.file.end);
     journal_resume(&recovery.file, log_size);
     checkpoint_remove_leftovers(directory, first);
+    if (was_upgraded) /* The new oids must be on disk before the log can name them. */
+        checkpoint_size = checkpoint_write(directory, setting_store_values(settings), false);
     error_frame_pop(&frame);
     arena_destroy(arena);
     return checkpoint_size;

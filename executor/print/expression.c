@@ -290,8 +290,7 @@ static const Source *whole_row_source(const Expression *row) {
             row->arguments[1]->kind == EXPRESSION_CONSTANT && row->arguments[1]->constant.is_null;
         row = is_marker && gives_null ? row->arguments[2] : row;
     }
-    if (row->kind != EXPRESSION_ROW || row->type != &type_record || !row->names ||
-        !row->argument_count)
+    if (row->kind != EXPRESSION_ROW || !row->is_whole_row || !row->argument_count)
         return NULL;
     for (int i = 0; i < row->argument_count; i++)
         if (row->arguments[i]->kind != EXPRESSION_SLOT ||
@@ -312,7 +311,8 @@ static void put_whole_row(Printer *printer, const Source *source) {
 
 void put_list_item(Printer *printer, const Expression *expression) {
     put_expression(printer, expression);
-    put(printer, expression_is_whole_row(expression) ? "::record" : "");
+    if (expression_is_whole_row(expression))
+        put_type_suffix(printer, expression);
 }
 
 static void put_array(Printer *printer, const Expression *array) {

@@ -9,8 +9,10 @@ ResultShape shape_copy(Arena *arena, const ResultShape *shape) {
 }
 
 static bool is_same_column(const ResultColumn *one, const ResultColumn *other) {
-    return one->type->oid == other->type->oid && one->typmod == other->typmod &&
-           strcmp(one->name, other->name) == 0;
+    /* A user's type may have changed its fields, and a column definition list's is made anew. */
+    bool is_same_type = one->type == other->type ||
+                        (one->type->oid == TYPE_RECORD && other->type->oid == TYPE_RECORD);
+    return is_same_type && one->typmod == other->typmod && strcmp(one->name, other->name) == 0;
 }
 
 void shape_require_same(const ResultShape *described, const ResultShape *actual) {

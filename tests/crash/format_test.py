@@ -44,3 +44,16 @@ class Format1(DirectoryTestCase):
         self.psql("log.sql")
         self.crash_and_restart()
         self.check()
+
+    def test_its_relations_gain_row_types_that_last(self):
+        shutil.copytree(FIXTURE / "data", self.data)
+        self.start()
+        self.connect().query("""
+            CREATE TABLE kept AS SELECT o, c FROM shop.sales o, shop.cheap c ORDER BY 1, 2 LIMIT 1;
+            CREATE TYPE younger AS ENUM ('x');
+            ALTER TABLE shop.sales ADD mark younger[]""")
+        question = "SELECT pg_typeof(o), pg_typeof(o)::oid, pg_typeof(c), to_json(kept) FROM kept"
+        before = self.connect().rows(question)
+        self.assertEqual(before[0][0], "shop.sales")
+        self.crash_and_restart()
+        self.assertEqual(self.connect().rows(question), before)

@@ -149,7 +149,8 @@ static const Object *find_constraint(Command *command, const CommentSyntax *comm
 
 static bool names_composite_type(Session *session, QualifiedName name) {
     const Type *type = names_find_type(session, &(TypeName){name}, true).type;
-    return type && type->kind == KIND_COMPOSITE;
+    return type && type->kind == KIND_COMPOSITE &&
+           !is_row_type(catalog_find(session->catalog, type->oid));
 }
 
 static const Object *find_commented(Command *command, const CommentSyntax *comment) {

@@ -17,23 +17,6 @@ void report_missing(const char *sqlstate, const char *kind, const char *name, bo
                 "%s \"%s\" does not exist, skipping", kind, name);
 }
 
-Column *object_columns(const Object *object, int *count) {
-    switch (object->class) {
-    case CLASS_TABLE:
-        *count = ((const Table *)object)->column_count;
-        return ((const Table *)object)->columns;
-    case CLASS_VIEW:
-        *count = ((const View *)object)->column_count;
-        return ((const View *)object)->columns;
-    case CLASS_TYPE:
-        *count = ((const UserType *)object)->column_count;
-        return ((const UserType *)object)->columns;
-    default:
-        *count = 0;
-        return NULL;
-    }
-}
-
 typedef struct RelationRequest {
     ObjectKind kind;
     LockMode mode;

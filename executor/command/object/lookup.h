@@ -10,6 +10,3 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
 
 /* Raises, or with if_exists sends the notice: `KIND "name" does not exist`. */
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists);
-
-/* Of a table, a view or a composite type; anything else has none. */
-Column *object_columns(const Object *object, int *count);

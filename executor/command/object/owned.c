@@ -23,7 +23,7 @@ static List objects_naming(const CatalogView *view, Arena *arena, Oid role, Obje
     for (ObjectClass class = first; class < CLASS_COUNT; class ++) {
         List objects = with_parts || !is_part(class) ? catalog_list(view, arena, class) : (List){0};
         for (int i = 0; i < objects.count; i++)
-            if (names_role(objects.items[i], role))
+            if (names_role(objects.items[i], role) && !is_row_type(objects.items[i]))
                 list_append(arena, &found, objects.items[i]);
     }
     return found;

@@ -7,15 +7,8 @@
 #include "executor/command/table/column.h"
 #include "executor/command/table/relation.h"
 
-/* Tables and views keep their names from types: see claim_relation_name. */
-static bool is_name_taken(Session *session, Oid schema, const char *name) {
-    const Object *relation = catalog_find_named(session->catalog, CLASS_TABLE, schema, name);
-    return (relation && (relation->class == CLASS_TABLE || relation->class == CLASS_VIEW)) ||
-           catalog_reserve_name(session->catalog, CLASS_TYPE, schema, name);
-}
-
 static void require_free_name(Session *session, Oid schema, const char *name) {
-    if (is_name_taken(session, schema, name))
+    if (catalog_reserve_name(session->catalog, CLASS_TYPE, schema, name))
         raise_error(SQLSTATE_DUPLICATE_OBJECT, "type \"%s\" already exists", name);
 }
 
@@ -129,21 +122,6 @@ static void alter_enum(UserType *draft, const AlterAction *action) {
 
 /* Composite types. */
 
-static bool type_contains(Session *session, const Type *type, Oid inner) {
-    stack_check();
-    if (type->oid == inner)
-        return true;
-    if (type->base || type->element)
-        return type_contains(session, type->base ? type->base : type->element, inner);
-    const UserType *composite = type->kind == KIND_COMPOSITE
-                                    ? (const UserType *)catalog_find(session->catalog, type->oid)
-                                    : NULL;
-    for (int i = 0; composite && i < composite->column_count; i++)
-        if (type_contains(session, composite->columns[i].type, inner))
-            return true;
-    return false;
-}
-
 static void require_new_attribute(const UserType *type, const char *name) {
     if (find_column(type->columns, type->column_count, name) < 0)
         return;
@@ -159,9 +137,6 @@ static void add_attribute(Session *session, UserType *draft, const ColumnDefinit
     require_new_attribute(draft, definition->name);
     ResolvedType resolved = user_type_resolve_member(session, definition);
     require_storable_type(definition->name, resolved.type);
-    if (type_contains(session, resolved.type, draft->object.oid))
-        raise_error(SQLSTATE_INVALID_TABLE_DEFINITION,
-                    "composite type %s cannot be made a member of itself", draft->object.name);
     draft->columns[draft->column_count++] =
         (Column){definition->name, resolved.type, resolved.typmod, .missing_value = value_null()};
     object_depend_on_type(&draft->object, resolved.type, draft->column_count);
@@ -174,15 +149,6 @@ void command_create_composite(Command *command) {
     for (int i = 0; i < attributes.count; i++)
         add_attribute(command->session, draft, attributes.items[i]);
     catalog_put(command->session->catalog, &draft->object);
-}
-
-static bool is_in_a_table(Session *session, Arena *arena, Oid type) {
-    stack_check();
-    List outer_types = catalog_dependents(session->catalog, arena, type, CLASS_TYPE);
-    for (int i = 0; i < outer_types.count; i++)
-        if (is_in_a_table(session, arena, ((const Object *)outer_types.items[i])->oid))
-            return true;
-    return catalog_dependents(session->catalog, arena, type, CLASS_TABLE).count > 0;
 }
 
 static void alter_composite(Session *session, UserType *draft, const AlterAction *action) {
@@ -200,9 +166,6 @@ static void alter_composite(Session *session, UserType *draft, const AlterAction
     }
     if (action->kind != ALTER_ADD_COLUMN)
         raise_unsupported(action->position, "dropping an attribute or changing its type");
-    /* Index keys would change, and others could store the attribute before it was committed. */
-    if (is_in_a_table(session, arena, draft->object.oid))
-        raise_unsupported(action->position, "adding an attribute to a type that a table uses");
     Column *columns = ARENA_ARRAY(arena, Column, draft->column_count + 1);
     for (int i = 0; i < draft->column_count; i++)
         columns[i] = draft->columns[i];
@@ -214,7 +177,8 @@ static void alter_composite(Session *session, UserType *draft, const AlterAction
 
 static void move_type(Session *session, Object *draft, const char *schema_name) {
     Oid schema = destination_schema(session, draft, schema_name)->object.oid;
-    if (schema != draft->parent && is_name_taken(session, schema, draft->name))
+    if (schema != draft->parent &&
+        catalog_reserve_name(session->catalog, CLASS_TYPE, schema, draft->name))
         raise_error(SQLSTATE_DUPLICATE_OBJECT, "type \"%s\" already exists in schema \"%s\"",
                     draft->name, schema_name);
     draft->parent = schema;
@@ -255,6 +219,10 @@ void command_alter_type(Command *command) {
         const Object *type = lookup_object(
             command, alter->kind, &alter->object,
             action->kind == ALTER_ADD_ENUM_VALUE ? LOCK_EXCLUSIVE : LOCK_ACCESS_EXCLUSIVE, false);
+        if (is_row_type(type))
+            error_raise(&(Error){.sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
+                                 .message = error_format("%s is a table's row type", type->name),
+                                 .hint = "Use ALTER TABLE instead."});
         if (alter->kind == OBJECT_DOMAIN && !renames && action->kind != ALTER_OWNER) {
             domain_alter(command, (const UserType *)type, action);
             continue;

@@ -69,7 +69,8 @@ static void add_part_dependencies(RowStore *rows, const Object *object) {
         add_dependency(rows,
                        (Address){CATALOG_PG_TYPE, ((const UserType *)object)->type->array->oid},
                        (Address){CATALOG_PG_TYPE, object->oid}, DEPENDS_INTERNALLY);
-    if (object->class == CLASS_TYPE && ((const UserType *)object)->kind == KIND_COMPOSITE)
+    if (object->class == CLASS_TYPE && ((const UserType *)object)->kind == KIND_COMPOSITE &&
+        !is_row_type(object))
         add_dependency(rows, whole, (Address){CATALOG_PG_TYPE, object->oid}, DEPENDS_INTERNALLY);
     const Table *table = object->class == CLASS_TABLE ? (const Table *)object : NULL;
     for (int i = 0; table && i < table->column_count; i++)
@@ -82,7 +83,7 @@ static void add_part_dependencies(RowStore *rows, const Object *object) {
 
 static void add_dependencies(Session *session, RowStore *rows, const Object *object) {
     if (object->class != CLASS_CONSTRAINT && object->class != CLASS_INDEX &&
-        object->class != CLASS_TRIGGER)
+        object->class != CLASS_TRIGGER && !is_row_type(object))
         add_dependency(rows, (Address){object_catalog(object), object->oid},
                        (Address){CATALOG_PG_NAMESPACE, object->parent}, DEPENDS_NORMALLY);
     for (int i = 0; i < object->dependency_count; i++) {
@@ -116,7 +117,7 @@ static void read_shdepend(Session *session, RowStore *rows) {
                            : catalog_list(session->catalog, rows->arena, class);
         for (int i = 0; i < objects.count; i++) {
             const Object *object = objects.items[i];
-            if (object->owner >= FIRST_USER_OID)
+            if (object->owner >= FIRST_USER_OID && !is_row_type(object))
                 row_store_append(rows, (Value[]){value_integer(session->database),
                                                  value_integer(object_catalog(object)),
                                                  value_integer(object->oid), value_integer(0),

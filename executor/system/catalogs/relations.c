@@ -100,7 +100,10 @@ static void read_class(Session *session, RowStore *rows) {
                 {"oid", value_integer(relation->oid)},
                 {"relname", value_string(relation->name)},
                 {"relnamespace", value_integer(relation->schema)},
-                {"reltype", value_integer(kind == 'c' ? relation->oid : 0)},
+                {"reltype",
+                 value_integer(kind == 'c'        ? relation->oid
+                               : relation->object ? relation_row_type_oid(relation->object)
+                                                  : 0)},
                 {"relowner", value_integer(relation->owner)},
                 {"relam",
                  value_integer(kind == 'r'   ? METHOD_HEAP

@@ -100,7 +100,8 @@ static Relation relation_of_object(const Session *session, const Object *object)
         [CLASS_TABLE] = 'r', [CLASS_VIEW] = 'v', [CLASS_INDEX] = 'i', [CLASS_SEQUENCE] = 'S'};
     Relation relation = {object->oid,  object->parent,       object->owner,
                          object->name, kinds[object->class], object};
-    if (object->class == CLASS_TYPE && ((const UserType *)object)->kind == KIND_COMPOSITE)
+    if (object->class == CLASS_TYPE && ((const UserType *)object)->kind == KIND_COMPOSITE &&
+        !is_row_type(object))
         relation.kind = 'c';
     if (object->class == CLASS_TABLE)
         relation.table = (const Table *)object;

@@ -46,39 +46,42 @@ static void add_type(RowStore *rows, const Type *type, const UserType *definitio
                                    : definition->object.name;
     Value default_text = value_string(domain ? domain->default_text : NULL);
     TypeFacts facts = type_facts(type);
-    add_row(rows, type_columns,
-            (Field[]){
-                {"oid", value_integer(type->oid)},
-                {"typname", value_string(name)},
-                {"typnamespace",
-                 value_integer(definition ? definition->object.parent : SCHEMA_PG_CATALOG)},
-                {"typowner", value_integer(definition ? definition->object.owner : BUILTIN_OWNER)},
-                {"typlen", value_integer(type->size)},
-                {"typbyval", value_bool(type_is_by_value(type))},
-                {"typtype", value_integer(type->kind)},
-                {"typcategory", value_integer(type->category)},
-                {"typispreferred", value_bool(type->is_preferred)},
-                {"typisdefined", value_bool(true)},
-                {"typdelim", value_integer(',')},
-                {"typrelid", value_integer(type->kind == KIND_COMPOSITE ? type->oid : 0)},
-                {"typelem", value_integer(type == &type_name         ? TYPE_CHAR
-                                          : type->element && !domain ? type->element->oid
-                                                                     : 0)},
-                {"typarray", value_integer(type->array ? type->array->oid : 0)},
-                {"typinput", value_integer(facts.routines[0])},
-                {"typoutput", value_integer(facts.routines[1])},
-                {"typreceive", value_integer(facts.routines[2])},
-                {"typsend", value_integer(facts.routines[3])},
-                {"typalign", value_integer(facts.alignment)},
-                {"typstorage", value_integer(facts.storage)},
-                {"typnotnull", value_bool(domain && domain->is_not_null)},
-                {"typbasetype", value_integer(domain ? type->base->oid : 0)},
-                {"typtypmod", value_integer(domain ? domain->base_typmod : NO_TYPMOD)},
-                {"typcollation", value_integer(facts.collation)},
-                {"typdefaultbin", default_text},
-                {"typdefault", default_text},
-                {0},
-            });
+    add_row(
+        rows, type_columns,
+        (Field[]){
+            {"oid", value_integer(type->oid)},
+            {"typname", value_string(name)},
+            {"typnamespace",
+             value_integer(definition ? definition->object.parent : SCHEMA_PG_CATALOG)},
+            {"typowner", value_integer(definition ? definition->object.owner : BUILTIN_OWNER)},
+            {"typlen", value_integer(type->size)},
+            {"typbyval", value_bool(type_is_by_value(type))},
+            {"typtype", value_integer(type->kind)},
+            {"typcategory", value_integer(type->category)},
+            {"typispreferred", value_bool(type->is_preferred)},
+            {"typisdefined", value_bool(true)},
+            {"typdelim", value_integer(',')},
+            {"typrelid", value_integer(type->kind != KIND_COMPOSITE         ? 0
+                                       : definition && definition->relation ? definition->relation
+                                                                            : type->oid)},
+            {"typelem", value_integer(type == &type_name         ? TYPE_CHAR
+                                      : type->element && !domain ? type->element->oid
+                                                                 : 0)},
+            {"typarray", value_integer(type->array ? type->array->oid : 0)},
+            {"typinput", value_integer(facts.routines[0])},
+            {"typoutput", value_integer(facts.routines[1])},
+            {"typreceive", value_integer(facts.routines[2])},
+            {"typsend", value_integer(facts.routines[3])},
+            {"typalign", value_integer(facts.alignment)},
+            {"typstorage", value_integer(facts.storage)},
+            {"typnotnull", value_bool(domain && domain->is_not_null)},
+            {"typbasetype", value_integer(domain ? type->base->oid : 0)},
+            {"typtypmod", value_integer(domain ? domain->base_typmod : NO_TYPMOD)},
+            {"typcollation", value_integer(facts.collation)},
+            {"typdefaultbin", default_text},
+            {"typdefault", default_text},
+            {0},
+        });
 }
 
 static void read_type(Session *session, RowStore *rows) {
