@@ -15,6 +15,7 @@ extern const Family weft_family;
 extern const Family clock_value_family;
 extern const Family window_family;
 extern const Family ordered_set_family;
+extern const Family trigger_family;
 
 /* Call once, before the first lookup of a type or a function. */
 void families_register(void);

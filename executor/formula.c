@@ -19,11 +19,19 @@ static Expression *bind_formula(Binder *binder, const FormulaRequest *request) {
         return bind_condition(binder, syntax, clause, "CHECK");
     if (clause == CLAUSE_INDEX_PREDICATE || clause == CLAUSE_COPY_WHERE)
         return bind_condition(binder, syntax, clause, "WHERE");
+    if (clause == CLAUSE_TRIGGER_WHEN)
+        return bind_condition(binder, syntax, clause, "WHEN");
     Expression *value = bind_expression(binder, syntax);
     if (!request->type)
         return coerce_unknown_to_text(binder, value);
     return coerce_to_column(binder, value, request->column_name ? request->column_name : "?column?",
                             request->type, request->typmod);
+}
+
+static Slot add_row(Binder *binder, const Table *table, const char *name) {
+    Range *range = range_for_formula(binder, table, name);
+    scope_add_range(binder, range);
+    return range->first_slot;
 }
 
 /* A position in stored text would point somewhere else in the client's statement. */
@@ -46,10 +54,11 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
     Scope scope;
     scope_enter(&binder, &scope, &(Query){0});
     Formula *formula = ARENA_NEW(arena, Formula);
-    if (request->table) {
-        Range *range = range_for_formula(&binder, request->table);
-        scope_add_range(&binder, range);
-        formula->first_column = range->first_slot;
+    if (request->table && request->clause == CLAUSE_TRIGGER_WHEN) {
+        formula->first_column = add_row(&binder, request->table, "old");
+        formula->first_new_column = add_row(&binder, request->table, "new");
+    } else if (request->table) {
+        formula->first_column = add_row(&binder, request->table, request->table->object.name);
     } else if (request->value_type) {
         binder.value_type = request->value_type;
         formula->first_column = binder.value_slot = binder_new_slots(&binder, 1);
@@ -76,6 +85,16 @@ FormulaRun *formula_start(const Formula *formula, Arena *arena, const Environmen
 Value formula_run(const Formula *formula, FormulaRun *run, Arena *row_arena, const Value *columns) {
     for (int i = 0; i < formula->column_count; i++)
         run->slots[formula->first_column + i] = columns[i];
+    return evaluate(formula->expression, &(Context){run->slots, row_arena, run});
+}
+
+Value formula_run_on_change(const Formula *formula, FormulaRun *run, Arena *row_arena,
+                            const Value *old_row, const Value *new_row) {
+    size_t size = (size_t)formula->column_count * sizeof(Value);
+    if (old_row)
+        memcpy(run->slots + formula->first_column, old_row, size);
+    if (new_row)
+        memcpy(run->slots + formula->first_new_column, new_row, size);
     return evaluate(formula->expression, &(Context){run->slots, row_arena, run});
 }
 

@@ -34,6 +34,7 @@ typedef enum Clause {
     CLAUSE_TRANSFORM, /* ALTER COLUMN ... TYPE ... USING. */
     CLAUSE_EXECUTE_PARAMETER,
     CLAUSE_COPY_WHERE,
+    CLAUSE_TRIGGER_WHEN, /* It has two rows of the table, OLD and NEW. */
     CLAUSE_COUNT,
 } Clause;
 
@@ -55,7 +56,8 @@ typedef struct Formula {
     Expression
         *expression; /* A column is an EXPRESSION_SLOT with a source, and its column.index. */
     Slot first_column;
-    int column_count; /* It reads none past these. */
+    Slot first_new_column; /* Of NEW, and then the other is of OLD. Zero if there is one row. */
+    int column_count;      /* It reads none past these. */
     int slot_count, state_count;
     List dependencies; /* On columns, types, and relations that regclass constants name. */
 } Formula;
@@ -71,3 +73,6 @@ Value formula_evaluate(const Formula *formula, Arena *arena, const Environment *
 typedef struct Execution FormulaRun;
 FormulaRun *formula_start(const Formula *formula, Arena *arena, const Environment *environment);
 Value formula_run(const Formula *formula, FormulaRun *run, Arena *row_arena, const Value *columns);
+/* For a trigger's condition. A row that it does not read may be NULL. */
+Value formula_run_on_change(const Formula *formula, FormulaRun *run, Arena *row_arena,
+                            const Value *old_row, const Value *new_row);

@@ -4,7 +4,7 @@
 #include "executor/bind/binder.h"
 #include "executor/loader.h"
 #include "executor/names.h"
-#include "executor/run/operator.h"
+#include "executor/run/modify.h"
 
 enum { PARAMETER_LIMIT = 65535 };
 
@@ -125,16 +125,21 @@ Loader *loader_start(Session *session, Arena *arena, const Table *table, const i
     Binder binder = start_program(session, arena, types, column_count, column_count);
     binder.program->query = bind_load(&binder, table, columns, column_count);
     plan_and_lock(&binder);
-    return execution_start(session, arena, binder.program, NULL, (ExecutionOptions){0});
+    Loader *loader = execution_start(session, arena, binder.program, NULL, (ExecutionOptions){0});
+    Modify *modify = (Modify *)loader->root;
+    modify->is_loading = true;
+    modify_start(modify);
+    return loader;
 }
 
-void loader_insert(Loader *loader, const Value *values) {
+bool loader_insert(Loader *loader, const Value *values) {
     loader->parameters = values;
     operator_rewind(loader->root);
-    operator_next(loader->root);
+    return operator_next(loader->root);
 }
 
 void loader_finish(Loader *loader) {
+    modify_end((Modify *)loader->root);
     loader->is_exhausted = true;
     execution_finish(loader);
 }

@@ -13,6 +13,7 @@ struct Session {
     int32_t process_id;
     Oid database, session_role, current_role;
     int borrowed_roles; /* How many callers run as an owner, who must not be changed under them. */
+    int trigger_depth;  /* Foreign keys' actions count too, as in PostgreSQL. */
     Transaction *transaction;
     CatalogView *catalog;
 

@@ -33,6 +33,8 @@ static const ClauseRules rules[CLAUSE_COUNT] = {
     [CLAUSE_EXECUTE_PARAMETER] = {"EXECUTE parameters", .refuses_subqueries = "EXECUTE parameter"},
     [CLAUSE_COPY_WHERE] = {"COPY FROM WHERE conditions",
                            .refuses_subqueries = "COPY FROM WHERE condition"},
+    [CLAUSE_TRIGGER_WHEN] = {"trigger WHEN conditions",
+                             .refuses_subqueries = "trigger WHEN condition"},
 };
 
 const ClauseRules *clause_rules(Clause clause) {

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "executor/bind/binder.h"
+#include "executor/trigger/set.h"
 
 static const char *const command_names[] = {"INSERT", "UPDATE", "DELETE", "MERGE"};
 
@@ -45,7 +46,8 @@ static void bind_constraints(Binder *binder, Modification *modification, const R
     for (int i = 0; i < all.count; i++) {
         const Constraint *constraint = all.items[i];
         bool is_own = constraint->object.parent == table->object.oid;
-        if (constraint->kind == CONSTRAINT_FOREIGN_KEY || (is_own && constraint->is_deferrable))
+        if (constraint->kind == CONSTRAINT_FOREIGN_KEY ||
+            (is_own && constraint->is_deferrable && constraint->index))
             list_append(binder->arena, &modification->constraints, constraint);
         if (constraint->kind != CONSTRAINT_CHECK || !is_own ||
             modification->command == WRITE_DELETE)
@@ -118,6 +120,12 @@ static Privileges privileges_to_write(const Modification *modification) {
     return needs;
 }
 
+static void finish_modification(Binder *binder, Modification *modification) {
+    modification->triggers = trigger_set_for_write(
+        binder->session, binder->arena, &modification->target->table->object, modification);
+    finish_query(binder);
+}
+
 Query *bind_modification(Binder *binder, const Statement *statement) {
     if (statement->kind == STATEMENT_MERGE && binder->scope)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "MERGE not supported in WITH query");
@@ -135,7 +143,7 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     if (command == WRITE_MERGE) {
         bind_merge(binder, syntax, old_row);
         modification->target->table_lock->needs |= privileges_to_write(modification);
-        finish_query(binder);
+        finish_modification(binder, modification);
         return query;
     }
     if (command == WRITE_INSERT) {
@@ -156,7 +164,7 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     for (int i = 0; i < query->column_count; i++)
         query_target(query, i)->expression =
             coerce_unknown_to_text(binder, query_target(query, i)->expression);
-    finish_query(binder);
+    finish_modification(binder, modification);
     return query;
 }
 
@@ -174,6 +182,6 @@ Query *bind_load(Binder *binder, const Table *table, const int *columns, int col
     }
     complete_insertion(binder);
     bind_table_rules(binder, modification);
-    finish_query(binder);
+    finish_modification(binder, modification);
     return query;
 }

@@ -125,6 +125,7 @@ typedef struct Modification {
     List
         constraints; /* Those that need events: foreign keys from and to it, and deferrable keys. */
     OnConflict *on_conflict;
+    const struct TriggerSet *triggers; /* NULL if it can fire none. A MERGE's serve its actions. */
     List actions; /* A MERGE has only these MergeActions, its target and its new row. */
 } Modification;
 

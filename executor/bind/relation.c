@@ -53,8 +53,8 @@ static Source *source_of_definition(Binder *binder, const Table *table, const ch
     return source;
 }
 
-Range *range_for_formula(Binder *binder, const Table *table) {
-    Source *source = source_of_definition(binder, table, table->object.name);
+Range *range_for_formula(Binder *binder, const Table *table, const char *name) {
+    Source *source = source_of_definition(binder, table, name);
     return range_of_table(binder, source, source->name, source->first_slot);
 }
 

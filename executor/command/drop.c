@@ -50,7 +50,7 @@ const char *object_describe(Session *session, Arena *arena, const Object *object
         name = routine_describe(session, arena, (const Routine *)object);
     const char *whole = arena_format(arena, "%s %s", class_name(object->class), name);
     const Object *parent = catalog_find(session->catalog, object->parent);
-    if (object->class == CLASS_CONSTRAINT && parent && parent->class == CLASS_TABLE)
+    if (parent && class_is_relation(parent->class))
         return arena_format(arena, "%s on %s", whole, object_describe(session, arena, parent, 0));
     if (!column)
         return whole;
@@ -98,6 +98,8 @@ static const Object *lock_for_drop(const Drop *drop, const Object *object) {
     if (object->class == CLASS_CONSTRAINT) {
         lock_oid(drop, object->parent);
         lock_oid(drop, ((const Constraint *)object)->referenced_table);
+    } else if (object->class == CLASS_TRIGGER) {
+        lock_oid(drop, object->parent);
     } else {
         if (object->class == CLASS_INDEX)
             lock_oid(drop, ((const Index *)object)->table);
@@ -169,7 +171,8 @@ static void visit_dependent(Drop *drop, const Object *object, Address cause) {
         return;
     }
     if (is_inside(object, cause))
-        visit(drop, (Address){object->oid}, cause, object->class == CLASS_CONSTRAINT);
+        visit(drop, (Address){object->oid}, cause,
+              object->class == CLASS_CONSTRAINT || object->class == CLASS_TRIGGER);
     for (int i = object->dependency_count; i-- > 0;) {
         Dependency dependency = object->dependencies[i];
         if (is_on(dependency, cause))

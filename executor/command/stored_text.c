@@ -2,6 +2,7 @@
 
 #include "catalog/edit.h"
 #include "executor/print/print.h"
+#include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
 /* One object's texts, in the order of text_places. A view has a Program, and others Formulas. */
@@ -56,10 +57,11 @@ static void add_parameter_places(Arena *arena, List *places, Routine *routine) {
                                    .typmod = NO_TYPMOD});
 }
 
-/* The table or domain that an index or a constraint belongs to. Any other is its own. */
+/* The table or domain that an index, a constraint or a trigger belongs to. Any other is its own. */
 static const Object *whole_of(Session *session, const Object *object) {
     Oid oid = object->class == CLASS_INDEX        ? ((const Index *)object)->table
               : object->class == CLASS_CONSTRAINT ? object->parent
+              : object->class == CLASS_TRIGGER    ? object->parent
                                                   : object->oid;
     return catalog_find(session->catalog, oid);
 }
@@ -82,6 +84,9 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
                       : (FormulaRequest){.clause = CLAUSE_CHECK, .table = (const Table *)whole});
     else if (draft->class == CLASS_ROUTINE)
         add_parameter_places(arena, &places, (Routine *)draft);
+    else if (draft->class == CLASS_TRIGGER)
+        add_place(arena, &places, &((Trigger *)draft)->when_text,
+                  trigger_condition(session, (Trigger *)draft));
     else if (domain)
         add_place(arena, &places, &((UserType *)draft)->default_text,
                   (FormulaRequest){.clause = CLAUSE_DEFAULT,

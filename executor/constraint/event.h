@@ -11,6 +11,7 @@ typedef enum EventKind {
     EVENT_KEY_UPDATED,   /* These two befell a referenced row. */
     EVENT_KEY_DELETED,
     EVENT_POSSIBLE_DUPLICATE,
+    EVENT_TRIGGER, /* It has no row, and a constraint only if it is a constraint trigger. */
 } EventKind;
 
 typedef struct Event {
@@ -23,6 +24,7 @@ typedef struct Event {
         /* A referenced row's old key and then any new one; or the bytes of an index key. They live
          * in the transaction's arena. */
         const Value *keys;
+        const struct TriggerEvent *trigger;
     };
 } Event;
 

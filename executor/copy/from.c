@@ -189,10 +189,8 @@ static uint64_t load_rows(Load *load, Loader *loader) {
         interrupt_check();
         if (load->domains)
             apply_domains(load, values);
-        if (!load->condition.formula || meets_condition(load, values)) {
-            loader_insert(loader, values);
-            count++;
-        }
+        if (!load->condition.formula || meets_condition(load, values))
+            count += loader_insert(loader, values);
         arena_reset(reader->row_arena);
     }
     copy_stream_finish_input(reader->stream);

@@ -173,6 +173,8 @@ const char *print_constraint(Session *session, Arena *arena, const Constraint *c
         put_check(&printer, constraint);
     else if (constraint->kind == CONSTRAINT_FOREIGN_KEY)
         put_foreign_key(&printer, constraint);
+    else if (constraint->kind == CONSTRAINT_TRIGGER)
+        put(&printer, "TRIGGER");
     else
         put_unique_key(&printer, constraint);
     put(&printer, constraint->is_deferrable ? " DEFERRABLE" : "");

@@ -414,6 +414,10 @@ void put_expression(Printer *printer, const Expression *expression) {
 const char *print_formula(Session *session, Arena *arena, const Formula *formula,
                           PrintOptions options) {
     Printer printer = printer_start(session, arena, options, formula->slot_count);
+    for (int i = 0; formula->first_new_column && i < formula->column_count; i++) {
+        printer.slots[formula->first_column + i].relation = "old";
+        printer.slots[formula->first_new_column + i].relation = "new";
+    }
     put_uncast(&printer, formula->expression);
     return buffer_string(&printer.out);
 }

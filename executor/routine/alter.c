@@ -84,24 +84,8 @@ static void report_missing_routine(Command *command, const char *kind, const Obj
     skip(buffer_string(&text));
 }
 
-static void report_missing_trigger(Command *command, const ObjectName *name, bool if_exists) {
-    const char *table = dotted(command->arena, name->name);
-    FoundRelation found =
-        names_lock_relation(command->session, name->name, LOCK_ACCESS_SHARE, if_exists);
-    if (!if_exists)
-        raise_error(SQLSTATE_UNDEFINED_OBJECT, "trigger \"%s\" for table \"%s\" does not exist",
-                    name->member, name->name.name);
-    skip(found.object || found.system
-             ? error_format("trigger \"%s\" for relation \"%s\"", name->member, table)
-             : error_format("relation \"%s\"", table));
-}
-
 const Object *lookup_routine(Command *command, ObjectKind kind, const ObjectName *name,
                              LockMode mode, bool if_exists) {
-    if (kind == OBJECT_TRIGGER) {
-        report_missing_trigger(command, name, if_exists);
-        return NULL;
-    }
     for (const Object *object; (object = find_function(command, name));) {
         if (kind == OBJECT_PROCEDURE)
             raise_error(

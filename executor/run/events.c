@@ -9,6 +9,7 @@
 #include "base/vector.h"
 #include "executor/constraint/deferrable_key.h"
 #include "executor/constraint/foreign_key.h"
+#include "executor/trigger/fire.h"
 
 enum { LARGEST_IDLE_EVENT_LIST = 256 };
 
@@ -33,7 +34,8 @@ typedef struct EventQueue {
 
     KeyQueryCache queries;
     Arena *planning_arena, *outermost_arena;
-    Arena *firing_arena; /* NULL unless an event is firing. */
+    Arena *firing_arena;      /* NULL unless an event is firing. */
+    EventLevel *firing_level; /* NULL too if that event was deferred. */
 } EventQueue;
 
 typedef struct Checkpoint {
@@ -132,7 +134,7 @@ static bool plan_event(Session *session, Stage stage, const Constraint *constrai
     return deferrable_key_plan_check(session, scratch, constraint, change, event);
 }
 
-/* No savepoint begins within a command, so one checkpoint serves all of a command's events. */
+/* After a savepoint the next event is a new command's, so one checkpoint serves each command. */
 static void enqueue(Session *session, Event event) {
     EventQueue *queue = queue_of(session);
     if (queue->checkpoint_command != session->transaction->command)
@@ -150,6 +152,12 @@ void events_note_change(Session *session, List constraints, const RowChange *cha
             if (plan_event(session, stage, constraint, change, &event))
                 enqueue(session, event);
         }
+}
+
+void events_add_trigger(Session *session, const Trigger *trigger,
+                        const struct TriggerEvent *event) {
+    enqueue(session,
+            (Event){EVENT_TRIGGER, trigger->constraint, trigger->object.parent, .trigger = event});
 }
 
 /* NULL if the transaction has dropped it since, which leaves the event with nothing to do. */
@@ -177,9 +185,16 @@ typedef struct Firing {
 static void run_event(void *argument) {
     Firing *firing = argument;
     Session *session = firing->session;
+    if (firing->event.kind == EVENT_TRIGGER) {
+        const EventLevel *level = session->events->firing_level;
+        trigger_event_fire(session, firing->arena, firing->event.trigger,
+                           level ? level->snapshot : NULL);
+        return;
+    }
     const Constraint *constraint = constraint_of(session, &firing->event);
     if (!constraint)
         return;
+    session->trigger_depth++;
     if (firing->event.kind == EVENT_POSSIBLE_DUPLICATE)
         deferrable_key_check(session, firing->arena, constraint, &firing->event);
     else
@@ -188,46 +203,69 @@ static void run_event(void *argument) {
 }
 
 /* The arena holds snapshots, which must go before any rollback. */
-static void fire(Session *session, Event event) {
+static void fire(Session *session, EventLevel *level, Event event) {
     interrupt_check();
     EventQueue *queue = session->events;
     Arena *outer = queue->firing_arena;
+    EventLevel *outer_level = queue->firing_level;
+    int outer_depth = session->trigger_depth;
     Firing firing = {session, outer ? arena_create_child(outer) : queue->outermost_arena, event};
     queue->firing_arena = firing.arena;
+    queue->firing_level = level;
     const Error *error = error_catch(run_event, &firing);
     arena_reset(firing.arena);
     queue->firing_arena = outer;
+    queue->firing_level = outer_level;
+    session->trigger_depth = outer_depth;
     if (error)
         error_raise(error);
 }
 
-EventMark events_mark(const Session *session) {
-    return session->events ? session->events->immediate.count : 0;
+EventLevel events_open_level(const Session *session, Arena *arena,
+                             const struct Snapshot *snapshot) {
+    return (EventLevel){session->events ? session->events->immediate.count : 0, arena, snapshot};
 }
 
-void events_fire(Session *session, EventMark mark) {
+EventLevel *events_firing_level(const Session *session) {
+    return session->events->firing_level;
+}
+
+/* Moves away those that are deferred, from `first` on, before a trigger can defer any of its own.
+ */
+static void set_aside_deferred(Session *session, size_t first) {
     EventQueue *queue = session->events;
-    if (!queue || queue->immediate.count <= mark)
-        return;
-    for (size_t i = mark; i < queue->immediate.count; i++) {
+    size_t kept = first;
+    for (size_t i = first; i < queue->immediate.count; i++) {
         Event event = queue->immediate.events[i];
         if (is_deferred(session, &event))
             append(&queue->deferred, event);
         else
-            fire(session, event);
+            queue->immediate.events[kept++] = event;
     }
-    cut_back(&queue->immediate, mark);
+    queue->immediate.count = kept;
 }
 
-/* Deferred events only check, so they queue nothing more. */
+void events_fire(Session *session, EventLevel *level) {
+    EventQueue *queue = session->events;
+    if (!queue || queue->immediate.count <= level->first)
+        return;
+    for (size_t next = level->first; next < queue->immediate.count;) {
+        set_aside_deferred(session, next);
+        for (size_t end = queue->immediate.count; next < end; next++)
+            fire(session, level, queue->immediate.events[next]);
+    }
+    cut_back(&queue->immediate, level->first);
+}
+
+/* A trigger may defer more events, or fire some by SET CONSTRAINTS. So here and below, an event
+ * counts as fired from the moment that it starts. */
 void events_fire_deferred(Session *session) {
     EventQueue *queue = session->events;
-    if (!queue)
-        return;
-    for (size_t i = queue->first_unfired; i < queue->deferred.count; i++)
-        if (!queue->deferred.events[i].fired_by)
-            fire(session, queue->deferred.events[i]);
-    queue->first_unfired = queue->deferred.count;
+    while (queue && queue->first_unfired < queue->deferred.count) {
+        Event event = queue->deferred.events[queue->first_unfired++];
+        if (!event.fired_by)
+            fire(session, NULL, event);
+    }
 }
 
 static void fire_what_is_due(Session *session) {
@@ -235,8 +273,8 @@ static void fire_what_is_due(Session *session) {
     for (size_t i = queue->first_unfired; i < queue->deferred.count; i++) {
         Event event = queue->deferred.events[i];
         if (!event.fired_by && !is_deferred(session, &event)) {
-            fire(session, event);
             queue->deferred.events[i].fired_by = queue->timing->number;
+            fire(session, NULL, event);
         }
         if (i == queue->first_unfired && queue->deferred.events[i].fired_by)
             queue->first_unfired++;

@@ -1,5 +1,5 @@
 /* executor/run/events.h: the checks and actions that wait for the end of a statement or of the
- * transaction: foreign keys, and unique keys that are deferrable. */
+ * transaction: foreign keys, unique keys that are deferrable, and AFTER triggers. */
 #pragma once
 #include "executor/session_state.h"
 
@@ -16,11 +16,23 @@ typedef struct RowChange {
  * at it, and its deferrable keys. */
 void events_note_change(Session *session, List constraints, const RowChange *change);
 
-/* A statement takes a mark as it starts, and at its end fires what has been queued since, and what
+/* The event must live until its level has fired or, if it may be deferred, until the commit. */
+struct TriggerEvent;
+void events_add_trigger(Session *session, const Trigger *trigger, const struct TriggerEvent *event);
+
+/* The events of one statement, with those of the foreign keys' actions that it causes. */
+typedef struct EventLevel {
+    size_t first;
+    Arena *arena; /* The statement's, as the snapshot is. That may be NULL. */
+    const struct Snapshot *snapshot;
+    List changes; /* See executor/trigger/fire.c. */
+} EventLevel;
+
+/* A statement opens a level as it starts, and at its end fires what has been queued since, and what
  * that queues in turn, apart from what is deferred. Both are cheap if there is nothing. */
-typedef size_t EventMark;
-EventMark events_mark(const Session *session);
-void events_fire(Session *session, EventMark mark);
+EventLevel events_open_level(const Session *session, Arena *arena, const struct Snapshot *snapshot);
+void events_fire(Session *session, EventLevel *level);
+EventLevel *events_firing_level(const Session *session); /* For a foreign key's action. */
 
 void events_fire_deferred(Session *session); /* Just before a commit. */
 /* SET CONSTRAINTS, for these deferrable Constraints or, given NULL, for all. It fires what is then

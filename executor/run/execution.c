@@ -33,7 +33,7 @@ Execution *execution_start(Session *session, Arena *arena, const Program *progra
     execution->session = session;
     execution->program = program;
     execution->options = options;
-    execution->first_event = events_mark(session);
+    execution->events = events_open_level(session, arena, &execution->snapshot);
     arena_on_reset(arena, let_go, execution);
     if (options.snapshot)
         execution->snapshot = (Snapshot){options.snapshot->time, options.snapshot->command};
@@ -63,7 +63,7 @@ void execution_finish(Execution *execution) {
     for (int i = program->writing_tables.count; i-- > 0;)
         common_table_finish(execution, program->writing_tables.items[i]);
     if (program->writes && !execution->options.leaves_events)
-        events_fire(execution->session, execution->first_event);
+        events_fire(execution->session, &execution->events);
 }
 
 uint64_t execution_row_count(const Execution *execution) {

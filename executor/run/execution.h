@@ -18,7 +18,7 @@ struct Execution {
     struct Operator *root;
     uint64_t row_count;
     bool is_exhausted;
-    EventMark first_event;
+    EventLevel events;
     CursorHold hold;
     bool holds_next_row;
 };

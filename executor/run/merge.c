@@ -37,6 +37,8 @@ static Outcome merge_matched(Modify *self) {
         }
         if (claim.status == CLAIM_SELF_MODIFIED)
             raise_second_time();
+        if (claim.status == CLAIM_SKIPPED)
+            break;
         if (claim.status != CLAIM_CHANGED)
             return OUTCOME_UNMATCHED;
         old.version = claim.version;
@@ -50,8 +52,7 @@ static Outcome merge_matched(Modify *self) {
 static bool next_merged_row(Operator *base) {
     Modify *self = (Modify *)base;
     for (;; arena_reset(base->context.arena)) {
-        saved_slots_put_back(&self->saved, base->plan->query, &base->context);
-        if (!operator_next(base->input))
+        if (!modify_next_input(self))
             return false;
         Outcome outcome =
             self->old_row[COLUMN_ROW].is_null ? OUTCOME_UNMATCHED : merge_matched(self);

@@ -2,6 +2,7 @@
 #include "executor/run/modify.h"
 
 #include "executor/run/violations.h"
+#include "executor/trigger/fire.h"
 
 void modify_open(Operator *base) {
     Modify *self = (Modify *)base;
@@ -13,6 +14,43 @@ void modify_open(Operator *base) {
     self->old_row = execution->slots + self->modification->target->first_slot;
     self->new_row = execution->slots + self->modification->new_row;
     self->returns_rows = base->plan->query->column_count > 0;
+    self->triggers = self->modification->triggers;
+}
+
+void modify_start(Modify *self) {
+    Execution *execution = self->base.context.execution;
+    if (!self->triggers || self->trigger_run)
+        return;
+    EventLevel *level = execution->options.leaves_events ? events_firing_level(execution->session)
+                                                         : &execution->events;
+    self->trigger_run = triggers_start(execution->session, execution->arena, self->triggers, level);
+}
+
+void modify_end(Modify *self) {
+    if (self->trigger_run)
+        triggers_end(self->trigger_run);
+}
+
+bool modify_next_input(Modify *self) {
+    modify_start(self);
+    saved_slots_put_back(&self->saved, self->base.plan->query, &self->base.context);
+    if (operator_next(self->base.input))
+        return true;
+    if (!self->is_loading)
+        modify_end(self);
+    return false;
+}
+
+static bool has_before_triggers(const Modify *self, TriggerOperation operation) {
+    return self->triggers && self->triggers->on[operation].before_row.count;
+}
+
+/* False if one of them skips the row. */
+static bool pass_before_triggers(Modify *self, TriggerOperation operation) {
+    return !self->triggers ||
+           triggers_before_row(self->trigger_run, self->base.context.arena, operation,
+                               operation == TRIGGER_INSERT ? NULL : self->old_row,
+                               operation == TRIGGER_DELETE ? NULL : self->new_row);
 }
 
 static void assign(Modify *self, List assignments) {
@@ -28,8 +66,12 @@ static void build_new_row(Modify *self, List records, List assignments) {
         context->slots[((const Expression *)records.items[i])->slot] =
             evaluate(records.items[i], context);
     assign(self, assignments);
+}
+
+/* This waits for the BEFORE triggers, which may change the row. */
+static void complete_new_row(Modify *self) {
     assign(self, self->modification->generated);
-    check_new_row(self->modification, context);
+    check_new_row(self->modification, &self->base.context);
 }
 
 static void build_updated_row(Modify *self, List records, List assignments) {
@@ -47,7 +89,7 @@ static void finish_write(Modify *self, Row *row, const Version *old, const Value
     const Version *written = row_newest(row);
     if (self->returns_rows && new_values)
         load_system_columns(self->new_row, (ScannedRow){row, written});
-    if (self->modification->constraints.count == 0)
+    if (self->modification->constraints.count == 0 && !self->triggers)
         return;
     RowChange change = {self->table,
                         row,
@@ -55,8 +97,11 @@ static void finish_write(Modify *self, Row *row, const Version *old, const Value
                         new_values,
                         old && version_is_own(self->writer.transaction, old),
                         version_ordinal(written)};
-    events_note_change(self->base.context.execution->session, self->modification->constraints,
-                       &change);
+    List constraints = self->modification->constraints;
+    if (self->triggers)
+        triggers_after_row(self->trigger_run, self->base.context.arena, constraints, &change);
+    else
+        events_note_change(self->base.context.execution->session, constraints, &change);
 }
 
 static void write_update(Modify *self, ScannedRow old) {
@@ -82,22 +127,41 @@ static bool is_key_column(const Modification *modification, int column) {
     return false;
 }
 
-static bool assigns_key(const Modify *self, List assignments, bool only_if_changed) {
-    for (int i = 0; i < assignments.count; i++) {
-        int column = ((const Assignment *)assignments.items[i])->column;
-        if (is_key_column(self->modification, column) &&
-            !(only_if_changed && value_is_identical(self->table->layout.representations[column],
-                                                    self->old_row[column], self->new_row[column])))
+static bool assigns_key(const Modify *self, List assignments) {
+    for (int i = 0; i < assignments.count; i++)
+        if (is_key_column(self->modification, ((const Assignment *)assignments.items[i])->column))
             return true;
-    }
+    return false;
+}
+
+static bool changes_key_column(const Modify *self, int column) {
+    return is_key_column(self->modification, column) &&
+           !value_is_identical(self->table->layout.representations[column], self->old_row[column],
+                               self->new_row[column]);
+}
+
+static bool changes_key_by(const Modify *self, List assignments) {
+    for (int i = 0; i < assignments.count; i++)
+        if (changes_key_column(self, ((const Assignment *)assignments.items[i])->column))
+            return true;
+    return false;
+}
+
+/* By a trigger or a generated column, which no assignment shows. */
+static bool changes_key_indirectly(const Modify *self) {
+    if (!has_before_triggers(self, TRIGGER_UPDATE))
+        return changes_key_by(self, self->modification->generated);
+    for (int i = 0; i < self->table->column_count; i++)
+        if (changes_key_column(self, i))
+            return true;
     return false;
 }
 
 static LockMode mode_for_change(const Modify *self) {
     const Modification *modification = self->modification;
     bool changes_key = modification->command == WRITE_DELETE ||
-                       assigns_key(self, modification->assignments, true) ||
-                       assigns_key(self, modification->generated, true);
+                       changes_key_by(self, modification->assignments) ||
+                       changes_key_indirectly(self);
     return changes_key ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
 }
 
@@ -116,10 +180,30 @@ static Claim claim_to_write(Modify *self, ScannedRow old, LockMode mode) {
     return claim;
 }
 
+/* A BEFORE trigger sees only a row that is locked and current, so it fires once for each. */
+static Claim claim_for_triggers(Modify *self, ScannedRow old, TriggerOperation operation) {
+    bool may_change_key =
+        operation == TRIGGER_DELETE || assigns_key(self, self->modification->assignments);
+    Claim claim =
+        claim_to_write(self, old, may_change_key ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE);
+    if (claim.status == CLAIM_UNCHANGED && !pass_before_triggers(self, operation))
+        claim.status = CLAIM_SKIPPED;
+    return claim;
+}
+
 Claim modify_claim(Modify *self, ScannedRow old) {
     const Modification *modification = self->modification;
-    if (modification->command == WRITE_UPDATE)
+    bool is_update = modification->command == WRITE_UPDATE;
+    TriggerOperation operation = is_update ? TRIGGER_UPDATE : TRIGGER_DELETE;
+    if (is_update)
         build_updated_row(self, modification->records, modification->assignments);
+    if (has_before_triggers(self, operation)) {
+        Claim claim = claim_for_triggers(self, old, operation);
+        if (claim.status != CLAIM_UNCHANGED)
+            return claim;
+    }
+    if (is_update)
+        complete_new_row(self);
     return claim_to_write(self, old, mode_for_change(self));
 }
 
@@ -167,7 +251,7 @@ static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
                      .hint = "Ensure that no rows proposed for insertion within the same command "
                              "have duplicate constrained values."});
     LockMode mode =
-        assigns_key(self, conflict->assignments, false) ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
+        assigns_key(self, conflict->assignments) ? LOCK_FOR_UPDATE : LOCK_FOR_NO_KEY_UPDATE;
     Claim claim =
         row_claim(&self->writer, duplicate.row, duplicate.version, mode, WAIT_BLOCK, CLAIM_TO_LOCK);
     if (claim.status != CLAIM_UNCHANGED || !unique_accept_duplicate(&self->writer, duplicate))
@@ -180,12 +264,15 @@ static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
     if (!evaluate_test(conflict->condition, context))
         return RESOLVED_BY_NOTHING;
     build_updated_row(self, conflict->records, conflict->assignments);
-    /* A WITH query that SET reads, or a function that it calls, may just have changed the row. */
+    if (!pass_before_triggers(self, TRIGGER_UPDATE))
+        return RESOLVED_BY_NOTHING;
+    complete_new_row(self);
+    /* A WITH query that SET reads, a function or a trigger may just have changed the row. */
     bool has_run_another = self->writer.transaction->command != self->writer.snapshot->command;
     if ((context->execution->program->writing_tables.count || has_run_another) &&
         claim_to_write(self, old, mode).status == CLAIM_SELF_MODIFIED)
         return RESOLVED_BY_NOTHING;
-    if (assigns_key(self, self->modification->generated, true))
+    if (changes_key_indirectly(self))
         row_claim(&self->writer, old.row, old.version, LOCK_FOR_UPDATE, WAIT_BLOCK, CLAIM_TO_WRITE);
     write_update(self, old);
     /* People tell an upsert's update from its insertion by `xmax <> 0`. */
@@ -232,6 +319,9 @@ static Resolved try_insertion(Modify *self) {
 
 bool modify_insert(Modify *self) {
     build_new_row(self, (List){0}, self->modification->assignments);
+    if (!pass_before_triggers(self, TRIGGER_INSERT))
+        return false;
+    complete_new_row(self);
     Resolved resolved;
     while ((resolved = try_insertion(self)) == RESOLVE_AGAIN)
         interrupt_check();
@@ -241,8 +331,7 @@ bool modify_insert(Modify *self) {
 static bool next_written_row(Operator *base) {
     Modify *self = (Modify *)base;
     for (;; arena_reset(base->context.arena)) {
-        saved_slots_put_back(&self->saved, base->plan->query, &base->context);
-        if (!operator_next(base->input))
+        if (!modify_next_input(self))
             return false;
         if (self->modification->command == WRITE_INSERT ? modify_insert(self) : change_row(self))
             return true;

@@ -16,4 +16,5 @@ extern const SystemRelation routine_relations[];
 extern const SystemRelation sequence_relations[];
 extern const SystemRelation standard_column_relations[];
 extern const SystemRelation standard_table_relations[];
+extern const SystemRelation trigger_relations[];
 extern const SystemRelation type_relations[];

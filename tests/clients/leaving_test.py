@@ -58,14 +58,13 @@ class LeavingTest(ServerTestCase):
     def test_from_postgres(self):
         self.check_moves("From PostgreSQL", from_weft=False)
 
-    def test_a_trigger_stops_the_restore_and_leaves_nothing(self):
+    def test_a_rule_stops_the_restore_and_leaves_nothing(self):
         weft, postgres = self.new_databases()
         self.run_client("psql", "-X", "-d", postgres, "-c", """
             CREATE TABLE t (n int);
-            CREATE TRIGGER quiet BEFORE UPDATE ON t FOR EACH ROW
-                EXECUTE FUNCTION suppress_redundant_updates_trigger()""")
+            CREATE RULE quiet AS ON UPDATE TO t DO INSTEAD NOTHING""")
         empty = self.dump(weft)
         done = self.move("From PostgreSQL", weft, postgres)
         self.assertNotEqual(done.returncode, 0)
-        self.assertRegex(done.stdout, r"(?i)ERROR: .*trigger.* not supported")
+        self.assertRegex(done.stdout, r"(?i)ERROR: .*rule.* not supported")
         self.assertEqual(self.dump(weft), empty)

@@ -9,6 +9,7 @@
 #include "executor/names.h"
 #include "executor/routine/commands.h"
 #include "executor/routine/extension.h"
+#include "executor/trigger/commands.h"
 
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists) {
     if (!if_exists)
@@ -116,7 +117,9 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
     }
     if (kind == OBJECT_EXTENSION)
         return lookup_extension(command, name->name.name, mode, if_exists);
-    if ((kind >= OBJECT_FUNCTION && kind <= OBJECT_ROUTINE) || kind == OBJECT_TRIGGER)
+    if (kind == OBJECT_TRIGGER)
+        return lookup_trigger(command, name, mode, if_exists);
+    if (kind >= OBJECT_FUNCTION && kind <= OBJECT_ROUTINE)
         return lookup_routine(command, kind, name, mode, if_exists);
     if (kind < OBJECT_TYPE || kind == OBJECT_COLUMN || kind == OBJECT_TABLE_CONSTRAINT) {
         RelationRequest request = {kind, mode, command->statement->kind == STATEMENT_DROP};

@@ -5,6 +5,7 @@
 #include "executor/command/table/alteration.h"
 #include "executor/command/table/constraint.h"
 #include "executor/command/table/relation.h"
+#include "executor/trigger/commands.h"
 
 static const char *table_name(const Alteration *alteration) {
     return current_table(alteration->session, alteration->relation)->object.name;
@@ -91,11 +92,12 @@ void alter_rename_constraint(Alteration *alteration, const AlterAction *action) 
 void alter_trigger_firing(Alteration *alteration, const AlterAction *action) {
     Session *session = alteration->session;
     Arena *arena = alteration->command->arena;
-    if (action->name)
-        raise_error(SQLSTATE_UNDEFINED_OBJECT, "trigger \"%s\" for table \"%s\" does not exist",
-                    action->name, table_name(alteration));
+    triggers_set_firing(alteration->command, catalog_find(session->catalog, alteration->relation),
+                        action->name, (TriggerFiring)action->firing);
+    if (action->name || action->user_triggers_only)
+        return;
     List keys = catalog_dependents(session->catalog, arena, alteration->relation, CLASS_CONSTRAINT);
-    for (int i = 0; i < keys.count && !action->user_triggers_only; i++) {
+    for (int i = 0; i < keys.count; i++) {
         Constraint *draft = object_edit(arena, keys.items[i]);
         if (draft->kind != CONSTRAINT_FOREIGN_KEY)
             continue;

@@ -3,6 +3,7 @@
  * All the changes of one statement read the old row, and share one rewrite. Whatever is defined
  * over a changed column is then bound again from its text, and checked again. */
 #include "catalog/edit.h"
+#include "executor/command/drop.h"
 #include "executor/command/sequence.h"
 #include "executor/command/table/alteration.h"
 #include "executor/command/table/column.h"
@@ -51,6 +52,17 @@ static void require_no_typed_user(const Retyping *retyping, int index) {
                                        name),
             });
     }
+    List triggers = dependents(retyping, CLASS_TRIGGER);
+    for (int i = 0; i < triggers.count; i++)
+        if (depends_on_column(triggers.items[i], table->oid, index))
+            error_raise(&(Error){
+                .sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
+                .message = "cannot alter type of a column used in a trigger definition",
+                .detail = error_format("%s depends on column \"%s\"",
+                                       object_describe(retyping->session, retyping->command->arena,
+                                                       triggers.items[i], 0),
+                                       name),
+            });
     for (int i = 0; i < table->dependency_count; i++) {
         const Dependency *dependency = &table->dependencies[i];
         if (dependency->object == table->oid && dependency->column == index + 1)

@@ -7,6 +7,7 @@
 #include "executor/command/table/relation.h"
 #include "executor/command/table/rows.h"
 #include "executor/names.h"
+#include "executor/trigger/fire.h"
 
 static void lock_for_truncation(Session *session, const Object *relation, void *argument UNUSED) {
     require_class(relation, CLASS_TABLE);
@@ -75,6 +76,30 @@ static void restart_sequences(Command *command, Oid table) {
     }
 }
 
+/* Gives the TriggerRuns of the tables that have any. */
+static List start_triggers(Command *command, List tables, EventLevel *level) {
+    List runs = {0};
+    for (int i = 0; i < tables.count; i++) {
+        const TriggerSet *set =
+            trigger_set_for_truncation(command->session, command->arena, tables.items[i]);
+        if (set)
+            list_append(command->arena, &runs,
+                        triggers_start(command->session, command->arena, set, level));
+    }
+    return runs;
+}
+
+/* A BEFORE trigger has had the chance to change the table, or to drop it. */
+static void empty_table(Command *command, Oid oid) {
+    const Table *table = (const Table *)catalog_find(command->session->catalog, oid);
+    if (!table)
+        return;
+    require_table_at_rest(command->session, table, "TRUNCATE");
+    if (command->statement->truncate->restart_identity)
+        restart_sequences(command, oid);
+    table_empty(command->session, command->arena, table);
+}
+
 void command_truncate(Command *command) {
     const TruncateSyntax *truncation = command->statement->truncate;
     List tables = lock_named_tables(command, truncation->tables);
@@ -82,10 +107,11 @@ void command_truncate(Command *command) {
         require_table_at_rest(command->session, tables.items[i], "TRUNCATE");
         add_referencing_tables(command, &tables, tables.items[i]);
     }
-    for (int i = 0; i < tables.count; i++) {
-        const Table *table = tables.items[i];
-        if (truncation->restart_identity)
-            restart_sequences(command, table->object.oid);
-        table_empty(command->session, command->arena, table);
-    }
+    EventLevel level = events_open_level(command->session, command->arena, NULL);
+    List runs = start_triggers(command, tables, &level);
+    for (int i = 0; i < tables.count; i++)
+        empty_table(command, ((const Object *)tables.items[i])->oid);
+    for (int i = 0; i < runs.count; i++)
+        triggers_end(runs.items[i]);
+    events_fire(command->session, &level);
 }

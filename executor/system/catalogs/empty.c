@@ -198,27 +198,6 @@ static const SystemColumn transform_columns[] = {
     {"trflang", TYPE_OID},      {"trffromsql", TYPE_REGPROC},
     {"trftosql", TYPE_REGPROC}, {0}};
 
-static const SystemColumn trigger_columns[] = {{"oid", TYPE_OID},
-                                               {"tgrelid", TYPE_OID},
-                                               {"tgparentid", TYPE_OID},
-                                               {"tgname", TYPE_NAME},
-                                               {"tgfoid", TYPE_OID},
-                                               {"tgtype", TYPE_INT2},
-                                               {"tgenabled", TYPE_CHAR},
-                                               {"tgisinternal", TYPE_BOOL},
-                                               {"tgconstrrelid", TYPE_OID},
-                                               {"tgconstrindid", TYPE_OID},
-                                               {"tgconstraint", TYPE_OID},
-                                               {"tgdeferrable", TYPE_BOOL},
-                                               {"tginitdeferred", TYPE_BOOL},
-                                               {"tgnargs", TYPE_INT2},
-                                               {"tgattr", TYPE_INT2VECTOR},
-                                               {"tgargs", TYPE_BYTEA},
-                                               {"tgqual", TYPE_PG_NODE_TREE},
-                                               {"tgoldtable", TYPE_NAME},
-                                               {"tgnewtable", TYPE_NAME},
-                                               {0}};
-
 static const SystemColumn ts_config_columns[] = {{"oid", TYPE_OID},          {"cfgname", TYPE_NAME},
                                                  {"cfgnamespace", TYPE_OID}, {"cfgowner", TYPE_OID},
                                                  {"cfgparser", TYPE_OID},    {0}};
@@ -265,25 +244,6 @@ static const SystemColumn user_mappings_columns[] = {{"umid", TYPE_OID},
                                                      {"umoptions", TYPE_TEXT_ARRAY},
                                                      {0}};
 
-static const SystemColumn triggers_columns[] = {{"trigger_catalog", TYPE_NAME},
-                                                {"trigger_schema", TYPE_NAME},
-                                                {"trigger_name", TYPE_NAME},
-                                                {"event_manipulation", TYPE_VARCHAR},
-                                                {"event_object_catalog", TYPE_NAME},
-                                                {"event_object_schema", TYPE_NAME},
-                                                {"event_object_table", TYPE_NAME},
-                                                {"action_order", TYPE_INT4},
-                                                {"action_condition", TYPE_VARCHAR},
-                                                {"action_statement", TYPE_VARCHAR},
-                                                {"action_orientation", TYPE_VARCHAR},
-                                                {"action_timing", TYPE_VARCHAR},
-                                                {"action_reference_old_table", TYPE_NAME},
-                                                {"action_reference_new_table", TYPE_NAME},
-                                                {"action_reference_old_row", TYPE_NAME},
-                                                {"action_reference_new_row", TYPE_NAME},
-                                                {"created", TYPE_TIMESTAMPTZ},
-                                                {0}};
-
 const SystemRelation empty_relations[] = {
     {2602, SCHEMA_PG_CATALOG, "pg_amop", amop_columns, read_no_rows},
     {2603, SCHEMA_PG_CATALOG, "pg_amproc", amproc_columns, read_no_rows},
@@ -318,7 +278,6 @@ const SystemRelation empty_relations[] = {
     {6100, SCHEMA_PG_CATALOG, "pg_subscription", subscription_columns, read_no_rows},
     {6102, SCHEMA_PG_CATALOG, "pg_subscription_rel", subscription_rel_columns, read_no_rows},
     {3576, SCHEMA_PG_CATALOG, "pg_transform", transform_columns, read_no_rows},
-    {2620, SCHEMA_PG_CATALOG, "pg_trigger", trigger_columns, read_no_rows},
     {3602, SCHEMA_PG_CATALOG, "pg_ts_config", ts_config_columns, read_no_rows},
     {3603, SCHEMA_PG_CATALOG, "pg_ts_config_map", ts_config_map_columns, read_no_rows},
     {3600, SCHEMA_PG_CATALOG, "pg_ts_dict", ts_dict_columns, read_no_rows},
@@ -326,6 +285,5 @@ const SystemRelation empty_relations[] = {
     {3764, SCHEMA_PG_CATALOG, "pg_ts_template", ts_template_columns, read_no_rows},
     {1418, SCHEMA_PG_CATALOG, "pg_user_mapping", user_mapping_columns, read_no_rows},
     {12327, SCHEMA_PG_CATALOG, "pg_user_mappings", user_mappings_columns, read_no_rows},
-    {13440, SCHEMA_INFORMATION, "triggers", triggers_columns, read_no_rows},
     {0},
 };

@@ -2,18 +2,19 @@
 #include "executor/names.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
+#include "executor/trigger/catalog.h"
 
 enum { PAGE_BYTES = 8192, TYPICAL_ROW_BYTES = 64 };
 
 /* Clients read these to decide whether to ask for more. */
 typedef struct TableSummary {
-    bool has_index, has_foreign_keys;
+    bool has_index, has_triggers; /* As in PostgreSQL, a foreign key counts as a trigger. */
     int check_count;
     RowNumber row_count;
 } TableSummary;
 
 static TableSummary summarize(Session *session, Arena *arena, const Relation *relation) {
-    TableSummary summary = {0};
+    TableSummary summary = {.has_triggers = triggers_of(session, arena, relation->oid).count};
     if (!relation->object || relation->object->class != CLASS_TABLE)
         return summary;
     summary.has_index =
@@ -22,7 +23,7 @@ static TableSummary summarize(Session *session, Arena *arena, const Relation *re
     List constraints = catalog_dependents(session->catalog, arena, relation->oid, CLASS_CONSTRAINT);
     for (int i = 0; i < constraints.count; i++) {
         const Constraint *constraint = constraints.items[i];
-        summary.has_foreign_keys |= constraint->kind == CONSTRAINT_FOREIGN_KEY;
+        summary.has_triggers |= constraint->kind == CONSTRAINT_FOREIGN_KEY;
         summary.check_count +=
             constraint->kind == CONSTRAINT_CHECK && constraint->object.parent == relation->oid;
     }
@@ -119,7 +120,7 @@ static void read_class(Session *session, RowStore *rows) {
                 {"relnatts", value_integer(column_count)},
                 {"relchecks", value_integer(summary.check_count)},
                 {"relhasrules", value_bool(kind == 'v')},
-                {"relhastriggers", value_bool(summary.has_foreign_keys)},
+                {"relhastriggers", value_bool(summary.has_triggers)},
                 {"relispopulated", value_bool(true)},
                 {"relreplident", value_integer(kind == 'r' && relation->object ? 'd' : 'n')},
                 {"relacl", acl_value(session, rows->arena, relation->object)},
@@ -266,7 +267,7 @@ static void read_tables(Session *session, RowStore *rows) {
                     {"tablename", value_string(relation->name)},
                     {"tableowner", value_string(owner_name(session, rows->arena, relation->owner))},
                     {"hasindexes", value_bool(summary.has_index)},
-                    {"hastriggers", value_bool(summary.has_foreign_keys)},
+                    {"hastriggers", value_bool(summary.has_triggers)},
                     {0},
                 });
     }

@@ -177,7 +177,7 @@ static void read_constraints(Session *session, RowStore *rows, RuleReader add) {
     for (int i = 0; i < constraints.count; i++) {
         const Constraint *constraint = constraints.items[i];
         const Object *parent = catalog_find(session->catalog, constraint->object.parent);
-        if (session_may_use(session, parent->owner))
+        if (constraint->kind != CONSTRAINT_TRIGGER && session_may_use(session, parent->owner))
             add(session, rows,
                 &(Rule){name_in(session, parent->parent, constraint->object.name),
                         constraint_table(session, constraint), constraint});

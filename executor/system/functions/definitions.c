@@ -7,6 +7,7 @@
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "executor/system/functions/object_names.h"
+#include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
 static const void *object_argument(const Call *call, int position, ObjectClass class) {
@@ -65,6 +66,13 @@ static Value get_constraint(const Call *call) {
     return value_string(constraint ? print_constraint(call->environment->session, call->arena,
                                                       constraint, print_options(call, 1))
                                    : NULL);
+}
+
+static Value get_trigger(const Call *call) {
+    const Trigger *trigger = object_argument(call, 0, CLASS_TRIGGER);
+    return value_string(trigger ? print_trigger(call->environment->session, call->arena, trigger,
+                                                print_options(call, 1))
+                                : NULL);
 }
 
 static Value get_view(const Call *call) {
@@ -334,7 +342,7 @@ static const Builtin builtins[] = {
      TYPE_TEXT,
      STABLE,
      STRICT,
-     get_nothing,
+     get_trigger,
      "a trigger's definition"},
     {2730,
      "pg_get_triggerdef",
@@ -342,7 +350,7 @@ static const Builtin builtins[] = {
      TYPE_TEXT,
      STABLE,
      STRICT,
-     get_nothing,
+     get_trigger,
      "a trigger's definition"},
     {3415,
      "pg_get_statisticsobjdef",

@@ -1,0 +1,23 @@
+/* executor/trigger/catalog.h: what the catalog says of a relation's triggers. */
+#pragma once
+#include "executor/formula.h"
+#include "executor/print/print.h"
+
+extern const char *const trigger_timing_names[];    /* "BEFORE" and so on. */
+extern const char *const trigger_operation_names[]; /* "INSERT" and so on. */
+
+/* In the order of their names, which is the order of firing. */
+List triggers_of(const Session *session, Arena *arena, Oid relation);
+
+/* How its WHEN condition is bound. */
+FormulaRequest trigger_condition(const Session *session, const Trigger *trigger);
+
+/* Raises 42710 if the relation has a trigger of that name. */
+void trigger_require_free_name(Session *session, const Object *relation, const char *name);
+
+/* The CREATE TRIGGER statement, and two of its parts. The condition is NULL if there is none. */
+const char *print_trigger(Session *session, Arena *arena, const Trigger *trigger,
+                          PrintOptions options);
+const char *print_trigger_condition(Session *session, Arena *arena, const Trigger *trigger,
+                                    PrintOptions options);
+const char *print_trigger_action(Session *session, Arena *arena, const Trigger *trigger);
