@@ -70,6 +70,13 @@ void arena_destroy_on_error(Error *error UNUSED, void *arena) {
     arena_destroy(arena);
 }
 
+size_t arena_size(const Arena *arena) {
+    size_t size = 0;
+    for (const ArenaChunk *chunk = arena->chunks; chunk; chunk = chunk->older)
+        size += chunk->size;
+    return size;
+}
+
 /* Keeping the largest modest chunk lets a repeated statement run without calling malloc. */
 void arena_release(Arena *arena) {
     run_cleanups(arena);

@@ -22,6 +22,8 @@ void arena_destroy(Arena *arena);
 struct Error;
 void arena_destroy_on_error(struct Error *error, void *arena);
 
+size_t arena_size(const Arena *arena); /* The bytes that it holds, without its children's. */
+
 void arena_release(Arena *arena);
 /* Runs the cleanups, newest first, and frees everything. One small chunk is kept for reuse. */
 static inline void arena_reset(Arena *arena) {

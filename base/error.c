@@ -28,6 +28,7 @@ static thread_local Trap *innermost_trap;
 static thread_local ErrorFrame *innermost_frame;
 static thread_local NoticeHandler notice_handler;
 static thread_local void *notice_argument;
+static thread_local unsigned notices_sent;
 
 static pthread_key_t reserve_key;
 static pthread_once_t reserve_key_once = PTHREAD_ONCE_INIT;
@@ -176,7 +177,12 @@ void notice_set_handler(NoticeHandler handler, void *argument) {
     notice_argument = argument;
 }
 
+unsigned notice_count(void) {
+    return notices_sent;
+}
+
 void notice_send(const Error *notice) {
+    notices_sent++;
     if (notice_handler)
         notice_handler(notice, notice_argument);
 }

@@ -60,6 +60,7 @@ void error_add_context(Error *error, const char *line);
 typedef void (*NoticeHandler)(const Error *notice, void *argument);
 void notice_set_handler(NoticeHandler handler, void *argument);
 void notice_send(const Error *notice);
+unsigned notice_count(void); /* How many this thread has sent. It wraps. */
 void send_notice(Severity severity, const char *sqlstate, const char *format, ...) PRINTF_LIKE(3);
 
 const char *severity_name(Severity severity);

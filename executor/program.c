@@ -8,6 +8,12 @@
 
 enum { PARAMETER_LIMIT = 65535 };
 
+static _Atomic uint64_t samples_version;
+
+void programs_note_new_samples(void) {
+    atomic_fetch_add(&samples_version, 1);
+}
+
 static Binder start_program(Session *session, Arena *arena, const Type *const *types,
                             int type_count, int parameter_count) {
     transaction_start_statement(session->transaction);
@@ -19,6 +25,7 @@ static Binder start_program(Session *session, Arena *arena, const Type *const *t
         program->parameter_types[i] = types[i] == &type_unknown ? NULL : types[i];
     program->catalog_version = catalog_version(session->catalog);
     program->names_version = names_version(session);
+    program->samples_version = atomic_load(&samples_version);
     program->uses_indexes = session->environment.settings->enable_indexscan;
     program->uses_table_scans = session->environment.settings->enable_seqscan;
     return (Binder){session, arena, program};
@@ -57,6 +64,7 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     Binder binder =
         start_program(session, arena, request->parameter_types, request->parameter_count, count);
     binder.parameter_names = request->parameter_names;
+    binder.makes_variables = request->makes_variables;
     binder.binds_only = binder.keeps_dependencies = request->binds_only;
     binder.needs_no_rights = request->binds_only && request->needs_no_rights;
     Program *program = binder.program;
@@ -94,6 +102,7 @@ bool program_revalidate(Session *session, const Program *program) {
     catalog_refresh(session->catalog);
     if (catalog_version(session->catalog) != program->catalog_version ||
         names_version(session) != program->names_version ||
+        atomic_load(&samples_version) != program->samples_version ||
         settings->enable_indexscan != program->uses_indexes ||
         settings->enable_seqscan != program->uses_table_scans || !take_locks(session, program))
         return false;

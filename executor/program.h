@@ -24,6 +24,7 @@ typedef struct ProgramRequest {
     bool is_sensitive;    /* and for cursor stability too. */
     bool binds_only;      /* Not planned, and left as it was written: for views and their text. */
     bool needs_no_rights; /* With binds_only: it is the catalog's own text, bound to be printed. */
+    bool makes_variables; /* Of the literals that parse_template has numbered. */
     const NamedParameters *parameter_names;
 } ProgramRequest;
 
@@ -41,6 +42,7 @@ typedef struct Program {
     Query *query;
     const Type **parameter_types;
     int parameter_count;
+    List variables; /* If it has any, they are its parameters; see executor/bind/variable.h. */
     bool returns_rows;
     ResultShape shape;
     bool is_sensitive;
@@ -52,7 +54,7 @@ typedef struct Program {
     bool acts_as_owners; /* Some of them have a role. */
     List dependencies; /* Dependencies on relations, their columns and types, for a view to keep. */
     List writing_tables; /* CommonTables, which run to their end whether or not they are read. */
-    uint64_t catalog_version, names_version;
+    uint64_t catalog_version, names_version, samples_version;
     bool uses_indexes, uses_table_scans; /* The settings that it was planned under. */
 } Program;
 
@@ -62,6 +64,9 @@ Program *program_build(Session *session, Arena *arena, const ProgramRequest *req
 
 /* Readies a program from earlier, taking its locks. False means that it is stale: build another. */
 bool program_revalidate(Session *session, const Program *program);
+
+/* Makes every session's programs stale, since a table is to be sampled anew. */
+void programs_note_new_samples(void);
 
 /* Raises 42501 if a privilege is lacking. Every execution starts with this. */
 void program_require_privileges(Session *session, const Program *program);

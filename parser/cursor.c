@@ -2,6 +2,7 @@
 #include "parser/cursor.h"
 
 #include "base/utf8.h"
+#include "parser/template.h"
 
 void parser_start(Parser *parser, Arena *arena, const char *text, size_t length) {
     *parser = (Parser){.arena = arena, .lexer = lexer_start(arena, text, length)};
@@ -21,6 +22,7 @@ static void truncate_name(Parser *parser) {
 void parser_advance(Parser *parser) {
     interrupt_check();
     parser->previous_end = parser->token.end;
+    parser->literal_count += parser->numbers_literals && token_is_variable(&parser->token);
     if (parser->has_lookahead)
         parser->token = parser->lookahead;
     else

@@ -19,6 +19,8 @@ typedef struct Parser {
     int previous_end; /* Of the last token taken. */
     int furthest_start, furthest_end;
     int parameter_count;
+    bool numbers_literals; /* See parse_template. */
+    int literal_count;     /* Of those that have been taken. */
 
     /* A SELECT's INTO, until a statement that allows one claims it. */
     TableDefinition *into;

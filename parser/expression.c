@@ -402,6 +402,7 @@ static Syntax *parse_prefix_operation(Parser *parser, bool restricted) {
     if (!is_minus || !fold_minus(parser, operand))
         return make_operation(parser, SYNTAX_OPERATOR, name, NULL, operand);
     operand->position = name.position;
+    operand->is_negated_literal = !operand->is_negated_literal;
     return operand;
 }
 

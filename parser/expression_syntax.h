@@ -160,7 +160,9 @@ typedef enum SyntaxKind {
 
 struct Syntax {
     SyntaxKind kind;
-    int position; /* Of the operator or key word, if there is one; see syntax_start. */
+    int position;            /* Of the operator or key word, if there is one; see syntax_start. */
+    int literal_number;      /* From one; see parse_template. */
+    bool is_negated_literal; /* A minus sign has been folded into it. */
     union {
         bool boolean;
         int64_t integer;

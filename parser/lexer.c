@@ -207,6 +207,11 @@ static void scan_punctuation(Lexer *lexer, Token *token) {
     lexer->offset = start + (token->kind > UCHAR_MAX ? 2 : 1);
 }
 
+/* Whether a letter before this byte may be the prefix of a string or a name. */
+static bool may_follow_prefix(int byte) {
+    return byte == '\'' || byte == '&';
+}
+
 void lexer_next(Lexer *lexer, Token *token) {
     int start = skip_space(lexer, lexer->offset);
     int first = lexer_byte(lexer, start);
@@ -215,7 +220,7 @@ void lexer_next(Lexer *lexer, Token *token) {
     if (start >= lexer->length) {
         lexer->offset = start;
     } else if (lexer_is_letter(first)) {
-        if ((second != '\'' && second != '&') || !lexer_scan_prefixed(lexer, token))
+        if (!may_follow_prefix(second) || !lexer_scan_prefixed(lexer, token))
             scan_word(lexer, token);
     } else if (lexer_is_digit(first) || (first == '.' && lexer_is_digit(second))) {
         scan_number(lexer, token);
@@ -231,4 +236,13 @@ void lexer_next(Lexer *lexer, Token *token) {
         scan_punctuation(lexer, token);
     }
     token->end = lexer->offset;
+}
+
+void lexer_next_past_words(Lexer *lexer, Token *token) {
+    int start = skip_space(lexer, lexer->offset);
+    while (lexer_is_letter(lexer_byte(lexer, start)) &&
+           !may_follow_prefix(lexer_byte(lexer, start + 1)))
+        start = skip_space(lexer, skip_word(lexer, start));
+    lexer->offset = start;
+    lexer_next(lexer, token);
 }

@@ -23,6 +23,8 @@ typedef struct Lexer {
 Lexer lexer_start(Arena *arena, const char *text, size_t length);
 /* At the end of the text, gives TOKEN_END as often as it is asked. */
 void lexer_next(Lexer *lexer, Token *token);
+/* The same, but passes over plain words, which are the dearest tokens to make. */
+void lexer_next_past_words(Lexer *lexer, Token *token);
 
 /* Raises 42601, as "MESSAGE at or near ..." or "MESSAGE at end of input". */
 _Noreturn void lexer_fail(const Lexer *lexer, const char *message, int start, int end);

@@ -8,6 +8,8 @@
 
 /* Gives a List of Statement, without the empty ones. */
 List parse_statements(Arena *arena, const char *text, size_t length);
+/* The same, and numbers the literals that template_scan takes out of the text. */
+List parse_template(Arena *arena, const char *text, size_t length);
 
 /* Each of these takes a C string, all of which must be the one thing. */
 Syntax *parse_expression_text(Arena *arena, const char *text);

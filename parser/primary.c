@@ -1,5 +1,6 @@
 /* parser/primary.c: the operands of expressions. */
 #include "parser/grammar.h"
+#include "parser/template.h"
 
 static void parse_subscript(Parser *parser, StepSyntax *step) {
     step->kind = STEP_SUBSCRIPT;
@@ -48,15 +49,22 @@ static Syntax *with_steps(Parser *parser, Syntax *base) {
     return syntax;
 }
 
-static Syntax *parse_text_literal(Parser *parser, SyntaxKind kind) {
+static Syntax *start_literal(Parser *parser, SyntaxKind kind) {
     Syntax *literal = syntax_make(parser, kind, parser_position(parser));
+    if (parser->numbers_literals && token_is_variable(&parser->token))
+        literal->literal_number = parser->literal_count + 1;
+    return literal;
+}
+
+static Syntax *parse_text_literal(Parser *parser, SyntaxKind kind) {
+    Syntax *literal = start_literal(parser, kind);
     literal->string.length = (size_t)parser->token.length;
     literal->string.text = parser_take_text(parser);
     return literal;
 }
 
 static Syntax *parse_simple_literal(Parser *parser, SyntaxKind kind) {
-    Syntax *literal = syntax_make(parser, kind, parser_position(parser));
+    Syntax *literal = start_literal(parser, kind);
     if (kind == SYNTAX_INTEGER)
         literal->integer = parser->token.integer;
     else if (kind == SYNTAX_BOOLEAN)

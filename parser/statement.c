@@ -108,11 +108,12 @@ Statement *parse_statement(Parser *parser) {
     return parser_end_statement(parser, statement);
 }
 
-List parse_statements(Arena *arena, const char *text, size_t length) {
+static List parse_script(Arena *arena, const char *text, size_t length, bool numbers_literals) {
     Parser state;
     Parser *parser = &state;
     List statements = {0};
     parser_start(parser, arena, text, length);
+    parser->numbers_literals = numbers_literals;
     while (!parser_at(parser, TOKEN_END)) {
         if (parser_accept(parser, ';'))
             continue;
@@ -125,6 +126,14 @@ List parse_statements(Arena *arena, const char *text, size_t length) {
         list_append(parser->arena, &statements, statement);
     }
     return statements;
+}
+
+List parse_statements(Arena *arena, const char *text, size_t length) {
+    return parse_script(arena, text, length, false);
+}
+
+List parse_template(Arena *arena, const char *text, size_t length) {
+    return parse_script(arena, text, length, true);
 }
 
 Syntax *parse_expression_text(Arena *arena, const char *text) {

@@ -63,7 +63,7 @@ typedef struct Binder {
     Arena *arena;
     Program *program;
     Scope *scope;
-    bool binds_only, needs_no_rights, keeps_dependencies;
+    bool binds_only, needs_no_rights, keeps_dependencies, makes_variables;
     int column_uses, common_table_count; /* So far in the statement. */
     Oid checked_role;                    /* The owner of the view that is being bound, or zero. */
     List open_views;                     /* Those whose queries are being bound. */

@@ -1,32 +1,25 @@
 /* Making an expression have a given type. */
 #include "executor/bind/binder.h"
-#include "types/time/interval.h"
+#include "executor/bind/variable.h"
 
 const char *describe_type(Binder *binder, const Type *type) {
     return type_format(binder->arena, type, NO_TYPMOD);
 }
 
-static void point_at_literal(Error *error, void *literal) {
-    error->position = ((const Expression *)literal)->position;
-}
-
-/* An interval's typmod also says what a bare number counts. */
 static Expression *read_literal(Binder *binder, Expression *literal, const Type *type,
                                 int32_t typmod) {
     Value value = literal->constant;
     if (!value.is_null) {
         Conversion conversion = {type, binder->arena, &binder->session->environment};
-        ErrorFrame frame = {point_at_literal, literal};
-        error_frame_push(&frame);
-        value = type == &type_interval
-                    ? interval_from_text(&conversion, value.bytes, value.length, typmod)
-                    : type->methods->from_text(&conversion, value.bytes, value.length);
-        error_frame_pop(&frame);
+        value = literal_read(&conversion, value, typmod, literal->position);
         if (type == &type_regclass)
             note_dependency(binder, (Oid)value.integer, 0);
     }
     Expression *constant = expression_constant(binder->arena, type, value);
     constant->position = literal->position;
+    if (literal->variable)
+        variable_add(binder->arena, &binder->program->variables, constant,
+                     (Variable){.literal = literal->variable->literal, .typmod = typmod});
     return constant;
 }
 

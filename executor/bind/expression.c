@@ -1,5 +1,6 @@
 #include "base/interrupt.h"
 #include "executor/bind/query.h"
+#include "executor/bind/variable.h"
 #include "parser/query_syntax.h"
 #include "types/builtin_types.h"
 
@@ -83,15 +84,17 @@ static bool aggregate_calls_equal(const AggregateCall *left, const AggregateCall
 /* The same words mean the same in the same query. */
 static bool subqueries_equal(const Subquery *left, const Subquery *right) {
     const char *text = left->syntax->text, *other = right->syntax->text;
-    return left->syntax == right->syntax ||
-           (left->kind == right->kind && left->outer == right->outer && text && other &&
-            strcmp(text, other) == 0);
+    if (left->syntax == right->syntax)
+        return true;
+    if (left->kind != right->kind || left->outer != right->outer || !text || !other)
+        return false;
+    query_pin_variables(left->query);
+    query_pin_variables(right->query);
+    return strcmp(text, other) == 0;
 }
 
 static bool details_equal(const Expression *left, const Expression *right) {
     switch (left->kind) {
-    case EXPRESSION_CONSTANT:
-        return value_is_identical(left->type->representation, left->constant, right->constant);
     case EXPRESSION_PARAMETER:
         return left->parameter == right->parameter;
     case EXPRESSION_SLOT:
@@ -126,8 +129,13 @@ static bool is_same_function(const Builtin *left, const Builtin *right) {
 
 bool expression_equals(const Expression *left, const Expression *right) {
     stack_check();
-    if (left->kind != right->kind || left->type != right->type || left->typmod != right->typmod ||
-        !is_same_function(left->builtin, right->builtin) ||
+    if (left->type != right->type || left->typmod != right->typmod)
+        return false;
+    if (expression_is_known(left) || expression_is_known(right))
+        return expression_is_known(left) && expression_is_known(right) &&
+               value_is_identical(left->type->representation, *expression_known_value(left),
+                                  *expression_known_value(right));
+    if (left->kind != right->kind || !is_same_function(left->builtin, right->builtin) ||
         left->argument_count != right->argument_count || !details_equal(left, right))
         return false;
     for (int i = 0; i < left->argument_count; i++)

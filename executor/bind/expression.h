@@ -124,9 +124,10 @@ struct Expression {
     int state; /* Its place in Execution.states, for what it keeps from row to row. */
     const Builtin *builtin;
     const Type *const *argument_types;
+    struct Variable *variable; /* Of some constants and parameters; see variable.h. */
     union {
-        Value constant;
-        int parameter; /* From zero. */
+        Value constant; /* Binding and planning decide by expression_known_value, not by this. */
+        int parameter;  /* From zero. */
         struct {
             const Source *source; /* NULL unless the slot is a source's column. */
             int index;            /* From zero; negative for a SystemColumnIndex. */

@@ -1,5 +1,6 @@
 /* The dispatch over kinds of expression, and the kinds that need no file of their own. */
 #include "executor/bind/binder.h"
+#include "executor/bind/variable.h"
 #include "executor/names.h"
 
 Expression *make_node(Binder *binder, ExpressionKind kind, const Type *type, List arguments) {
@@ -25,7 +26,7 @@ Expression *make_temporary(Binder *binder, const Expression *value) {
     return reference;
 }
 
-static Expression *bind_literal(Binder *binder, const Syntax *syntax) {
+static Expression *make_literal(Binder *binder, const Syntax *syntax) {
     Arena *arena = binder->arena;
     switch (syntax->kind) {
     case SYNTAX_BOOLEAN:
@@ -48,6 +49,15 @@ static Expression *bind_literal(Binder *binder, const Syntax *syntax) {
     default:
         raise_unsupported(syntax->position, "type bit");
     }
+}
+
+static Expression *bind_literal(Binder *binder, const Syntax *syntax) {
+    Expression *constant = make_literal(binder, syntax);
+    if (syntax->literal_number && binder->makes_variables)
+        variable_add(binder->arena, &binder->program->variables, constant,
+                     (Variable){.literal = syntax->literal_number - 1,
+                                .is_negated = syntax->is_negated_literal});
+    return constant;
 }
 
 Expression *bind_parameter(Binder *binder, int number, int position) {

@@ -15,6 +15,7 @@ static void discard_all(Command *command) {
     setting_set(session->settings, "session_authorization", NULL, SCOPE_SESSION);
     setting_reset_all(session->settings);
     prepared_drop_all_named(session);
+    prepared_forget_programs(session);
     notify_unlisten(session, NULL);
     lock_release_advisory_for_session(session->transaction);
     temporary_discard(session);

@@ -1,6 +1,7 @@
 /* Choosing how one table is read: whole, or through which index and with which keys. */
 #include <math.h>
 
+#include "executor/bind/variable.h"
 #include "executor/plan/implication.h"
 #include "executor/plan/planner.h"
 #include "types/builtin_types.h"
@@ -132,12 +133,14 @@ static bool match_column(const KeyColumn *key, List conditions, AccessPath *path
 /* LIKE 'abc%' lies from 'abc' up to 'abd'. The pattern is still tested on each row. */
 static void bound_by_prefix(const KeyColumn *key, const Expression *test, IndexAccess *access) {
     if (test->kind != EXPRESSION_CALL || strcmp(test->builtin->name, "~~") != 0 ||
-        test->arguments[0]->type != &type_text || !is_key(key, test->arguments[0]) ||
-        test->arguments[1]->kind != EXPRESSION_CONSTANT || test->arguments[1]->constant.is_null)
+        test->arguments[0]->type != &type_text || !is_key(key, test->arguments[0]))
+        return;
+    const Value *pattern = expression_known_value(test->arguments[1]);
+    if (!pattern || pattern->is_null)
         return;
     Arena *arena = key->planner->arena;
     bool is_exact;
-    Value prefix = like_fixed_prefix(arena, test->arguments[1]->constant, &is_exact);
+    Value prefix = like_fixed_prefix(arena, *pattern, &is_exact);
     if (prefix.length == 0)
         return;
     char *next = arena_copy(arena, prefix.bytes, prefix.length);

@@ -1,10 +1,8 @@
 /* Readies expressions to run: folds what is constant, and gives each node its evaluator. */
+#include "executor/bind/variable.h"
 #include "executor/plan/planner.h"
 #include "executor/run/evaluate.h"
-
-static bool is_constant(const Expression *expression) {
-    return expression->kind == EXPRESSION_CONSTANT;
-}
+#include "types/builtin_types.h"
 
 static bool is_foldable(const Expression *expression) {
     static const bool is_pure[EXPRESSION_KIND_COUNT] = {
@@ -24,14 +22,14 @@ static bool is_foldable(const Expression *expression) {
         expression_volatility(expression->arguments[1]) != IMMUTABLE)
         return false;
     for (int i = 0; i < (is_cast ? 1 : expression->argument_count); i++)
-        if (!is_constant(expression->arguments[i]))
+        if (!expression_is_known(expression->arguments[i]))
             return false;
     return true;
 }
 
 /* Whether this argument is the value of the whole, whatever the others are. */
 static bool decides(const Expression *expression, const Expression *argument) {
-    if (!is_constant(argument))
+    if (argument->kind != EXPRESSION_CONSTANT)
         return false;
     if (argument->constant.is_null)
         return expression->kind == EXPRESSION_COMPARE ||
@@ -48,13 +46,48 @@ static void make_constant(Expression *expression, Value value) {
     expression->evaluate = evaluator_for(expression);
 }
 
+/* A truth value or a null may decide what is around it, so it stays a constant. */
+static void make_parameter(Expression *constant) {
+    Variable *variable = constant->variable;
+    if (constant->type == &type_bool || constant->constant.is_null) {
+        variable->is_pinned = true;
+        constant->variable = NULL;
+        return;
+    }
+    constant->kind = EXPRESSION_PARAMETER;
+    constant->parameter = variable->parameter;
+    constant->evaluate = evaluator_for(constant);
+}
+
+/* NULL if no argument is a variable, or else a copy that has their samples in their places. */
+static Expression *with_samples(Arena *arena, const Expression *expression) {
+    Expression *copy = NULL;
+    for (int i = 0; i < expression->argument_count; i++) {
+        const Variable *variable = expression->arguments[i]->variable;
+        if (variable && !copy)
+            copy = expression_copy(arena, expression);
+        if (variable)
+            make_constant(copy->arguments[i], variable->sample);
+    }
+    return copy;
+}
+
 static void fold(Planner *planner, Expression *expression) {
+    Arena *arena = planner->arena;
     if (!planner->folding)
         planner->folding =
-            execution_create(planner->arena, planner->environment, planner->program->slot_count,
+            execution_create(arena, planner->environment, planner->program->slot_count,
                              planner->program->state_count);
-    Context context = {planner->folding->slots, planner->arena, planner->folding};
-    make_constant(expression, evaluate(expression, &context));
+    Context context = {planner->folding->slots, arena, planner->folding};
+    const Expression *sampled = with_samples(arena, expression);
+    if (!sampled) {
+        make_constant(expression, evaluate(expression, &context));
+        return;
+    }
+    Variable origin = {.folded = arena_copy(arena, expression, sizeof *expression)};
+    make_constant(expression, evaluate(sampled, &context));
+    variable_add(arena, &planner->program->variables, expression, origin);
+    make_parameter(expression);
 }
 
 /* Whether this argument may keep those after it from being reached. */
@@ -86,6 +119,8 @@ static void compile(Planner *planner, Expression *expression, bool may_fold) {
     if (expression->kind == EXPRESSION_SLOT && planner->is_used)
         planner->is_used[expression->slot] = true;
     expression->evaluate = evaluator_for(expression);
+    if (expression->variable)
+        make_parameter(expression);
     bool cannot_fail = expression->kind == EXPRESSION_ARRAY && expression->argument_count &&
                        !expression->arguments[0]->type->element;
     if ((may_fold || cannot_fail) && is_foldable(expression))

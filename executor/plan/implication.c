@@ -1,10 +1,10 @@
 #include "executor/plan/implication.h"
 
 #include "base/interrupt.h"
+#include "executor/bind/variable.h"
 
 static bool compares_with_constant(const Expression *test) {
-    return test->kind == EXPRESSION_COMPARE && test->arguments[1]->kind == EXPRESSION_CONSTANT &&
-           !test->arguments[1]->constant.is_null;
+    return test->kind == EXPRESSION_COMPARE && expression_is_known(test->arguments[1]);
 }
 
 /* From `x known a`, whether `x wanted b`. */
@@ -13,8 +13,11 @@ static bool bound_implies(const Expression *known, const Expression *wanted) {
         !expression_equals(known->arguments[0], wanted->arguments[0]))
         return false;
     const Type *type = known->arguments[0]->type;
-    int order =
-        type->methods->compare(type, known->arguments[1]->constant, wanted->arguments[1]->constant);
+    const Value *given = expression_known_value(known->arguments[1]);
+    const Value *bound = expression_known_value(wanted->arguments[1]);
+    if (given->is_null || bound->is_null)
+        return false;
+    int order = type->methods->compare(type, *given, *bound);
     Comparison have = known->builtin->comparison, want = wanted->builtin->comparison;
     if (have == COMPARE_EQUAL)
         return comparison_holds(want, order);

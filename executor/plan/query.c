@@ -1,4 +1,5 @@
 /* Stacks the steps of a query above its joins. */
+#include "executor/bind/variable.h"
 #include "executor/plan/planner.h"
 
 Plan *plan_new(Planner *planner, PlanKind kind, Plan *input) {
@@ -155,9 +156,9 @@ static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered)
 
 static Plan *plan_limit(Planner *planner, const Query *query, Plan *input) {
     Plan *plan = plan_new(planner, PLAN_LIMIT, input);
-    const Expression *limit = query->limit;
-    if (limit && limit->kind == EXPRESSION_CONSTANT && !limit->constant.is_null)
-        plan->rows = MINIMUM(plan->rows, MAXIMUM(1, (double)limit->constant.integer));
+    const Value *limit = query->limit ? expression_known_value(query->limit) : NULL;
+    if (limit && !limit->is_null)
+        plan->rows = MINIMUM(plan->rows, MAXIMUM(1, (double)limit->integer));
     return plan;
 }
 

@@ -25,6 +25,7 @@ typedef struct Dialogue {
 
     struct Prepared *unnamed_statement;
     HashMap statements;
+    struct PlanCache *plan_cache; /* NULL until the first Query. */
 
     struct Portal *portals; /* Newest first. */
     uint64_t next_portal_number;

@@ -17,8 +17,9 @@ typedef struct Portal {
 
     /* What it runs. */
     const Script *script;
-    const Statement *statement; /* NULL if the text held none. */
-    Prepared *prepared;         /* May be NULL. */
+    const Statement *statement;    /* NULL if the text held none. */
+    Prepared *prepared;            /* May be NULL, */
+    struct Recurrence *recurrence; /* and so may this; see plan_cache.h. */
     const Type *const *parameter_types;
     const Value *parameters;
     int parameter_count;

@@ -1,6 +1,7 @@
 /* Binding a portal, running it, and stepping through its rows. */
 #include <ctype.h>
 
+#include "executor/session/plan_cache.h"
 #include "executor/session/portal.h"
 #include "executor/session/retry.h"
 #include "executor/session/shape.h"
@@ -8,6 +9,9 @@
 static const Program *ready_program(Portal *portal) {
     if (portal->prepared)
         return prepared_program(portal->session, portal->prepared, portal->arena);
+    if (portal->recurrence)
+        return plan_cache_program(portal->session, portal->recurrence, portal->arena,
+                                  &portal->parameters);
     return program_build(portal->session, portal->arena,
                          &(ProgramRequest){.statement = portal->statement});
 }

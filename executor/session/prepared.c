@@ -2,6 +2,7 @@
 
 #include "executor/command/command.h"
 #include "executor/session/listing.h"
+#include "executor/session/plan_cache.h"
 #include "executor/session/retry.h"
 #include "executor/session/shape.h"
 
@@ -199,6 +200,7 @@ void prepared_drop_all_named(Session *session) {
 void prepared_forget_programs(Session *session) {
     for (const HashEntry *entry = session->dialogue->statements.first; entry; entry = entry->later)
         forget_program(entry->value);
+    plan_cache_clear(session);
 }
 
 List session_list_prepared(Session *session, Arena *arena) {

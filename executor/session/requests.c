@@ -3,6 +3,7 @@
 #include "executor/names.h"
 #include "executor/session/notify.h"
 #include "executor/session/parameters.h"
+#include "executor/session/plan_cache.h"
 #include "executor/session/shape.h"
 #include "parser/parser.h"
 
@@ -47,14 +48,14 @@ static void resume_script(Session *session, const Script *script) {
     announce(session, script);
 }
 
-static List read_script(Session *session, const char *text, size_t length) {
+static const Script *read_script(Session *session, const char *text, size_t length) {
     Dialogue *dialogue = session->dialogue;
     forget_script(dialogue);
     Lease *lease = lease_create(&dialogue->pool, dialogue->request_arena);
     Script *script = arena_allocate(lease->arena, sizeof *script);
     *script = (Script){lease, arena_copy_text(lease->arena, text, length), length};
     announce(session, script);
-    return parse_statements(lease->arena, script->text, length);
+    return script;
 }
 
 static void commit_if_implicit(Session *session) {
@@ -72,10 +73,12 @@ static void end_request(Session *session) {
     arena_reset(dialogue->row_arena);
 }
 
-static void run_statement(Session *session, const Statement *statement, char tag[TAG_BYTES]) {
+static void run_statement(Session *session, const Statement *statement, Recurrence *recurrence,
+                          char tag[TAG_BYTES]) {
     start_statement_timer(session);
     block_admit(session, statement);
     Portal *portal = portal_create(session, "", session->dialogue->script, statement);
+    portal->recurrence = recurrence;
     portal_bind(portal);
     if (portal->returns_rows)
         session->client->describe_rows(session->client, &portal->shape);
@@ -87,11 +90,12 @@ static void run_statement(Session *session, const Statement *statement, char tag
 void session_run_query(Session *session, const char *text, size_t length) {
     Block *block = &session->dialogue->block;
     prepared_drop(session, "");
-    List statements = read_script(session, text, length);
+    Recurrence *recurrence;
+    List statements = plan_cache_parse(session, read_script(session, text, length), &recurrence);
     block->is_shared = statements.count > 1;
     for (int i = 0; i < statements.count; i++) {
         char tag[TAG_BYTES];
-        run_statement(session, statements.items[i], tag);
+        run_statement(session, statements.items[i], recurrence, tag);
         /* The last tag comes after the commit, so that the client gets it or an error, not both. */
         if (i == statements.count - 1)
             commit_if_implicit(session);
@@ -118,7 +122,8 @@ void session_parse(Session *session, const char *name, const char *text, size_t 
     Dialogue *dialogue = session->dialogue;
     if (!*name)
         prepared_drop(session, name);
-    List statements = read_script(session, text, length);
+    const Script *script = read_script(session, text, length);
+    List statements = parse_statements(script->lease->arena, script->text, length);
     if (statements.count > 1)
         raise_error(SQLSTATE_SYNTAX_ERROR,
                     "cannot insert multiple commands into a prepared statement");

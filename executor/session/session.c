@@ -7,6 +7,7 @@
 #include "executor/run/events.h"
 #include "executor/session/notify.h"
 #include "executor/session/owned_settings.h"
+#include "executor/session/plan_cache.h"
 #include "executor/session/portal.h"
 
 typedef struct Opening {
@@ -79,6 +80,7 @@ void session_close(Session *session) {
     prepared_drop(session, "");
     prepared_drop_all_named(session);
     hash_map_free(&dialogue->statements);
+    plan_cache_clear(session);
     arena_reset(dialogue->request_arena);
     pool_free(&dialogue->pool);
     memory_free(dialogue->block.savepoints);

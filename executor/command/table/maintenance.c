@@ -1,7 +1,7 @@
 /* executor/command/table/maintenance.c: VACUUM, ANALYZE and REINDEX.
  *
  * Each works on a list of oids, because it may commit between one table and the next. The planner
- * reads a heap's own row count, which is always current, so ANALYZE has nothing to gather. */
+ * reads a heap's own row count, which is always current, so ANALYZE only drops samples. */
 #include "catalog/edit.h"
 #include "cc/lock.h"
 #include "cc/reclaim.h"
@@ -11,6 +11,7 @@
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/program.h"
 #include "storage/sample.h"
 
 typedef enum MaintenanceFlags {
@@ -183,6 +184,7 @@ void command_vacuum(Command *command) {
         if (reclaims)
             reclaim_heap(session->transaction, table->store.heap);
         heap_forget_samples(table->store.heap);
+        programs_note_new_samples();
         if (flags & VERBOSE)
             report_census(session, table);
     }

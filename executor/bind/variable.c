@@ -1,0 +1,45 @@
+#include "executor/bind/variable.h"
+
+#include "executor/bind/query.h"
+#include "types/builtin_types.h"
+#include "types/time/interval.h"
+
+void variable_add(Arena *arena, List *variables, Expression *constant, Variable origin) {
+    origin.parameter = variables->count;
+    origin.type = constant->type;
+    origin.sample = constant->constant;
+    origin.is_pinned = false;
+    constant->variable = arena_copy(arena, &origin, sizeof origin);
+    list_append(arena, variables, constant->variable);
+}
+
+const Value *expression_known_value(const Expression *expression) {
+    if (!expression->variable)
+        return expression->kind == EXPRESSION_CONSTANT ? &expression->constant : NULL;
+    expression->variable->is_pinned = true;
+    return &expression->variable->sample;
+}
+
+static Visit pin(Expression *expression, void *argument UNUSED) {
+    expression_known_value(expression);
+    return VISIT_ARGUMENTS;
+}
+
+void query_pin_variables(Query *query) {
+    query_walk(query, pin, NULL);
+}
+
+static void point_at(Error *error, void *position) {
+    error->position = *(const int *)position;
+}
+
+/* An interval's typmod also says what a bare number counts. */
+Value literal_read(const Conversion *conversion, Value text, int32_t typmod, int position) {
+    ErrorFrame frame = {point_at, &position};
+    error_frame_push(&frame);
+    Value value = conversion->type == &type_interval
+                      ? interval_from_text(conversion, text.bytes, text.length, typmod)
+                      : conversion->type->methods->from_text(conversion, text.bytes, text.length);
+    error_frame_pop(&frame);
+    return value;
+}
