@@ -9,6 +9,8 @@
 
 #include "cli/command.h"
 #include "cli/private_server.h"
+#include "cli/report/output.h"
+#include "cli/report/watch.h"
 #include "cli/shell/input.h"
 
 static const char help[] =
@@ -19,27 +21,46 @@ static const char help[] =
     "  -c, --setting NAME=VALUE  a setting for the server; may be repeated\n"
     "      --init FILE           run this SQL script first; may be repeated\n"
     "      --log FILE            keep the server's log in this file\n"
+    "      --watch               report the anomalies that happen, on standard error\n"
+    "      --report FILE         write that report as a web page too\n"
+    "      --json[=FILE]         write it as JSON too, by default to standard output\n"
     "      --help\n"
     "\n"
     "Signals are passed on. The exit status is the command's, or 128 plus the signal\n"
     "that ended it; 127 if it was not found, 126 if it could not be run, and 2 if the\n"
-    "server or a script failed.\n"
+    "server or a script failed. It is 66 if the command passed but something was found.\n"
     "\n"
     "Examples:\n"
     "  weft run -- psql\n"
     "  weft run --init schema.sql -- pytest\n"
+    "  weft run --watch --report anomalies.html -- ./load-test\n"
     "  weft run -c default_transaction_isolation=serializable -- make test\n";
 
-enum { STATUS_NOT_EXECUTABLE = 126, STATUS_NOT_FOUND = 127 };
-enum { OPTION_INIT = OPTION_FIRST_OWN, OPTION_LOG };
+/* The first is the status with which ThreadSanitizer reports a race. */
+enum { STATUS_FOUND = 66, STATUS_NOT_EXECUTABLE = 126, STATUS_NOT_FOUND = 127 };
+enum { OPTION_INIT = OPTION_FIRST_OWN, OPTION_LOG, OPTION_WATCH, OPTION_REPORT, OPTION_JSON };
 
 static const struct option long_options[] = {
     {"setting", required_argument, NULL, 'c'},
     {"init", required_argument, NULL, OPTION_INIT},
     {"log", required_argument, NULL, OPTION_LOG},
+    {"watch", no_argument, NULL, OPTION_WATCH},
+    {"report", required_argument, NULL, OPTION_REPORT},
+    {"json", optional_argument, NULL, OPTION_JSON},
     {"help", no_argument, NULL, OPTION_HELP},
     {0},
 };
+
+typedef struct Run {
+    Arena *arena;
+    char **command;
+    ServerOptions options;
+    List scripts;
+    bool watches;
+    ReportPaths paths;
+    PrivateServer *server;
+    bool found_something;
+} Run;
 
 static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM};
 
@@ -104,31 +125,73 @@ static int supervise(char **command) {
     return WIFSIGNALED(status) ? STATUS_SIGNAL + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
-int run_command(Arena *arena, int count, char **arguments) {
-    ServerOptions options = {0};
-    List scripts = {0};
+static char *join_words(Arena *arena, char **words) {
+    Buffer text = {.arena = arena};
+    for (int i = 0; words[i]; i++)
+        buffer_format(&text, "%s%s", i ? " " : "", words[i]);
+    return buffer_string(&text);
+}
+
+static void report_anomalies(void *argument) {
+    Run *run = argument;
+    Arena *arena = run->arena;
+    Report report = {.tool = "weft run --watch", .subject = join_words(arena, run->command)};
+    Connection *connection = connection_open(arena, &run->server->address, "watch");
+    int count = watch_read_findings(arena, connection, "weft", &report);
+    report_add_fact(arena, &report, "anomalies", error_format("%d", count));
+    run->found_something = count > 0;
+    report.verdict = count > 0 ? "anomaly" : "no anomaly seen";
+    report_write(arena, &report, run->paths, stderr);
+}
+
+/* Returns false if there is nothing more to do. */
+static bool parse_arguments(Run *run, int count, char **arguments) {
     for (int option; (option = getopt_long(count, arguments, "+:c:", long_options, NULL)) != -1;) {
         if (option == OPTION_HELP) {
             fputs(help, stdout);
-            return STATUS_OK;
+            return false;
         }
         if (option == 'c')
-            server_options_add_setting(arena, &options, optarg);
+            server_options_add_setting(run->arena, &run->options, optarg);
         else if (option == OPTION_INIT)
-            list_append(arena, &scripts, optarg);
+            list_append(run->arena, &run->scripts, optarg);
         else if (option == OPTION_LOG)
-            options.log_path = optarg;
+            run->options.log_path = optarg;
+        else if (option == OPTION_WATCH)
+            run->watches = true;
+        else if (option == OPTION_REPORT)
+            run->paths.html = optarg;
+        else if (option == OPTION_JSON)
+            run->paths.json = optarg ? optarg : "-";
         else
             command_reject_option("weft run", option, arguments);
     }
     if (optind == count)
         command_reject("weft run", "no command given");
+    if ((run->paths.html || run->paths.json) && !run->watches)
+        command_reject("weft run", "--report and --json need --watch");
+    run->command = arguments + optind;
+    return true;
+}
 
-    PrivateServer *server = private_server_start(arena, &options);
-    export_address(&server->address);
-    for (int i = 0; i < scripts.count; i++)
-        run_script(arena, &server->address, scripts.items[i]);
-    int status = supervise(arguments + optind);
-    bool ended_well = private_server_stop(server);
-    return status == STATUS_OK && !ended_well ? STATUS_TROUBLE : status;
+int run_command(Arena *arena, int count, char **arguments) {
+    Run run = {.arena = arena};
+    if (!parse_arguments(&run, count, arguments))
+        return STATUS_OK;
+    report_check_paths(run.paths);
+    if (run.watches) /* First, so that -c can choose another mode. */
+        list_insert(arena, &run.options.settings, 0, "weft.watch=log");
+
+    run.server = private_server_start(arena, &run.options);
+    export_address(&run.server->address);
+    for (int i = 0; i < run.scripts.count; i++)
+        run_script(arena, &run.server->address, run.scripts.items[i]);
+    int status = supervise(run.command);
+    const Error *error = run.watches ? error_catch(report_anomalies, &run) : NULL;
+    if (error)
+        command_report(error);
+    bool ended_well = private_server_stop(run.server) && !error;
+    if (status != STATUS_OK)
+        return status;
+    return !ended_well ? STATUS_TROUBLE : run.found_something ? STATUS_FOUND : STATUS_OK;
 }

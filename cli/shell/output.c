@@ -1,17 +1,19 @@
 #include "cli/shell/output.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 static const char *const tone_codes[] = {
-    [TONE_LABEL] = "\033[36m",
-    [TONE_WAITING] = "\033[33m",
-    [TONE_ERROR] = "\033[1;31m",
+    [TONE_PLAIN] = "\033[0m",    [TONE_LABEL] = "\033[36m", [TONE_WAITING] = "\033[33m",
+    [TONE_ERROR] = "\033[1;31m", [TONE_STRONG] = "\033[1m", [TONE_FAINT] = "\033[2m",
 };
 
-static bool wants_colour(FILE *stream) {
+const char *output_tone_code(Tone tone) {
+    return tone_codes[tone];
+}
+
+bool output_wants_colour(FILE *stream) {
     const char *refusal = getenv("NO_COLOR"), *terminal = getenv("TERM");
     return !(refusal && *refusal) && terminal && strcmp(terminal, "dumb") != 0 &&
            isatty(fileno(stream));
@@ -22,11 +24,11 @@ static void write_span(FILE *stream, Tone tone, const char *text, size_t length)
         fputs(tone_codes[tone], stream);
     fwrite(text, 1, length, stream);
     if (tone != TONE_PLAIN)
-        fputs("\033[0m", stream);
+        fputs(tone_codes[TONE_PLAIN], stream);
 }
 
 void output_lines(FILE *stream, const char *label, Tone tone, const char *text) {
-    bool colour = (label || tone != TONE_PLAIN) && wants_colour(stream);
+    bool colour = (label || tone != TONE_PLAIN) && output_wants_colour(stream);
     if (stream != stdout)
         fflush(stdout);
     for (; *text; tone = TONE_PLAIN) {
