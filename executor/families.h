@@ -7,6 +7,7 @@ extern const Family notify_family;
 extern const Family object_name_family;
 extern const Family definition_family;
 extern const Family property_family;
+extern const Family updatable_family;
 extern const Family privilege_family;
 extern const Family session_family;
 extern const Family backend_family;

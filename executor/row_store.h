@@ -6,7 +6,8 @@
 typedef struct RowStore {
     Arena *arena;
     int width;
-    List rows; /* Each is an array of Values. */
+    List rows;        /* Each is an array of Values. */
+    int unread_width; /* How many of the last columns nobody reads, so that any value will do. */
 } RowStore;
 
 /* Copies the values, and the bytes that they borrow. */

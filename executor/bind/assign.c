@@ -2,13 +2,32 @@
 #include "executor/bind/binder.h"
 #include "executor/sequence_functions.h"
 
-int find_target_column(const Table *table, const ColumnTarget *target) {
-    for (int i = 0; i < table->column_count; i++)
-        if (!table->columns[i].is_dropped && strcmp(table->columns[i].name, target->name) == 0)
-            return i;
+static const Modification *current_modification(const Binder *binder) {
+    return binder->scope->query->modification;
+}
+
+static const Column *table_column(const Binder *binder, int index) {
+    return &current_modification(binder)->target->table->columns[index];
+}
+
+/* The table or the view that the statement names. */
+static const Object *named_relation(const Binder *binder) {
+    const Modification *modification = current_modification(binder);
+    return modification->view ? &view_target_view(modification->view)->object
+                              : &modification->target->table->object;
+}
+
+/* Gives the place of the table's column. The command is for an error's words. */
+static int find_target_column(const Binder *binder, const ColumnTarget *target,
+                              WriteCommand command) {
+    int count;
+    const Column *columns = object_columns(named_relation(binder), &count);
+    for (int i = 0; i < count; i++)
+        if (!columns[i].is_dropped && strcmp(columns[i].name, target->name) == 0)
+            return view_target_base_column(current_modification(binder)->view, i, command);
     raise_error_at(target->position, SQLSTATE_UNDEFINED_COLUMN,
                    "column \"%s\" of relation \"%s\" does not exist", target->name,
-                   table->object.name);
+                   named_relation(binder)->name);
 }
 
 static const char *default_of_domain(Binder *binder, const Type *type) {
@@ -21,14 +40,22 @@ static const char *default_of_domain(Binder *binder, const Type *type) {
     return NULL;
 }
 
-Expression *column_default(Binder *binder, const Table *table, int index) {
-    const Column *column = &table->columns[index];
+/* A view's default comes before the table's. An UPDATE of a view takes no other, as in PostgreSQL.
+ */
+static Expression *column_default(Binder *binder, int index, WriteCommand command) {
+    const Modification *modification = current_modification(binder);
+    const Column *column = table_column(binder, index);
     if (column->is_dropped || column->is_generated)
         return expression_constant(binder->arena, column->type, value_null());
-    const char *text =
-        column->default_text ? column->default_text : default_of_domain(binder, column->type);
+    bool looks_below = !modification->view || command == WRITE_INSERT;
+    const char *text = view_target_default(modification->view, index, looks_below);
+    bool is_identity = !text && looks_below && column->identity;
+    if (!text && looks_below)
+        text = column->default_text;
+    if (!text)
+        text = default_of_domain(binder, column->type);
     Expression *value;
-    if (column->identity) {
+    if (is_identity) {
         Expression *sequence = expression_constant(binder->arena, &type_regclass,
                                                    value_integer(column->identity_sequence));
         value = make_call_of(binder, &identity_nextval, list_of(binder->arena, sequence));
@@ -61,10 +88,10 @@ static bool assigns_a_part(Expression *value) {
            (value->kind == EXPRESSION_SUBSCRIPT && value->subscripts.is_assignment);
 }
 
-void assign_column(Binder *binder, List *assignments, const Table *table,
-                   const ColumnTarget *target, Expression *value, Expression *old_value) {
-    int index = find_target_column(table, target);
-    const Column *column = &table->columns[index];
+void assign_column(Binder *binder, List *assignments, const ColumnTarget *target, Expression *value,
+                   Expression *old_value) {
+    int index = find_target_column(binder, target, old_value ? WRITE_UPDATE : WRITE_INSERT);
+    const Column *column = table_column(binder, index);
     Assignment *earlier = find_assignment(*assignments, index);
     if (earlier && (!target->steps.count || !assigns_a_part(earlier->value))) {
         if (old_value)
@@ -105,18 +132,17 @@ static void refuse_default_for_part(const ColumnTarget *target) {
 /* A value of NULL is DEFAULT. */
 static void set_column(Binder *binder, List *assignments, const Range *old_row,
                        const ColumnTarget *target, Expression *value) {
-    const Table *table = old_row->table;
-    int index = find_target_column(table, target);
-    const Column *column = &table->columns[index];
+    int index = find_target_column(binder, target, WRITE_UPDATE);
+    const Column *column = table_column(binder, index);
     if (value && (column->is_generated || column->identity == IDENTITY_ALWAYS))
         raise_generated(column, "column \"%s\" can only be updated to DEFAULT");
     if (!value)
         refuse_default_for_part(target);
-    Range replaced = *old_row;
-    replaced.is_target = target->steps.count > 0; /* Only then is the old value read. */
-    assign_column(binder, assignments, table, target,
-                  value ? value : column_default(binder, table, index),
-                  range_column(binder, &replaced, index, target->position));
+    Range *replaced = range_of_table(binder, old_row->source, old_row->name, old_row->first_slot);
+    replaced->is_target = target->steps.count > 0; /* Only then is the old value read. */
+    assign_column(binder, assignments, target,
+                  value ? value : column_default(binder, index, WRITE_UPDATE),
+                  range_column(binder, replaced, index, target->position));
 }
 
 static Expression *no_value(Binder *binder UNUSED, const Syntax *syntax UNUSED) {
@@ -169,17 +195,17 @@ void bind_set_clause(Binder *binder, List syntaxes, const Range *old_row, List *
 }
 
 /* The columns that an INSERT's values go to, as many as there are values. */
-static List insert_targets(Binder *binder, const ModifySyntax *syntax, const Table *table,
-                           int width) {
+static List insert_targets(Binder *binder, const ModifySyntax *syntax, int width) {
     List targets = syntax->columns;
-    for (int i = 0; !syntax->columns.count && i < table->column_count && targets.count < width;
-         i++) {
-        ColumnTarget target = {.name = table->columns[i].name};
-        if (!table->columns[i].is_dropped)
+    int count;
+    const Column *columns = object_columns(named_relation(binder), &count);
+    for (int i = 0; !syntax->columns.count && i < count && targets.count < width; i++) {
+        ColumnTarget target = {.name = columns[i].name};
+        if (!columns[i].is_dropped)
             list_append(binder->arena, &targets, arena_copy(binder->arena, &target, sizeof target));
     }
     for (int i = 0; i < syntax->columns.count; i++)
-        find_target_column(table, syntax->columns.items[i]);
+        find_target_column(binder, syntax->columns.items[i], WRITE_INSERT);
     if (width != targets.count)
         raise_error_at(width < targets.count ? ((ColumnTarget *)targets.items[width])->position : 0,
                        SQLSTATE_SYNTAX_ERROR,
@@ -190,13 +216,13 @@ static List insert_targets(Binder *binder, const ModifySyntax *syntax, const Tab
 
 /* Gives a value its column's type, or that column's default if the value is NULL or overridden. A
  * part of a column is left for assign_column, with only an unknown's type settled. */
-static Expression *fit_inserted(Binder *binder, const ModifySyntax *syntax, const Table *table,
+static Expression *fit_inserted(Binder *binder, const ModifySyntax *syntax,
                                 const ColumnTarget *target, int index, Expression *value) {
-    const Column *column = &table->columns[index];
+    const Column *column = table_column(binder, index);
     if (!value)
         refuse_default_for_part(target);
     if (!value || (column->identity && syntax->overriding == OVERRIDING_USER))
-        return column_default(binder, table, index);
+        return column_default(binder, index, WRITE_INSERT);
     if (column->is_generated ||
         (column->identity == IDENTITY_ALWAYS && syntax->overriding != OVERRIDING_SYSTEM))
         raise_generated(column, "cannot insert a non-DEFAULT value into column \"%s\"");
@@ -207,16 +233,15 @@ static Expression *fit_inserted(Binder *binder, const ModifySyntax *syntax, cons
     return coerce_to_column(binder, value, column->name, part->type, part->typmod);
 }
 
-static Expression **read_from_values(Binder *binder, const ModifySyntax *syntax, const Table *table,
-                                     List *targets) {
+static Expression **read_from_values(Binder *binder, const ModifySyntax *syntax, List *targets) {
     int width = 0;
     List rows = bind_values_rows(binder, syntax->source->rows, &width, no_value);
-    *targets = insert_targets(binder, syntax, table, width);
+    *targets = insert_targets(binder, syntax, width);
     for (int i = 0; i < width; i++) {
-        int index = find_target_column(table, targets->items[i]);
+        int index = find_target_column(binder, targets->items[i], WRITE_INSERT);
         for (int row = 0; row < rows.count; row++) {
             Expression **value = (Expression **)rows.items[row] + i;
-            *value = fit_inserted(binder, syntax, table, targets->items[i], index, *value);
+            *value = fit_inserted(binder, syntax, targets->items[i], index, *value);
         }
     }
     Expression **first = rows.items[0];
@@ -230,10 +255,9 @@ static Expression **read_from_values(Binder *binder, const ModifySyntax *syntax,
     return columns;
 }
 
-static Expression **read_from_query(Binder *binder, const ModifySyntax *syntax, const Table *table,
-                                    List *targets) {
+static Expression **read_from_query(Binder *binder, const ModifySyntax *syntax, List *targets) {
     Query *query = bind_select(binder, syntax->source, (SelectOptions){.keeps_unknowns = true});
-    *targets = insert_targets(binder, syntax, table, query->column_count);
+    *targets = insert_targets(binder, syntax, query->column_count);
     Range *range = range_of_subquery(binder, query, "*SELECT*");
     binder->scope->query->from = range->source;
     for (int i = 0; i < range->count; i++) {
@@ -244,15 +268,15 @@ static Expression **read_from_query(Binder *binder, const ModifySyntax *syntax, 
             value = output->expression;
             output->expression = expression_constant(binder->arena, &type_text, value_null());
         }
-        range->values[i] = fit_inserted(binder, syntax, table, targets->items[i],
-                                        find_target_column(table, targets->items[i]), value);
+        range->values[i] =
+            fit_inserted(binder, syntax, targets->items[i],
+                         find_target_column(binder, targets->items[i], WRITE_INSERT), value);
     }
     return range->values;
 }
 
 void bind_insert_source(Binder *binder, const ModifySyntax *syntax) {
     Modification *modification = binder->scope->query->modification;
-    const Table *table = modification->target->table;
     const SelectSyntax *source = syntax->source;
     if (!source)
         return;
@@ -261,9 +285,9 @@ void bind_insert_source(Binder *binder, const ModifySyntax *syntax) {
                            !source->locking.count;
     List targets;
     Expression **values =
-        (is_plain_values ? read_from_values : read_from_query)(binder, syntax, table, &targets);
+        (is_plain_values ? read_from_values : read_from_query)(binder, syntax, &targets);
     for (int i = 0; i < targets.count; i++) {
-        assign_column(binder, &modification->assignments, table, targets.items[i], values[i], NULL);
+        assign_column(binder, &modification->assignments, targets.items[i], values[i], NULL);
         collect_set_calls(binder, values[i], &binder->scope->query->set_calls);
     }
 }
@@ -279,5 +303,5 @@ void complete_insertion(Binder *binder) {
     modification->assignments = (List){0};
     for (int i = 0; i < table->column_count; i++)
         add_assignment(binder, &modification->assignments, i,
-                       values[i] ? values[i] : column_default(binder, table, i));
+                       values[i] ? values[i] : column_default(binder, i, WRITE_INSERT));
 }

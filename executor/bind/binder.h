@@ -15,6 +15,7 @@ typedef struct Range {
     /* What each column means. A table has none made ahead: its columns are from first_slot on. */
     Expression **values;
     const Table *table;
+    const ViewTarget *view; /* Nor has a view that is written through, whose source is the table. */
     Source *source;
     Slot first_slot;
     bool shows_name, shows_columns;
@@ -87,7 +88,8 @@ static inline int binder_new_state(Binder *binder) {
 void scope_enter(Binder *binder, Scope *scope, Query *query);
 void scope_leave(Binder *binder);
 Range *range_of_table(Binder *binder, Source *source, const char *name, Slot first_slot);
-Range *range_of_target(Binder *binder, Source *source, const char *name, Slot first_slot);
+/* The table or view that the query changes, over a row that starts at that slot. */
+Range *range_of_target(Binder *binder, const char *name, Slot first_slot);
 void scope_add_range(Binder *binder, Range *range);
 /* That no range from `middle` on has the name of one from `first` up to `middle`. */
 void require_distinct_names(Binder *binder, int first, int middle);
@@ -110,6 +112,8 @@ Expression *bind_in_clause(Binder *binder, const Syntax *syntax, Clause clause);
 Expression *bind_condition(Binder *binder, const Syntax *syntax, Clause clause, const char *name);
 /* Text from the catalog, which sees only the range's columns, or none if that is NULL. */
 Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, const Range *range);
+Expression *bind_stored_syntax(Binder *binder, const Syntax *syntax, Clause clause,
+                               const Range *range);
 
 /* scalar.c */
 Expression *bind_expression(Binder *binder, const Syntax *syntax);
@@ -238,6 +242,9 @@ Source *source_of_table(Binder *binder, const Table *table, const char *name, Lo
 Range *range_for_formula(Binder *binder, const Table *table, const char *name); /* No lock. */
 const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
                                   const SystemRelation **system);
+TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode);
+void require_no_view_recursion(const Binder *binder, const void *view, const char *name);
+const View *view_with_names_settled(CatalogView *catalog, const View *view);
 Range *bind_function_source(Binder *binder, const FromSyntax *syntax);
 
 /* with.c */
@@ -282,16 +289,32 @@ Query *bind_modification(Binder *binder, const Statement *statement);
 Query *bind_load(Binder *binder, const Table *table, const int *columns, int column_count);
 void bind_table_rules(Binder *binder, Modification *modification);
 void bind_merge(Binder *binder, const ModifySyntax *syntax, Range *old_row);
-int find_target_column(const Table *table, const ColumnTarget *target);
-Expression *column_default(Binder *binder, const Table *table, int index);
+const char *write_command_name(WriteCommand command);
 /* Adds or extends the column's Assignment. The old value is what a part is assigned into. */
-void assign_column(Binder *binder, List *assignments, const Table *table,
-                   const ColumnTarget *target, Expression *value, Expression *old_value);
+void assign_column(Binder *binder, List *assignments, const ColumnTarget *target, Expression *value,
+                   Expression *old_value);
 void bind_set_clause(Binder *binder, List syntaxes, const Range *old_row, List *assignments,
                      List *records);
 void bind_insert_source(Binder *binder, const ModifySyntax *syntax);
 void complete_insertion(Binder *binder); /* Gives every other column its default. */
 void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old_row);
+
+/* view_target.c. The first also gives the source of the table underneath. */
+ViewTarget *view_target_open(Binder *binder, const View *view, WriteCommand command,
+                             Source **table);
+const View *view_target_view(const ViewTarget *target);
+Range *range_of_view_target(Binder *binder, const ViewTarget *target, Source *table,
+                            const char *name, Slot first_slot);
+Expression *view_target_column(Binder *binder, const Range *range, int index);
+void bind_view_checks(Binder *binder, Modification *modification);
+/* In the rest, a target of NULL is a table that is written directly. */
+void view_target_need(const ViewTarget *target, Privileges needs); /* On each of the views. */
+/* The condition, which may be NULL, and that the views show the old row. */
+Expression *view_target_restrict(Binder *binder, const ViewTarget *target, Source *table,
+                                 Expression *condition);
+/* The table's column that the view's stands for. Raises if there is none. */
+int view_target_base_column(const ViewTarget *target, int index, WriteCommand command);
+const char *view_target_default(const ViewTarget *target, int table_column, bool looks_below);
 
 /* statement.c */
 Query *bind_statement(Binder *binder, const Statement *statement);

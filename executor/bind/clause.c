@@ -60,7 +60,8 @@ static void forget_position(Error *error, void *argument UNUSED) {
     error->position = 0;
 }
 
-Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, const Range *range) {
+Expression *bind_stored_syntax(Binder *binder, const Syntax *syntax, Clause clause,
+                               const Range *range) {
     ErrorFrame frame = {forget_position};
     error_frame_push(&frame);
     Scope *outer = binder->scope;
@@ -72,7 +73,7 @@ Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, co
     bool was_in_stored_text = binder->is_in_stored_text;
     binder->keeps_dependencies = false;
     binder->is_in_stored_text = true;
-    Expression *expression = bind_expression(binder, parse_expression_text(binder->arena, text));
+    Expression *expression = bind_expression(binder, syntax);
     if (clause == CLAUSE_CHECK || clause == CLAUSE_DOMAIN_CHECK || clause == CLAUSE_INDEX_PREDICATE)
         expression = coerce_argument(binder, expression, &type_bool, "CHECK");
     binder->keeps_dependencies = kept_dependencies;
@@ -80,4 +81,8 @@ Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, co
     binder->scope = outer;
     error_frame_pop(&frame);
     return expression;
+}
+
+Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, const Range *range) {
+    return bind_stored_syntax(binder, parse_expression_text(binder->arena, text), clause, range);
 }

@@ -4,34 +4,46 @@
 #include "executor/bind/binder.h"
 #include "executor/trigger/set.h"
 
-static const char *const command_names[] = {"INSERT", "UPDATE", "DELETE", "MERGE"};
+const char *write_command_name(WriteCommand command) {
+    static const char *const names[] = {"INSERT", "UPDATE", "DELETE", "MERGE"};
+    return names[command];
+}
 
-static const Table *lock_target(Binder *binder, QualifiedName name, WriteCommand command) {
+static const Object *lock_target(Binder *binder, QualifiedName name, WriteCommand command) {
     const SystemRelation *system;
     const Object *relation = lock_named_relation(binder, name, LOCK_ROW_EXCLUSIVE, &system);
     if (system)
         raise_unsupported(name.position, "changing the system relation \"%s\"", name.name);
-    if (relation->class == CLASS_VIEW)
-        raise_unsupported(name.position, "%s on a view", command_names[command]);
-    if (relation->class != CLASS_TABLE)
+    if (relation->class == CLASS_VIEW && command == WRITE_MERGE)
+        error_raise(
+            &(Error){.sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
+                     .message = error_format("cannot execute MERGE on relation \"%s\"", name.name),
+                     .detail = "This operation is not supported for views."});
+    if (relation->class != CLASS_TABLE && relation->class != CLASS_VIEW)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot change %s \"%s\"",
                     relation->class == CLASS_SEQUENCE ? "sequence" : "relation", name.name);
-    return (const Table *)relation;
+    return relation;
 }
 
-static Modification *start_modification(Binder *binder, const Table *table, WriteCommand command,
-                                        const char *name) {
+static Modification *start_modification(Binder *binder, const Object *relation,
+                                        WriteCommand command, const char *name) {
     Modification *modification = binder->scope->query->modification =
         ARENA_NEW(binder->arena, Modification);
     modification->command = command;
-    modification->target = source_of_table(binder, table, name, LOCK_ROW_EXCLUSIVE);
+    if (relation->class == CLASS_VIEW)
+        modification->view =
+            view_target_open(binder, (const View *)relation, command, &modification->target);
+    else
+        modification->target =
+            source_of_table(binder, (const Table *)relation, name, LOCK_ROW_EXCLUSIVE);
+    const Table *table = modification->target->table;
     modification->target->is_written = true;
     modification->new_row =
         binder_new_slots(binder, SYSTEM_COLUMN_COUNT + table->column_count) + SYSTEM_COLUMN_COUNT;
     Program *program = binder->program;
     program->writes = true;
     if (!table->is_temporary && !program->write_name)
-        program->write_name = binder->scope->outer ? "SELECT" : command_names[command];
+        program->write_name = binder->scope->outer ? "SELECT" : write_command_name(command);
     return modification;
 }
 
@@ -79,6 +91,7 @@ void bind_table_rules(Binder *binder, Modification *modification) {
                     arena_copy(binder->arena, &generated, sizeof generated));
     }
     bind_constraints(binder, modification, new_row);
+    bind_view_checks(binder, modification);
     for (int i = 0; i < target->indexes.count; i++)
         list_append(binder->arena, &modification->indexes,
                     ((const SourceIndex *)target->indexes.items[i])->index);
@@ -95,6 +108,9 @@ static Expression *bind_current_of(Binder *binder, const Source *target, const c
 static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_row) {
     Query *query = binder->scope->query;
     Modification *modification = query->modification;
+    if (modification->view && syntax->current_of.name)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "WHERE CURRENT OF on a view is not implemented");
     scope_add_range(binder, old_row);
     old_row->is_barred = true;
     query->from = bind_from_list(binder, syntax->from, modification->target);
@@ -102,6 +118,8 @@ static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_r
     query->where = syntax->current_of.name
                        ? bind_current_of(binder, modification->target, syntax->current_of.name)
                        : bind_condition(binder, syntax->where, CLAUSE_WHERE, "WHERE");
+    query->where =
+        view_target_restrict(binder, modification->view, modification->target, query->where);
     bind_set_clause(binder, syntax->assignments, old_row, &modification->assignments,
                     &modification->records);
 }
@@ -135,11 +153,10 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     Scope scope;
     scope_enter(binder, &scope, query);
     bind_with(binder, syntax->with);
-    const Table *table = lock_target(binder, syntax->table, command);
-    const char *name = syntax->alias ? syntax->alias : table->object.name;
-    Modification *modification = start_modification(binder, table, command, name);
-    Range *old_row =
-        range_of_target(binder, modification->target, name, modification->target->first_slot);
+    const Object *relation = lock_target(binder, syntax->table, command);
+    const char *name = syntax->alias ? syntax->alias : relation->name;
+    Modification *modification = start_modification(binder, relation, command, name);
+    Range *old_row = range_of_target(binder, name, modification->target->first_slot);
     if (command == WRITE_MERGE) {
         bind_merge(binder, syntax, old_row);
         modification->target->table_lock->needs |= privileges_to_write(modification);
@@ -158,12 +175,12 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     modification->target->table_lock->needs |= privileges_to_write(modification);
     bind_table_rules(binder, modification);
     if (command != WRITE_DELETE)
-        scope.ranges.items[0] =
-            range_of_target(binder, modification->target, name, modification->new_row);
+        scope.ranges.items[0] = range_of_target(binder, name, modification->new_row);
     bind_targets(binder, syntax->returning, CLAUSE_RETURNING);
     for (int i = 0; i < query->column_count; i++)
         query_target(query, i)->expression =
             coerce_unknown_to_text(binder, query_target(query, i)->expression);
+    view_target_need(modification->view, modification->target->table_lock->needs);
     finish_modification(binder, modification);
     return query;
 }
@@ -174,11 +191,11 @@ Query *bind_load(Binder *binder, const Table *table, const int *columns, int col
     Scope scope;
     scope_enter(binder, &scope, query);
     Modification *modification =
-        start_modification(binder, table, WRITE_INSERT, table->object.name);
+        start_modification(binder, &table->object, WRITE_INSERT, table->object.name);
     for (int i = 0; i < column_count; i++) {
         ColumnTarget target = {.name = table->columns[columns[i]].name};
-        assign_column(binder, &modification->assignments, table, &target,
-                      bind_parameter(binder, i + 1, 0), NULL);
+        assign_column(binder, &modification->assignments, &target, bind_parameter(binder, i + 1, 0),
+                      NULL);
     }
     complete_insertion(binder);
     bind_table_rules(binder, modification);

@@ -60,13 +60,13 @@ static List infer_arbiters(Binder *binder, const OnConflictSyntax *syntax, const
     return arbiters;
 }
 
-static List named_arbiter(Binder *binder, const Table *table, const char *name) {
+static List named_arbiter(Binder *binder, Oid relation, const char *name) {
     const CatalogView *catalog = binder->session->catalog;
     const Constraint *constraint =
-        (const Constraint *)catalog_find_named(catalog, CLASS_CONSTRAINT, table->object.oid, name);
+        (const Constraint *)catalog_find_named(catalog, CLASS_CONSTRAINT, relation, name);
     if (!constraint)
         raise_error(SQLSTATE_UNDEFINED_OBJECT, "constraint \"%s\" for table \"%s\" does not exist",
-                    name, table->object.name);
+                    name, catalog_find(catalog, relation)->name);
     if (constraint->kind != CONSTRAINT_PRIMARY_KEY && constraint->kind != CONSTRAINT_UNIQUE)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE,
                     "constraint in ON CONFLICT clause has no associated index");
@@ -75,7 +75,7 @@ static List named_arbiter(Binder *binder, const Table *table, const char *name) 
 
 void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old_row) {
     Modification *modification = binder->scope->query->modification;
-    const Table *table = old_row->table;
+    const Table *table = modification->target->table;
     if (syntax->assignments.count && !syntax->elements.count && !syntax->constraint)
         error_raise(&(Error){
             .sqlstate = SQLSTATE_SYNTAX_ERROR,
@@ -84,8 +84,9 @@ void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old
             .position = syntax->position});
     OnConflict *conflict = modification->on_conflict = ARENA_NEW(binder->arena, OnConflict);
     scope_add_range(binder, old_row);
-    conflict->arbiters = syntax->constraint ? named_arbiter(binder, table, syntax->constraint)
-                                            : infer_arbiters(binder, syntax, modification->target);
+    conflict->arbiters = syntax->constraint
+                             ? named_arbiter(binder, old_row->relation, syntax->constraint)
+                             : infer_arbiters(binder, syntax, modification->target);
     if (syntax->constraint)
         modification->target->table_lock->needs |= PRIVILEGE_SELECT;
     for (int i = 0; i < conflict->arbiters.count; i++)
@@ -96,7 +97,7 @@ void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old
     conflict->excluded =
         binder_new_slots(binder, SYSTEM_COLUMN_COUNT + table->column_count) + SYSTEM_COLUMN_COUNT;
     list_append(binder->arena, &binder->scope->ranges,
-                range_of_target(binder, modification->target, "excluded", conflict->excluded));
+                range_of_target(binder, "excluded", conflict->excluded));
     bind_set_clause(binder, syntax->assignments, old_row, &conflict->assignments,
                     &conflict->records);
     conflict->condition = bind_condition(binder, syntax->where, CLAUSE_WHERE, "WHERE");

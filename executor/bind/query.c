@@ -31,6 +31,13 @@ static bool visit_assignments(List assignments, const PartVisitor *visitor) {
     return false;
 }
 
+static bool visit_checks(List checks, const PartVisitor *visitor) {
+    for (int i = 0; i < checks.count; i++)
+        if (visit_one(((Check *)checks.items[i])->condition, visitor))
+            return true;
+    return false;
+}
+
 bool source_visit_parts(Source *source, const PartVisitor *visitor) {
     if (!source)
         return false;
@@ -44,9 +51,9 @@ bool source_visit_parts(Source *source, const PartVisitor *visitor) {
 }
 
 static bool visit_modification(const Modification *modification, const PartVisitor *visitor) {
-    for (int i = 0; i < modification->checks.count; i++)
-        if (visit_one(((Check *)modification->checks.items[i])->condition, visitor))
-            return true;
+    if (visit_checks(modification->checks, visitor) ||
+        visit_checks(modification->view_checks, visitor))
+        return true;
     for (int i = 0; i < modification->actions.count; i++) {
         const MergeAction *action = modification->actions.items[i];
         if (visit_one(action->condition, visitor) ||

@@ -103,6 +103,8 @@ typedef struct Check {
 
 typedef enum WriteCommand { WRITE_INSERT, WRITE_UPDATE, WRITE_DELETE, WRITE_MERGE } WriteCommand;
 
+typedef struct ViewTarget ViewTarget; /* The binder's: a view that is written through. */
+
 typedef struct OnConflict {
     List arbiters;    /* Indexes. */
     Slot excluded;    /* The row that was proposed. */
@@ -121,7 +123,9 @@ typedef struct Modification {
     List assignments; /* For INSERT, one for every column that is not generated. */
     List generated;   /* Assignments. */
     List checks;
-    List indexes; /* The table's. */
+    const ViewTarget *view; /* What the statement named, if not the target itself. */
+    List view_checks;       /* Checks, by WITH CHECK OPTION, named after their views. */
+    List indexes;           /* The table's. */
     List
         constraints; /* Those that need events: foreign keys from and to it, and deferrable keys. */
     OnConflict *on_conflict;

@@ -28,7 +28,7 @@ const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode m
 }
 
 /* The planner says later how a table is read, and the program takes the full lock then. */
-static TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode) {
+TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode) {
     TableLock *lock = ARENA_NEW(binder->arena, TableLock);
     *lock = (TableLock){relation, mode,
                         relation->class == CLASS_TABLE ? TABLE_READ_BY_KEY : TABLE_NAMED,
@@ -96,12 +96,16 @@ static void forget_position(Error *error, void *argument UNUSED) {
     error->position = 0;
 }
 
-/* A view's query sees nothing of the statement around it. */
-static Query *bind_definition(Binder *binder, const void *view, const char *name, const char *text,
-                              RowLocking locking) {
+void require_no_view_recursion(const Binder *binder, const void *view, const char *name) {
     if (list_find(binder->open_views, view) >= 0)
         raise_error(SQLSTATE_INVALID_OBJECT_DEFINITION,
                     "infinite recursion detected in rules for relation \"%s\"", name);
+}
+
+/* A view's query sees nothing of the statement around it. */
+static Query *bind_definition(Binder *binder, const void *view, const char *name, const char *text,
+                              RowLocking locking) {
+    require_no_view_recursion(binder, view, name);
     ErrorFrame frame = {forget_position};
     error_frame_push(&frame);
     const Statement *statement = parse_statements(binder->arena, text, strlen(text)).items[0];
@@ -116,7 +120,7 @@ static Query *bind_definition(Binder *binder, const void *view, const char *name
 
 /* Renaming a relation rewrites the text of the views over it. So the text is current, and stays so,
  * only once the relations have been locked by their oids. */
-static const View *with_names_settled(CatalogView *catalog, const View *view) {
+const View *view_with_names_settled(CatalogView *catalog, const View *view) {
     for (int i = 0; i < view->object.dependency_count; i++) {
         const Object *named = catalog_find(catalog, view->object.dependencies[i].object);
         if (named && (named->class == CLASS_TABLE || named->class == CLASS_VIEW))
@@ -126,7 +130,7 @@ static const View *with_names_settled(CatalogView *catalog, const View *view) {
 }
 
 static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
-    view = with_names_settled(binder->session->catalog, view);
+    view = view_with_names_settled(binder->session->catalog, view);
     const char *name = view->object.name;
     note_lock(binder, &view->object, LOCK_ACCESS_SHARE)->needs |=
         locking.applies ? PRIVILEGE_UPDATE : 0;

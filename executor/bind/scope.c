@@ -53,8 +53,12 @@ Range *range_of_table(Binder *binder, Source *source, const char *name, Slot fir
     return range;
 }
 
-Range *range_of_target(Binder *binder, Source *source, const char *name, Slot first_slot) {
-    Range *range = range_of_table(binder, source, name, first_slot);
+Range *range_of_target(Binder *binder, const char *name, Slot first_slot) {
+    const Modification *modification = binder->scope->query->modification;
+    Source *table = modification->target;
+    Range *range = modification->view
+                       ? range_of_view_target(binder, modification->view, table, name, first_slot)
+                       : range_of_table(binder, table, name, first_slot);
     range->is_target = true;
     return range;
 }
@@ -90,7 +94,7 @@ static _Noreturn void raise_barred(const Range *range, int position) {
         .sqlstate = SQLSTATE_INVALID_COLUMN_REFERENCE,
         .message = error_format("invalid reference to FROM-clause entry for table \"%s\"", name),
         .position = position};
-    if (range->table && range->source->is_written)
+    if (range->is_target)
         error.hint = hint_of_unreachable(name);
     else
         error.detail = "The combining JOIN type must be INNER or LEFT for a LATERAL reference.";
@@ -120,6 +124,9 @@ Expression *range_column(Binder *binder, const Range *range, int index, int posi
         const Column *definition = &range->table->columns[index];
         column = table_slot(binder, range, index, definition->type, range->names[index]);
         column->typmod = definition->typmod;
+    } else if (range->view) {
+        column = view_target_column(binder, range, index);
+        range->source->table_lock->needs |= range->is_target ? PRIVILEGE_SELECT : 0;
     } else {
         column = expression_copy(binder->arena, range->values[index]);
     }
@@ -131,7 +138,7 @@ Expression *range_column(Binder *binder, const Range *range, int index, int posi
 }
 
 static Expression *system_column(Binder *binder, const Range *range, const char *name) {
-    if (range->relation && strcmp(name, "tableoid") == 0)
+    if (range->relation && !range->view && strcmp(name, "tableoid") == 0)
         return expression_constant(binder->arena, &type_oid, value_integer(range->relation));
     for (size_t i = 0; range->table && i < COUNT_OF(system_columns); i++) {
         if (strcmp(name, system_columns[i].name) != 0)

@@ -5,6 +5,7 @@
 #include "executor/command/table/constraint.h"
 #include "executor/command/table/index_method.h"
 #include "executor/command/table/relation.h"
+#include "executor/updatable.h"
 
 /* Whatever order they are written in, the actions of one statement run in this one. */
 typedef enum Pass {
@@ -44,6 +45,8 @@ static void alter_options(Alteration *alteration, const AlterAction *action) {
     *kept = action->kind == ALTER_SET_STORAGE_OPTIONS
                 ? storage_options_set(arena, *kept, action->options, owner)
                 : storage_options_reset(arena, *kept, action->options);
+    if (draft->class == CLASS_VIEW)
+        view_require_checkable(alteration->session, arena, (const View *)draft);
     catalog_put(catalog, draft);
 }
 
@@ -116,10 +119,10 @@ static const ActionRule rules[ALTER_RENAME_ENUM_VALUE + 1] = {
     [ALTER_RENAME_COLUMN] = {"RENAME COLUMN", alter_rename_column, PASS_OTHER, TABLES | VIEWS,
                              INDEXES},
     [ALTER_COLUMN_TYPE] = {"ALTER COLUMN ... SET DATA TYPE", note_type_change, PASS_TYPE, TABLES},
-    [ALTER_SET_DEFAULT] = {"ALTER COLUMN ... SET DEFAULT", alter_default, PASS_COLUMN, TABLES,
-                           VIEWS},
-    [ALTER_DROP_DEFAULT] = {"ALTER COLUMN ... SET DEFAULT", alter_default, PASS_DROP, TABLES,
-                            VIEWS},
+    [ALTER_SET_DEFAULT] = {"ALTER COLUMN ... SET DEFAULT", alter_default, PASS_COLUMN,
+                           TABLES | VIEWS},
+    [ALTER_DROP_DEFAULT] = {"ALTER COLUMN ... SET DEFAULT", alter_default, PASS_DROP,
+                            TABLES | VIEWS},
     [ALTER_SET_NOT_NULL] = {"ALTER COLUMN ... SET NOT NULL", alter_set_not_null, PASS_COLUMN,
                             TABLES},
     [ALTER_DROP_NOT_NULL] = {"ALTER COLUMN ... DROP NOT NULL", alter_drop_not_null, PASS_DROP,

@@ -5,7 +5,8 @@
 #include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
-/* One object's texts, in the order of text_places. A view has a Program, and others Formulas. */
+/* One object's texts, in the order of text_places. A query is a Program, and others are Formulas.
+ */
 typedef struct BoundObject {
     Oid oid;
     List bound;
@@ -20,6 +21,7 @@ struct StoredTexts {
 typedef struct TextPlace {
     const char **text;
     FormulaRequest request;
+    bool is_query;
 } TextPlace;
 
 static void add_place(Arena *arena, List *places, const char **text, FormulaRequest request) {
@@ -30,8 +32,11 @@ static void add_place(Arena *arena, List *places, const char **text, FormulaRequ
                     arena_copy(arena, &(TextPlace){text, request}, sizeof(TextPlace)));
 }
 
-static void add_column_places(Arena *arena, List *places, Table *table) {
-    for (Column *column = table->columns; column < table->columns + table->column_count; column++)
+static void add_column_places(Arena *arena, List *places, Object *relation) {
+    const Table *table = relation->class == CLASS_TABLE ? (const Table *)relation : NULL;
+    int count;
+    Column *columns = object_columns(relation, &count);
+    for (Column *column = columns; column < columns + count; column++)
         add_place(
             arena, places, &column->default_text,
             (FormulaRequest){.clause = column->is_generated ? CLAUSE_GENERATED : CLAUSE_DEFAULT,
@@ -39,6 +44,12 @@ static void add_column_places(Arena *arena, List *places, Table *table) {
                              .type = column->type,
                              .typmod = column->typmod,
                              .column_name = column->name});
+}
+
+static void add_query_place(Arena *arena, List *places, const char **text) {
+    if (*text)
+        list_append(arena, places,
+                    arena_copy(arena, &(TextPlace){text, .is_query = true}, sizeof(TextPlace)));
 }
 
 static void add_index_places(Arena *arena, List *places, Index *index, const Table *table) {
@@ -71,12 +82,12 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
     List places = {0};
     const Object *whole = whole_of(session, draft);
     const UserType *domain = whole->class == CLASS_TYPE ? (const UserType *)whole : NULL;
-    if (draft->class == CLASS_TABLE)
-        add_column_places(arena, &places, (Table *)draft);
-    else if (draft->class == CLASS_INDEX)
+    if (draft->class == CLASS_TABLE || draft->class == CLASS_VIEW)
+        add_column_places(arena, &places, draft);
+    if (draft->class == CLASS_INDEX)
         add_index_places(arena, &places, (Index *)draft, (const Table *)whole);
     else if (draft->class == CLASS_VIEW)
-        add_place(arena, &places, &((View *)draft)->query_text, (FormulaRequest){0});
+        add_query_place(arena, &places, &((View *)draft)->query_text);
     else if (draft->class == CLASS_CONSTRAINT)
         add_place(arena, &places, &((Constraint *)draft)->check_text,
                   domain
@@ -96,9 +107,8 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
     return places;
 }
 
-static const void *bind_place(Session *session, Arena *arena, ObjectClass class,
-                              const TextPlace *place) {
-    if (class != CLASS_VIEW)
+static const void *bind_place(Session *session, Arena *arena, const TextPlace *place) {
+    if (!place->is_query)
         return formula_build(session, arena, &place->request);
     List statements = parse_statements(arena, *place->text, strlen(*place->text));
     return program_build(
@@ -128,8 +138,7 @@ static void bind_object(Session *session, StoredTexts *texts, const Object *obje
     bound->oid = object->oid;
     List places = text_places(session, arena, object_edit(arena, object));
     for (int i = 0; i < places.count; i++)
-        list_append(arena, &bound->bound,
-                    bind_place(session, arena, object->class, places.items[i]));
+        list_append(arena, &bound->bound, bind_place(session, arena, places.items[i]));
     list_append(arena, &texts->objects, bound);
 }
 
@@ -175,7 +184,7 @@ static void reprint_object(Session *session, Arena *arena, const BoundObject *bo
     bool has_changed = false;
     for (int i = 0; i < places.count; i++) {
         const TextPlace *place = places.items[i];
-        const char *text = draft->class == CLASS_VIEW
+        const char *text = place->is_query
                                ? print_program(session, arena, bound->bound.items[i], options)
                                : print_formula(session, arena, bound->bound.items[i], options);
         has_changed |= strcmp(text, *place->text) != 0;

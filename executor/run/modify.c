@@ -87,8 +87,10 @@ void modify_load(Modify *self, ScannedRow found) {
 /* The old version is NULL after an insertion, and the new values after a deletion. */
 static void finish_write(Modify *self, Row *row, const Version *old, const Value *new_values) {
     const Version *written = row_newest(row);
-    if (self->returns_rows && new_values)
+    if ((self->returns_rows || self->modification->view) && new_values)
         load_system_columns(self->new_row, (ScannedRow){row, written});
+    if (self->modification->view_checks.count)
+        check_views_show_row(self->modification, &self->base.context);
     if (self->modification->constraints.count == 0 && !self->triggers)
         return;
     RowChange change = {self->table,

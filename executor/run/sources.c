@@ -36,6 +36,7 @@ static void read_system_rows(Listing *self, const Source *source) {
     Execution *execution = self->base.context.execution;
     self->rows = (RowStore){execution->arena, source->column_count};
     if (source->system) {
+        self->rows.unread_width = source->column_count - self->base.plan->scan.column_count;
         source->system->read(execution->session, &self->rows);
         return;
     }

@@ -64,6 +64,22 @@ void check_new_row(const Modification *modification, Context *context) {
     }
 }
 
+void check_views_show_row(const Modification *modification, Context *context) {
+    const Table *table = modification->target->table;
+    for (int i = 0; i < modification->view_checks.count; i++) {
+        const Check *check = modification->view_checks.items[i];
+        if (evaluate_test(check->condition, context))
+            continue;
+        const char *row = session_may(context->execution->session, &table->object, PRIVILEGE_SELECT)
+                              ? describe_row(table, context->slots + modification->new_row, context)
+                              : NULL;
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_WITH_CHECK_OPTION_VIOLATION,
+            .message = error_format("new row violates check option for view \"%s\"", check->name),
+            .detail = row});
+    }
+}
+
 void raise_duplicate_key(const Modification *modification, const Writer *writer,
                          Duplicate duplicate, Context *context) {
     unique_report_duplicate(writer, duplicate);

@@ -4,5 +4,7 @@
 
 /* NOT NULL and CHECK, on the row in the modification's new slots. */
 void check_new_row(const Modification *modification, Context *context);
+/* WITH CHECK OPTION, on the same row once it has been written. */
+void check_views_show_row(const Modification *modification, Context *context);
 _Noreturn void raise_duplicate_key(const Modification *modification, const Writer *writer,
                                    Duplicate duplicate, Context *context);

@@ -147,6 +147,10 @@ void alter_drop_column(Alteration *alteration, const AlterAction *action) {
 }
 
 void alter_default(Alteration *alteration, const AlterAction *action) {
+    if (catalog_find(alteration->session->catalog, alteration->relation)->class == CLASS_VIEW) {
+        alter_view_default(alteration, action);
+        return;
+    }
     EditedColumn edited = edit_column(alteration, action);
     bool drops = action->kind == ALTER_DROP_DEFAULT;
     if (edited.column->identity)

@@ -31,3 +31,6 @@ AlterFunction alter_drop_constraint, alter_validate_constraint, alter_constraint
 
 /* alter_name.c */
 AlterFunction alter_rename, alter_rename_column, alter_set_schema, alter_owner;
+
+/* view.c */
+AlterFunction alter_view_default;

@@ -1,12 +1,15 @@
-/* executor/command/table/view.c: CREATE [OR REPLACE] VIEW. */
+/* executor/command/table/view.c: CREATE [OR REPLACE] VIEW, and its columns' defaults. */
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/default_acl.h"
+#include "executor/command/table/alteration.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/commands.h"
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
+#include "executor/command/table/stored_formula.h"
 #include "executor/print/print.h"
+#include "executor/updatable.h"
 
 static bool reads_temporary_relation(Session *session, const Program *program) {
     for (int i = 0; i < program->dependencies.count; i++) {
@@ -107,7 +110,8 @@ void command_create_view(Command *command) {
     draft->options = storage_options_set(arena, NULL, definition->options, OPTIONS_OF_VIEW);
     draft->query_text =
         print_program(session, arena, program, (PrintOptions){.is_for_storage = true});
-    draft->object.dependency_count = 0;
+    view_require_checkable(session, arena, draft);
+    forget_dependencies(&draft->object, 0);
     for (int i = 0; i < program->dependencies.count; i++) {
         const Dependency *named = program->dependencies.items[i];
         object_depend(&draft->object, (Dependency){named->object, named->column, DEPENDS_NORMALLY});
@@ -115,4 +119,27 @@ void command_create_view(Command *command) {
     for (int i = 0; i < draft->column_count; i++)
         object_depend_on_type(&draft->object, columns[i].type, 0);
     catalog_put(session->catalog, &draft->object);
+}
+
+void alter_view_default(Alteration *alteration, const AlterAction *action) {
+    CatalogView *catalog = alteration->session->catalog;
+    View *draft =
+        object_edit(alteration->command->arena, catalog_find(catalog, alteration->relation));
+    int index = find_column(draft->columns, draft->column_count, action->name);
+    if (index < 0)
+        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
+                    action->name, draft->object.name);
+    Column *column = &draft->columns[index];
+    column->default_text = NULL;
+    forget_dependencies(&draft->object, index + 1);
+    if (action->expression.syntax) {
+        StoredFormula stored = stored_formula_bind(
+            alteration->command,
+            (FormulaRequest){action->expression.syntax, .clause = CLAUSE_DEFAULT,
+                             .type = column->type, .typmod = column->typmod,
+                             .column_name = column->name});
+        stored_formula_depend(&draft->object, &stored, draft->object.oid, index + 1);
+        column->default_text = stored.text;
+    }
+    catalog_put(catalog, &draft->object);
 }

@@ -36,9 +36,9 @@ static void add_dependency(RowStore *rows, Address from, Address to, DependencyK
  */
 static Address dependent_part(const Object *object, const Dependency *dependency,
                               const Object *other) {
-    if (object->class == CLASS_VIEW && other->class != CLASS_SCHEMA)
+    if (object->class == CLASS_VIEW && !dependency->own_column)
         return (Address){CATALOG_PG_REWRITE, object->oid};
-    if (object->class == CLASS_TABLE && dependency->own_column && other->class != CLASS_TYPE)
+    if (class_is_relation(object->class) && dependency->own_column && other->class != CLASS_TYPE)
         return (Address){CATALOG_PG_ATTRDEF, default_oid(object->oid, dependency->own_column)};
     return (Address){object_catalog(object), object->oid, dependency->own_column};
 }
@@ -72,13 +72,13 @@ static void add_part_dependencies(RowStore *rows, const Object *object) {
     if (object->class == CLASS_TYPE && ((const UserType *)object)->kind == KIND_COMPOSITE &&
         !is_row_type(object))
         add_dependency(rows, whole, (Address){CATALOG_PG_TYPE, object->oid}, DEPENDS_INTERNALLY);
-    const Table *table = object->class == CLASS_TABLE ? (const Table *)object : NULL;
-    for (int i = 0; table && i < table->column_count; i++)
-        if (column_has_default(&table->columns[i]))
+    int count;
+    const Column *columns = object_columns(object, &count);
+    for (int i = 0; i < count; i++)
+        if (column_has_default(&columns[i]))
             add_dependency(rows, (Address){CATALOG_PG_ATTRDEF, default_oid(object->oid, i + 1)},
                            (Address){CATALOG_PG_CLASS, object->oid, i + 1},
-                           table->columns[i].is_generated ? DEPENDS_INTERNALLY
-                                                          : DEPENDS_AUTOMATICALLY);
+                           columns[i].is_generated ? DEPENDS_INTERNALLY : DEPENDS_AUTOMATICALLY);
 }
 
 static void add_dependencies(Session *session, RowStore *rows, const Object *object) {

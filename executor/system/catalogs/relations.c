@@ -207,15 +207,18 @@ static const SystemColumn attrdef_columns[] = {{"oid", TYPE_OID},
                                                {0}};
 
 static void read_attrdef(Session *session, RowStore *rows) {
-    List tables = catalog_list(session->catalog, rows->arena, CLASS_TABLE);
-    for (int i = 0; i < tables.count; i++) {
-        const Table *table = tables.items[i];
-        Oid oid = table->object.oid;
-        for (int j = 0; j < table->column_count; j++)
-            if (column_has_default(&table->columns[j]))
+    List relations = catalog_list(session->catalog, rows->arena, CLASS_TABLE);
+    list_append_all(rows->arena, &relations,
+                    catalog_list(session->catalog, rows->arena, CLASS_VIEW));
+    for (int i = 0; i < relations.count; i++) {
+        Oid oid = ((const Object *)relations.items[i])->oid;
+        int count;
+        const Column *columns = object_columns(relations.items[i], &count);
+        for (int j = 0; j < count; j++)
+            if (column_has_default(&columns[j]))
                 row_store_append(rows, (Value[]){value_integer(default_oid(oid, j + 1)),
                                                  value_integer(oid), value_integer(j + 1),
-                                                 value_string(table->columns[j].default_text)});
+                                                 value_string(columns[j].default_text)});
     }
 }
 

@@ -34,6 +34,13 @@ void add_sparse_row(RowStore *rows, const SystemColumn *columns, const Field *fi
     add_fields(rows, columns, fields, false);
 }
 
+bool column_is_read(const RowStore *rows, const SystemColumn *columns, const char *name) {
+    for (int i = 0; i < rows->width - rows->unread_width; i++)
+        if (strcmp(columns[i].name, name) == 0)
+            return true;
+    return false;
+}
+
 void read_no_rows(Session *session UNUSED, RowStore *rows UNUSED) {
 }
 

@@ -40,6 +40,8 @@ void add_row(RowStore *rows, const SystemColumn *columns, const Field *fields);
 /* A column that is left out is null. */
 void add_sparse_row(RowStore *rows, const SystemColumn *columns, const Field *fields);
 
+/* For a column that takes locks or much work to compute. It may say yes without need. */
+bool column_is_read(const RowStore *rows, const SystemColumn *columns, const char *name);
 void read_no_rows(Session *session, RowStore *rows);
 
 static inline Value value_integer_or_null(int64_t integer, bool is_known) {

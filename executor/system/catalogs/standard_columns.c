@@ -6,6 +6,7 @@
 #include "executor/routine/function.h"
 #include "executor/system/catalogs/standard.h"
 #include "executor/system/catalogs/type_facts.h"
+#include "executor/updatable.h"
 #include "types/text.h"
 
 enum { LENGTH_OFFSET = 4, UTF8_MAX_WIDTH = 4, UNLIMITED_OCTETS = 1 << 30, TIME_DIGITS = 6 };
@@ -132,7 +133,7 @@ static const SystemColumn columns_columns[] = {{"table_catalog", TYPE_NAME},
                                                {0}};
 
 static void add_column(Session *session, RowStore *rows, Arena *scratch, const Relation *relation,
-                       const Column *column, int number) {
+                       const Column *column, int number, bool is_updatable) {
     const Table *table = find_object(session, relation->oid, CLASS_TABLE);
     const UserType *domain =
         column->type->base ? find_object(session, column->type->oid, CLASS_TYPE) : NULL;
@@ -182,12 +183,13 @@ static void add_column(Session *session, RowStore *rows, Arena *scratch, const R
             {"identity_cycle", yes_or_no(identity && identity->rules.cycles)},
             {"is_generated", value_string(column->is_generated ? "ALWAYS" : "NEVER")},
             {"generation_expression", column->is_generated ? formula : none},
-            {"is_updatable", yes_or_no(table)},
+            {"is_updatable", yes_or_no(is_updatable)},
             {0},
         });
 }
 
 static void read_columns(Session *session, RowStore *rows) {
+    bool tells_updatable = column_is_read(rows, columns_columns, "is_updatable");
     Arena *scratch = arena_create_child(rows->arena);
     List relations = relations_all(session, rows->arena);
     for (int i = 0; i < relations.count; i++) {
@@ -196,9 +198,12 @@ static void read_columns(Session *session, RowStore *rows) {
             continue;
         int count;
         const Column *columns = relation_columns(scratch, relation, &count);
+        Writability writable =
+            relation_writability(session, scratch, tells_updatable ? relation->object : NULL);
         for (int j = 0; j < count; j++)
             if (!columns[j].is_dropped)
-                add_column(session, rows, scratch, relation, &columns[j], j + 1);
+                add_column(session, rows, scratch, relation, &columns[j], j + 1,
+                           j < writable.column_count && writable.columns[j]);
         arena_reset(scratch);
     }
 }

@@ -4,6 +4,7 @@
 #include "executor/print/definition.h"
 #include "executor/privilege_names.h"
 #include "executor/system/catalogs/standard.h"
+#include "executor/updatable.h"
 
 static const SystemColumn schemata_columns[] = {{"catalog_name", TYPE_NAME},
                                                 {"schema_name", TYPE_NAME},
@@ -54,17 +55,18 @@ static void read_tables(Session *session, RowStore *rows) {
         const char *type = relation_is_temporary(session, relation) ? "LOCAL TEMPORARY"
                            : relation->kind == 'v'                  ? "VIEW"
                                                                     : "BASE TABLE";
-        add_sparse_row(
-            rows, tables_columns,
-            (Field[]){
-                {"table_catalog", standard_catalog(session)},
-                {"table_schema", standard_schema(session, relation->schema)},
-                {"table_name", value_string(relation->name)},
-                {"table_type", value_string(type)},
-                {"is_insertable_into", yes_or_no(relation->kind == 'r' && relation->object)},
-                {"is_typed", yes_or_no(false)},
-                {0},
-            });
+        bool is_insertable = column_is_read(rows, tables_columns, "is_insertable_into") &&
+                             relation_writability(session, rows->arena, relation->object).writes;
+        add_sparse_row(rows, tables_columns,
+                       (Field[]){
+                           {"table_catalog", standard_catalog(session)},
+                           {"table_schema", standard_schema(session, relation->schema)},
+                           {"table_name", value_string(relation->name)},
+                           {"table_type", value_string(type)},
+                           {"is_insertable_into", yes_or_no(is_insertable)},
+                           {"is_typed", yes_or_no(false)},
+                           {0},
+                       });
     }
 }
 
@@ -81,6 +83,7 @@ static const SystemColumn views_columns[] = {{"table_catalog", TYPE_NAME},
                                              {0}};
 
 static void read_views(Session *session, RowStore *rows) {
+    static const char *const check_options[] = {"NONE", "LOCAL", "CASCADED"};
     List views = catalog_list(session->catalog, rows->arena, CLASS_VIEW);
     for (int i = 0; i < views.count; i++) {
         const View *view = views.items[i];
@@ -88,6 +91,7 @@ static void read_views(Session *session, RowStore *rows) {
         if (!relation_find(session, view->object.oid, &relation) ||
             !relation_is_shown(session, &relation))
             continue;
+        bool writes = relation_writability(session, rows->arena, &view->object).writes;
         add_sparse_row(rows, views_columns,
                        (Field[]){
                            {"table_catalog", standard_catalog(session)},
@@ -95,9 +99,9 @@ static void read_views(Session *session, RowStore *rows) {
                            {"table_name", value_string(view->object.name)},
                            {"view_definition", value_string(print_view(session, rows->arena, view,
                                                                        (PrintOptions){0}))},
-                           {"check_option", value_string("NONE")},
-                           {"is_updatable", yes_or_no(false)},
-                           {"is_insertable_into", yes_or_no(false)},
+                           {"check_option", value_string(check_options[view_check_option(view)])},
+                           {"is_updatable", yes_or_no(writes)},
+                           {"is_insertable_into", yes_or_no(writes)},
                            {"is_trigger_updatable", yes_or_no(false)},
                            {"is_trigger_deletable", yes_or_no(false)},
                            {"is_trigger_insertable_into", yes_or_no(false)},
