@@ -5,6 +5,7 @@
 #include "base/interrupt.h"
 #include "catalog/edit.h"
 #include "executor/families.h"
+#include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
 static const char *obstacle_in(const SelectSyntax *syntax, const Query *query) {
@@ -118,17 +119,50 @@ static Writability asked_about(const Call *call) {
                                 catalog_find(session->catalog, (Oid)call->arguments[0].integer));
 }
 
+/* Whether the command reaches an INSTEAD OF trigger, through this column or, given -1, any. */
+static bool reaches_trigger(Session *session, Arena *arena, const Object *relation,
+                            WriteCommand command, int column) {
+    stack_check();
+    if (!relation || relation->class != CLASS_VIEW)
+        return false;
+    if (trigger_stands_in(session, arena, relation, command))
+        return true;
+    ViewWriting writing = view_writing(session, arena, (const View *)relation);
+    if (command == WRITE_DELETE ? writing.obstacle : view_writing_obstacle(&writing))
+        return false;
+    if (column >= 0 && writing.columns[column].obstacle)
+        return false;
+    return reaches_trigger(session, arena, writing.base, command,
+                           column >= 0 ? writing.columns[column].base : -1);
+}
+
+/* The last argument says whether triggers count. */
+static bool is_done_by_trigger(const Call *call, WriteCommand command, int column) {
+    Session *session = call->environment->session;
+    const Object *relation = catalog_find(session->catalog, (Oid)call->arguments[0].integer);
+    return call->arguments[call->argument_count - 1].integer &&
+           reaches_trigger(session, call->arena, relation, command, column);
+}
+
 static Value relation_is_updatable(const Call *call) {
-    enum { UPDATE_BIT = 4, INSERT_BIT = 8, DELETE_BIT = 16 };
+    static const int bits[] = {[WRITE_UPDATE] = 4, [WRITE_INSERT] = 8, [WRITE_DELETE] = 16};
     Writability can = asked_about(call);
-    return value_integer((can.writes ? UPDATE_BIT | INSERT_BIT : 0) |
-                         (can.deletes ? DELETE_BIT : 0));
+    int commands = 0;
+    for (WriteCommand command = WRITE_INSERT; command <= WRITE_DELETE; command++)
+        if ((command == WRITE_DELETE ? can.deletes : can.writes) ||
+            is_done_by_trigger(call, command, -1))
+            commands |= bits[command];
+    return value_integer(commands);
 }
 
 static Value column_is_updatable(const Call *call) {
     Writability can = asked_about(call);
-    int64_t number = call->arguments[1].integer;
-    return value_bool(number > 0 && number <= can.column_count && can.columns[number - 1]);
+    int column = (int)call->arguments[1].integer - 1;
+    if (column < 0 || column >= can.column_count)
+        return value_bool(false);
+    return value_bool(can.columns[column] ||
+                      (is_done_by_trigger(call, WRITE_UPDATE, column) &&
+                       (can.deletes || is_done_by_trigger(call, WRITE_DELETE, -1))));
 }
 
 static const Builtin builtins[] = {

@@ -239,6 +239,9 @@ void rename_columns(Binder *binder, Range *range, List identifiers, const char *
 void apply_alias(Binder *binder, Range *range, const AliasSyntax *alias);
 Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable);
 Source *source_of_table(Binder *binder, const Table *table, const char *name, LockMode mode);
+/* What a command writes: a table, or a view whose triggers stand in for the command. */
+Source *source_of_target(Binder *binder, const Object *relation, const char *name,
+                         WriteCommand command);
 Range *range_for_formula(Binder *binder, const Table *table, const char *name); /* No lock. */
 const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
                                   const SystemRelation **system);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "executor/bind/binder.h"
+#include "executor/trigger/catalog.h"
 #include "executor/trigger/set.h"
 
 const char *write_command_name(WriteCommand command) {
@@ -30,12 +31,12 @@ static Modification *start_modification(Binder *binder, const Object *relation,
     Modification *modification = binder->scope->query->modification =
         ARENA_NEW(binder->arena, Modification);
     modification->command = command;
-    if (relation->class == CLASS_VIEW)
+    if (relation->class == CLASS_VIEW &&
+        !trigger_stands_in(binder->session, binder->arena, relation, command))
         modification->view =
             view_target_open(binder, (const View *)relation, command, &modification->target);
     else
-        modification->target =
-            source_of_table(binder, (const Table *)relation, name, LOCK_ROW_EXCLUSIVE);
+        modification->target = source_of_target(binder, relation, name, command);
     const Table *table = modification->target->table;
     modification->target->is_written = true;
     modification->new_row =
@@ -108,7 +109,7 @@ static Expression *bind_current_of(Binder *binder, const Source *target, const c
 static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_row) {
     Query *query = binder->scope->query;
     Modification *modification = query->modification;
-    if (modification->view && syntax->current_of.name)
+    if ((modification->view || is_written_by_triggers(modification)) && syntax->current_of.name)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
                     "WHERE CURRENT OF on a view is not implemented");
     scope_add_range(binder, old_row);
@@ -139,8 +140,8 @@ static Privileges privileges_to_write(const Modification *modification) {
 }
 
 static void finish_modification(Binder *binder, Modification *modification) {
-    modification->triggers = trigger_set_for_write(
-        binder->session, binder->arena, &modification->target->table->object, modification);
+    modification->triggers = trigger_set_for_write(binder->session, binder->arena,
+                                                   modification->target->relation, modification);
     finish_query(binder);
 }
 
@@ -191,7 +192,8 @@ Query *bind_load(Binder *binder, const Table *table, const int *columns, int col
     Scope scope;
     scope_enter(binder, &scope, query);
     Modification *modification =
-        start_modification(binder, &table->object, WRITE_INSERT, table->object.name);
+        start_modification(binder, catalog_find(binder->session->catalog, table->object.oid),
+                           WRITE_INSERT, table->object.name);
     for (int i = 0; i < column_count; i++) {
         ColumnTarget target = {.name = table->columns[columns[i]].name};
         assign_column(binder, &modification->assignments, &target, bind_parameter(binder, i + 1, 0),

@@ -54,7 +54,7 @@ struct Source {
     Slot presence_slot; /* Null where an outer join found no row. A table's ctid serves for it. */
     int number;         /* The planner's, among the sources of one query. */
 
-    /* SOURCE_TABLE. */
+    /* SOURCE_TABLE. A view that INSTEAD OF triggers write has a table's shape and a lock too. */
     const Table *table;
     List indexes; /* SourceIndexes. */
     struct TableLock *table_lock;
@@ -219,6 +219,10 @@ bool source_walk(Source *source, ExpressionVisitor visit, void *argument);
 
 static inline bool source_intends_to_write(const Source *source) {
     return source->is_written || (source->is_locked && source->lock_mode >= LOCK_FOR_NO_KEY_UPDATE);
+}
+
+static inline bool is_written_by_triggers(const Modification *modification) {
+    return modification->target->kind != SOURCE_TABLE;
 }
 
 static inline Target *query_target(const Query *query, int index) {

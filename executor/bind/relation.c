@@ -3,6 +3,7 @@
 #include "executor/access.h"
 #include "executor/bind/binder.h"
 #include "executor/names.h"
+#include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
 static void lock_for_printing(Session *session, const Object *relation, void *mode) {
@@ -129,16 +130,41 @@ const View *view_with_names_settled(CatalogView *catalog, const View *view) {
     return (const View *)catalog_find(catalog, view->object.oid);
 }
 
+static Query *bind_view_query(Binder *binder, const View *view, RowLocking locking) {
+    Binder as_owner = *binder;
+    as_owner.checked_role = view_checked_role(view);
+    Query *query = bind_definition(&as_owner, view, view->object.name, view->query_text, locking);
+    for (int i = 0; i < view->column_count; i++)
+        query_target(query, i)->name = view->columns[i].name;
+    return query;
+}
+
+/* The view's query gives the old rows, of which an INSERT has none. */
+Source *source_of_target(Binder *binder, const Object *relation, const char *name,
+                         WriteCommand command) {
+    if (relation->class == CLASS_TABLE)
+        return source_of_table(binder, (const Table *)relation, name, LOCK_ROW_EXCLUSIVE);
+    const View *view = view_with_names_settled(binder->session->catalog, (const View *)relation);
+    const Table *shape = view_as_table(binder->arena, view);
+    TableLock *lock = note_lock(binder, &view->object, LOCK_ROW_EXCLUSIVE);
+    Source *source =
+        command == WRITE_INSERT
+            ? source_of_definition(binder, shape, name)
+            : range_of_subquery(binder, bind_view_query(binder, view, (RowLocking){0}), name)
+                  ->source;
+    source->kind = SOURCE_SUBQUERY;
+    source->table = shape;
+    source->relation = &view->object;
+    source->table_lock = lock;
+    return source;
+}
+
 static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
     view = view_with_names_settled(binder->session->catalog, view);
     const char *name = view->object.name;
     note_lock(binder, &view->object, LOCK_ACCESS_SHARE)->needs |=
         locking.applies ? PRIVILEGE_UPDATE : 0;
-    Binder as_owner = *binder;
-    as_owner.checked_role = view_checked_role(view);
-    Query *query = bind_definition(&as_owner, view, name, view->query_text, locking);
-    for (int i = 0; i < view->column_count; i++)
-        query_target(query, i)->name = view->columns[i].name;
+    Query *query = bind_view_query(binder, view, locking);
     Range *range = view_is_barrier(view) ? range_of_subquery(binder, query, name)
                                          : range_of_query(binder, query, name, is_nullable);
     range->source->relation = &view->object;

@@ -5,6 +5,7 @@
  */
 #include "executor/access.h"
 #include "executor/bind/binder.h"
+#include "executor/trigger/catalog.h"
 #include "executor/updatable.h"
 
 struct ViewTarget {
@@ -66,10 +67,11 @@ ViewTarget *view_target_open(Binder *binder, const View *view, WriteCommand comm
     const SystemRelation *system;
     const Object *base =
         lock_named_relation(&inner, base_syntax(target)->table, LOCK_ROW_EXCLUSIVE, &system);
-    if (base->class == CLASS_VIEW)
+    if (base->class == CLASS_VIEW &&
+        !trigger_stands_in(binder->session, binder->arena, base, command))
         target->below = view_target_open(&inner, (const View *)base, command, table);
     else
-        *table = source_of_table(&inner, (const Table *)base, base->name, LOCK_ROW_EXCLUSIVE);
+        *table = source_of_target(&inner, base, base->name, command);
     return target;
 }
 

@@ -97,7 +97,7 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
         add_parameter_places(arena, &places, (Routine *)draft);
     else if (draft->class == CLASS_TRIGGER)
         add_place(arena, &places, &((Trigger *)draft)->when_text,
-                  trigger_condition(session, (Trigger *)draft));
+                  trigger_condition(session, arena, (Trigger *)draft));
     else if (domain)
         add_place(arena, &places, &((UserType *)draft)->default_text,
                   (FormulaRequest){.clause = CLAUSE_DEFAULT,

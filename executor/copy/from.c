@@ -6,6 +6,7 @@
 #include "executor/formula.h"
 #include "executor/loader.h"
 #include "executor/names.h"
+#include "executor/trigger/catalog.h"
 #include "types/builtin_types.h"
 
 enum { CONTEXT_DATA_BYTES = 100 };
@@ -29,7 +30,7 @@ typedef struct Load {
     Value *table_row;         /* What the condition reads. */
 } Load;
 
-static const Table *open_table(Session *session, QualifiedName name) {
+static const Table *open_table(Session *session, Arena *arena, QualifiedName name) {
     name.position = 0;
     FoundRelation found = names_lock_relation(session, name, LOCK_ROW_EXCLUSIVE, false);
     if (found.system)
@@ -38,11 +39,16 @@ static const Table *open_table(Session *session, QualifiedName name) {
     ObjectClass class = found.object->class;
     if (class == CLASS_INDEX)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index", name.name);
-    if (class != CLASS_TABLE)
-        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot copy to %s \"%s\"",
-                    class == CLASS_VIEW ? "view" : "sequence", name.name);
+    if (class == CLASS_SEQUENCE)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot copy to sequence \"%s\"", name.name);
+    if (class == CLASS_VIEW && !trigger_stands_in(session, arena, found.object, WRITE_INSERT))
+        error_raise(
+            &(Error){.sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
+                     .message = error_format("cannot copy to view \"%s\"", name.name),
+                     .hint = "To enable copying to a view, provide an INSTEAD OF INSERT trigger."});
     require_privilege(session, found.object, PRIVILEGE_INSERT);
-    const Table *table = (const Table *)found.object;
+    const Table *table = class == CLASS_VIEW ? view_as_table(arena, (const View *)found.object)
+                                             : (const Table *)found.object;
     if (session->transaction->modes.is_read_only && !table->is_temporary)
         raise_error(SQLSTATE_READ_ONLY_SQL_TRANSACTION,
                     "cannot execute COPY FROM in a read-only transaction");
@@ -202,7 +208,7 @@ uint64_t copy_from(const Command *command) {
     const CopySyntax *syntax = command->statement->copy;
     Session *session = command->session;
     Arena *arena = command->arena;
-    Load load = {session, arena, open_table(session, syntax->table)};
+    Load load = {session, arena, open_table(session, arena, syntax->table)};
     CopyOptions options = copy_options_read(session, arena, syntax);
     CopyColumns columns = copy_columns_of_table(arena, load.table, syntax->columns, &options);
     load.columns = ARENA_ARRAY(arena, int, load.table->column_count + 1);

@@ -36,10 +36,11 @@ static void name_source(Explainer *explainer, const Source *source) {
     for (int number = 1; is_label_taken(explainer, label.name); number++)
         label.name = arena_format(arena, "%s_%d", name, number);
     list_append(arena, &explainer->sources, arena_copy(arena, &label, sizeof label));
-    for (int i = source->table ? -SYSTEM_COLUMN_COUNT : 0; i < source->column_count; i++) {
+    for (int i = source->kind == SOURCE_TABLE ? -SYSTEM_COLUMN_COUNT : 0; i < source->column_count;
+         i++) {
         SlotMeaning *meaning = &explainer->printer.slots[source->first_slot + i];
         *meaning = (SlotMeaning){.relation = label.name};
-        if (i >= 0 && !source->table)
+        if (i >= 0 && source->kind != SOURCE_TABLE)
             meaning->column = source->column_names ? source->column_names[i]
                                                    : arena_format(arena, "column%d", i + 1);
     }

@@ -27,9 +27,12 @@ static bool prepare_expression(Expression *expression, void *planner) {
     return expression_walk(expression, prepare_subquery, planner);
 }
 
-/* A row that may be locked is carried by its address and version, and read again if it changed. */
+/* A row that may be locked is carried by its address and version, and read again if it changed.
+ * A view's row, which a trigger will get, is carried whole. */
 static void use_row(Planner *planner, const Source *source) {
-    if (source)
+    if (source && source->kind != SOURCE_TABLE)
+        memset(planner->is_used + source->first_slot, true, (size_t)source->column_count);
+    else if (source)
         planner->is_used[source->first_slot + COLUMN_ROW] =
             planner->is_used[source->first_slot + COLUMN_VERSION] = true;
 }

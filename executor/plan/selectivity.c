@@ -12,7 +12,8 @@ double table_rows(const Source *source) {
 }
 
 double distinct_in_column(const Planner *planner, const Source *source, int column) {
-    if (!source || !source->table || column < 0 || table_rows(source) < LEAST_SAMPLED_ROWS)
+    if (!source || source->kind != SOURCE_TABLE || column < 0 ||
+        table_rows(source) < LEAST_SAMPLED_ROWS)
         return 0;
     return heap_distinct_values(source->table->store.heap, &source->table->layout, column,
                                 planner->arena);

@@ -2,6 +2,7 @@
 #include "executor/run/modify.h"
 
 #include "executor/run/violations.h"
+#include "executor/trigger/catalog.h"
 #include "executor/trigger/fire.h"
 
 void modify_open(Operator *base) {
@@ -196,7 +197,7 @@ static Claim claim_for_triggers(Modify *self, ScannedRow old, TriggerOperation o
 Claim modify_claim(Modify *self, ScannedRow old) {
     const Modification *modification = self->modification;
     bool is_update = modification->command == WRITE_UPDATE;
-    TriggerOperation operation = is_update ? TRIGGER_UPDATE : TRIGGER_DELETE;
+    TriggerOperation operation = trigger_operation_of(modification->command);
     if (is_update)
         build_updated_row(self, modification->records, modification->assignments);
     if (has_before_triggers(self, operation)) {
@@ -330,12 +331,30 @@ bool modify_insert(Modify *self) {
     return resolved == RESOLVED_BY_WRITING;
 }
 
+static bool write_by_triggers(Modify *self) {
+    const Modification *modification = self->modification;
+    if (modification->command == WRITE_UPDATE)
+        build_updated_row(self, modification->records, modification->assignments);
+    else
+        assign(self, modification->assignments);
+    if (!pass_before_triggers(self, trigger_operation_of(modification->command)))
+        return false;
+    check_views_show_row(modification, &self->base.context);
+    return true;
+}
+
+static bool write_row(Modify *self) {
+    if (is_written_by_triggers(self->modification))
+        return write_by_triggers(self);
+    return self->modification->command == WRITE_INSERT ? modify_insert(self) : change_row(self);
+}
+
 static bool next_written_row(Operator *base) {
     Modify *self = (Modify *)base;
     for (;; arena_reset(base->context.arena)) {
         if (!modify_next_input(self))
             return false;
-        if (self->modification->command == WRITE_INSERT ? modify_insert(self) : change_row(self))
+        if (write_row(self))
             return true;
     }
 }

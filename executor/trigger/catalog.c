@@ -27,13 +27,33 @@ List triggers_of(const Session *session, Arena *arena, Oid relation) {
     return triggers;
 }
 
-/* No trigger on a view may have a condition that reads a row. */
-FormulaRequest trigger_condition(const Session *session, const Trigger *trigger) {
+bool trigger_stands_in(const Session *session, Arena *arena, const Object *relation,
+                       WriteCommand command) {
+    if (relation->class != CLASS_VIEW)
+        return false;
+    List triggers = triggers_of(session, arena, relation->oid);
+    for (int i = 0; i < triggers.count; i++) {
+        const Trigger *trigger = triggers.items[i];
+        if (trigger->timing == TRIGGER_INSTEAD &&
+            trigger_is_on(trigger, trigger_operation_of(command)))
+            return true;
+    }
+    return false;
+}
+
+const Table *view_as_table(Arena *arena, const View *view) {
+    Table table = {view->object, view->column_count, view->columns, .row_type = view->row_type};
+    table.object.class = CLASS_TABLE;
+    return arena_copy(arena, &table, sizeof table);
+}
+
+FormulaRequest trigger_condition(const Session *session, Arena *arena, const Trigger *trigger) {
     const Object *relation = catalog_find(session->catalog, trigger->object.parent);
     return (FormulaRequest){.text = trigger->when_text,
                             .clause = CLAUSE_TRIGGER_WHEN,
-                            .table =
-                                relation->class == CLASS_TABLE ? (const Table *)relation : NULL};
+                            .table = relation->class == CLASS_VIEW
+                                         ? view_as_table(arena, (const View *)relation)
+                                         : (const Table *)relation};
 }
 
 void trigger_require_free_name(Session *session, const Object *relation, const char *name) {
@@ -48,7 +68,7 @@ const char *print_trigger_condition(Session *session, Arena *arena, const Trigge
                                     PrintOptions options) {
     if (!trigger->when_text)
         return NULL;
-    FormulaRequest request = trigger_condition(session, trigger);
+    FormulaRequest request = trigger_condition(session, arena, trigger);
     request.binds_only = true;
     return print_formula(session, arena, formula_build(session, arena, &request), options);
 }

@@ -144,7 +144,7 @@ static Visit depend_if_column(Expression *expression, void *draft) {
 }
 
 static void set_condition(Command *command, Trigger *draft, const Syntax *syntax) {
-    FormulaRequest request = trigger_condition(command->session, draft);
+    FormulaRequest request = trigger_condition(command->session, command->arena, draft);
     request.syntax = syntax;
     StoredFormula stored = stored_formula_bind(command, request);
     expression_walk(stored.formula->expression, check_reference,

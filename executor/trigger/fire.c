@@ -199,9 +199,9 @@ void triggers_after_row(TriggerRun *run, Arena *scratch, List constraints,
                                                     : TRIGGER_DELETE};
     const OperationTriggers *triggers = &run->set->on[kept.operation];
     Changes *changes = run->changes[kept.operation];
-    if (triggers->keeps_old_rows)
+    if (triggers->keeps_old_rows && change->old_values)
         kept.old_rows[0] = row_store_append(&changes->old_rows, change->old_values);
-    if (triggers->keeps_new_rows)
+    if (triggers->keeps_new_rows && change->new_values)
         kept.new_rows[0] = row_store_append(&changes->new_rows, change->new_values);
     List after = triggers->after_row;
     int next = 0;

@@ -28,8 +28,7 @@ static void note_effects(Effects *effects, const Modification *modification, boo
     if (modification->command == WRITE_UPDATE)
         note_update(effects, modification->assignments);
     else if (modification->command != WRITE_MERGE)
-        effects->operations |=
-            1U << (modification->command == WRITE_INSERT ? TRIGGER_INSERT : TRIGGER_DELETE);
+        effects->operations |= 1U << trigger_operation_of(modification->command);
     if (modification->on_conflict && modification->on_conflict->assignments.count)
         note_update(effects, modification->on_conflict->assignments);
     for (int i = 0; i < modification->generated.count; i++) {
@@ -56,9 +55,7 @@ static bool is_fired_by(const Trigger *trigger, TriggerOperation operation,
 }
 
 static List *list_for(OperationTriggers *triggers, const Trigger *trigger) {
-    if (trigger->timing == TRIGGER_INSTEAD)
-        return &triggers->instead;
-    if (trigger->timing == TRIGGER_BEFORE)
+    if (trigger->timing != TRIGGER_AFTER)
         return trigger->is_for_row ? &triggers->before_row : &triggers->before_statement;
     return trigger->is_for_row ? &triggers->after_row : &triggers->after_statement;
 }
@@ -68,7 +65,7 @@ static void add_trigger(Session *session, Arena *arena, TriggerSet *set, Trigger
     BoundTrigger *bound = ARENA_NEW(arena, BoundTrigger);
     *bound = (BoundTrigger){trigger, .number = set->count++};
     if (trigger->when_text) {
-        FormulaRequest request = trigger_condition(session, trigger);
+        FormulaRequest request = trigger_condition(session, arena, trigger);
         bound->condition = formula_build(session, arena, &request);
     }
     OperationTriggers *triggers = &set->on[operation];

@@ -15,8 +15,8 @@ typedef struct BoundTrigger {
 
 /* The BoundTriggers of one operation, each list in the order of firing. */
 typedef struct OperationTriggers {
-    List before_statement, before_row, after_row, after_statement;
-    List instead;
+    List before_statement, after_statement;
+    List before_row, after_row; /* A view's INSTEAD OF triggers take the place of the first. */
     bool keeps_old_rows, keeps_new_rows; /* For transition tables. */
 } OperationTriggers;
 

@@ -61,6 +61,12 @@ class DumpTest(ServerTestCase):
         self.assertIn("CREATE FUNCTION public.squares(n integer) RETURNS TABLE(root integer,", dump)
         self.assertIn("SET search_path TO 'vault', 'public'", dump)
 
+    def test_triggers(self):
+        dump = self.round_trip("trigger_definitions.sql")
+        self.assertIn("FOR EACH ROW WHEN ((old.* IS DISTINCT FROM new.*)) EXECUTE FUNCTION", dump)
+        self.assertIn("ALTER TABLE public.t ENABLE REPLICA TRIGGER grown;", dump)
+        self.assertIn("COMMENT ON TRIGGER late ON public.t IS 'checked at the commit';", dump)
+
     def test_an_extension_is_dumped_without_its_functions(self):
         self.connect().query("CREATE EXTENSION pgcrypto")
         dump = self.dump(self.database)

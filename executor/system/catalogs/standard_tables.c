@@ -4,6 +4,7 @@
 #include "executor/print/definition.h"
 #include "executor/privilege_names.h"
 #include "executor/system/catalogs/standard.h"
+#include "executor/trigger/catalog.h"
 #include "executor/updatable.h"
 
 static const SystemColumn schemata_columns[] = {{"catalog_name", TYPE_NAME},
@@ -82,6 +83,10 @@ static const SystemColumn views_columns[] = {{"table_catalog", TYPE_NAME},
                                              {"is_trigger_insertable_into", TYPE_VARCHAR},
                                              {0}};
 
+static Value has_trigger(Session *session, RowStore *rows, const View *view, WriteCommand command) {
+    return yes_or_no(trigger_stands_in(session, rows->arena, &view->object, command));
+}
+
 static void read_views(Session *session, RowStore *rows) {
     static const char *const check_options[] = {"NONE", "LOCAL", "CASCADED"};
     List views = catalog_list(session->catalog, rows->arena, CLASS_VIEW);
@@ -92,21 +97,22 @@ static void read_views(Session *session, RowStore *rows) {
             !relation_is_shown(session, &relation))
             continue;
         bool writes = relation_writability(session, rows->arena, &view->object).writes;
-        add_sparse_row(rows, views_columns,
-                       (Field[]){
-                           {"table_catalog", standard_catalog(session)},
-                           {"table_schema", standard_schema(session, view->object.parent)},
-                           {"table_name", value_string(view->object.name)},
-                           {"view_definition", value_string(print_view(session, rows->arena, view,
-                                                                       (PrintOptions){0}))},
-                           {"check_option", value_string(check_options[view_check_option(view)])},
-                           {"is_updatable", yes_or_no(writes)},
-                           {"is_insertable_into", yes_or_no(writes)},
-                           {"is_trigger_updatable", yes_or_no(false)},
-                           {"is_trigger_deletable", yes_or_no(false)},
-                           {"is_trigger_insertable_into", yes_or_no(false)},
-                           {0},
-                       });
+        add_sparse_row(
+            rows, views_columns,
+            (Field[]){
+                {"table_catalog", standard_catalog(session)},
+                {"table_schema", standard_schema(session, view->object.parent)},
+                {"table_name", value_string(view->object.name)},
+                {"view_definition",
+                 value_string(print_view(session, rows->arena, view, (PrintOptions){0}))},
+                {"check_option", value_string(check_options[view_check_option(view)])},
+                {"is_updatable", yes_or_no(writes)},
+                {"is_insertable_into", yes_or_no(writes)},
+                {"is_trigger_updatable", has_trigger(session, rows, view, WRITE_UPDATE)},
+                {"is_trigger_deletable", has_trigger(session, rows, view, WRITE_DELETE)},
+                {"is_trigger_insertable_into", has_trigger(session, rows, view, WRITE_INSERT)},
+                {0},
+            });
     }
 }
 
