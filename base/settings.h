@@ -111,6 +111,8 @@ typedef struct Settings {
     const char *ssl_cert_file, *ssl_key_file;
     bool ssl, require_tls, trust_all, allow_file_access;
     int max_memory_kb;
+    bool record;
+    int record_limit_kb;
     const char *data_directory;
     bool fsync;
     int checkpoint_log_size_kb, checkpoint_timeout_seconds;

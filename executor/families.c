@@ -4,7 +4,7 @@ static const Family *const families[] = {
     &sequence_family,      &notify_family,    &object_name_family, &definition_family,
     &property_family,      &privilege_family, &session_family,     &backend_family,
     &advisory_lock_family, &weft_family,      &clock_value_family, &window_family,
-    &ordered_set_family,   &trigger_family,   &updatable_family,
+    &ordered_set_family,   &trigger_family,   &updatable_family,   &recording_family,
 };
 
 void families_register(void) {

@@ -13,6 +13,7 @@ extern const Family session_family;
 extern const Family backend_family;
 extern const Family advisory_lock_family;
 extern const Family weft_family;
+extern const Family recording_family;
 extern const Family clock_value_family;
 extern const Family window_family;
 extern const Family ordered_set_family;

@@ -6,6 +6,7 @@
 #include "executor/access.h"
 #include "executor/families.h"
 #include "executor/names.h"
+#include "executor/record/recorder.h"
 
 /* What the session knows of one sequence. */
 typedef struct SequenceUse {
@@ -95,6 +96,8 @@ static int64_t advance(Session *session, const Sequence *sequence) {
                     "nextval: reached %s value of sequence \"%s\" (%" PRId64 ")",
                     rules->increment > 0 ? "maximum" : "minimum", sequence->object.name,
                     rules->increment > 0 ? rules->maximum : rules->minimum);
+    if (session->recorder)
+        record_sequence(session, sequence);
     use->cached_count--;
     use->has_current = true;
     use->current = use->last_cached;
@@ -153,6 +156,8 @@ static Value setval(const Call *call) {
                     state.last_value, sequence->object.name, rules->minimum, rules->maximum);
     SequenceUse *use = use_of(session, sequence);
     sequence_write(sequence, state);
+    if (session->recorder)
+        record_sequence(session, sequence);
     use->cached_count = 0;
     if (state.is_called) {
         use->has_current = true;

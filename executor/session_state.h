@@ -20,5 +20,6 @@ struct Session {
     struct Dialogue *dialogue;        /* See executor/session/dialogue.h. */
     struct NameCache *names;          /* See executor/names.c. */
     struct SequenceMemory *sequences; /* See executor/sequence_functions.c. */
+    struct Recorder *recorder;        /* See executor/record/recorder.h. */
     struct EventQueue *events;        /* See executor/run/events.h. */
 };

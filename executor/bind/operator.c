@@ -219,6 +219,7 @@ static Expression *list_as_array(Binder *binder, Expression **values, int count)
             cast_find(types[i], common, CAST_IMPLICIT).method == CAST_IMPOSSIBLE)
             return NULL;
     Expression *array = expression_new(binder->arena, EXPRESSION_ARRAY, common->array, count - 1);
+    array->position = values[1]->position;
     for (int i = 1; i < count; i++)
         array->arguments[i - 1] = coerce_implicitly(binder, values[i], common);
     return array;

@@ -26,7 +26,8 @@ typedef struct LogRecord {
     const CatalogView *view;
     Batch batch;
     bool was_unlimited;
-    Oid database; /* That the last ENTRY_DATABASE named. */
+    bool is_pending; /* It is not for the log, and leaves out the cluster's objects. */
+    Oid database;    /* That the last ENTRY_DATABASE named. */
 } LogRecord;
 
 static void enter_database(LogRecord *record, Oid database) {
@@ -49,7 +50,8 @@ static void add_contents(LogRecord *record, const Database *database) {
 /* Only where the object ends up is logged, and not the steps that took it there. */
 static void add_object_change(LogRecord *record, Oid oid, const Object *before) {
     const Object *after = catalog_find(record->view, oid), *either = after ? after : before;
-    if (!either || object_is_temporary(record->view, either))
+    if (!either || object_is_temporary(record->view, either) ||
+        (record->is_pending && class_is_shared(either->class)))
         return;
     enter_database(record, class_is_shared(either->class) ? 0 : record->transaction->database);
     if (!after) {
@@ -65,13 +67,14 @@ static void add_object_change(LogRecord *record, Oid oid, const Object *before) 
     if (after->class == CLASS_SEQUENCE &&
         (!before || ((const Sequence *)before)->counter != ((const Sequence *)after)->counter))
         batch_add(&record->batch,
-                  sequence_start_logging((const Sequence *)after, record->database));
+                  record->is_pending
+                      ? sequence_exact_state((const Sequence *)after)
+                      : sequence_start_logging((const Sequence *)after, record->database));
 }
 
-static void add_catalog_changes(LogRecord *record) {
+static void add_catalog_changes(LogRecord *record, const CatalogChange *first) {
     HashMap seen = {record->transaction->arena};
-    for (const CatalogChange *change = catalog_changes(record->view); change;
-         change = change->later) {
+    for (const CatalogChange *change = first; change; change = change->later) {
         Oid oid = (change->new ? change->new : change->old)->oid;
         size_t count = seen.count;
         hash_map_insert(&seen, &oid, sizeof oid);
@@ -92,11 +95,11 @@ static bool enter_table(LogRecord *record, const Heap *heap) {
     return true;
 }
 
-static void add_writes(LogRecord *record) {
+static void add_writes(LogRecord *record, TransactionMark first) {
     const Transaction *transaction = record->transaction;
     const Heap *heap = NULL;
     bool is_kept = false;
-    for (size_t i = 0; i < transaction->action_count; i++) {
+    for (size_t i = first; i < transaction->action_count; i++) {
         const Action *action = &transaction->actions[i];
         if (action->kind != ACTION_WRITE || row_newest(action->row) != action->version)
             continue;
@@ -129,6 +132,19 @@ static void commit_inside_gate(Transaction *transaction) {
     leave_gate(NULL, NULL);
 }
 
+void batch_add_pending_work(Batch *batch, Transaction *transaction, const CatalogView *view,
+                            const CatalogChange *first_change, TransactionMark first_action) {
+    LogRecord record = {transaction, view, .was_unlimited = memory_set_unlimited(true),
+                        .is_pending = true};
+    ErrorFrame frame = {discard, &record};
+    error_frame_push(&frame);
+    add_catalog_changes(&record, first_change);
+    add_writes(&record, first_action);
+    error_frame_pop(&frame);
+    memory_set_unlimited(record.was_unlimited);
+    *batch = record.batch;
+}
+
 void durable_commit(Transaction *transaction, const CatalogView *catalog) {
     if (!journal_is_open() && catalog_changes(catalog)) {
         commit_inside_gate(transaction);
@@ -143,8 +159,8 @@ void durable_commit(Transaction *transaction, const CatalogView *catalog) {
     ErrorFrame frame = {discard, &record};
     error_frame_push(&frame);
     journal_require_health();
-    add_catalog_changes(&record);
-    add_writes(&record);
+    add_catalog_changes(&record, catalog_changes(catalog));
+    add_writes(&record, 0);
     pthread_rwlock_rdlock(&commit_gate);
     transaction->log_entries = &record.batch;
     transaction->has_written = true;

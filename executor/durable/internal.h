@@ -17,6 +17,18 @@ extern pthread_rwlock_t commit_gate;
 /* commit.c */
 bool object_is_temporary(const CatalogView *view, const Object *object);
 void batch_add_object(Batch *batch, Arena *arena, const Object *object, bool has_fresh_storage);
+/* What an open transaction has done in its own database, from this change and this action on. */
+struct CatalogChange;
+void batch_add_pending_work(Batch *batch, Transaction *transaction, const CatalogView *view,
+                            const struct CatalogChange *first_change, TransactionMark first_action);
+
+/* clone.c */
+Entry sequence_exact_state(const Sequence *sequence);
+/* Appends one committed state of the database. */
+void database_copy(Session *session, const Database *database, Batch *batch);
+/* Applies entries to the image's current database, whichever one they were made for. */
+struct Image;
+void image_apply_to_copy(struct Image *image, const char *entries, size_t length);
 
 /* copy.c */
 typedef struct CapturedDatabase {

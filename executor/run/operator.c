@@ -1,5 +1,6 @@
 #include "executor/run/operator.h"
 
+#include "executor/record/recorder.h"
 #include "executor/run/measure.h"
 
 static const OperatorMethods *const methods_by_kind[PLAN_KIND_COUNT] = {
@@ -39,6 +40,8 @@ Operator *operator_open(Execution *execution, const Plan *plan) {
         methods->open(self);
     if (execution->options.measures)
         measure_operator(execution->options.measures, self);
+    else if (plan->kind == PLAN_TABLE_SCAN && execution->session->recorder)
+        record_scan(self);
     return self;
 }
 

@@ -1,5 +1,6 @@
 #include "executor/session/block.h"
 #include "executor/durable/durable.h"
+#include "executor/record/recorder.h"
 
 #include "base/clock.h"
 #include "base/vector.h"
@@ -50,8 +51,10 @@ void block_begin(Session *session) {
     follow_transaction_timeout(session);
 }
 
-static void end_block(Session *session) {
+static void end_block(Session *session, bool has_committed) {
     Block *block = &session->dialogue->block;
+    if (session->recorder)
+        record_end_transaction(session, has_committed);
     block->kind = BLOCK_NONE;
     block->health = BLOCK_HEALTHY;
     block->is_pipelined = block->commits_at_once = false;
@@ -78,10 +81,12 @@ void block_commit(Session *session) {
         notify_prepare_commit(session);
     if (has_pending_interrupt(session) || session->interrupts->transaction_deadline_us)
         interrupt_check_now();
+    if (session->recorder)
+        record_before_commit(session);
     durable_commit(session->transaction, session->catalog);
     bool is_synchronous = session->environment.settings->synchronous_commit; /* It may be LOCAL. */
     setting_store_commit(session->settings);
-    end_block(session);
+    end_block(session, true);
     durable_await(is_synchronous);
 }
 
@@ -100,7 +105,7 @@ static void abort_transaction(Session *session) {
 void block_roll_back(Session *session) {
     portals_drop_from(session, session->dialogue->block.first_portal);
     abort_transaction(session);
-    end_block(session);
+    end_block(session, false);
 }
 
 static void return_to(Session *session, const Savepoint *savepoint) {

@@ -1,6 +1,7 @@
 /* Binding a portal, running it, and stepping through its rows. */
 #include <ctype.h>
 
+#include "executor/record/recorder.h"
 #include "executor/session/plan_cache.h"
 #include "executor/session/portal.h"
 #include "executor/session/retry.h"
@@ -211,6 +212,8 @@ static void deliver_rows(Run *run) {
         } else {
             arena_reset(scratch);
             client->send_row(client, &portal->shape, values, scratch);
+            if (portal->session->recorder)
+                record_result_row(portal->session, &portal->shape, values);
         }
     }
 }

@@ -1,6 +1,7 @@
 /* The session's side of each message of the protocol. */
 #include "base/clock.h"
 #include "executor/names.h"
+#include "executor/record/recorder.h"
 #include "executor/session/notify.h"
 #include "executor/session/parameters.h"
 #include "executor/session/plan_cache.h"
@@ -73,16 +74,27 @@ static void end_request(Session *session) {
     arena_reset(dialogue->row_arena);
 }
 
+static bool run_for_client(Portal *portal, int64_t row_limit, char tag[TAG_BYTES]) {
+    Session *session = portal->session;
+    if (session->recorder)
+        record_start(session, portal);
+    bool is_complete = portal_run(portal, row_limit, NULL, tag);
+    if (session->recorder)
+        record_finish(session, is_complete ? tag : NULL);
+    return is_complete;
+}
+
 static void run_statement(Session *session, const Statement *statement, Recurrence *recurrence,
                           char tag[TAG_BYTES]) {
     start_statement_timer(session);
     block_admit(session, statement);
     Portal *portal = portal_create(session, "", session->dialogue->script, statement);
-    portal->recurrence = recurrence;
+    /* The recorder needs positions in this text, and a cached program has another's. */
+    portal->recurrence = session->recorder ? NULL : recurrence;
     portal_bind(portal);
     if (portal->returns_rows)
         session->client->describe_rows(session->client, &portal->shape);
-    portal_run(portal, 0, NULL, tag);
+    run_for_client(portal, 0, tag);
     portal_drop(portal);
     stop_statement_timer(session);
 }
@@ -221,7 +233,7 @@ bool session_execute(Session *session, const char *name, int64_t row_limit) {
     block_admit(session, portal->statement);
     char tag[TAG_BYTES];
     portal_enter(portal);
-    bool is_complete = portal_run(portal, row_limit, NULL, tag);
+    bool is_complete = run_for_client(portal, row_limit, tag);
     portal_leave(portal);
     stop_statement_timer(session);
     block->is_pipelined = block->kind != BLOCK_NONE;
@@ -253,7 +265,9 @@ const char *session_error_text(const Session *session) {
     return script ? script->text : NULL;
 }
 
-void session_recover(Session *session, const Error *error UNUSED) {
+void session_recover(Session *session, const Error *error) {
+    if (session->recorder)
+        record_failure(session, error->sqlstate);
     block_fail(session);
     end_request(session);
 }

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "executor/connect.h"
+#include "executor/record/recorder.h"
 #include "executor/run/events.h"
 #include "executor/session/notify.h"
 #include "executor/session/owned_settings.h"
@@ -55,6 +56,7 @@ static void open_session(void *argument) {
     enter_registry(session, request);
     opening->session = session;
     owned_settings_attach(session);
+    recorder_open(session);
 }
 
 Session *session_open(const SessionRequest *request) {

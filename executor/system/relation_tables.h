@@ -4,6 +4,7 @@
 
 extern const SystemRelation activity_relations[];
 extern const SystemRelation lock_relations[];
+extern const SystemRelation recording_relations[];
 extern const SystemRelation weft_relations[];
 
 extern const SystemRelation cluster_relations[];

@@ -12,7 +12,9 @@
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/table/options.h"
 #include "executor/durable/durable.h"
+#include "executor/record/recorder.h"
 #include "executor/session/registry.h"
+#include "types/builtin_types.h"
 
 Database *database_draft(Arena *arena, const char *name, Oid owner) {
     Database *draft = object_new(arena, CLASS_DATABASE, 0, name, owner);
@@ -163,10 +165,13 @@ void command_create_database(Command *command) {
     command_require_own_transaction(command, "CREATE DATABASE");
     Database *draft = database_draft(command->arena, definition->name.name, session->current_role);
     const char *template = "template1";
+    const OptionSyntax *recorded = NULL;
     for (int i = 0; i < definition->options.count; i++) {
         const OptionSyntax *option = definition->options.items[i];
         if (strcmp(option->name, "template") == 0)
             template = option->value ? option->value : template;
+        else if (strcmp(option->name, "before_statement") == 0 && option->value)
+            recorded = option;
         else if (strcmp(option->name, "owner") == 0)
             draft->object.owner = resolve_new_owner(
                 session,
@@ -177,7 +182,11 @@ void command_create_database(Command *command) {
     require_createdb(session, "create");
     const Database *source = lock_template(session, template);
     const Database *copy = catalog_put(session->catalog, &draft->object);
-    database_clone(session, source, copy);
+    if (recorded)
+        recording_restore(
+            session, option_to_value(session, command->arena, recorded, &type_int8).integer, copy);
+    else
+        database_clone(session, source, copy);
     keep_roles_of(command, copy);
 }
 
