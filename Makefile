@@ -77,7 +77,13 @@ $(BUILD)/libweft.a: $(SERVER_OBJECTS) $(CLIENT_OBJECTS)
 $(UNIT_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/tests/unit/%.o $(BUILD)/libweft.a
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(SERVER_LIBRARIES) $(CLIENT_LIBRARIES)
 
-$(CLIENT_OBJECTS) $(UNIT_OBJECTS): ALL_CFLAGS += $(LIBPQ_CFLAGS)
+# Prints reports for the tests of their formats.
+REPORT_SAMPLE := $(BUILD)/tests/report/sample
+$(REPORT_SAMPLE): $(REPORT_SAMPLE).o $(filter-out %/cli/main.o,$(CLIENT_OBJECTS)) $(BASE_OBJECTS)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBRARIES)
+test test-clients: $(REPORT_SAMPLE)
+
+$(CLIENT_OBJECTS) $(UNIT_OBJECTS) $(REPORT_SAMPLE).o: ALL_CFLAGS += $(LIBPQ_CFLAGS)
 $(UNIT_OBJECTS): | $(BUILD)/packages/test
 
 $(BUILD)/%.o: %.c | $(BUILD)/packages/build
@@ -138,4 +144,4 @@ clean:
 
 -include packaging/package.mk
 -include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
--include $(FAULTY_DISK:.o=.d)
+-include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d

@@ -65,7 +65,7 @@ const char markup_style_sheet[] =
     ".spoken, .definitions { position: absolute; width: 1px; height: 1px; overflow: hidden;\n"
     "  clip-path: inset(50%) }\n"
 
-    ".arrow { position: absolute; top: 1.1rem; left: -.3rem; width: calc(100% + .6rem);\n"
+    ".arrow { position: absolute; top: 1.1rem; left: 0; width: 100%;\n"
     "  height: 100%; overflow: visible }\n"
     ".arrow line, .cycle path { fill: none; stroke: var(--edge); stroke-width: 2 }\n"
     "marker path, circle.badge { fill: var(--edge) }\n"

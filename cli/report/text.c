@@ -99,8 +99,8 @@ static List event_cell(Arena *arena, const Event *event, int columns) {
     add_part(arena, &cell, wrap(arena, "", sql, columns, TONE_PLAIN));
     if (event->kind != EVENT_RESUMES) {
         add_part(arena, &cell,
-                 wrap(arena, "  with ", wording_parameters(arena, event), columns, TONE_FAINT));
-        add_part(arena, &cell, wrap(arena, "  from ", event->source, columns, TONE_FAINT));
+                 wrap(arena, "  -- ", wording_parameters(arena, event), columns, TONE_FAINT));
+        add_part(arena, &cell, wrap(arena, "  -- ", event->source, columns, TONE_FAINT));
     }
     add_part(arena, &cell, wrap(arena, "  … ", wording_wait(arena, event), columns, TONE_WAITING));
     add_part(arena, &cell, wrap(arena, "  → ", event->result, columns, TONE_LABEL));

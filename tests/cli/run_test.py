@@ -38,6 +38,15 @@ class Run(InFolder, unittest.TestCase):
         self.assertIn("could not run", self.weft("run", "--", "./none", status=127))
         self.weft("run", "--", str(self.write("plain", "")), status=126)
 
+    def test_report_that_cannot_be_made_stops_the_run(self):
+        for options, complaint in (
+                (["--json"], "need --watch"),
+                (["--watch", "--report", "none/a.html"], 'could not write "none/a.html"'),
+                (["--watch", "--report", "a.html", "--json=."], "Is a directory"),
+                (["--watch", "--report", "a", "--json=a"], "cannot both be written")):
+            self.assertIn(complaint, self.weft("run", *options, "--", "touch", "ran", status=2))
+            self.assertEqual(list(self.folder.iterdir()), [])
+
     def test_standard_input_is_the_commands(self):
         self.assertEqual(self.weft("run", "cat", stdin="hello"), "hello")
 
