@@ -9,6 +9,7 @@
 #include "catalog/user_type.h"
 #include "cc/lock.h"
 #include "cc/range_set.h"
+#include "cc/snapshot.h"
 
 /* Locks. The key of a LOCK_ON_OBJECT is an oid, or has one of these bits. */
 #define KEY_OF_EDIT (UINT64_C(1) << 32)
@@ -130,9 +131,13 @@ static void release_superseded_storage(const CatalogChange *first) {
 static void commit_changes(void *argument) {
     CatalogView *view = ((CatalogChange *)argument)->view;
     const CatalogChange *first = view->first_change;
-    for (const CatalogChange *change = first; change; change = change->later)
+    for (const CatalogChange *change = first; change; change = change->later) {
         if (is_of_class(change->new, CLASS_TYPE) && change->old)
             user_type_show((const UserType *)change->new, true);
+        Table *unpublished = is_of_class(change->new, CLASS_TABLE) ? (Table *)change->new : NULL;
+        if (unpublished && unpublished->filled_time == FILLED_AT_COMMIT)
+            unpublished->filled_time = snapshot_clock();
+    }
     view_publish(view);
     release_superseded_storage(first);
 }

@@ -120,6 +120,8 @@ static const Field table_fields[] = {
     NUMBER(4, Table, is_unlogged),
     STRING(5, Table, options),
     NUMBER(6, Table, row_type),
+    STRING(7, Table, query_text),
+    NUMBER(8, Table, is_unpopulated),
     {0},
 };
 

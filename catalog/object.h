@@ -158,6 +158,8 @@ typedef struct Column {
 
 typedef enum OnCommit { ON_COMMIT_PRESERVE_ROWS, ON_COMMIT_DELETE_ROWS, ON_COMMIT_DROP } OnCommit;
 
+#define FILLED_AT_COMMIT UINT64_MAX /* A filled_time that the commit replaces with its own. */
+
 typedef struct Table {
     Object object;
     int column_count;
@@ -168,6 +170,10 @@ typedef struct Table {
     OnCommit on_commit;
     const char *options; /* Storage parameters, as "name=value,name=value"; NULL if none. */
     Oid row_type;        /* A UserType, which catalog_put keeps in step. */
+
+    const char *query_text; /* As a view's. It makes the table a materialized view. */
+    bool is_unpopulated;
+    Timestamp filled_time; /* Derived: an older snapshot is from before its heap had any rows. */
 } Table;
 
 typedef struct View {
@@ -359,6 +365,17 @@ static inline const char *object_unique_name(const Object *object) {
     return object->class == CLASS_ROUTINE ? ((const Routine *)object)->signature : object->name;
 }
 
+static inline bool is_materialized_view(const Object *object) {
+    return object->class == CLASS_TABLE && ((const Table *)object)->query_text;
+}
+
+/* Of a view of either kind, and otherwise NULL. */
+static inline const char *relation_query_text(const Object *object) {
+    if (object->class == CLASS_VIEW)
+        return ((const View *)object)->query_text;
+    return object->class == CLASS_TABLE ? ((const Table *)object)->query_text : NULL;
+}
+
 static inline bool is_row_type(const Object *object) {
     return object->class == CLASS_TYPE && ((const UserType *)object)->relation;
 }
@@ -376,3 +393,7 @@ Column *object_columns(const Object *object, int *count);
 Oid relation_row_type_oid(const Object *relation); /* Zero unless it is a table or a view. */
 
 const char *class_name(ObjectClass class); /* "table", "sequence" and so on. */
+
+static inline const char *object_class_name(const Object *object) {
+    return is_materialized_view(object) ? "materialized view" : class_name(object->class);
+}

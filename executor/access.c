@@ -125,7 +125,7 @@ void require_reachable(Session *session, const Object *object) {
 
 void raise_permission_denied(const Object *object) {
     raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied for %s %s",
-                class_name(object->class), object->name);
+                object_class_name(object), object->name);
 }
 
 void require_privilege(Session *session, const Object *object, Privileges any) {
@@ -137,5 +137,5 @@ void require_privilege(Session *session, const Object *object, Privileges any) {
 void require_owner(Session *session, const Object *object) {
     if (!session_owns(session, object))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "must be owner of %s %s",
-                    class_name(object->class), object->name);
+                    object_class_name(object), object->name);
 }

@@ -67,6 +67,7 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     binder.makes_variables = request->makes_variables;
     binder.binds_only = binder.keeps_dependencies = request->binds_only;
     binder.needs_no_rights = request->binds_only && request->needs_no_rights;
+    binder.is_stored_query = request->is_stored;
     Program *program = binder.program;
     program->statement = request->statement;
     program->query = bind_statement(&binder, request->statement);

@@ -24,6 +24,7 @@ typedef struct ProgramRequest {
     bool is_sensitive;    /* and for cursor stability too. */
     bool binds_only;      /* Not planned, and left as it was written: for views and their text. */
     bool needs_no_rights; /* With binds_only: it is the catalog's own text, bound to be printed. */
+    bool is_stored;       /* It is the catalog's own text, whose schemas need no USAGE. */
     bool makes_variables; /* Of the literals that parse_template has numbered. */
     const NamedParameters *parameter_names;
 } ProgramRequest;

@@ -10,8 +10,9 @@
 
 static const char *obstacle_in(const SelectSyntax *syntax, const Query *query) {
     const Source *from = query->from;
-    bool has_one_base = from && from->kind != SOURCE_JOIN && from->relation &&
-                        (from->relation->class == CLASS_VIEW || from->table);
+    bool has_one_base =
+        from && from->kind != SOURCE_JOIN && from->relation &&
+        (from->relation->class == CLASS_VIEW || (from->table && !from->table->query_text));
     const struct {
         bool applies;
         const char *views;
@@ -74,7 +75,7 @@ Writability relation_writability(Session *session, Arena *arena, const Object *r
     if (relation && relation->class == CLASS_VIEW)
         relation = catalog_lock(session->catalog, relation, LOCK_ACCESS_SHARE);
     Writability own = {0};
-    if (!relation || !relation_row_type_oid(relation))
+    if (!relation || !relation_row_type_oid(relation) || is_materialized_view(relation))
         return own;
     object_columns(relation, &own.column_count);
     own.columns = ARENA_ARRAY(arena, bool, own.column_count);

@@ -65,6 +65,7 @@ typedef struct Binder {
     Program *program;
     Scope *scope;
     bool binds_only, needs_no_rights, keeps_dependencies, makes_variables;
+    bool is_stored_query;                /* The statement is a materialized view's. */
     int column_uses, common_table_count; /* So far in the statement. */
     Oid checked_role;                    /* The owner of the view that is being bound, or zero. */
     List open_views;                     /* Those whose queries are being bound. */
@@ -247,7 +248,7 @@ const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode m
                                   const SystemRelation **system);
 TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode);
 void require_no_view_recursion(const Binder *binder, const void *view, const char *name);
-const View *view_with_names_settled(CatalogView *catalog, const View *view);
+const Object *relation_with_names_settled(CatalogView *catalog, const Object *view);
 Range *bind_function_source(Binder *binder, const FromSyntax *syntax);
 
 /* with.c */

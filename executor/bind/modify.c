@@ -15,14 +15,17 @@ static const Object *lock_target(Binder *binder, QualifiedName name, WriteComman
     const Object *relation = lock_named_relation(binder, name, LOCK_ROW_EXCLUSIVE, &system);
     if (system)
         raise_unsupported(name.position, "changing the system relation \"%s\"", name.name);
-    if (relation->class == CLASS_VIEW && command == WRITE_MERGE)
+    if (relation_query_text(relation) && command == WRITE_MERGE)
         error_raise(
             &(Error){.sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
                      .message = error_format("cannot execute MERGE on relation \"%s\"", name.name),
-                     .detail = "This operation is not supported for views."});
-    if (relation->class != CLASS_TABLE && relation->class != CLASS_VIEW)
+                     .detail = error_format("This operation is not supported for %ss.",
+                                            object_class_name(relation))});
+    if (is_materialized_view(relation) ||
+        (relation->class != CLASS_TABLE && relation->class != CLASS_VIEW))
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot change %s \"%s\"",
-                    relation->class == CLASS_SEQUENCE ? "sequence" : "relation", name.name);
+                    relation->class == CLASS_INDEX ? "relation" : object_class_name(relation),
+                    name.name);
     return relation;
 }
 

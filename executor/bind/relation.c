@@ -19,9 +19,10 @@ static void lock_for_binding(Session *session, const Object *relation, void *mod
 const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
                                   const SystemRelation **system) {
     RelationLocker lock = binder->needs_no_rights ? lock_for_printing : lock_for_binding;
-    FoundRelation found = binder->needs_no_rights || binder->open_views.count
-                              ? names_lock_stored_relation(binder->session, name, lock, &mode)
-                              : names_lock_relation_with(binder->session, name, lock, &mode);
+    FoundRelation found =
+        binder->needs_no_rights || binder->is_stored_query || binder->open_views.count
+            ? names_lock_stored_relation(binder->session, name, lock, &mode)
+            : names_lock_relation_with(binder->session, name, lock, &mode);
     if (!found.object && !found.system)
         raise_undefined_relation(binder->session, name);
     *system = found.system;
@@ -121,13 +122,13 @@ static Query *bind_definition(Binder *binder, const void *view, const char *name
 
 /* Renaming a relation rewrites the text of the views over it. So the text is current, and stays so,
  * only once the relations have been locked by their oids. */
-const View *view_with_names_settled(CatalogView *catalog, const View *view) {
-    for (int i = 0; i < view->object.dependency_count; i++) {
-        const Object *named = catalog_find(catalog, view->object.dependencies[i].object);
+const Object *relation_with_names_settled(CatalogView *catalog, const Object *view) {
+    for (int i = 0; i < view->dependency_count; i++) {
+        const Object *named = catalog_find(catalog, view->dependencies[i].object);
         if (named && (named->class == CLASS_TABLE || named->class == CLASS_VIEW))
             catalog_lock(catalog, named, LOCK_ACCESS_SHARE);
     }
-    return (const View *)catalog_find(catalog, view->object.oid);
+    return catalog_find(catalog, view->oid);
 }
 
 static Query *bind_view_query(Binder *binder, const View *view, RowLocking locking) {
@@ -160,7 +161,7 @@ Source *source_of_target(Binder *binder, const Object *relation, const char *nam
 }
 
 static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
-    view = view_with_names_settled(binder->session->catalog, view);
+    view = (const View *)relation_with_names_settled(binder->session->catalog, &view->object);
     const char *name = view->object.name;
     note_lock(binder, &view->object, LOCK_ACCESS_SHARE)->needs |=
         locking.applies ? PRIVILEGE_UPDATE : 0;
@@ -213,6 +214,18 @@ static Range *bind_sequence(Binder *binder, const Object *sequence) {
     return range;
 }
 
+static void require_readable(const Binder *binder, const Table *table, RowLocking locking) {
+    if (table->query_text && locking.applies && !binder->binds_only)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot lock rows in materialized view \"%s\"",
+                    table->object.name);
+    if (table->is_unpopulated && !binder->binds_only)
+        error_raise(
+            &(Error){.sqlstate = SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                     .message = error_format("materialized view \"%s\" has not been populated",
+                                             table->object.name),
+                     .hint = "Use the REFRESH MATERIALIZED VIEW command."});
+}
+
 Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
     RowLocking locking =
         locking_for(binder->scope, syntax->alias.name ? syntax->alias.name : syntax->table.name);
@@ -228,6 +241,7 @@ Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable)
     if (relation->class != CLASS_TABLE)
         raise_error_at(syntax->position, SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index",
                        relation->name);
+    require_readable(binder, (const Table *)relation, locking);
     Source *source = source_of_table(binder, (const Table *)relation, relation->name, mode);
     source->is_locked = locking.applies;
     source->lock_mode = locking.mode;

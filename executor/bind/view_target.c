@@ -33,7 +33,7 @@ static _Noreturn void raise_not_updatable(const View *view, WriteCommand command
 
 static ViewTarget *open_view(Binder *binder, const View *view, WriteCommand command) {
     require_no_view_recursion(binder, view, view->object.name);
-    view = view_with_names_settled(binder->session->catalog, view);
+    view = (const View *)relation_with_names_settled(binder->session->catalog, &view->object);
     ViewTarget *target = ARENA_NEW(binder->arena, ViewTarget);
     *target = (ViewTarget){view, view_writing(binder->session, binder->arena, view),
                            note_lock(binder, &view->object, LOCK_ROW_EXCLUSIVE),

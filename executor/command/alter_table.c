@@ -99,7 +99,8 @@ enum {
     TABLES = 1 << CLASS_TABLE,
     VIEWS = 1 << CLASS_VIEW,
     INDEXES = 1 << CLASS_INDEX,
-    RELATIONS = TABLES | VIEWS | INDEXES | 1 << CLASS_SEQUENCE,
+    MATERIALIZED = 1 << CLASS_COUNT, /* These are of CLASS_TABLE, but not among TABLES. */
+    RELATIONS = TABLES | MATERIALIZED | VIEWS | INDEXES | 1 << CLASS_SEQUENCE,
 };
 
 typedef struct ActionRule {
@@ -116,8 +117,8 @@ static const ActionRule rules[ALTER_RENAME_ENUM_VALUE + 1] = {
     [ALTER_OWNER] = {"OWNER TO", alter_owner, PASS_OTHER, RELATIONS},
     [ALTER_ADD_COLUMN] = {"ADD COLUMN", alter_add_column, PASS_ADD_COLUMN, TABLES},
     [ALTER_DROP_COLUMN] = {"DROP COLUMN", alter_drop_column, PASS_DROP, TABLES},
-    [ALTER_RENAME_COLUMN] = {"RENAME COLUMN", alter_rename_column, PASS_OTHER, TABLES | VIEWS,
-                             INDEXES},
+    [ALTER_RENAME_COLUMN] = {"RENAME COLUMN", alter_rename_column, PASS_OTHER,
+                             TABLES | MATERIALIZED | VIEWS, INDEXES},
     [ALTER_COLUMN_TYPE] = {"ALTER COLUMN ... SET DATA TYPE", note_type_change, PASS_TYPE, TABLES},
     [ALTER_SET_DEFAULT] = {"ALTER COLUMN ... SET DEFAULT", alter_default, PASS_COLUMN,
                            TABLES | VIEWS},
@@ -134,8 +135,8 @@ static const ActionRule rules[ALTER_RENAME_ENUM_VALUE + 1] = {
     [ALTER_SET_IDENTITY] = {"ALTER COLUMN ... SET", alter_set_identity, PASS_OTHER, TABLES, VIEWS},
     [ALTER_DROP_IDENTITY] = {"ALTER COLUMN ... DROP IDENTITY", alter_drop_identity, PASS_DROP,
                              TABLES, VIEWS},
-    [ALTER_COLUMN_TUNING] = {"ALTER COLUMN ... SET", alter_column_tuning, PASS_OTHER, TABLES,
-                             INDEXES},
+    [ALTER_COLUMN_TUNING] = {"ALTER COLUMN ... SET", alter_column_tuning, PASS_OTHER,
+                             TABLES | MATERIALIZED, INDEXES},
     [ALTER_ADD_CONSTRAINT] = {"ADD CONSTRAINT", note_constraint, PASS_ADD_CONSTRAINT, TABLES},
     [ALTER_DROP_CONSTRAINT] = {"DROP CONSTRAINT", alter_drop_constraint, PASS_DROP, TABLES},
     [ALTER_RENAME_CONSTRAINT] = {"RENAME CONSTRAINT", alter_rename_constraint, PASS_OTHER, TABLES},
@@ -144,11 +145,13 @@ static const ActionRule rules[ALTER_RENAME_ENUM_VALUE + 1] = {
     [ALTER_CONSTRAINT_TIMING] = {"ALTER CONSTRAINT", alter_constraint_timing, PASS_OTHER, TABLES},
     [ALTER_TRIGGER_FIRING] = {"ENABLE or DISABLE TRIGGER", alter_trigger_firing, PASS_OTHER,
                               TABLES},
-    [ALTER_SET_STORAGE_OPTIONS] = {"SET", alter_options, PASS_OTHER, TABLES | VIEWS | INDEXES},
-    [ALTER_RESET_STORAGE_OPTIONS] = {"RESET", alter_options, PASS_OTHER, TABLES | VIEWS | INDEXES},
+    [ALTER_SET_STORAGE_OPTIONS] = {"SET", alter_options, PASS_OTHER,
+                                   TABLES | MATERIALIZED | VIEWS | INDEXES},
+    [ALTER_RESET_STORAGE_OPTIONS] = {"RESET", alter_options, PASS_OTHER,
+                                     TABLES | MATERIALIZED | VIEWS | INDEXES},
     [ALTER_SET_PERSISTENCE] = {"SET LOGGED or UNLOGGED", alter_persistence, PASS_OTHER, TABLES,
                                1 << CLASS_SEQUENCE},
-    [ALTER_CLUSTER_ON] = {"CLUSTER ON", alter_cluster_on, PASS_OTHER, TABLES},
+    [ALTER_CLUSTER_ON] = {"CLUSTER ON", alter_cluster_on, PASS_OTHER, TABLES | MATERIALIZED},
 };
 
 static LockMode lock_mode_for(const AlterSyntax *alter, const AlterAction *action) {
@@ -181,7 +184,7 @@ static const Object *lock_altered_relation(Session *session, const AlterSyntax *
         lock_owned_relation(session, alter->object.name, mode, alter->if_exists);
     if (!relation)
         return NULL;
-    if (alter->kind == OBJECT_MATERIALIZED_VIEW)
+    if (alter->kind == OBJECT_MATERIALIZED_VIEW && !is_materialized_view(relation))
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a materialized view",
                     relation->name);
     if (alter->kind == OBJECT_VIEW || alter->kind == OBJECT_SEQUENCE)
@@ -195,10 +198,11 @@ static const Object *lock_altered_relation(Session *session, const AlterSyntax *
 
 static void check_action(Session *session, const Object *relation, const AlterAction *action) {
     const ActionRule *rule = &rules[action->kind];
-    if (rule->unsupported_classes & 1U << relation->class)
+    unsigned class = is_materialized_view(relation) ? MATERIALIZED : 1U << relation->class;
+    if (rule->unsupported_classes & class)
         raise_unsupported(action->position, "%s on %s \"%s\"", rule->name,
-                          class_name(relation->class), relation->name);
-    if (!(rule->classes & 1U << relation->class))
+                          object_class_name(relation), relation->name);
+    if (!(rule->classes & class))
         raise_wrong_relation(relation,
                              error_format("ALTER action %s cannot be performed on relation \"%s\"",
                                           rule->name, relation->name));

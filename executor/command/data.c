@@ -2,6 +2,7 @@
 #include "cc/lock.h"
 #include "executor/access.h"
 #include "executor/command/groups.h"
+#include "executor/command/table/relation.h"
 #include "executor/copy/copy.h"
 #include "executor/copy/stream.h"
 #include "executor/durable/durable.h"
@@ -17,7 +18,8 @@ static void run_copy(Command *command) {
 }
 
 static bool is_lockable(const Object *object) {
-    return object->class == CLASS_TABLE || object->class == CLASS_VIEW;
+    return (object->class == CLASS_TABLE && !is_materialized_view(object)) ||
+           object->class == CLASS_VIEW;
 }
 
 static LockMode mode_asked(const LockSyntax *syntax) {
@@ -46,12 +48,7 @@ static void lock_as_asked(Session *session, const Object *relation, const LockSy
 
 static void check_and_lock(Session *session, const Object *relation, void *syntax) {
     if (!is_lockable(relation))
-        error_raise(&(Error){
-            .sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
-            .message = error_format("cannot lock relation \"%s\"", relation->name),
-            .detail = error_format("This operation is not supported for %s.",
-                                   relation->class == CLASS_INDEX ? "indexes" : "sequences"),
-        });
+        raise_wrong_relation(relation, error_format("cannot lock relation \"%s\"", relation->name));
     require_privilege(session, relation, privileges_to_lock(syntax));
     lock_as_asked(session, relation, syntax);
 }

@@ -48,7 +48,7 @@ const char *object_describe(Session *session, Arena *arena, const Object *object
                           (PrintOptions){0});
     else if (object->class == CLASS_ROUTINE)
         name = routine_describe(session, arena, (const Routine *)object);
-    const char *whole = arena_format(arena, "%s %s", class_name(object->class), name);
+    const char *whole = arena_format(arena, "%s %s", object_class_name(object), name);
     const Object *parent = catalog_find(session->catalog, object->parent);
     if (parent && class_is_relation(parent->class))
         return arena_format(arena, "%s on %s", whole, object_describe(session, arena, parent, 0));

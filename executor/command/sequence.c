@@ -118,7 +118,8 @@ static Dependency find_owning_column(Session *session, const Sequence *draft, Li
         parts[4 - names.count + i] = ((const Identifier *)names.items[i])->name;
     QualifiedName name = {parts[0], parts[1], parts[2]};
     const Object *table = names_lock_relation(session, name, LOCK_ACCESS_SHARE, false).object;
-    if (!table || (table->class != CLASS_TABLE && table->class != CLASS_VIEW))
+    if (!table || is_materialized_view(table) ||
+        (table->class != CLASS_TABLE && table->class != CLASS_VIEW))
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "sequence cannot be owned by relation \"%s\"",
                     name.name);
     if (table->owner != draft->object.owner)

@@ -84,7 +84,9 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
     const UserType *domain = whole->class == CLASS_TYPE ? (const UserType *)whole : NULL;
     if (draft->class == CLASS_TABLE || draft->class == CLASS_VIEW)
         add_column_places(arena, &places, draft);
-    if (draft->class == CLASS_INDEX)
+    if (draft->class == CLASS_TABLE)
+        add_query_place(arena, &places, &((Table *)draft)->query_text);
+    else if (draft->class == CLASS_INDEX)
         add_index_places(arena, &places, (Index *)draft, (const Table *)whole);
     else if (draft->class == CLASS_VIEW)
         add_query_place(arena, &places, &((View *)draft)->query_text);

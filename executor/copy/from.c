@@ -39,8 +39,9 @@ static const Table *open_table(Session *session, Arena *arena, QualifiedName nam
     ObjectClass class = found.object->class;
     if (class == CLASS_INDEX)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index", name.name);
-    if (class == CLASS_SEQUENCE)
-        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot copy to sequence \"%s\"", name.name);
+    if (class == CLASS_SEQUENCE || is_materialized_view(found.object))
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot copy to %s \"%s\"",
+                    object_class_name(found.object), name.name);
     if (class == CLASS_VIEW && !trigger_stands_in(session, arena, found.object, WRITE_INSERT))
         error_raise(
             &(Error){.sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,

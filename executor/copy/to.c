@@ -182,10 +182,11 @@ static void require_table(const Object *relation) {
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index", relation->name);
     if (relation->class == CLASS_SEQUENCE)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot copy from sequence \"%s\"", relation->name);
-    if (relation->class == CLASS_VIEW)
+    if (relation_query_text(relation))
         error_raise(&(Error){
             .sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
-            .message = error_format("cannot copy from view \"%s\"", relation->name),
+            .message = error_format("cannot copy from %s \"%s\"", object_class_name(relation),
+                                    relation->name),
             .hint = "Try the COPY (SELECT ...) TO variant.",
         });
 }

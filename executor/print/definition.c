@@ -183,15 +183,17 @@ const char *print_constraint(Session *session, Arena *arena, const Constraint *c
     return buffer_string(&printer.out);
 }
 
-const char *print_view(Session *session, Arena *arena, const View *view, PrintOptions options) {
-    view = catalog_lock(session->catalog, &view->object, LOCK_ACCESS_SHARE);
+const char *print_view(Session *session, Arena *arena, const Object *view, PrintOptions options) {
+    view = catalog_lock(session->catalog, view, LOCK_ACCESS_SHARE);
     if (!view)
         return NULL;
-    List statements = parse_statements(arena, view->query_text, strlen(view->query_text));
+    View shape = {.query_text = relation_query_text(view)};
+    shape.columns = object_columns(view, &shape.column_count);
+    List statements = parse_statements(arena, shape.query_text, strlen(shape.query_text));
     Program *program = program_build(session, arena,
                                      &(ProgramRequest){.statement = statements.items[0],
                                                        .binds_only = true,
                                                        .needs_no_rights = true});
-    options.view = view;
+    options.view = &shape;
     return arena_format(arena, "%s;", print_program(session, arena, program, options));
 }

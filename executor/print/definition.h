@@ -12,6 +12,6 @@ const char *print_index_column(Session *session, Arena *arena, const Index *inde
 const char *print_constraint(Session *session, Arena *arena, const Constraint *constraint,
                              PrintOptions options);
 /* It waits for a lock on the view, and gives NULL if that was dropped meanwhile. */
-const char *print_view(Session *session, Arena *arena, const View *view, PrintOptions options);
+const char *print_view(Session *session, Arena *arena, const Object *view, PrintOptions options);
 
 const char *referential_action_name(ReferentialAction action);

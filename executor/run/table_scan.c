@@ -6,6 +6,7 @@ typedef struct TableScan {
     Scan scan;
     Arena *range_arena;
     bool has_started;
+    Snapshot later_snapshot;
 } TableScan;
 
 void load_version(const Table *table, Value *first, int column_count, ScannedRow found) {
@@ -31,6 +32,19 @@ void load_system_columns(Value *first, ScannedRow found) {
     first[COLUMN_XMAX] = value_integer(version_next_writer(found.row, found.version));
 }
 
+static void release_later_snapshot(void *argument) {
+    TableScan *self = argument;
+    snapshot_release(self->scan.transaction, &self->later_snapshot);
+}
+
+/* A snapshot from before a REFRESH would find the view empty. It gets the new rows instead. */
+static void read_past_refresh(TableScan *self, Execution *execution) {
+    arena_on_reset(execution->arena, release_later_snapshot, self);
+    snapshot_take_current(self->scan.transaction, &self->later_snapshot);
+    self->later_snapshot.command = execution->snapshot.command;
+    self->scan.snapshot = &self->later_snapshot;
+}
+
 static void open_scan(Operator *self) {
     const Source *source = self->plan->scan.source;
     const IndexAccess *access = &self->plan->scan.access;
@@ -47,6 +61,8 @@ static void open_scan(Operator *self) {
     scan->may_stop_early = access->is_limited;
     scan->intends_to_lock = source->is_written || source->is_locked;
     scan->never_waits = source->is_locked && source->lock_wait != WAIT_BLOCK;
+    if (execution->snapshot.time < source->table->filled_time)
+        read_past_refresh((TableScan *)self, execution);
 }
 
 /* The keys are evaluated only when a row is wanted, as a subquery among them may lock rows. */

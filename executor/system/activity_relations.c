@@ -252,7 +252,7 @@ static const char table_io_query[] =
     "NULL::bigint AS toast_blks_read, NULL::bigint AS toast_blks_hit, "
     "NULL::bigint AS tidx_blks_read, NULL::bigint AS tidx_blks_hit "
     "FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace "
-    "WHERE c.relkind = 'r' AND n.nspname NOT IN ('pg_catalog', 'information_schema')";
+    "WHERE c.relkind IN ('r', 'm') AND n.nspname NOT IN ('pg_catalog', 'information_schema')";
 
 static const char index_use_query[] =
     "SELECT t.oid AS relid, c.oid AS indexrelid, n.nspname AS schemaname, t.relname, "

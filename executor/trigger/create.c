@@ -44,7 +44,7 @@ static void refuse_on_relation_if(bool is_wrong, const Object *relation, const c
 
 static void check_relation(const TriggerDefinition *definition, const Object *relation) {
     bool is_instead = definition->timing == FIRES_INSTEAD;
-    if (relation->class == CLASS_TABLE) {
+    if (relation->class == CLASS_TABLE && !is_materialized_view(relation)) {
         refuse_on_relation_if(is_instead, relation, "Tables cannot have INSTEAD OF triggers.");
     } else if (relation->class == CLASS_VIEW) {
         refuse_on_relation_if(!is_instead && definition->for_each_row, relation,

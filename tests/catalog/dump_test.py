@@ -41,6 +41,27 @@ class DumpTest(ServerTestCase):
     def test_views(self):
         self.assertIn("WITH RECURSIVE up(n) AS (", self.round_trip("view_text.sql"))
 
+    def test_row_types(self):
+        self.connect().query("""
+            CREATE TABLE part (id int);
+            CREATE FUNCTION parts() RETURNS SETOF part LANGUAGE sql AS 'TABLE public.part';
+            CREATE TABLE kit AS SELECT ARRAY['(1)'::part] AS contents""")
+        self.assertIn("contents public.part[]", self.round_trip("row_types.sql"))
+
+    def test_defaults_and_check_options_of_views(self):
+        self.connect().query("""
+            CREATE TABLE counted (n int);
+            CREATE VIEW positive AS SELECT n FROM counted WHERE n > 0 WITH LOCAL CHECK OPTION;
+            ALTER VIEW positive ALTER n SET DEFAULT 1""")
+        dump = self.round_trip("row_types.sql")
+        self.assertIn("WITH LOCAL CHECK OPTION;", dump)
+        self.assertIn("public.positive ALTER COLUMN n SET DEFAULT 1;", dump)
+
+    def test_materialized_views_are_refreshed_in_order(self):
+        dump = self.round_trip("materialized_views.sql")
+        refreshed = [line.split()[-1] for line in dump.splitlines() if line.startswith("REFRESH")]
+        self.assertEqual(refreshed, ["public.totals;", "public.best;"])
+
     def test_privileges(self):
         role = f"reader_{self.database}"
         self.connect().query(f"""

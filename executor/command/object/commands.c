@@ -36,6 +36,7 @@ static void run_alter(Command *command) {
     static void (*const alterers[])(Command *) = {
         [OBJECT_TABLE] = alter_relation,
         [OBJECT_VIEW] = alter_relation,
+        [OBJECT_MATERIALIZED_VIEW] = alter_relation,
         [OBJECT_INDEX] = alter_relation,
         [OBJECT_SEQUENCE] = alter_sequence,
         [OBJECT_TYPE] = command_alter_type,

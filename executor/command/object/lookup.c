@@ -29,8 +29,8 @@ static const char *with_article(const char *noun) {
 }
 
 static _Noreturn void raise_wrong_kind(const RelationRequest *request, const Object *relation) {
-    const char *actual = class_name(relation->class);
-    char command[16] = {0};
+    const char *actual = object_class_name(relation);
+    char command[32] = {0};
     for (size_t i = 0; actual[i]; i++)
         command[i] = (char)toupper(actual[i]);
     error_raise(&(Error){
@@ -47,7 +47,7 @@ static _Noreturn void raise_wrong_kind(const RelationRequest *request, const Obj
 static void check_and_lock(Session *session, const Object *relation, void *argument) {
     const RelationRequest *request = argument;
     if (request->kind < OBJECT_TYPE &&
-        strcmp(object_kind_name(request->kind), class_name(relation->class)) != 0)
+        strcmp(object_kind_name(request->kind), object_class_name(relation)) != 0)
         raise_wrong_kind(request, relation);
     require_owner(session, relation);
     if (relation->class == CLASS_INDEX)

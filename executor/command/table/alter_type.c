@@ -40,13 +40,15 @@ static void require_no_typed_user(const Retyping *retyping, int index) {
     const Object *table = &retyping->old->object;
     const char *name = retyping->old->columns[index].name;
     List views = dependents(retyping, CLASS_VIEW);
+    list_append_all(retyping->command->arena, &views, dependents(retyping, CLASS_TABLE));
     for (int i = 0; i < views.count; i++) {
         const Object *view = views.items[i];
-        if (depends_on_column(view, table->oid, index))
+        if (relation_query_text(view) && depends_on_column(view, table->oid, index))
             error_raise(&(Error){
                 .sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
                 .message = "cannot alter type of a column used by a view or rule",
-                .detail = error_format("rule _RETURN on view %s depends on column \"%s\"",
+                .detail = error_format("rule _RETURN on %s %s depends on column \"%s\"",
+                                       object_class_name(view),
                                        print_relation(retyping->session, retyping->command->arena,
                                                       view->oid, (PrintOptions){0}),
                                        name),

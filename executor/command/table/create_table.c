@@ -1,4 +1,4 @@
-/* executor/command/table/create_table.c: CREATE TABLE and CREATE TABLE AS. */
+/* executor/command/table/create_table.c: CREATE TABLE [AS], and CREATE MATERIALIZED VIEW. */
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/default_acl.h"
@@ -8,7 +8,7 @@
 #include "executor/command/table/constraint.h"
 #include "executor/command/table/like.h"
 #include "executor/command/table/options.h"
-#include "executor/loader.h"
+#include "executor/command/table/rows.h"
 #include "executor/program.h"
 
 /* Gives NULL if there is nothing to do, by IF NOT EXISTS. */
@@ -134,20 +134,15 @@ void command_create_table(Command *command) {
     constraints_add(command, draft->object.oid, foreign_keys);
 }
 
-static uint64_t load_rows(Command *command, const Table *table, const Program *program,
-                          const Value *parameters) {
-    int *columns = ARENA_ARRAY(command->arena, int, table->column_count);
-    for (int i = 0; i < table->column_count; i++)
-        columns[i] = i;
-    Execution *execution = execution_start(command->session, command->arena, program, parameters,
-                                           (ExecutionOptions){0});
-    Loader *loader =
-        loader_start(command->session, command->arena, table, columns, table->column_count);
-    for (const Value *row; (row = execution_next(execution));)
-        loader_insert(loader, row);
-    loader_finish(loader);
-    execution_finish(execution);
-    return execution_row_count(execution);
+static void add_result_columns(Command *command, Table *draft, ResultShape shape) {
+    List names = command->statement->table->column_names;
+    if (names.count > shape.column_count)
+        raise_error(SQLSTATE_SYNTAX_ERROR, "too many column names were specified");
+    for (int i = 0; i < shape.column_count; i++) {
+        const ResultColumn *result = &shape.columns[i];
+        const char *name = i < names.count ? ((Identifier *)names.items[i])->name : result->name;
+        column_append(command, draft, (Column){name, result->type, result->typmod});
+    }
 }
 
 void command_create_table_as(Command *command) {
@@ -161,18 +156,45 @@ void command_create_table_as(Command *command) {
     const Program *program = definition->query->kind == STATEMENT_EXECUTE
                                  ? prepared_select(command, definition->query->prepare, &parameters)
                                  : program_build(command->session, command->arena, &request);
-    List names = definition->column_names;
-    if (names.count > program->shape.column_count)
-        raise_error(SQLSTATE_SYNTAX_ERROR, "too many column names were specified");
-    for (int i = 0; i < program->shape.column_count; i++) {
-        const ResultColumn *result = &program->shape.columns[i];
-        const char *name = i < names.count ? ((Identifier *)names.items[i])->name : result->name;
-        column_append(command, draft, (Column){name, result->type, result->typmod});
-    }
+    add_result_columns(command, draft, program->shape);
     const Table *table = put_new_table(command->session, draft);
-    if (!definition->with_no_data)
+    if (!definition->with_no_data) {
+        Execution *query = execution_start(command->session, command->arena, program, parameters,
+                                           (ExecutionOptions){0});
         command->tag = arena_format(command->arena, "SELECT %" PRIu64,
-                                    load_rows(command, table, program, parameters));
-    else if (definition->query->kind == STATEMENT_EXECUTE)
+                                    table_load(command->session, command->arena, table, query));
+    } else if (definition->query->kind == STATEMENT_EXECUTE) {
         command->tag = "SELECT 0";
+    }
+}
+
+static void require_materializable(Session *session, const Table *draft, const Program *program) {
+    const char *obstacle =
+        program->writes ? "must not use data-modifying statements in WITH"
+        : draft->is_temporary || program_reads_temporary_relation(session, program)
+            ? "must not use temporary tables or views"
+        : program->parameter_count ? "may not be defined using bound parameters"
+        : draft->is_unlogged       ? "cannot be unlogged"
+                                   : NULL;
+    if (obstacle)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "materialized views %s", obstacle);
+}
+
+void command_create_materialized_view(Command *command) {
+    Session *session = command->session;
+    const TableDefinition *definition = command->statement->table;
+    Table *draft = begin_table(command, definition);
+    if (!draft)
+        return;
+    ProgramRequest request = {definition->query, .may_add_parameters = true, .binds_only = true};
+    const Program *program = program_build(session, command->arena, &request);
+    require_materializable(session, draft, program);
+    add_result_columns(command, draft, program->shape);
+    draft->object.dependency_count = 0; /* No column can be dropped alone. */
+    draft->query_text = view_store_query(command, &draft->object, program);
+    draft->is_unpopulated = true;
+    const Table *view = put_new_table(session, draft);
+    if (!definition->with_no_data)
+        command->tag =
+            arena_format(command->arena, "SELECT %" PRIu64, materialized_view_fill(command, view));
 }

@@ -39,7 +39,7 @@ static const Table *lock_referenced_table(Session *session, QualifiedName name) 
         raise_system_relation(found.system->name);
     if (!found.object)
         raise_undefined_relation(session, name);
-    if (found.object->class != CLASS_TABLE)
+    if (found.object->class != CLASS_TABLE || is_materialized_view(found.object))
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "referenced relation \"%s\" is not a table",
                     found.object->name);
     return (const Table *)found.object;

@@ -236,7 +236,8 @@ static List indexes_to_rebuild(Command *command) {
             return chores;
         if (!found.object)
             raise_undefined_relation(command->session, name);
-        require_class(found.object, syntax->kind == OBJECT_INDEX ? CLASS_INDEX : CLASS_TABLE);
+        if (syntax->kind == OBJECT_INDEX || !is_materialized_view(found.object))
+            require_class(found.object, syntax->kind == OBJECT_INDEX ? CLASS_INDEX : CLASS_TABLE);
         require_owner(command->session, found.object);
         add_chore(command, syntax->kind == OBJECT_INDEX ? &chores : &tables, found.object->oid,
                   (List){0});

@@ -29,7 +29,7 @@ const Object *lock_owned_relation(Session *session, QualifiedName name, LockMode
 }
 
 void require_class(const Object *relation, ObjectClass class) {
-    if (relation->class != class)
+    if (relation->class != class || is_materialized_view(relation))
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not %s %s", relation->name,
                     class == CLASS_INDEX ? "an" : "a", class_name(class));
 }
@@ -39,7 +39,7 @@ void raise_wrong_relation(const Object *relation, const char *message) {
         .sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
         .message = message,
         .detail =
-            error_format("This operation is not supported for %s%s.", class_name(relation->class),
+            error_format("This operation is not supported for %s%s.", object_class_name(relation),
                          relation->class == CLASS_INDEX ? "es" : "s"),
     });
 }

@@ -4,6 +4,7 @@
 #include "cc/write.h"
 #include "executor/command/table/index_build.h"
 #include "executor/names.h"
+#include "executor/program.h"
 
 static void release_snapshot(Error *error UNUSED, void *argument) {
     TableReader *reader = argument;
@@ -27,10 +28,9 @@ TableReader *table_reader_open(Session *session, Arena *arena, const Table *tabl
 }
 
 bool table_reader_next(TableReader *reader) {
-    ScannedRow found;
     arena_reset(reader->row_arena);
-    if (scan_next(&reader->scan, &found)) {
-        version_read(found.version, &reader->table->layout, reader->table->column_count,
+    if (scan_next(&reader->scan, &reader->found)) {
+        version_read(reader->found.version, &reader->table->layout, reader->table->column_count,
                      reader->values);
         return true;
     }
@@ -122,4 +122,20 @@ void table_empty(Session *session, Arena *arena, const Table *table) {
     Table *draft = object_edit(arena, &table->object);
     replace_heap(session, draft);
     table_rebuild_indexes(session, arena, catalog_put(session->catalog, &draft->object));
+}
+
+Loader *table_loader(Session *session, Arena *arena, const Table *table) {
+    int *columns = ARENA_ARRAY(arena, int, table->column_count);
+    for (int i = 0; i < table->column_count; i++)
+        columns[i] = i;
+    return loader_start(session, arena, table, columns, table->column_count);
+}
+
+uint64_t table_load(Session *session, Arena *arena, const Table *table, Execution *query) {
+    Loader *loader = table_loader(session, arena, table);
+    for (const Value *row; (row = execution_next(query));)
+        loader_insert(loader, row);
+    loader_finish(loader);
+    execution_finish(query);
+    return execution_row_count(query);
 }

@@ -4,6 +4,7 @@
 #pragma once
 #include "cc/scan.h"
 #include "executor/formula.h"
+#include "executor/loader.h"
 
 typedef struct TableReader {
     Transaction *transaction;
@@ -12,6 +13,7 @@ typedef struct TableReader {
     Scan scan;
     ErrorFrame frame;
     Arena *row_arena;
+    ScannedRow found;
     Value *values;
 } TableReader;
 
@@ -34,3 +36,7 @@ void table_rewrite(Session *session, Arena *arena, const Table *old, Table *draf
 
 /* Gives the table an empty heap and empty indexes. The caller holds ACCESS EXCLUSIVE. */
 void table_empty(Session *session, Arena *arena, const Table *table);
+
+Loader *table_loader(Session *session, Arena *arena, const Table *table); /* Of every column. */
+/* Inserts all the query's rows, finishes it, and counts them. */
+uint64_t table_load(Session *session, Arena *arena, const Table *table, struct Execution *query);

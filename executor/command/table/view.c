@@ -11,7 +11,7 @@
 #include "executor/print/print.h"
 #include "executor/updatable.h"
 
-static bool reads_temporary_relation(Session *session, const Program *program) {
+bool program_reads_temporary_relation(Session *session, const Program *program) {
     for (int i = 0; i < program->dependencies.count; i++) {
         const Dependency *dependency = program->dependencies.items[i];
         const Object *object = catalog_find(session->catalog, dependency->object);
@@ -28,7 +28,7 @@ static Oid choose_schema(Session *session, const TableDefinition *definition,
     if (definition->persistence == PERSIST_UNLOGGED)
         raise_error(SQLSTATE_SYNTAX_ERROR,
                     "views cannot be unlogged because they do not have storage");
-    if (!is_temporary && reads_temporary_relation(session, program)) {
+    if (!is_temporary && program_reads_temporary_relation(session, program)) {
         is_temporary = true;
         send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
                     "view \"%s\" will be a temporary view", definition->name.name);
@@ -93,6 +93,18 @@ static View *draft_view(Command *command, const TableDefinition *definition, Oid
     return draft;
 }
 
+const char *view_store_query(Command *command, Object *draft, const Program *program) {
+    forget_dependencies(draft, 0);
+    for (int i = 0; i < program->dependencies.count; i++) {
+        const Dependency *named = program->dependencies.items[i];
+        object_depend(draft, (Dependency){named->object, named->column, DEPENDS_NORMALLY});
+    }
+    for (int i = 0; i < program->shape.column_count; i++)
+        object_depend_on_type(draft, program->shape.columns[i].type, 0);
+    return print_program(command->session, command->arena, program,
+                         (PrintOptions){.is_for_storage = true});
+}
+
 void command_create_view(Command *command) {
     Session *session = command->session;
     Arena *arena = command->arena;
@@ -108,16 +120,8 @@ void command_create_view(Command *command) {
     draft->columns = columns;
     draft->column_count = program->shape.column_count;
     draft->options = storage_options_set(arena, NULL, definition->options, OPTIONS_OF_VIEW);
-    draft->query_text =
-        print_program(session, arena, program, (PrintOptions){.is_for_storage = true});
+    draft->query_text = view_store_query(command, &draft->object, program);
     view_require_checkable(session, arena, draft);
-    forget_dependencies(&draft->object, 0);
-    for (int i = 0; i < program->dependencies.count; i++) {
-        const Dependency *named = program->dependencies.items[i];
-        object_depend(&draft->object, (Dependency){named->object, named->column, DEPENDS_NORMALLY});
-    }
-    for (int i = 0; i < draft->column_count; i++)
-        object_depend_on_type(&draft->object, columns[i].type, 0);
     catalog_put(session->catalog, &draft->object);
 }
 

@@ -36,7 +36,7 @@ static void add_dependency(RowStore *rows, Address from, Address to, DependencyK
  */
 static Address dependent_part(const Object *object, const Dependency *dependency,
                               const Object *other) {
-    if (object->class == CLASS_VIEW && !dependency->own_column)
+    if (relation_query_text(object) && !dependency->own_column)
         return (Address){CATALOG_PG_REWRITE, object->oid};
     if (class_is_relation(object->class) && dependency->own_column && other->class != CLASS_TYPE)
         return (Address){CATALOG_PG_ATTRDEF, default_oid(object->oid, dependency->own_column)};
@@ -57,13 +57,13 @@ static const Object *depended_on(Session *session, const Object *object, Oid oid
     const Object *other = catalog_find(session->catalog, oid);
     if (!other || (other->class == CLASS_TABLE && owning_constraint(session, object)))
         return NULL;
-    const Object *key = object->class == CLASS_VIEW ? owning_constraint(session, other) : NULL;
+    const Object *key = relation_query_text(object) ? owning_constraint(session, other) : NULL;
     return key ? key : other;
 }
 
 static void add_part_dependencies(RowStore *rows, const Object *object) {
     Address whole = {CATALOG_PG_CLASS, object->oid};
-    if (object->class == CLASS_VIEW)
+    if (relation_query_text(object))
         add_dependency(rows, (Address){CATALOG_PG_REWRITE, object->oid}, whole, DEPENDS_INTERNALLY);
     if (object->class == CLASS_TYPE && ((const UserType *)object)->type->array)
         add_dependency(rows,

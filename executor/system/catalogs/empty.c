@@ -70,12 +70,6 @@ static const SystemColumn largeobject_columns[] = {
 static const SystemColumn largeobject_metadata_columns[] = {
     {"oid", TYPE_OID}, {"lomowner", TYPE_OID}, {"lomacl", TYPE_ACLITEM_ARRAY}, {0}};
 
-static const SystemColumn matviews_columns[] = {
-    {"schemaname", TYPE_NAME},   {"matviewname", TYPE_NAME},
-    {"matviewowner", TYPE_NAME}, {"tablespace", TYPE_NAME},
-    {"hasindexes", TYPE_BOOL},   {"ispopulated", TYPE_BOOL},
-    {"definition", TYPE_TEXT},   {0}};
-
 static const SystemColumn opfamily_columns[] = {{"oid", TYPE_OID},      {"opfmethod", TYPE_OID},
                                                 {"opfname", TYPE_NAME}, {"opfnamespace", TYPE_OID},
                                                 {"opfowner", TYPE_OID}, {0}};
@@ -257,7 +251,6 @@ const SystemRelation empty_relations[] = {
     {2613, SCHEMA_PG_CATALOG, "pg_largeobject", largeobject_columns, read_no_rows},
     {2995, SCHEMA_PG_CATALOG, "pg_largeobject_metadata", largeobject_metadata_columns,
      read_no_rows},
-    {12038, SCHEMA_PG_CATALOG, "pg_matviews", matviews_columns, read_no_rows},
     {2753, SCHEMA_PG_CATALOG, "pg_opfamily", opfamily_columns, read_no_rows},
     {6243, SCHEMA_PG_CATALOG, "pg_parameter_acl", parameter_acl_columns, read_no_rows},
     {3350, SCHEMA_PG_CATALOG, "pg_partitioned_table", partitioned_table_columns, read_no_rows},

@@ -107,7 +107,7 @@ static void read_class(Session *session, RowStore *rows) {
                                                   : 0)},
                 {"relowner", value_integer(relation->owner)},
                 {"relam",
-                 value_integer(kind == 'r'   ? METHOD_HEAP
+                 value_integer(kind == 'r' || kind == 'm' ? METHOD_HEAP
                                : kind == 'i' ? index_method((const Index *)relation->object)
                                              : 0)},
                 {"relfilenode", value_integer(relation->table || kind == 'S' ? relation->oid : 0)},
@@ -119,10 +119,10 @@ static void read_class(Session *session, RowStore *rows) {
                 {"relkind", value_integer(kind)},
                 {"relnatts", value_integer(column_count)},
                 {"relchecks", value_integer(summary.check_count)},
-                {"relhasrules", value_bool(kind == 'v')},
+                {"relhasrules", value_bool(kind == 'v' || kind == 'm')},
                 {"relhastriggers", value_bool(summary.has_triggers)},
-                {"relispopulated", value_bool(true)},
-                {"relreplident", value_integer(kind == 'r' && relation->object ? 'd' : 'n')},
+                {"relispopulated", value_bool(kind != 'm' || !relation->table->is_unpopulated)},
+                {"relreplident", value_integer(relation->table && kind != 'i' ? 'd' : 'n')},
                 {"relacl", acl_value(session, rows->arena, relation->object)},
                 {"reloptions", options_array(rows->arena, relation)},
                 {0},
@@ -206,10 +206,14 @@ static const SystemColumn attrdef_columns[] = {{"oid", TYPE_OID},
                                                {"adbin", TYPE_PG_NODE_TREE},
                                                {0}};
 
+static List tables_and_views(Session *session, Arena *arena) {
+    List relations = catalog_list(session->catalog, arena, CLASS_TABLE);
+    list_append_all(arena, &relations, catalog_list(session->catalog, arena, CLASS_VIEW));
+    return relations;
+}
+
 static void read_attrdef(Session *session, RowStore *rows) {
-    List relations = catalog_list(session->catalog, rows->arena, CLASS_TABLE);
-    list_append_all(rows->arena, &relations,
-                    catalog_list(session->catalog, rows->arena, CLASS_VIEW));
+    List relations = tables_and_views(session, rows->arena);
     for (int i = 0; i < relations.count; i++) {
         Oid oid = ((const Object *)relations.items[i])->oid;
         int count;
@@ -234,19 +238,21 @@ static const SystemColumn rewrite_columns[] = {{"oid", TYPE_OID},
                                                {0}};
 
 static void read_rewrite(Session *session, RowStore *rows) {
-    List views = catalog_list(session->catalog, rows->arena, CLASS_VIEW);
+    List views = tables_and_views(session, rows->arena);
     for (int i = 0; i < views.count; i++) {
-        const View *view = views.items[i];
+        const Object *view = views.items[i];
+        if (!relation_query_text(view))
+            continue;
         add_row(rows, rewrite_columns,
                 (Field[]){
-                    {"oid", value_integer(view->object.oid)},
+                    {"oid", value_integer(view->oid)},
                     {"rulename", value_string("_RETURN")},
-                    {"ev_class", value_integer(view->object.oid)},
+                    {"ev_class", value_integer(view->oid)},
                     {"ev_type", value_integer('1')},
                     {"ev_enabled", value_integer('O')},
                     {"is_instead", value_bool(true)},
                     {"ev_qual", value_string("<>")},
-                    {"ev_action", value_string(view->query_text)},
+                    {"ev_action", value_string(relation_query_text(view))},
                     {0},
                 });
     }
@@ -282,6 +288,14 @@ static const char views_query[] = "SELECT nspname AS schemaname, relname AS view
                                   " FROM pg_catalog.pg_class class, pg_catalog.pg_namespace schema"
                                   " WHERE relkind = 'v' AND schema.oid = relnamespace";
 
+static const char matviews_query[] =
+    "SELECT nspname AS schemaname, relname AS matviewname,"
+    " pg_catalog.pg_get_userbyid(relowner) AS matviewowner, NULL::pg_catalog.name AS tablespace,"
+    " relhasindex AS hasindexes, relispopulated AS ispopulated,"
+    " pg_catalog.pg_get_viewdef(class.oid) AS definition"
+    " FROM pg_catalog.pg_class class, pg_catalog.pg_namespace schema"
+    " WHERE relkind = 'm' AND schema.oid = relnamespace";
+
 const SystemRelation relation_relations[] = {
     {1259, SCHEMA_PG_CATALOG, "pg_class", class_columns, read_class},
     {1249, SCHEMA_PG_CATALOG, "pg_attribute", attribute_columns, read_attribute},
@@ -289,5 +303,6 @@ const SystemRelation relation_relations[] = {
     {2618, SCHEMA_PG_CATALOG, "pg_rewrite", rewrite_columns, read_rewrite},
     {12033, SCHEMA_PG_CATALOG, "pg_tables", tables_columns, read_tables},
     {12028, SCHEMA_PG_CATALOG, "pg_views", .query_text = views_query},
+    {12038, SCHEMA_PG_CATALOG, "pg_matviews", .query_text = matviews_query},
     {0},
 };

@@ -110,6 +110,8 @@ static Relation relation_of_object(const Session *session, const Object *object)
     if (object->class == CLASS_TYPE && ((const UserType *)object)->kind == KIND_COMPOSITE &&
         !is_row_type(object))
         relation.kind = 'c';
+    if (is_materialized_view(object))
+        relation.kind = 'm';
     if (object->class == CLASS_TABLE)
         relation.table = (const Table *)object;
     if (object->class == CLASS_INDEX)

@@ -104,7 +104,7 @@ static void read_views(Session *session, RowStore *rows) {
                 {"table_schema", standard_schema(session, view->object.parent)},
                 {"table_name", value_string(view->object.name)},
                 {"view_definition",
-                 value_string(print_view(session, rows->arena, view, (PrintOptions){0}))},
+                 value_string(print_view(session, rows->arena, &view->object, (PrintOptions){0}))},
                 {"check_option", value_string(check_options[view_check_option(view)])},
                 {"is_updatable", yes_or_no(writes)},
                 {"is_insertable_into", yes_or_no(writes)},

@@ -75,23 +75,28 @@ static Value get_trigger(const Call *call) {
                                 : NULL);
 }
 
+static const Object *find_any_view(const Session *session, Oid oid) {
+    const Object *object = catalog_find(session->catalog, oid);
+    return object && relation_query_text(object) ? object : NULL;
+}
+
 static Value get_view(const Call *call) {
     Session *session = call->environment->session;
     Oid oid = call->argument_types[0] == &type_text
                   ? object_name_resolve(call, &type_regclass, call->arguments[0])
                   : (Oid)call->arguments[0].integer;
-    const View *view = find_object(session, oid, CLASS_VIEW);
+    const Object *view = find_any_view(session, oid);
     return value_string(view ? print_view(session, call->arena, view, print_options(call, 1))
                              : NULL);
 }
 
 static Value get_rule(const Call *call) {
-    const View *view = object_argument(call, 0, CLASS_VIEW);
+    const Object *view = find_any_view(call->environment->session, (Oid)call->arguments[0].integer);
     if (!view)
         return value_null();
     Session *session = call->environment->session;
     PrintOptions options = print_options(call, 1);
-    const char *name = print_relation(session, call->arena, view->object.oid,
+    const char *name = print_relation(session, call->arena, view->oid,
                                       (PrintOptions){.is_for_storage = !options.is_pretty});
     const char *query = print_view(session, call->arena, view, options);
     if (!query)
