@@ -18,6 +18,7 @@ enum { OPTION_HELP = 256, OPTION_SETTING, OPTION_FIRST_OWN };
 
 int shell_command(Arena *arena, int count, char **arguments);
 int spec_command(Arena *arena, int count, char **arguments);
+int explore_command(Arena *arena, int count, char **arguments);
 int run_command(Arena *arena, int count, char **arguments);
 
 /* Raises for the '?' or ':' that getopt_long has just returned. */

@@ -11,6 +11,7 @@ typedef struct Subcommand {
 } Subcommand;
 
 static const Subcommand subcommands[] = {
+    {"explore", explore_command},
     {"run", run_command},
     {"spec", spec_command},
 };

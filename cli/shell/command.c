@@ -14,6 +14,7 @@
 static const char help[] =
     "Usage: weft [OPTION]... [CONNECTION_STRING]   an SQL shell\n"
     "       weft spec [OPTION]... FILE...          run isolation specs\n"
+    "       weft explore [OPTION]... FILE          find the races in a spec\n"
     "       weft run [OPTION]... -- COMMAND...     run a command with a server of its own\n"
     "\n"
     "The shell starts a private in-memory server, unless its arguments name another.\n"
@@ -42,6 +43,7 @@ static const char help[] =
     "  weft --setting weft.serializable=2pl -f transfer.sql\n"
     "  weft postgresql://me@localhost/shop -c 'SELECT count(*) FROM orders'\n"
     "  weft spec --help\n"
+    "  weft explore --help\n"
     "  weft run --help\n";
 
 typedef struct Source {

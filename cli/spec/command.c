@@ -122,6 +122,11 @@ static void fail(Outcome *outcome, int status, const char *summary, const char *
 static void play(Job *job, FILE *output, FILE *warnings) {
     const char *path = job->outcome->path;
     const Spec *spec = spec_parse(job->arena, path, text_file_read(job->arena, path));
+    if (spec->addition_line)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "%s:%d: into, require and invariant are for weft explore, whose --save writes "
+                    "a plain spec",
+                    path, spec->addition_line);
     PrivateServer *server =
         job->options->private ? private_server_start(job->arena, &job->options->server) : NULL;
     Arena *connections = arena_create_child(job->arena);

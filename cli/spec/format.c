@@ -1,6 +1,51 @@
 /* cli/spec/format.c: the structure of a spec to its text. */
 #include "base/buffer.h"
+#include "base/error.h"
+#include "cli/shell/sql_token.h"
 #include "cli/spec/spec.h"
+
+/* A block ends at its first closing brace, so a string that has one becomes an escape string. */
+static void append_escaped_string(Buffer *sql, SqlToken token) {
+    size_t opening = token.kind == SQL_DOLLAR_STRING ? strcspn(token.start + 1, "$") + 2
+                                                     : 1 + (token.kind == SQL_ESCAPE_STRING);
+    size_t closing = token.kind == SQL_DOLLAR_STRING ? opening : 1;
+    bool after_space = sql->length == 0 || strchr(" \n(", sql->bytes[sql->length - 1]);
+    buffer_append_string(sql, after_space ? "E'" : " E'");
+    for (size_t i = opening; i < token.length - closing; i++) {
+        char byte = token.start[i];
+        if (byte == '\\' && token.kind == SQL_ESCAPE_STRING) {
+            byte = token.start[++i];
+            if (byte != '}')
+                buffer_append_byte(sql, '\\');
+        } else if (byte == '\\' || (byte == '\'' && token.kind == SQL_DOLLAR_STRING)) {
+            buffer_append_byte(sql, byte);
+        }
+        if (byte == '}')
+            buffer_append_string(sql, "\\175");
+        else
+            buffer_append_byte(sql, byte);
+    }
+    buffer_append_byte(sql, '\'');
+}
+
+const char *spec_escape_braces(Arena *arena, const char *text) {
+    Buffer sql = {.arena = arena};
+    for (SqlToken token = sql_token_at(text); token.kind != SQL_END;
+         token = sql_token_at(token.start + token.length)) {
+        bool is_string = token.kind == SQL_STRING || token.kind == SQL_ESCAPE_STRING ||
+                         token.kind == SQL_DOLLAR_STRING;
+        if (!memchr(token.start, '}', token.length))
+            buffer_append(&sql, token.start, token.length);
+        else if (token.kind == SQL_COMMENT)
+            buffer_append_byte(&sql, ' ');
+        else if (is_string)
+            append_escaped_string(&sql, token);
+        else
+            raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                        "a spec cannot hold \"}\" outside a string, as in: %s", text);
+    }
+    return buffer_string(&sql);
+}
 
 static void append_name(Buffer *text, const char *name) {
     if (spec_is_plain_name(name)) {

@@ -149,7 +149,26 @@ static const char *parse_optional_block(Parser *parser, const char *keyword) {
     return accept(parser, keyword) ? expect(parser, TOKEN_SQL, "SQL in braces") : NULL;
 }
 
-/* step = STEP name sql */
+static bool accept_addition(Parser *parser, const char *word) {
+    if (parser->token.kind != TOKEN_NAME || strcmp(parser->token.text, word) != 0)
+        return false;
+    if (!parser->spec->addition_line)
+        parser->spec->addition_line = parser->token.line;
+    parser->token = scan(parser);
+    return true;
+}
+
+/* invariant = INVARIANT sql */
+static void parse_optional_invariant(Parser *parser) {
+    for (int line = parser->token.line; accept_addition(parser, "invariant");
+         line = parser->token.line) {
+        if (parser->spec->invariant)
+            fail(parser, line, "a spec has one invariant at most; join them with AND");
+        parser->spec->invariant = expect(parser, TOKEN_SQL, "a query in braces");
+    }
+}
+
+/* step = STEP name sql [INTO name {"," name}] [REQUIRE sql] */
 static Step *parse_step(Parser *parser) {
     Step *step = ARENA_NEW(parser->arena, Step);
     step->session = parser->spec->sessions.count;
@@ -161,6 +180,11 @@ static Step *parse_step(Parser *parser) {
              error_format("step \"%s\" is already defined on line %d", step->name, twin->line));
     hash_map_put(&parser->steps, step->name, step);
     step->sql = expect(parser, TOKEN_SQL, "SQL in braces");
+    for (bool more = accept_addition(parser, "into"); more; more = accept(parser, ","))
+        list_append(parser->arena, &step->variables,
+                    expect(parser, TOKEN_NAME, "a name for the value"));
+    if (accept_addition(parser, "require"))
+        step->condition = expect(parser, TOKEN_SQL, "a condition in braces");
     return step;
 }
 
@@ -232,7 +256,7 @@ static Permutation *parse_permutation(Parser *parser) {
     return permutation;
 }
 
-/* spec = {SETUP sql} [TEARDOWN sql] session {session} {permutation} */
+/* spec = {SETUP sql} [TEARDOWN sql] [invariant] session {session} [invariant] {permutation} */
 Spec *spec_parse(Arena *arena, const char *path, const char *text) {
     Spec *spec = ARENA_NEW(arena, Spec);
     spec->path = path;
@@ -241,10 +265,12 @@ Spec *spec_parse(Arena *arena, const char *path, const char *text) {
     for (const char *sql; (sql = parse_optional_block(&parser, "setup"));)
         list_append(arena, &spec->setups, sql);
     spec->teardown = parse_optional_block(&parser, "teardown");
+    parse_optional_invariant(&parser);
     while (accept(&parser, "session"))
         list_append(arena, &spec->sessions, parse_session(&parser));
     if (spec->sessions.count == 0)
         fail_expecting(&parser, "\"session\"");
+    parse_optional_invariant(&parser);
     while (accept(&parser, "permutation"))
         list_append(arena, &spec->permutations, parse_permutation(&parser));
     if (parser.token.kind != TOKEN_END)

@@ -1,4 +1,7 @@
-/* cli/spec/spec.h: an isolation spec, as PostgreSQL's isolationtester reads it. */
+/* cli/spec/spec.h: an isolation spec, as PostgreSQL's isolationtester reads it.
+ *
+ * `into`, `require` and `invariant` are additions for weft explore. They are words only where no
+ * name could stand, so every stock spec means what it did. */
 #pragma once
 #include "base/list.h"
 
@@ -6,6 +9,8 @@ typedef struct Step {
     const char *name, *sql;
     int session; /* An index into the spec's sessions. */
     int line;
+    List variables;        /* The names given to the columns of its first row. */
+    const char *condition; /* May be NULL. Unless it is true afterwards, the session stops. */
 } Step;
 
 typedef struct SpecSession {
@@ -40,16 +45,21 @@ typedef struct Permutation {
 
 typedef struct Spec {
     const char *path;
-    List setups;          /* Of SQL text. */
-    const char *teardown; /* May be NULL. */
-    List sessions;        /* Of SpecSession. */
-    List permutations;    /* Of Permutation. Empty stands for every interleaving. */
+    List setups;           /* Of SQL text. */
+    const char *teardown;  /* May be NULL. */
+    const char *invariant; /* May be NULL. */
+    int addition_line;     /* Where the first addition is, or zero in a stock spec. */
+    List sessions;         /* Of SpecSession. */
+    List permutations;     /* Of Permutation. Empty stands for every interleaving. */
 } Spec;
 
 /* Raises "PATH:LINE: cause" for a mistake. */
 Spec *spec_parse(Arena *arena, const char *path, const char *text);
-/* The inverse. No SQL may hold a closing brace, for which the format has no escape. */
+/* The inverse, for a stock spec. No SQL may hold a closing brace, for which the format has no
+ * escape. */
 char *spec_format(Arena *arena, const Spec *spec);
+/* The same SQL without closing braces. Raises if one is outside any string or comment. */
+const char *spec_escape_braces(Arena *arena, const char *text);
 /* Whether a name can be written without quotes. */
 bool spec_is_plain_name(const char *name);
 

@@ -1,0 +1,32 @@
+/* cli/explore/exploration.h: one search of a spec, as weft explore runs it: with its progress on
+ * standard error, and an eye on whether the verdict means anything. */
+#pragma once
+#include "cli/explore/program.h"
+#include "cli/explore/search.h"
+#include "cli/report/finding.h"
+
+typedef struct Plan {
+    Address address;
+    const Spec *spec;
+    const char *preamble, *label; /* Either may be NULL. The label heads the progress. */
+    bool requests, sequence_order;
+    SearchOptions search;
+    const char *fatal_sqlstate; /* May be NULL. A step that fails with it ends the search. */
+} Plan;
+
+typedef struct Exploration {
+    Plan plan;
+    Program *program;
+    Judge *judge;
+    Search *search;
+    int64_t seen, retried; /* Interleavings, and those in which something needs a retry. */
+    struct Tally *tallies; /* By the action's id. */
+    int64_t start_us, shown_us;
+} Exploration;
+
+/* Raises if the spec cannot be played, which includes a step that is never valid SQL. */
+Exploration *exploration_run(Arena *arena, const Plan *plan);
+/* Whether any step ever failed with this. */
+bool exploration_saw(const Exploration *exploration, const char *sqlstate);
+/* Adds what was played, and the notes that qualify the verdict. */
+void exploration_describe(Arena *arena, const Exploration *exploration, Report *report);

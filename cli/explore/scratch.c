@@ -1,0 +1,248 @@
+#include "cli/explore/scratch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/buffer.h"
+#include "base/clock.h"
+#include "base/error.h"
+#include "cli/explore/patience.h"
+
+enum { BOOLEAN_OID = 16 };
+
+static const char layout_query[] =
+    "SELECT 'n', quote_ident(nspname) FROM pg_catalog.pg_namespace "
+    "WHERE nspname NOT LIKE 'pg\\_%' AND nspname NOT IN ('information_schema', 'weft') "
+    "UNION ALL SELECT c.relkind::text, CASE n.nspname WHEN 'public' THEN '' "
+    "ELSE quote_ident(n.nspname) || '.' END || quote_ident(c.relname) "
+    "FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace "
+    "WHERE c.oid >= 16384 AND c.relkind IN ('r', 'S') AND c.relpersistence <> 't' ORDER BY 2";
+
+/* Queries */
+
+const char *scratch_try(Arena *arena, Connection *connection, const char *sql, List *results) {
+    connection_send(connection, sql);
+    patience_await(connection);
+    const char *failure = NULL;
+    for (Reply *reply; (reply = connection_take_reply(connection)); reply_free(reply)) {
+        if (reply->kind != REPLY_RESULT)
+            continue;
+        if (PQresultStatus(reply->result) == PGRES_FATAL_ERROR)
+            failure = arena_copy_string(arena, PQresultErrorMessage(reply->result));
+        else if (results)
+            list_append(arena, results, rows_from_result(arena, reply->result));
+    }
+    if (failure && connection_in_transaction(connection))
+        PQclear(PQexec(connection->link, "ROLLBACK"));
+    return failure;
+}
+
+List scratch_query(Arena *arena, Connection *connection, const char *what, const char *sql) {
+    List results = {0};
+    const char *failure = scratch_try(arena, connection, sql, &results);
+    if (failure)
+        raise_error(SQLSTATE_DATA_EXCEPTION, "%s failed: %s", what, failure);
+    return results;
+}
+
+bool scratch_test(Arena *arena, Connection *connection, const char *what, const char *sql) {
+    const Rows *rows = list_last(scratch_query(arena, connection, what, sql));
+    if (rows->column_count != 1 || rows->types[0] != BOOLEAN_OID || rows->row_count > 1)
+        raise_error(SQLSTATE_DATATYPE_MISMATCH, "%s must give one boolean", what);
+    return rows->row_count == 1 && rows->cells[0] && rows->cells[0][0] == 't';
+}
+
+/* Creating and dropping */
+
+/* This also runs as a cleanup, so it neither raises nor heeds Ctrl-C. */
+static void drop_database(Scratch *scratch) {
+    arena_reset(scratch->cast);
+    arena_reset(scratch->visit);
+    scratch->control = scratch->observer = NULL;
+    if (!scratch->exists)
+        return;
+    PGconn *link = scratch->keeper->link;
+    PGresult *result =
+        PQexec(link, error_format("DROP DATABASE IF EXISTS %s WITH (FORCE)", scratch->name));
+    if (PQresultStatus(result) != PGRES_COMMAND_OK)
+        fprintf(stderr, "weft: could not drop the scratch database %s: %s", scratch->name,
+                PQerrorMessage(link));
+    PQclear(result);
+    scratch->exists = false;
+}
+
+/* The teardown may have things to drop that lie outside the database, such as roles. */
+static void close_scratch(void *argument) {
+    Scratch *scratch = argument;
+    arena_reset(scratch->cast);
+    const char *teardown = scratch->scenario->teardown;
+    if (teardown && scratch->control && !scratch->control->busy)
+        PQclear(PQexec(scratch->control->link, teardown));
+    drop_database(scratch);
+}
+
+static void create_database(Scratch *scratch) {
+    Arena *arena = scratch->visit;
+    const char *template = scratch->scenario->template_database;
+    template = template ? template : "template0";
+    char *quoted = PQescapeIdentifier(scratch->keeper->link, template, strlen(template));
+    const char *sql = arena_format(arena, "CREATE DATABASE %s TEMPLATE %s", scratch->name, quoted);
+    PQfreemem(quoted);
+    scratch->exists = true; /* Even if we are interrupted before we hear of it. */
+    scratch_query(arena, scratch->keeper, "creating a scratch database", sql);
+    scratch->control = connection_open(arena, &scratch->address, "control");
+    scratch->observer = connection_open(arena, &scratch->address, "observer");
+    scratch_query(arena, scratch->observer, "a setting",
+                  "SET search_path = public; SET default_transaction_isolation = 'read committed'; "
+                  "SET lock_timeout = '100ms'");
+}
+
+/* All that the user's connection was made with, but for the database. */
+static Address address_beside(Arena *arena, const Connection *connection, const char *database) {
+    Buffer text = {.arena = arena};
+    PQconninfoOption *options = PQconninfo(connection->link);
+    for (const PQconninfoOption *option = options; option && option->keyword; option++) {
+        if (!option->val)
+            continue;
+        buffer_format(&text, "%s='", option->keyword);
+        for (const char *next = option->val; *next; next++) {
+            if (*next == '\'' || *next == '\\')
+                buffer_append_byte(&text, '\\');
+            buffer_append_byte(&text, *next);
+        }
+        buffer_append_string(&text, "' ");
+    }
+    PQconninfoFree(options);
+    buffer_format(&text, "dbname=%s", database);
+    return (Address){.database = buffer_string(&text)};
+}
+
+Scratch *scratch_open(Arena *arena, const Address *address, const Scenario *scenario) {
+    Scratch *scratch = ARENA_NEW(arena, Scratch);
+    scratch->scenario = scenario;
+    scratch->keeper = connection_open(arena, address, "keeper");
+    scratch->name = arena_format(arena, "weft_explore_%d_%" PRIx64, scratch->keeper->pid,
+                                 (uint64_t)clock_timestamp_us());
+    scratch->address = address_beside(arena, scratch->keeper, scratch->name);
+    scratch->layout = arena_create_child(arena);
+    scratch->visit = arena_create_child(arena);
+    scratch->cast = arena_create_child(arena);
+    arena_on_reset(arena, close_scratch, scratch);
+    return scratch;
+}
+
+/* Starting a history */
+
+static void read_layout(Scratch *scratch) {
+    Arena *arena = scratch->layout;
+    arena_reset(arena);
+    scratch->schemas = scratch->tables = scratch->sequences = (List){0};
+    const Rows *rows =
+        list_last(scratch_query(arena, scratch->observer, "listing the tables", layout_query));
+    for (int row = 0; row < rows->row_count; row++) {
+        char kind = *rows_cell(rows, row, 0);
+        List *names = kind == 'n'   ? &scratch->schemas
+                      : kind == 'r' ? &scratch->tables
+                                    : &scratch->sequences;
+        list_append(arena, names, rows_cell(rows, row, 1));
+    }
+    Buffer query = {.arena = arena};
+    for (int i = 0; i < scratch->sequences.count; i++)
+        buffer_format(&query, "SELECT last_value, is_called FROM %s;",
+                      (const char *)scratch->sequences.items[i]);
+    scratch->sequence_query = buffer_string(&query);
+}
+
+/* A spec's teardown may be missing, or may forget something, so the schemas go as well. */
+static bool sweep(Scratch *scratch, Arena *arena) {
+    if (scratch->scenario->teardown)
+        scratch_try(arena, scratch->control, scratch->scenario->teardown, NULL);
+    if (scratch->scenario->template_database)
+        return false;
+    Buffer sql = {.arena = arena};
+    for (int i = 0; i < scratch->schemas.count; i++)
+        buffer_format(&sql, "DROP SCHEMA IF EXISTS %s CASCADE; ",
+                      (const char *)scratch->schemas.items[i]);
+    buffer_append_string(&sql, "CREATE SCHEMA public; GRANT USAGE ON SCHEMA public TO PUBLIC");
+    return !scratch_try(arena, scratch->observer, buffer_string(&sql), NULL);
+}
+
+static bool changes_layout(const History *history) {
+    static const char *const harmless[] = {"SELECT", "INSERT", "UPDATE",  "DELETE",   "BEGIN",
+                                           "COMMIT", "START",  "SET",     "ROLLBACK", "MERGE",
+                                           "FETCH",  "LOCK",   "RELEASE", "SAVEPOINT"};
+    for (int i = 0; i < history->moves.count; i++) {
+        List results = ((const Move *)history->moves.items[i])->results;
+        for (int j = 0; j < results.count; j++) {
+            const Rows *rows = results.items[j];
+            bool is_harmless = false;
+            for (size_t k = 0; k < COUNT_OF(harmless); k++)
+                is_harmless |= strncmp(rows->label, harmless[k], strlen(harmless[k])) == 0;
+            /* CREATE TABLE AS has SELECT's tag, and no columns. */
+            if (!is_harmless || (rows->column_count == 0 && !strncmp(rows->label, "SELECT", 6)))
+                return true;
+        }
+    }
+    return false;
+}
+
+static void run_setups(Scratch *scratch, Arena *arena) {
+    List setups = scratch->scenario->setups;
+    /* Random data is then the same in every history. */
+    scratch_try(arena, scratch->control, "SELECT pg_catalog.setseed(0.5)", NULL);
+    for (int i = 0; i < setups.count; i++)
+        scratch_query(arena, scratch->control, "the setup", setups.items[i]);
+    if (connection_in_transaction(scratch->control))
+        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "the setup leaves a transaction open");
+}
+
+bool scratch_reset(Scratch *scratch, Arena *arena) {
+    bool is_new = !scratch->exists || !sweep(scratch, arena);
+    if (is_new) {
+        drop_database(scratch);
+        create_database(scratch);
+    }
+    run_setups(scratch, arena);
+    if (!scratch->is_layout_known)
+        read_layout(scratch);
+    scratch->is_layout_known = true;
+    return is_new;
+}
+
+/* Ending one */
+
+void scratch_note_changes(Scratch *scratch, const History *history) {
+    if (changes_layout(history)) {
+        read_layout(scratch);
+        scratch->is_layout_known = false;
+    }
+}
+
+void scratch_read_end(Scratch *scratch, History *history) {
+    Arena *arena = history->arena;
+    const Scenario *scenario = scratch->scenario;
+    List names = scenario->tables.count ? scenario->tables : scratch->tables;
+    Buffer sql = {.arena = arena};
+    for (int i = 0; i < names.count; i++)
+        buffer_format(&sql, "SELECT * FROM %s;", (const char *)names.items[i]);
+    if (names.count)
+        history->tables =
+            scratch_query(arena, scratch->observer, "reading the tables", buffer_string(&sql));
+    for (int i = 0; i < names.count; i++)
+        ((Rows *)history->tables.items[i])->label = arena_copy_string(arena, names.items[i]);
+    history->breaks_invariant =
+        scenario->invariant &&
+        !scratch_test(arena, scratch->control, "the invariant", scenario->invariant);
+}
+
+Position *scratch_read_positions(Scratch *scratch, Arena *arena) {
+    List results = {0};
+    if (scratch_try(arena, scratch->observer, scratch->sequence_query, &results))
+        return NULL;
+    Position *positions = ARENA_ARRAY(arena, Position, scratch->sequences.count);
+    for (int i = 0; i < scratch->sequences.count; i++) {
+        const Rows *rows = results.items[i];
+        positions[i] = (Position){strtoll(rows->cells[0], NULL, 10), *rows->cells[1] == 't'};
+    }
+    return positions;
+}
