@@ -145,7 +145,8 @@ Source *source_of_target(Binder *binder, const Object *relation, const char *nam
                          WriteCommand command) {
     if (relation->class == CLASS_TABLE)
         return source_of_table(binder, (const Table *)relation, name, LOCK_ROW_EXCLUSIVE);
-    const View *view = view_with_names_settled(binder->session->catalog, (const View *)relation);
+    const View *view =
+        (const View *)relation_with_names_settled(binder->session->catalog, relation);
     const Table *shape = view_as_table(binder->arena, view);
     TableLock *lock = note_lock(binder, &view->object, LOCK_ROW_EXCLUSIVE);
     Source *source =
