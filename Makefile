@@ -3,7 +3,7 @@
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
 # make test-clients  run real drivers and tools, and the recipes of docs/testing.md and leaving.md
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
-# make bench         measure throughput beside PostgreSQL; see tests/bench/run --help
+# make bench         measure speed and scale; BENCH="name..." picks parts: see tests/bench/run --help
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
 # make lint          check format, layering, C, shell and Python
@@ -51,6 +51,7 @@ CLIENT_OBJECTS := $(CLIENT_SOURCES:%.c=$(BUILD)/%.o)
 BASE_OBJECTS := $(filter $(BUILD)/base/%,$(SERVER_OBJECTS))
 UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/%.o)
 UNIT_PROGRAMS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
+BENCH_PROGRAMS := $(BUILD)/tests/bench/in_process $(BUILD)/tests/bench/null_server
 PROGRAMS := $(BUILD)/weftd $(BUILD)/weft
 
 .PHONY: all run test test-clients differential bench format lint clean
@@ -67,6 +68,10 @@ $(BUILD)/weft: $(CLIENT_OBJECTS) $(BASE_OBJECTS)
 # The server, on a disk that records what is done to it and fails to order.
 FAULTY_DISK := $(BUILD)/tests/crash/faulty_disk.o
 $(BUILD)/tests/weftd-faulty-disk: $(SERVER_OBJECTS) $(FAULTY_DISK)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
+
+$(BUILD)/tests/bench/in_process: $(filter-out $(BUILD)/server/%,$(SERVER_OBJECTS))
+$(BENCH_PROGRAMS): %: %.o
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
 
 # From an archive, the linker takes only the objects that a unit test uses.
@@ -91,7 +96,7 @@ $(BUILD)/%.o: %.c | $(BUILD)/packages/build
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # The groups that the goals need are asked for together, so a user gets one line to run.
-PACKAGE_GROUPS := build run test test-clients differential lint deb
+PACKAGE_GROUPS := build run test test-clients differential bench lint deb
 $(PACKAGE_GROUPS:%=$(BUILD)/packages/%): $(BUILD)/packages/%: scripts/need-packages
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need-packages \
 		$(sort $* $(filter $(PACKAGE_GROUPS),$(MAKECMDGOALS)))
@@ -117,8 +122,8 @@ differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/queries $(if $(SEED),--seed $(SEED)) \
 		$(if $(COUNT),--count $(COUNT))
 
-bench: $(BUILD)/weftd | $(BUILD)/packages/differential
-	@WEFTD=$(BUILD)/weftd tests/bench/run
+bench: $(BUILD)/weftd $(BENCH_PROGRAMS) | $(BUILD)/packages/bench
+	@WEFTD=$(BUILD)/weftd tests/bench/run $(BENCH)
 
 format: | $(BUILD)/packages/lint
 	@clang-format -i $(C_FILES)
@@ -144,4 +149,4 @@ clean:
 
 -include packaging/package.mk
 -include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
--include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d
+-include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d $(BENCH_PROGRAMS:=.d)

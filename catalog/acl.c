@@ -47,8 +47,8 @@ static Grant *entry_for(Object *draft, Grant grant) {
     while (index < old.count &&
            (old.items[index].grantee != grant.grantee || old.items[index].grantor != grant.grantor))
         index++;
-    if (old.is_set && index < old.count)
-        return &old.items[index];
+    if (draft->acl.is_set && index < old.count)
+        return &draft->acl.items[index];
     Grant *items = ARENA_ARRAY(draft->arena, Grant, old.count + 1);
     for (int i = 0; i < old.count; i++)
         items[i] = old.items[i];

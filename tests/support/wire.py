@@ -117,7 +117,9 @@ class Wire:
         self.socket.sendall(b"".join(messages))
 
     def readable(self, timeout=0):
-        return bool(self._input or select.select([self], [], [], timeout)[0])
+        watch = select.poll()  # Unlike select, it takes a descriptor of any size.
+        watch.register(self, select.POLLIN)
+        return bool(self._input or watch.poll(timeout and 1000 * timeout))
 
     def _fill(self, size):
         while len(self._input) < size:
