@@ -20,6 +20,7 @@ int shell_command(Arena *arena, int count, char **arguments);
 int spec_command(Arena *arena, int count, char **arguments);
 int explore_command(Arena *arena, int count, char **arguments);
 int run_command(Arena *arena, int count, char **arguments);
+int schedule_command(Arena *arena, int count, char **arguments);
 
 /* Raises for the '?' or ':' that getopt_long has just returned. */
 _Noreturn void command_reject_option(const char *command, int option, char **arguments);

@@ -13,6 +13,7 @@ typedef struct Subcommand {
 static const Subcommand subcommands[] = {
     {"explore", explore_command},
     {"run", run_command},
+    {"schedule", schedule_command},
     {"spec", spec_command},
 };
 

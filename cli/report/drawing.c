@@ -41,7 +41,7 @@ void markup_arrowheads(Buffer *page) {
 static void append_badge(Buffer *page, Point at, const char *unit, int edge_index) {
     buffer_format(page,
                   "<circle class='badge' cx='%.1f%s' cy='%.1f%s' r='%d'/>"
-                  "<text class='letter' x='%.1f%s' y='%.1f%s'>%c</text>",
+                  "<text class='letter' x='%.1f%s' y='%.1f%s'>&#%d;</text>",
                   at.x, unit, at.y, unit, BADGE_RADIUS, at.x, unit, at.y, unit,
                   markup_edge_letter(edge_index));
 }
@@ -51,7 +51,8 @@ static Point between(Point from, Point to, double share) {
 }
 
 /* The picture fills the grid from one event's row to the other's and is drawn in percentages, so
- * it follows the text however that wraps, with no script. */
+ * it follows the text however that wraps, with no script. Every other arrow is set lower, lest it
+ * cover the one that it answers. */
 void markup_timeline_arrow(Buffer *page, const Finding *finding, int edge_index) {
     const Edge *edge = finding->edges.items[edge_index];
     int from = wording_event_number(finding, edge->from);
@@ -62,10 +63,10 @@ void markup_timeline_arrow(Buffer *page, const Finding *finding, int edge_index)
     Point end = {100 - start.x, 100 - start.y};
     const char *kind = wording_edge_kind(edge->kind);
     buffer_format(page,
-                  "<svg class='arrow %s' aria-hidden='true' style='grid-area:%d/%d/%d/%d'>"
+                  "<svg class='arrow %s%s' aria-hidden='true' style='grid-area:%d/%d/%d/%d'>"
                   "<line x1='%.0f%%' y1='%.0f%%' x2='%.0f%%' y2='%.0f%%' "
                   "marker-end='url(#head-%s)'/>",
-                  kind, markup_event_row(MINIMUM(from, to)),
+                  kind, edge_index % 2 ? " lower" : "", markup_event_row(MINIMUM(from, to)),
                   markup_lane_column(MINIMUM(edge->from_lane, edge->to_lane)) + 1,
                   markup_event_row(MAXIMUM(from, to)),
                   markup_lane_column(MAXIMUM(edge->from_lane, edge->to_lane)), start.x, start.y,

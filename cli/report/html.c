@@ -115,7 +115,7 @@ static void append_edges(Buffer *page, const Finding *finding) {
     buffer_append_string(page, "<ol class='edges'>\n");
     for (int i = 0; i < finding->edges.count; i++) {
         const Edge *edge = finding->edges.items[i];
-        buffer_format(page, "<li class='%s'><span class='badge'>%c</span>",
+        buffer_format(page, "<li class='%s'><span class='badge'>&#%d;</span>",
                       wording_edge_kind(edge->kind), markup_edge_letter(i));
         markup_element(page, "code", NULL, wording_place(page->arena, edge));
         markup_element(page, "div", NULL, wording_edge(page->arena, finding, edge));

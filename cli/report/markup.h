@@ -25,9 +25,10 @@ static inline int markup_lane_colour(int lane) {
     return lane % 6;
 }
 
-/* Edges are lettered, since steps are numbered. */
-static inline char markup_edge_letter(int edge_index) {
-    return (char)('a' + edge_index % 26);
+/* A code point. Edges have Greek letters, since steps have numbers and lanes often Latin letters.
+ */
+static inline int markup_edge_letter(int edge_index) {
+    return 0x3B1 + edge_index % 25;
 }
 
 /* The timeline's grid has a heading and then a row for each event. Its columns are the step numbers

@@ -65,8 +65,9 @@ const char markup_style_sheet[] =
     ".spoken, .definitions { position: absolute; width: 1px; height: 1px; overflow: hidden;\n"
     "  clip-path: inset(50%) }\n"
 
-    ".arrow { position: absolute; top: 1.1rem; left: 0; width: 100%;\n"
+    ".arrow { position: absolute; top: .7rem; left: 0; width: 100%;\n"
     "  height: 100%; overflow: visible }\n"
+    ".arrow.lower { top: 1.7rem }\n"
     ".arrow line, .cycle path { fill: none; stroke: var(--edge); stroke-width: 2 }\n"
     "marker path, circle.badge { fill: var(--edge) }\n"
     "svg text { dominant-baseline: central; fill: var(--text) }\n"

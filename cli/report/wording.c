@@ -9,7 +9,7 @@ static const struct {
     [EDGE_WRITE_WRITE] = {"ww", "wrote it", "and", "overwrote it"},
     [EDGE_WRITE_READ] = {"wr", "wrote it", "and", "read that"},
     [EDGE_READ_WRITE] = {"rw", "read it", "and did not see what", "wrote"},
-    [EDGE_WAITS] = {"waits", "asked for a lock", "which", "took"},
+    [EDGE_WAITS] = {"waits", "asked for a lock", "and", "is in its way"},
 };
 
 static bool changes_direction(uint32_t code) {
@@ -138,11 +138,12 @@ static const char *at_step(Arena *arena, const Finding *finding, const Event *ev
 
 char *wording_edge(Arena *arena, const Finding *finding, const Edge *edge) {
     bool searched = edge->is_predicate && edge->kind == EDGE_READ_WRITE;
+    const Event *to = edge->kind == EDGE_WAITS ? NULL : edge->to;
     return arena_format(arena, "%s %s%s, %s %s %s%s.", wording_lane(finding, edge->from_lane),
                         searched ? "searched by a condition" : edge_words[edge->kind].first,
                         at_step(arena, finding, edge->from), edge_words[edge->kind].link,
                         wording_lane(finding, edge->to_lane), edge_words[edge->kind].second,
-                        at_step(arena, finding, edge->to));
+                        at_step(arena, finding, to));
 }
 
 List wording_tags(Arena *arena, const Finding *finding) {

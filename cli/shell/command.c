@@ -16,6 +16,7 @@ static const char help[] =
     "       weft spec [OPTION]... FILE...          run isolation specs\n"
     "       weft explore [OPTION]... FILE          find the races in a spec\n"
     "       weft run [OPTION]... -- COMMAND...     run a command with a server of its own\n"
+    "       weft schedule [OPTION]... SCHEDULE     classify or play a textbook schedule\n"
     "\n"
     "The shell starts a private in-memory server, unless its arguments name another.\n"
     "\"NAME: STATEMENT;\" runs on a connection of that name, so one terminal can hold\n"
