@@ -25,7 +25,8 @@ static size_t number_length(const char *text) {
 static bool is_constant(SqlToken token) {
     return token.kind == SQL_STRING || token.kind == SQL_ESCAPE_STRING ||
            token.kind == SQL_DOLLAR_STRING || number_length(token.start) > 0 ||
-           sql_token_is(token, "true") || sql_token_is(token, "false");
+           sql_token_is(token, "true") || sql_token_is(token, "false") ||
+           sql_token_is(token, "null");
 }
 
 static const char *word_from_end(List words, int back) {

@@ -75,7 +75,7 @@ class Watch(ServerTestCase):
         self.lose_update("select  N from t /* a */ where id in ($1, -2.5e-3, 'x''y');", turned=True)
         self.lose_update("SELECT n FROM t WHERE id IN ($$a$$, E'\\'')", refused=True)
         self.lose_update("SELECT 1", "INSERT INTO t VALUES (1, now())")
-        self.lose_update("SELECT 1", "INSERT INTO t VALUES (2, now()), (3, now()), (4, now())")
+        self.lose_update("SELECT 1", "INSERT INTO t VALUES (2, now()), (NULL, now()), (4, now())")
         findings = self.report()["findings"]
         self.assertEqual([finding["times_seen"] for finding in findings], [3, 2, 1, 1])
         self.assertEqual(len({finding["fingerprint"] for finding in findings}), 4)
