@@ -16,7 +16,7 @@ enum {
     SCHEMA_INFORMATION = 13000,
     SCHEMA_WEFT = 13001,
     ROLE_FIRST_SUPERUSER = 10,
-    ROLE_DATABASE_OWNER = 6171, /* It is no object, and stands for whoever owns the database. */
+    ROLE_DATABASE_OWNER = 6171, /* Its one member is whoever owns the database. */
     FIRST_USER_OID = 16384,
 };
 

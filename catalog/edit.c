@@ -74,12 +74,20 @@ static bool depends_on(const Object *object, Oid oid) {
     return false;
 }
 
+static void lock_new_grantees(CatalogView *view, const Acl *acl, const Object *old) {
+    for (int i = 0; i < acl->count; i++)
+        if (!old || !object_grants_mention(old, acl->items[i].grantee))
+            keep_from_being_dropped(view, acl->items[i].grantee);
+}
+
 static void lock_what_is_needed(CatalogView *view, const Object *draft, const Object *old) {
     if (!old || old->owner != draft->owner)
         keep_from_being_dropped(view, draft->owner);
-    for (int i = 0; i < draft->acl.count; i++)
-        if (!old || !acl_mentions(&old->acl, draft->acl.items[i].grantee))
-            keep_from_being_dropped(view, draft->acl.items[i].grantee);
+    lock_new_grantees(view, &draft->acl, old);
+    int column_count;
+    const Column *columns = object_columns(draft, &column_count);
+    for (int i = 0; i < column_count; i++)
+        lock_new_grantees(view, &columns[i].acl, old);
     if (!old || old->parent != draft->parent)
         keep_from_being_dropped(view, draft->parent);
     for (int i = 0; i < draft->dependency_count; i++)

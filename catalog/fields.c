@@ -110,6 +110,7 @@ static const Field column_fields[] = {
     NUMBER(9, Column, identity_sequence),
     {10, FIELD_MISSING_VALUE, offsetof(Column, missing_value)},
     STRING(11, Column, comment),
+    ARRAY(12, Column, acl.items, acl.count, grant_fields),
     {0},
 };
 

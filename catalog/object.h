@@ -154,6 +154,7 @@ typedef struct Column {
     Oid identity_sequence;
     Value missing_value; /* What it reads as in a row from before it was added. */
     const char *comment;
+    Acl acl; /* What is granted on it alone. */
 } Column;
 
 typedef enum OnCommit { ON_COMMIT_PRESERVE_ROWS, ON_COMMIT_DELETE_ROWS, ON_COMMIT_DROP } OnCommit;

@@ -1,6 +1,7 @@
 #include "catalog/row_type.h"
 
 #include "base/interrupt.h"
+#include "catalog/acl.h"
 #include "catalog/cluster.h"
 #include "catalog/edit.h"
 #include "catalog/fields.h"
@@ -46,7 +47,7 @@ static UserType *row_type_draft(const CatalogView *view, Arena *arena, const Obj
     }
     draft->object.name = relation->name;
     draft->object.parent = relation->parent;
-    draft->object.owner = relation->owner;
+    object_set_owner(&draft->object, relation->owner);
     int count;
     const Column *columns = object_columns(relation, &count);
     draft->columns = ARENA_ARRAY(arena, Column, count);

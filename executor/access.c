@@ -4,6 +4,7 @@
 
 #include "base/interrupt.h"
 #include "catalog/acl.h"
+#include "catalog/predefined_roles.h"
 #include "executor/names.h"
 
 static const Role *find_role(const CatalogView *view, Oid oid) {
@@ -60,8 +61,41 @@ bool role_acts_as(Session *session, Oid role, Oid other, Kinship kinship) {
     return role_is_superuser(session, role) || role_is_kin(session, role, other, kinship);
 }
 
+bool session_has_rights_of(Session *session, Oid role) {
+    return role_acts_as(session, session->current_role, role, KIN_INHERITS);
+}
+
+bool session_may_signal(Session *session, Oid role) {
+    if (role_is_superuser(session, role))
+        return session_is_superuser(session);
+    return session_has_rights_of(session, role) ||
+           session_has_rights_of(session, ROLE_SIGNAL_BACKEND);
+}
+
 bool session_owns(Session *session, const Object *object) {
-    return role_acts_as(session, session->current_role, object->owner, KIN_INHERITS);
+    return session_has_rights_of(session, object->owner);
+}
+
+static void add_held_grants(Session *session, Grant *held, Acl acl) {
+    for (const Grant *grant = acl.items; grant < acl.items + acl.count; grant++)
+        if (grant->grantee == GRANTEE_PUBLIC ||
+            role_is_kin(session, held->grantee, grant->grantee, KIN_INHERITS)) {
+            held->privileges |= grant->privileges;
+            held->options |= grant->options;
+        }
+}
+
+static Privileges privileges_on_all_data(Session *session, Oid role, ObjectClass class) {
+    bool is_schema = class == CLASS_SCHEMA;
+    if (!is_schema && !class_is_relation(class))
+        return 0;
+    Privileges held = 0;
+    if (role_is_kin(session, role, ROLE_READ_ALL_DATA, KIN_INHERITS))
+        held |= is_schema ? PRIVILEGE_USAGE : PRIVILEGE_SELECT;
+    if (role_is_kin(session, role, ROLE_WRITE_ALL_DATA, KIN_INHERITS))
+        held |=
+            is_schema ? PRIVILEGE_USAGE : PRIVILEGE_INSERT | PRIVILEGE_UPDATE | PRIVILEGE_DELETE;
+    return held;
 }
 
 Grant role_privileges(Session *session, Oid role, const Object *object) {
@@ -72,15 +106,18 @@ Grant role_privileges(Session *session, Oid role, const Object *object) {
     Grant held = {role,
                   .options = role_is_kin(session, role, object->owner, KIN_INHERITS) ? all : 0};
     Grant space[DEFAULT_GRANT_LIMIT];
-    Acl acl = acl_of(object, space);
-    for (int i = 0; i < acl.count; i++) {
-        const Grant *grant = &acl.items[i];
-        if (grant->grantee == GRANTEE_PUBLIC ||
-            role_is_kin(session, role, grant->grantee, KIN_INHERITS)) {
-            held.privileges |= grant->privileges;
-            held.options |= grant->options;
-        }
-    }
+    add_held_grants(session, &held, acl_of(object, space));
+    held.privileges |= privileges_on_all_data(session, role, object->class);
+    return held;
+}
+
+Grant role_column_privileges(Session *session, Oid role, const Object *relation, int column) {
+    Grant held = role_privileges(session, role, relation);
+    int count;
+    const Column *columns = object_columns(relation, &count);
+    for (int i = 0; i < count; i++)
+        if (column == ANY_COLUMN || column == i)
+            add_held_grants(session, &held, columns[i].acl);
     return held;
 }
 
@@ -98,6 +135,11 @@ bool role_may_connect(const CatalogView *view, Oid role, const Database *databas
 
 bool session_may(Session *session, const Object *object, Privileges any) {
     return role_privileges(session, session->current_role, object).privileges & any;
+}
+
+bool session_may_in_part(Session *session, const Object *object, Privileges any) {
+    return role_column_privileges(session, session->current_role, object, ANY_COLUMN).privileges &
+           any;
 }
 
 static bool view_option_is_on(const View *view, const char *option) {
@@ -132,6 +174,21 @@ void require_privilege(Session *session, const Object *object, Privileges any) {
     require_reachable(session, object);
     if (!session_may(session, object, any))
         raise_permission_denied(object);
+}
+
+void require_column_privilege(Session *session, const Object *relation, int column,
+                              Privileges any) {
+    require_reachable(session, relation);
+    if (!(role_column_privileges(session, session->current_role, relation, column).privileges &
+          any))
+        raise_permission_denied(relation);
+}
+
+void require_type_usage(Session *session, const Type *type) {
+    const Object *object =
+        catalog_find(session->catalog, (type->element ? type->element : type)->oid);
+    if (object)
+        require_privilege(session, object, PRIVILEGE_USAGE);
 }
 
 void require_owner(Session *session, const Object *object) {

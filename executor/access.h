@@ -20,6 +20,10 @@ typedef enum Kinship {
 /* Both follow memberships to any depth, and the second also holds for every superuser. */
 bool role_is_kin(Session *session, Oid role, Oid other, Kinship kinship);
 bool role_acts_as(Session *session, Oid role, Oid other, Kinship kinship);
+/* For a predefined role. True for a superuser. */
+bool session_has_rights_of(Session *session, Oid role);
+/* Whether it may cancel or end the sessions of that role. */
+bool session_may_signal(Session *session, Oid role);
 bool session_owns(Session *session, const Object *object); /* True for a superuser. */
 
 /* The privileges and grant options that the role has in all. It may be GRANTEE_PUBLIC. */
@@ -27,6 +31,11 @@ Grant role_privileges(Session *session, Oid role, const Object *object);
 bool role_may_connect(const CatalogView *view, Oid role, const Database *database);
 /* Whether the current role has any of these. */
 bool session_may(Session *session, const Object *object, Privileges any);
+/* The same, on the object or on one of its columns. */
+bool session_may_in_part(Session *session, const Object *object, Privileges any);
+/* On one column, from zero, whether granted there or on the relation. With ANY_COLUMN, on some. */
+enum { ANY_COLUMN = -1 };
+Grant role_column_privileges(Session *session, Oid role, const Object *relation, int column);
 
 /* Whose privileges its query uses: its owner's, or with security_invoker zero, the current role's.
  */
@@ -37,4 +46,6 @@ bool view_is_barrier(const View *view);
 void require_reachable(Session *session, const Object *object);
 _Noreturn void raise_permission_denied(const Object *object); /* "permission denied for table t" */
 void require_privilege(Session *session, const Object *object, Privileges any);
-void require_owner(Session *session, const Object *object); /* "must be owner of table t" */
+void require_column_privilege(Session *session, const Object *relation, int column, Privileges any);
+void require_type_usage(Session *session, const Type *type); /* To make something out of it. */
+void require_owner(Session *session, const Object *object);  /* "must be owner of table t" */

@@ -3,6 +3,7 @@
 #include "base/setting_store.h"
 #include "catalog/cluster.h"
 #include "catalog/edit.h"
+#include "catalog/predefined_roles.h"
 #include "executor/durable/durable.h"
 #include "executor/families.h"
 #include "executor/login.h"
@@ -64,6 +65,7 @@ void engine_start(const EngineRequest *request) {
     bool is_restored = *path && durable_open(path, request->settings);
     if (!is_restored)
         install_cluster(request->superuser, request->database);
+    predefined_roles_install();
     bool gains_password = request->verifier && !login_first_superuser_has_password();
     if (gains_password)
         set_first_verifier(request->verifier);

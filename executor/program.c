@@ -115,15 +115,33 @@ bool program_revalidate(Session *session, const Program *program) {
     return true;
 }
 
+/* A privilege that is lacking on the relation must be held on each column that is used with it, and
+ * on some column even if none is. */
+static bool columns_make_up_for(Session *session, Oid role, const TableLock *lock,
+                                Privileges lacking) {
+    int count;
+    object_columns(lock->relation, &count);
+    for (int i = 0; i <= count; i++)
+        if (lock->column_uses[i] & lacking &
+            ~role_column_privileges(session, role, lock->relation, i).privileges)
+            return false;
+    return !(lacking &
+             ~role_column_privileges(session, role, lock->relation, ANY_COLUMN).privileges);
+}
+
 void program_require_privileges(Session *session, const Program *program) {
     if (!program->acts_as_owners && session_is_superuser(session))
         return;
     for (int i = 0; i < program->table_locks.count; i++) {
         const TableLock *lock = program->table_locks.items[i];
         Oid role = lock->role ? lock->role : session->current_role;
-        if (lock->needs & ~role_privileges(session, role, lock->relation).privileges)
+        Privileges lacking =
+            lock->needs & ~role_privileges(session, role, lock->relation).privileges;
+        if (lacking && !(lock->column_uses && columns_make_up_for(session, role, lock, lacking)))
             raise_permission_denied(lock->relation);
     }
+    for (int i = 0; i < program->routines.count; i++)
+        require_privilege(session, program->routines.items[i], PRIVILEGE_EXECUTE);
 }
 
 /* A load is an INSERT of one row of parameters, which is run again for each row. */

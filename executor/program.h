@@ -36,6 +36,8 @@ typedef struct TableLock {
     RowNumber planned_rows;
     Privileges needs; /* All of them, */
     Oid role;         /* of this role. Zero is whichever is current. */
+    /* If any column has grants of its own: what each is used for, and last the system columns. */
+    Privileges *column_uses;
 } TableLock;
 
 typedef struct Program {
@@ -52,6 +54,7 @@ typedef struct Program {
 
     int slot_count, state_count;
     List table_locks;
+    List routines;       /* Those called that not every role may execute. */
     bool acts_as_owners; /* Some of them have a role. */
     List dependencies; /* Dependencies on relations, their columns and types, for a view to keep. */
     List writing_tables; /* CommonTables, which run to their end whether or not they are read. */

@@ -90,7 +90,10 @@ static bool assigns_a_part(Expression *value) {
 
 void assign_column(Binder *binder, List *assignments, const ColumnTarget *target, Expression *value,
                    Expression *old_value) {
-    int index = find_target_column(binder, target, old_value ? WRITE_UPDATE : WRITE_INSERT);
+    WriteCommand command = old_value ? WRITE_UPDATE : WRITE_INSERT;
+    int index = find_target_column(binder, target, command);
+    note_column_use(current_modification(binder)->target->table_lock, index,
+                    write_privilege(command));
     const Column *column = table_column(binder, index);
     Assignment *earlier = find_assignment(*assignments, index);
     if (earlier && (!target->steps.count || !assigns_a_part(earlier->value))) {
@@ -138,11 +141,15 @@ static void set_column(Binder *binder, List *assignments, const Range *old_row,
         raise_generated(column, "column \"%s\" can only be updated to DEFAULT");
     if (!value)
         refuse_default_for_part(target);
-    Range *replaced = range_of_table(binder, old_row->source, old_row->name, old_row->first_slot);
-    replaced->is_target = target->steps.count > 0; /* Only then is the old value read. */
+    /* To set a part of the old value is not to read it, so this needs no privilege. */
+    Expression *old_value =
+        expression_slot(binder->arena, column->type, column->typmod, old_row->first_slot + index);
+    old_value->column.source = old_row->source;
+    old_value->column.index = index;
+    old_value->column.name = column->name;
+    old_value->position = target->position;
     assign_column(binder, assignments, target,
-                  value ? value : column_default(binder, index, WRITE_UPDATE),
-                  range_column(binder, replaced, index, target->position));
+                  value ? value : column_default(binder, index, WRITE_UPDATE), old_value);
 }
 
 static Expression *no_value(Binder *binder UNUSED, const Syntax *syntax UNUSED) {

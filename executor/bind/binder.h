@@ -65,6 +65,7 @@ typedef struct Binder {
     Program *program;
     Scope *scope;
     bool binds_only, needs_no_rights, keeps_dependencies, makes_variables;
+    bool is_listing_columns;             /* For a join's range, so they are not being named yet. */
     bool is_stored_query;                /* The statement is a materialized view's. */
     int column_uses, common_table_count; /* So far in the statement. */
     Oid checked_role;                    /* The owner of the view that is being bound, or zero. */
@@ -247,6 +248,7 @@ Range *range_for_formula(Binder *binder, const Table *table, const char *name); 
 const Object *lock_named_relation(Binder *binder, QualifiedName name, LockMode mode,
                                   const SystemRelation **system);
 TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode);
+void note_column_use(TableLock *lock, int column, Privileges use); /* The lock may be NULL. */
 void require_no_view_recursion(const Binder *binder, const void *view, const char *name);
 const Object *relation_with_names_settled(CatalogView *catalog, const Object *view);
 Range *bind_function_source(Binder *binder, const FromSyntax *syntax);
@@ -294,6 +296,7 @@ Query *bind_load(Binder *binder, const Table *table, const int *columns, int col
 void bind_table_rules(Binder *binder, Modification *modification);
 void bind_merge(Binder *binder, const ModifySyntax *syntax, Range *old_row);
 const char *write_command_name(WriteCommand command);
+Privileges write_privilege(WriteCommand command); /* None for MERGE, whose actions have theirs. */
 /* Adds or extends the column's Assignment. The old value is what a part is assigned into. */
 void assign_column(Binder *binder, List *assignments, const ColumnTarget *target, Expression *value,
                    Expression *old_value);

@@ -70,19 +70,21 @@ Expression *bind_stored_syntax(Binder *binder, const Syntax *syntax, Clause clau
         scope.ranges = list_of(binder->arena, range);
     binder->scope = &scope;
     bool kept_dependencies = binder->keeps_dependencies;
-    bool was_in_stored_text = binder->is_in_stored_text;
     binder->keeps_dependencies = false;
-    binder->is_in_stored_text = true;
     Expression *expression = bind_expression(binder, syntax);
     if (clause == CLAUSE_CHECK || clause == CLAUSE_DOMAIN_CHECK || clause == CLAUSE_INDEX_PREDICATE)
         expression = coerce_argument(binder, expression, &type_bool, "CHECK");
     binder->keeps_dependencies = kept_dependencies;
-    binder->is_in_stored_text = was_in_stored_text;
     binder->scope = outer;
     error_frame_pop(&frame);
     return expression;
 }
 
 Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, const Range *range) {
-    return bind_stored_syntax(binder, parse_expression_text(binder->arena, text), clause, range);
+    bool was_in_stored_text = binder->is_in_stored_text;
+    binder->is_in_stored_text = true;
+    Expression *expression =
+        bind_stored_syntax(binder, parse_expression_text(binder->arena, text), clause, range);
+    binder->is_in_stored_text = was_in_stored_text;
+    return expression;
 }

@@ -237,8 +237,7 @@ static Range *range_of_join(Binder *binder, const FromSyntax *syntax, Range *con
     range->names = names;
     range->count = shared;
     range->is_join = true;
-    bool kept_dependencies = binder->keeps_dependencies;
-    binder->keeps_dependencies = false; /* Only on a column that is named: see range_column. */
+    binder->is_listing_columns = true;
     for (int side = 0; side < 2; side++)
         for (int i = 0; i < sides[side]->count; i++) {
             const char *name = sides[side]->names[i];
@@ -247,7 +246,7 @@ static Range *range_of_join(Binder *binder, const FromSyntax *syntax, Range *con
             names[range->count] = name;
             range->values[range->count++] = range_column(binder, sides[side], i, 0);
         }
-    binder->keeps_dependencies = kept_dependencies;
+    binder->is_listing_columns = false;
     if (syntax->join.using_alias) {
         Range *merged = range_new(binder, NULL, syntax->join.using_alias, shared);
         merged->names = names;

@@ -128,16 +128,20 @@ static void bind_change(Binder *binder, const ModifySyntax *syntax, Range *old_r
                     &modification->records);
 }
 
-static Privileges privileges_to_write(const Modification *modification) {
+Privileges write_privilege(WriteCommand command) {
     static const Privileges by_command[WRITE_MERGE + 1] = {PRIVILEGE_INSERT, PRIVILEGE_UPDATE,
                                                            PRIVILEGE_DELETE};
-    Privileges needs = by_command[modification->command];
+    return by_command[command];
+}
+
+static Privileges privileges_to_write(const Modification *modification) {
+    Privileges needs = write_privilege(modification->command);
     if (modification->on_conflict && modification->on_conflict->assignments.count)
         needs |= PRIVILEGE_UPDATE;
     for (int i = 0; i < modification->actions.count; i++) {
         const MergeAction *action = modification->actions.items[i];
-        needs |=
-            action->modification ? by_command[action->modification->command] : PRIVILEGE_SELECT;
+        needs |= action->modification ? write_privilege(action->modification->command)
+                                      : PRIVILEGE_SELECT;
     }
     return needs;
 }

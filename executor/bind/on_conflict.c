@@ -73,6 +73,12 @@ static List named_arbiter(Binder *binder, Oid relation, const char *name) {
     return list_of(binder->arena, catalog_find(catalog, constraint->index));
 }
 
+static void note_keys_read(TableLock *lock, const Index *index) {
+    lock->needs |= PRIVILEGE_SELECT;
+    for (int i = 0; i < index->key_count; i++)
+        note_column_use(lock, index->columns[i].column, PRIVILEGE_SELECT);
+}
+
 void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old_row) {
     Modification *modification = binder->scope->query->modification;
     const Table *table = modification->target->table;
@@ -88,7 +94,7 @@ void bind_on_conflict(Binder *binder, const OnConflictSyntax *syntax, Range *old
                              ? named_arbiter(binder, old_row->relation, syntax->constraint)
                              : infer_arbiters(binder, syntax, modification->target);
     if (syntax->constraint)
-        modification->target->table_lock->needs |= PRIVILEGE_SELECT;
+        note_keys_read(modification->target->table_lock, conflict->arbiters.items[0]);
     for (int i = 0; i < conflict->arbiters.count; i++)
         if (((const Index *)conflict->arbiters.items[i])->is_deferrable)
             raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,

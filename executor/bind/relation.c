@@ -1,4 +1,5 @@
 /* Tables, views, sequences and system relations in FROM. */
+#include "catalog/acl.h"
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/bind/binder.h"
@@ -37,10 +38,22 @@ TableLock *note_lock(Binder *binder, const Object *relation, LockMode mode) {
                         .role = binder->checked_role};
     if (mode != LOCK_ROW_EXCLUSIVE) /* A target's needs are known once it has been bound. */
         lock->needs = PRIVILEGE_SELECT | (mode == LOCK_ROW_SHARE ? PRIVILEGE_UPDATE : 0);
+    int count;
+    object_columns(relation, &count);
+    if (object_has_column_grants(relation))
+        lock->column_uses = ARENA_ARRAY(binder->arena, Privileges, count + 1);
     binder->program->acts_as_owners |= lock->role != 0;
     list_append(binder->arena, &binder->program->table_locks, lock);
     note_dependency(binder, relation->oid, 0);
     return lock;
+}
+
+void note_column_use(TableLock *lock, int column, Privileges use) {
+    if (!lock || !lock->column_uses)
+        return;
+    int count;
+    object_columns(lock->relation, &count);
+    lock->column_uses[column < 0 ? count : column] |= use;
 }
 
 static Source *source_of_definition(Binder *binder, const Table *table, const char *name) {
@@ -164,11 +177,14 @@ Source *source_of_target(Binder *binder, const Object *relation, const char *nam
 static Range *bind_view(Binder *binder, const View *view, RowLocking locking, bool is_nullable) {
     view = (const View *)relation_with_names_settled(binder->session->catalog, &view->object);
     const char *name = view->object.name;
-    note_lock(binder, &view->object, LOCK_ACCESS_SHARE)->needs |=
-        locking.applies ? PRIVILEGE_UPDATE : 0;
+    TableLock *lock = note_lock(binder, &view->object, LOCK_ACCESS_SHARE);
+    lock->needs |= locking.applies ? PRIVILEGE_UPDATE : 0;
     Query *query = bind_view_query(binder, view, locking);
-    Range *range = view_is_barrier(view) ? range_of_subquery(binder, query, name)
-                                         : range_of_query(binder, query, name, is_nullable);
+    /* Once it was merged, nothing would tell which of its columns are named. */
+    Range *range = view_is_barrier(view) || lock->column_uses
+                       ? range_of_subquery(binder, query, name)
+                       : range_of_query(binder, query, name, is_nullable);
+    range->source->table_lock = lock;
     range->source->relation = &view->object;
     range->relation = view->object.oid;
     range->schema = view->object.parent;

@@ -131,8 +131,11 @@ Expression *range_column(Binder *binder, const Range *range, int index, int posi
         column = expression_copy(binder->arena, range->values[index]);
     }
     const Source *origin = column->kind == EXPRESSION_SLOT ? column->column.source : NULL;
-    if (origin && origin->relation)
+    if (origin && origin->relation && !binder->is_listing_columns) {
         note_dependency(binder, origin->relation->oid, column->column.index + 1);
+        if (!binder->is_in_stored_text)
+            note_column_use(origin->table_lock, column->column.index, PRIVILEGE_SELECT);
+    }
     column->position = position;
     return column;
 }
@@ -148,6 +151,7 @@ static Expression *system_column(Binder *binder, const Range *range, const char 
         if (binder->scope->clause >= CLAUSE_MERGE_WHEN)
             raise_error(SQLSTATE_INVALID_COLUMN_REFERENCE, "cannot use system column \"%s\" in %s",
                         name, clause_rules(binder->scope->clause)->name);
+        note_column_use(range->source->table_lock, system_columns[i].index, PRIVILEGE_SELECT);
         return table_slot(binder, range, system_columns[i].index, system_columns[i].type,
                           system_columns[i].name);
     }

@@ -160,6 +160,8 @@ void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call
     if (syntax->name.schema)
         require_schema_usage(binder, call);
     note_dependency(binder, form->declared->oid, 0);
+    if (form->user.routine->object.acl.is_set)
+        list_append(binder->arena, &binder->program->routines, form->user.routine);
     call->is_variadic = binder->binds_only && syntax->variadic;
     if (binder->binds_only)
         return;

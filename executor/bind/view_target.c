@@ -124,6 +124,7 @@ static Expression *bind_in_view(Binder *binder, const ViewTarget *target, Source
 }
 
 Expression *view_target_column(Binder *binder, const Range *range, int index) {
+    note_column_use(range->view->lock, index, PRIVILEGE_SELECT);
     const TargetSyntax *output = range->view->writing.syntax->targets.items[index];
     return coerce_unknown_to_text(binder, bind_in_view(binder, range->view, range->source,
                                                        range->first_slot, output->expression));
@@ -197,6 +198,7 @@ int view_target_base_column(const ViewTarget *target, int index, WriteCommand co
                                      "cannot %s column \"%s\" of view \"%s\"", verbs[command],
                                      target->view->columns[index].name, target->view->object.name),
                                  .detail = column.obstacle});
+        note_column_use(target->lock, index, write_privilege(command));
         index = column.base;
     }
     return index;

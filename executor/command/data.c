@@ -1,4 +1,5 @@
 /* executor/command/data.c: COPY and LOCK TABLE. */
+#include "catalog/predefined_roles.h"
 #include "cc/lock.h"
 #include "executor/access.h"
 #include "executor/command/groups.h"
@@ -12,7 +13,7 @@
 static void run_copy(Command *command) {
     const CopySyntax *syntax = command->statement->copy;
     if (syntax->file)
-        copy_stream_require_file_access(command->session);
+        copy_stream_require_file_access(command->session, syntax->is_from);
     uint64_t count = syntax->is_from ? copy_from(command) : copy_to(command);
     command->tag = arena_format(command->arena, "COPY %" PRIu64, count);
 }
@@ -92,7 +93,7 @@ static void run_lock(Command *command) {
 }
 
 static void run_checkpoint(Command *command) {
-    if (!session_is_superuser(command->session))
+    if (!session_has_rights_of(command->session, ROLE_CHECKPOINT))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
                     "must be superuser or have privileges of pg_checkpoint to do CHECKPOINT");
     durable_checkpoint();

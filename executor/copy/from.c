@@ -47,7 +47,7 @@ static const Table *open_table(Session *session, Arena *arena, QualifiedName nam
             &(Error){.sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
                      .message = error_format("cannot copy to view \"%s\"", name.name),
                      .hint = "To enable copying to a view, provide an INSTEAD OF INSERT trigger."});
-    require_privilege(session, found.object, PRIVILEGE_INSERT);
+    require_column_privilege(session, found.object, ANY_COLUMN, PRIVILEGE_INSERT);
     const Table *table = class == CLASS_VIEW ? view_as_table(arena, (const View *)found.object)
                                              : (const Table *)found.object;
     if (session->transaction->modes.is_read_only && !table->is_temporary)
@@ -215,6 +215,9 @@ uint64_t copy_from(const Command *command) {
     load.columns = ARENA_ARRAY(arena, int, load.table->column_count + 1);
     for (int i = 0; i < columns.count; i++)
         load.columns[load.column_count++] = columns.items[i].index;
+    for (int i = 0; i < columns.count; i++)
+        require_column_privilege(session, catalog_find(session->catalog, load.table->object.oid),
+                                 columns.items[i].index, PRIVILEGE_INSERT);
     prepare_domains(&load, columns);
     if (syntax->where)
         prepare_condition(&load, syntax->where);

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 
+#include "catalog/predefined_roles.h"
 #include "executor/access.h"
 
 enum { FILE_READ_BYTES = 64 << 10 };
@@ -9,11 +10,14 @@ enum { FILE_READ_BYTES = 64 << 10 };
 static const char client_side_hint[] =
     "Anyone can COPY to stdout or from stdin. psql's \\copy command also works for anyone.";
 
-void copy_stream_require_file_access(Session *session) {
-    if (!session_is_superuser(session))
-        error_raise(&(Error){.sqlstate = SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                             .message = "must be superuser to COPY to or from a file",
-                             .hint = client_side_hint});
+void copy_stream_require_file_access(Session *session, bool reads) {
+    if (!session_has_rights_of(session, reads ? ROLE_READ_SERVER_FILES : ROLE_WRITE_SERVER_FILES))
+        error_raise(
+            &(Error){.sqlstate = SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                     .message = error_format("must be superuser or have privileges of the "
+                                             "pg_%s_server_files role to COPY %s a file",
+                                             reads ? "read" : "write", reads ? "from" : "to"),
+                     .hint = client_side_hint});
     if (!session->environment.settings->allow_file_access)
         error_raise(&(Error){
             .sqlstate = SQLSTATE_INSUFFICIENT_PRIVILEGE,

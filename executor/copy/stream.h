@@ -17,7 +17,7 @@ typedef struct CopyStream {
 } CopyStream;
 
 /* Raises 42501 unless this session may use the server's files. */
-void copy_stream_require_file_access(Session *session);
+void copy_stream_require_file_access(Session *session, bool reads);
 
 /* The arena's reset closes the file. */
 CopyStream *copy_stream_open_input(Session *session, Arena *arena, const char *path, Format format,

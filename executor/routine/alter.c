@@ -100,6 +100,21 @@ const Object *lookup_routine(Command *command, ObjectKind kind, const ObjectName
     return NULL;
 }
 
+const Object *routine_named(Command *command, ObjectKind kind, const ObjectName *name) {
+    const Object *routine = find_function(command, name);
+    if (!routine)
+        report_missing_routine(command, object_kind_name(kind), name, false);
+    if (routine && !routine_is_of_kind(routine, kind))
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s is not a %s",
+                    routine_describe(command->session, command->arena, (const Routine *)routine),
+                    object_kind_name(kind));
+    return routine;
+}
+
+bool routine_is_of_kind(const Object *routine UNUSED, ObjectKind kind) {
+    return kind != OBJECT_PROCEDURE;
+}
+
 /* Altering. */
 
 static double positive_number(Command *command, const OptionSyntax *option, const char *name) {

@@ -16,3 +16,7 @@ void routine_apply_options(Command *command, Routine *draft, List options);
 const Routine *routine_reserve_signature(Session *session, Routine *draft);
 /* Gives a draft another name or schema and puts it, with the stored texts that call it. */
 void routine_move(Command *command, const Routine *routine, Oid schema, const char *name);
+
+/* For GRANT: the same search, with no lock and whoever owns it. */
+const Object *routine_named(Command *command, ObjectKind kind, const ObjectName *name);
+bool routine_is_of_kind(const Object *routine, ObjectKind kind);

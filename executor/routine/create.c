@@ -2,6 +2,7 @@
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/option.h"
 #include "executor/command/object/stored_setting.h"
@@ -230,6 +231,7 @@ void command_create_function(Command *command) {
     draft->language = LANGUAGE_SQL;
     draft->body = definition->body;
     draft->volatility = VOLATILE;
+    default_acl_apply(session, &draft->object);
     draft->parallel = 'u';
     draft->cost = ROUTINE_DEFAULT_COST;
     define_parameters(command, draft, definition->parameters);

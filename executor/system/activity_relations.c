@@ -1,6 +1,7 @@
 /* executor/system/activity_relations.c: PostgreSQL's views of connections, of what this one holds,
  * and of tables' upkeep. A column for something that weft does not count is null. */
 #include "base/setting_store.h"
+#include "catalog/predefined_roles.h"
 #include "executor/access.h"
 #include "executor/names.h"
 #include "executor/session/listing.h"
@@ -54,7 +55,8 @@ static Value shown_if(bool is_shown, Value value) {
 
 static void append_activity(Session *session, RowStore *rows, const Activity *activity,
                             List waits) {
-    bool is_open = activity->role == session->current_role || session_is_superuser(session);
+    bool is_open = session_has_rights_of(session, activity->role) ||
+                   session_has_rights_of(session, ROLE_READ_ALL_STATS);
     const char *address = activity->client_address;
     WaitEvent event = wait_event_of(activity, waits);
     Value row[] = {

@@ -12,8 +12,7 @@ static bool signal_backend(const Call *call, InterruptReason reason) {
     Session *session = call->environment->session;
     int32_t process_id = (int32_t)call->arguments[0].integer;
     Activity target;
-    if (sessions_find(process_id, &target) && target.role != session->current_role &&
-        !session_is_superuser(session))
+    if (sessions_find(process_id, &target) && !session_may_signal(session, target.role))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "must be a superuser to %s another role's %s",
                     reason == INTERRUPT_CANCEL ? "cancel" : "terminate",
                     reason == INTERRUPT_CANCEL ? "query" : "process");

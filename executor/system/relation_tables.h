@@ -16,6 +16,7 @@ extern const SystemRelation relation_relations[];
 extern const SystemRelation routine_relations[];
 extern const SystemRelation sequence_relations[];
 extern const SystemRelation standard_column_relations[];
+extern const SystemRelation standard_privilege_relations[];
 extern const SystemRelation standard_table_relations[];
 extern const SystemRelation trigger_relations[];
 extern const SystemRelation type_relations[];

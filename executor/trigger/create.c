@@ -188,6 +188,8 @@ static Oid find_function(Command *command, QualifiedName name) {
         if (function->user && name.schema)
             require_privilege(session, catalog_find(session->catalog, function->user->schema),
                               PRIVILEGE_USAGE);
+        if (function->user)
+            require_privilege(session, &function->user->routine->object, PRIVILEGE_EXECUTE);
         if (function->result != TYPE_TRIGGER)
             raise_error(SQLSTATE_INVALID_OBJECT_DEFINITION, "function %s must return type trigger",
                         written);

@@ -69,10 +69,15 @@ class DumpTest(ServerTestCase):
             CREATE TABLE t (id serial);
             GRANT SELECT, UPDATE ON t TO {role} WITH GRANT OPTION;
             GRANT USAGE ON t_id_seq TO PUBLIC;
+            GRANT INSERT (id) ON t TO {role};
+            CREATE FUNCTION f() RETURNS int LANGUAGE sql AS 'SELECT 1';
+            REVOKE ALL ON FUNCTION f FROM PUBLIC;
             GRANT CREATE ON SCHEMA public TO {role};
             ALTER DEFAULT PRIVILEGES GRANT SELECT ON TABLES TO {role}""")
         dump = self.round_trip("describe.sql")
         self.assertIn(f"GRANT SELECT,UPDATE ON TABLE public.t TO {role} WITH GRANT OPTION;", dump)
+        self.assertIn(f"GRANT INSERT(id) ON TABLE public.t TO {role};", dump)
+        self.assertIn("REVOKE ALL ON FUNCTION public.f() FROM PUBLIC;", dump)
         self.assertIn("GRANT USAGE ON SEQUENCE public.t_id_seq TO PUBLIC;", dump)
         self.assertIn(f"GRANT CREATE ON SCHEMA public TO {role};", dump)
         self.assertIn(f"postgres GRANT SELECT ON TABLES  TO {role};", dump)

@@ -199,7 +199,7 @@ static void terminate_connections(Command *command, const Database *database) {
         const Activity *activity = all.items[i];
         if (activity->database != database->object.oid)
             continue;
-        if (activity->role != session->current_role && !session_is_superuser(session))
+        if (!session_may_signal(session, activity->role))
             raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
                         "must be a member of the role whose process is being terminated or member "
                         "of pg_signal_backend");

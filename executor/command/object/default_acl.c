@@ -26,9 +26,12 @@ static void sort_grants(Acl *acl) {
         qsort(acl->items, (size_t)acl->count, sizeof(Grant), compare_grantees);
 }
 
-static bool has_only_usual_grant(const Object *object) {
-    Grant usual = {object->owner, object->owner, class_privileges(object->class)};
-    return object->acl.count == 1 && memcmp(object->acl.items, &usual, sizeof usual) == 0;
+static bool has_only_usual_grants(const Object *object) {
+    Grant space[DEFAULT_GRANT_LIMIT];
+    Schema plain = {{object->class, FIRST_USER_OID, .owner = object->owner}}; /* Of any class. */
+    Acl usual = acl_of(&plain.object, space);
+    return object->acl.count == usual.count &&
+           memcmp(object->acl.items, usual.items, (size_t)usual.count * sizeof(Grant)) == 0;
 }
 
 /* An entry that would change nothing is not kept. */
@@ -73,7 +76,7 @@ void default_acl_change(Command *command, Oid schema, ObjectClass class, Grant g
     sort_grants(&sample->acl);
     store_entry(draft,
                 (DefaultAcl){old ? old->oid : sample->oid, grant.grantor, class, sample->acl},
-                schema ? !sample->acl.count : has_only_usual_grant(sample));
+                schema ? !sample->acl.count : has_only_usual_grants(sample));
     catalog_put(view, &draft->object);
 }
 
@@ -88,7 +91,7 @@ void default_acl_apply(Session *session, Object *draft) {
     for (int i = 0; added && i < added->acl.count; i++)
         acl_add(draft, added->acl.items[i]);
     sort_grants(&draft->acl);
-    if (has_only_usual_grant(draft))
+    if (has_only_usual_grants(draft))
         draft->acl = (Acl){0};
 }
 

@@ -9,8 +9,10 @@
 #include "executor/command/object/default_acl.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/membership.h"
+#include "executor/command/table/relation.h"
 #include "executor/names.h"
 #include "executor/privilege_names.h"
+#include "executor/routine/commands.h"
 
 /* It holds off other changes to the object's definition, and no reader or writer. */
 #define LOCK_TO_GRANT LOCK_SHARE_UPDATE_EXCLUSIVE
@@ -19,7 +21,8 @@ typedef struct Request {
     Session *session;
     Arena *arena;
     const GrantSyntax *syntax;
-    Privileges privileges; /* None stands for ALL. */
+    Privileges privileges; /* On the whole object. None stands for ALL, */
+    bool is_on_whole;      /* unless every one that is written has a list of columns. */
     Oid *grantees;
 } Request;
 
@@ -54,13 +57,23 @@ void revoke_everything(Session *session, Object *draft, Oid role) {
             i = -1;
         }
     }
+    int count;
+    Column *columns = object_columns(draft, &count);
+    for (Column *column = columns; column < columns + count; column++) {
+        Object part = column_as_object(draft, column);
+        revoke_everything(session, &part, role);
+        column_set_acl(column, &part);
+    }
 }
 
 /* Options that held each other up in a ring would outlive a REVOKE of their source. */
 static void require_no_ring(const Request *request, const Object *draft, Grant grant) {
-    Object *without = object_edit(request->arena, draft);
-    revoke_everything(request->session, without, grant.grantee);
-    if (grant.options & ~role_privileges(request->session, grant.grantor, without).options)
+    Object without = {CLASS_INDEX, .owner = draft->owner, .acl = draft->acl,
+                      .arena = request->arena};
+    without.acl.items =
+        arena_copy(request->arena, draft->acl.items, (size_t)draft->acl.count * sizeof(Grant));
+    revoke_everything(request->session, &without, grant.grantee);
+    if (grant.options & ~role_privileges(request->session, grant.grantor, &without).options)
         raise_error(SQLSTATE_INVALID_GRANT_OPERATION,
                     "grant options cannot be granted back to your own grantor");
 }
@@ -75,14 +88,15 @@ static Grant with_options(const GrantSyntax *syntax, Grant grant) {
     return grant;
 }
 
-static void apply(const Request *request, Object *draft, Grant grant) {
+/* `holder` has every list that the grantor's options may come from. */
+static void apply(const Request *request, Object *draft, const Object *holder, Grant grant) {
     grant = with_options(request->syntax, grant);
     if (request->syntax->is_revoke) {
         revoke(request->session, draft, grant, request->syntax->cascade);
         return;
     }
     if (grant.options && grant.grantor != draft->owner)
-        require_no_ring(request, draft, grant);
+        require_no_ring(request, holder, grant);
     acl_add(draft, grant);
 }
 
@@ -130,22 +144,65 @@ static Privileges privileges_for(const Request *request, const Object *object) {
     return request->privileges ? request->privileges & possible : possible;
 }
 
-static void change_object(const Request *request, const Object *object) {
+/* `part` is the draft itself, or stands for one of its columns. */
+static void change_part(const Request *request, Object *part, const Object *holder,
+                        Privileges wanted, bool is_all, const char *description) {
     bool is_revoke = request->syntax->is_revoke;
-    Privileges wanted = privileges_for(request, object);
-    Grant grant = choose_grantor(request->session, object, wanted);
-    if (!grant.privileges || (request->privileges && grant.privileges != wanted))
+    Grant grant = choose_grantor(request->session, holder, wanted);
+    if (description && (!grant.privileges || (!is_all && grant.privileges != wanted)))
         send_notice(SEVERITY_WARNING,
                     is_revoke ? SQLSTATE_PRIVILEGE_NOT_REVOKED : SQLSTATE_PRIVILEGE_NOT_GRANTED,
-                    "%s privileges %s for \"%s\"", grant.privileges ? "not all" : "no",
-                    is_revoke ? "could be revoked" : "were granted", object->name);
-    if (!grant.privileges)
-        return;
-    Object *draft = object_edit(request->arena, object);
-    for (int i = 0; i < request->syntax->grantees.count; i++) {
+                    "%s privileges %s for %s", grant.privileges ? "not all" : "no",
+                    is_revoke ? "could be revoked" : "were granted", description);
+    for (int i = 0; grant.privileges && i < request->syntax->grantees.count; i++) {
         grant.grantee = request->grantees[i];
-        apply(request, draft, grant);
+        apply(request, part, holder, grant);
     }
+}
+
+static void change_column(const Request *request, Object *draft, Column *column, Privileges wanted,
+                          const char *description) {
+    Object part = column_as_object(draft, column);
+    Object holder = column_with_its_relation(request->arena, draft, column);
+    change_part(request, &part, &holder, wanted, wanted == COLUMN_PRIVILEGES, description);
+    column_set_acl(column, &part);
+}
+
+static void change_listed_columns(const Request *request, Object *draft,
+                                  const PrivilegeSyntax *written) {
+    int count;
+    Column *columns = object_columns(draft, &count);
+    Privileges wanted = privilege_named(written->name, strlen(written->name));
+    for (int i = 0; i < written->columns.count; i++) {
+        const char *name = ((const Identifier *)written->columns.items[i])->name;
+        const char *description =
+            arena_format(request->arena, "column \"%s\" of relation \"%s\"", name, draft->name);
+        int index = find_column(columns, count, name);
+        if (index < 0)
+            raise_error(SQLSTATE_UNDEFINED_COLUMN, "%s does not exist", description);
+        change_column(request, draft, &columns[index], wanted ? wanted : COLUMN_PRIVILEGES,
+                      description);
+    }
+}
+
+/* What is revoked on a table is revoked on its columns too. */
+static void change_whole(const Request *request, Object *draft) {
+    Privileges wanted = privileges_for(request, draft);
+    int count;
+    Column *columns = object_columns(draft, &count);
+    for (int i = 0; request->syntax->is_revoke && i < count; i++)
+        if (columns[i].acl.count)
+            change_column(request, draft, &columns[i], wanted & COLUMN_PRIVILEGES, NULL);
+    change_part(request, draft, draft, wanted, !request->privileges,
+                arena_format(request->arena, "\"%s\"", draft->name));
+}
+
+static void change_object(const Request *request, const Object *object) {
+    Object *draft = object_edit(request->arena, object);
+    if (request->is_on_whole)
+        change_whole(request, draft);
+    for (int i = 0; i < request->syntax->privileges.count; i++)
+        change_listed_columns(request, draft, request->syntax->privileges.items[i]);
     catalog_put(request->session->catalog, draft);
 }
 
@@ -153,7 +210,7 @@ static void change_object(const Request *request, const Object *object) {
 static void lock_and_change(const Request *request, const Object *object) {
     Session *session = request->session;
     if (!session_owns(session, object) &&
-        !session_may(session, object, class_privileges(object->class)))
+        !session_may_in_part(session, object, class_privileges(object->class)))
         raise_permission_denied(object);
     const Object *locked = catalog_lock(session->catalog, object, LOCK_TO_GRANT);
     if (locked)
@@ -183,7 +240,37 @@ static const Object *find_schema(Session *session, const char *name) {
     return schema;
 }
 
-static const Object *find_named(const Request *request, QualifiedName name) {
+static const Object *find_type(const Request *request, const ObjectName *name) {
+    TypeName written = name->type ? *name->type : (TypeName){name->name};
+    written.name.position = 0;
+    const Type *type = names_find_type(request->session, &written, false).type;
+    if (type->element)
+        error_raise(&(Error){.sqlstate = SQLSTATE_INVALID_GRANT_OPERATION,
+                             .message = "cannot set privileges of array types",
+                             .hint = "Set the privileges of the element type instead."});
+    if (request->syntax->kind == OBJECT_DOMAIN && type->kind != KIND_DOMAIN)
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a domain", type->name);
+    if (type->oid < FIRST_USER_OID)
+        raise_unsupported(0, "a privilege on a built-in type");
+    return catalog_find(request->session->catalog, type->oid);
+}
+
+static ObjectClass class_of(ObjectKind kind) {
+    static const ObjectClass classes[] = {
+        [OBJECT_DATABASE] = CLASS_DATABASE, [OBJECT_SCHEMA] = CLASS_SCHEMA,
+        [OBJECT_TABLE] = CLASS_TABLE,       [OBJECT_SEQUENCE] = CLASS_SEQUENCE,
+        [OBJECT_TYPE] = CLASS_TYPE,         [OBJECT_DOMAIN] = CLASS_TYPE,
+        [OBJECT_FUNCTION] = CLASS_ROUTINE,  [OBJECT_PROCEDURE] = CLASS_ROUTINE,
+        [OBJECT_ROUTINE] = CLASS_ROUTINE};
+    return classes[kind];
+}
+
+static const Object *find_named(Command *command, const Request *request, const ObjectName *whole) {
+    QualifiedName name = whole->name;
+    if (class_of(request->syntax->kind) == CLASS_ROUTINE)
+        return routine_named(command, request->syntax->kind, whole);
+    if (class_of(request->syntax->kind) == CLASS_TYPE)
+        return find_type(request, whole);
     if (request->syntax->kind == OBJECT_SCHEMA)
         return find_schema(request->session, name.name);
     if (request->syntax->kind != OBJECT_DATABASE)
@@ -199,51 +286,51 @@ static void change_contents(const Request *request, const char *schema_name) {
     Session *session = request->session;
     const Object *schema = find_schema(session, schema_name);
     require_privilege(session, schema, PRIVILEGE_USAGE);
-    bool of_tables = request->syntax->kind == OBJECT_TABLE;
-    List objects = catalog_dependents(session->catalog, request->arena, schema->oid,
-                                      of_tables ? CLASS_TABLE : CLASS_SEQUENCE);
-    if (of_tables)
+    ObjectKind kind = request->syntax->kind;
+    List objects =
+        catalog_dependents(session->catalog, request->arena, schema->oid, class_of(kind));
+    if (kind == OBJECT_TABLE)
         list_append_all(
             request->arena, &objects,
             catalog_dependents(session->catalog, request->arena, schema->oid, CLASS_VIEW));
     for (int i = 0; i < objects.count; i++)
-        lock_and_change(request, objects.items[i]);
+        if (class_of(kind) != CLASS_ROUTINE || routine_is_of_kind(objects.items[i], kind))
+            lock_and_change(request, objects.items[i]);
 }
 
-static Privileges read_privileges(const GrantSyntax *syntax) {
-    ObjectKind kind = syntax->kind;
-    Privileges possible = kind == OBJECT_DATABASE ? class_privileges(CLASS_DATABASE)
-                          : kind == OBJECT_SCHEMA ? class_privileges(CLASS_SCHEMA)
-                          : kind == OBJECT_SEQUENCE
-                              ? class_privileges(CLASS_SEQUENCE)
-                              : class_privileges(CLASS_TABLE) | PRIVILEGE_USAGE,
-               all = 0;
+static void read_privileges(Request *request) {
+    const GrantSyntax *syntax = request->syntax;
+    bool of_tables = syntax->kind == OBJECT_TABLE;
+    Privileges possible =
+        class_privileges(class_of(syntax->kind)) | (of_tables ? PRIVILEGE_USAGE : 0);
     for (int i = 0; i < syntax->privileges.count; i++) {
         const PrivilegeSyntax *written = syntax->privileges.items[i];
-        if (written->columns.count)
-            raise_unsupported(written->position, "a privilege on a column");
         Privileges privilege = privilege_named(written->name, strlen(written->name));
         if (!privilege && strcmp(written->name, "all") != 0)
             raise_error(SQLSTATE_SYNTAX_ERROR, "unrecognized privilege type \"%s\"", written->name);
+        if (written->columns.count && !of_tables)
+            raise_error(SQLSTATE_INVALID_GRANT_OPERATION,
+                        "column privileges are only valid for relations");
+        if (written->columns.count) {
+            require_applicable(privilege, COLUMN_PRIVILEGES, "column");
+            continue;
+        }
         require_applicable(privilege, possible,
-                           kind == OBJECT_TABLE ? "relation" : object_kind_name(kind));
-        all |= privilege;
+                           of_tables ? "relation" : object_kind_name(syntax->kind));
+        request->privileges |= privilege;
+        request->is_on_whole = true;
     }
-    return all;
 }
 
 static Request read_request(Command *command) {
     Session *session = command->session;
     const GrantSyntax *syntax = command->statement->grant;
-    ObjectKind kind = syntax->kind;
-    if (kind != OBJECT_TABLE && kind != OBJECT_SEQUENCE && kind != OBJECT_SCHEMA &&
-        kind != OBJECT_DATABASE)
-        raise_unsupported(0, "a privilege on a %s", object_kind_name(kind));
     if (syntax->grantor &&
         resolve_role(session, syntax->grantor)->object.oid != session->current_role)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "grantor must be current user");
-    Request request = {session, command->arena, syntax, read_privileges(syntax),
-                       ARENA_ARRAY(command->arena, Oid, syntax->grantees.count)};
+    Request request = {session, command->arena, syntax,
+                       .grantees = ARENA_ARRAY(command->arena, Oid, syntax->grantees.count)};
+    read_privileges(&request);
     for (int i = 0; i < syntax->grantees.count; i++) {
         const RoleSyntax *role = syntax->grantees.items[i];
         request.grantees[i] =
@@ -260,17 +347,18 @@ void command_grant(Command *command) {
     }
     Request request = read_request(command);
     for (int i = 0; i < syntax->objects.count; i++)
-        lock_and_change(&request,
-                        find_named(&request, ((const ObjectName *)syntax->objects.items[i])->name));
+        lock_and_change(&request, find_named(command, &request, syntax->objects.items[i]));
     for (int i = 0; i < syntax->schemas.count; i++)
         change_contents(&request, ((const Identifier *)syntax->schemas.items[i])->name);
 }
 
 static void change_defaults(Command *command, const Request *request, Oid role, Oid schema) {
     const GrantSyntax *syntax = request->syntax;
-    ObjectClass class = syntax->kind == OBJECT_TABLE      ? CLASS_TABLE
-                        : syntax->kind == OBJECT_SEQUENCE ? CLASS_SEQUENCE
-                                                          : CLASS_SCHEMA;
+    ObjectClass class = class_of(syntax->kind);
+    for (int i = 0; i < syntax->privileges.count; i++)
+        if (((const PrivilegeSyntax *)syntax->privileges.items[i])->columns.count)
+            raise_error(SQLSTATE_INVALID_GRANT_OPERATION,
+                        "default privileges cannot be set for columns");
     require_applicable(request->privileges, class_privileges(class), "relation");
     if (schema && class == CLASS_SCHEMA)
         raise_error(SQLSTATE_INVALID_GRANT_OPERATION,

@@ -9,7 +9,7 @@
 #include "executor/command/object/grant.h"
 
 static bool names_role(const Object *object, Oid role) {
-    return object->owner == role || acl_mentions(&object->acl, role);
+    return object->owner == role || object_grants_mention(object, role);
 }
 
 /* Indexes and constraints are only parts of what is owned. */
@@ -103,8 +103,8 @@ static Oid resolve_acted_role(Session *session, const RoleSyntax *syntax, const 
     return role;
 }
 
-static void require_not_first_superuser(Session *session, Oid role, const char *action) {
-    if (role == ROLE_FIRST_SUPERUSER)
+static void require_not_built_in(Session *session, Oid role, const char *action) {
+    if (role < FIRST_USER_OID)
         raise_error(SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
                     "cannot %s objects owned by role %s because they are required by the database "
                     "system",
@@ -139,7 +139,7 @@ void command_drop_owned(Command *command) {
     List doomed = {0};
     for (int i = 0; i < syntax->roles.count; i++) {
         Oid role = resolve_acted_role(session, syntax->roles.items[i], "drop");
-        require_not_first_superuser(session, role, "drop");
+        require_not_built_in(session, role, "drop");
         default_acl_forget_role(command, role);
         strip_role(command, role, &doomed);
     }
@@ -170,7 +170,7 @@ void command_reassign_owned(Command *command) {
     Oid heir = resolve_acted_role(session, syntax->new_owner, "reassign");
     for (int i = 0; i < syntax->roles.count; i++) {
         Oid role = resolve_acted_role(session, syntax->roles.items[i], "reassign");
-        require_not_first_superuser(session, role, "reassign ownership of");
+        require_not_built_in(session, role, "reassign ownership of");
         reassign(command, role, heir);
     }
 }

@@ -177,6 +177,7 @@ void command_alter_role(Command *command) {
         return;
     }
     const Role *role = resolve_role(session, alter->role);
+    require_unreserved(role->object.name);
     check_rights(session, role, action);
     role = lock_role(session, role, LOCK_SHARE_UPDATE_EXCLUSIVE);
     check_rights(session, role, action); /* It may have become a superuser during the wait. */
@@ -207,7 +208,7 @@ static void drop_role(Command *command, const Role *role) {
     role = lock_role(session, role, LOCK_ACCESS_EXCLUSIVE);
     require(!role->is_superuser || session_is_superuser(session),
             "must be superuser to drop superusers");
-    if (oid == ROLE_FIRST_SUPERUSER)
+    if (oid < FIRST_USER_OID)
         raise_error(SQLSTATE_DEPENDENT_OBJECTS_STILL_EXIST,
                     "cannot drop role %s because it is required by the database system",
                     role->object.name);

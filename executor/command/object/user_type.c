@@ -1,7 +1,9 @@
 #include "executor/command/object/user_type.h"
 
 #include "catalog/edit.h"
+#include "executor/access.h"
 #include "executor/command/naming.h"
+#include "executor/command/object/default_acl.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/stored_text.h"
 #include "executor/command/table/column.h"
@@ -20,6 +22,7 @@ UserType *user_type_draft(Command *command, TypeKind kind) {
     require_free_name(session, schema, name.name);
     UserType *draft =
         object_new(command->arena, CLASS_TYPE, schema, name.name, session->current_role);
+    default_acl_apply(session, &draft->object);
     draft->kind = kind;
     draft->base_typmod = NO_TYPMOD;
     return draft;
@@ -30,6 +33,7 @@ ResolvedType user_type_resolve_member(Session *session, const ColumnDefinition *
     name.name.position = 0;
     ResolvedType resolved = names_find_type(session, &name, false);
     require_collation(definition->collation, resolved.type);
+    require_type_usage(session, resolved.type);
     return resolved;
 }
 

@@ -1,6 +1,7 @@
 #include "executor/command/table/column.h"
 
 #include "catalog/edit.h"
+#include "executor/access.h"
 #include "executor/command/naming.h"
 #include "executor/command/sequence.h"
 #include "executor/command/table/relation.h"
@@ -47,6 +48,7 @@ ResolvedType resolve_column_type(Command *command, const ColumnDefinition *defin
     ResolvedType resolved = names_find_type(command->session, definition->type, false);
     require_collation(definition->collation, resolved.type);
     require_storable_type(definition->name, resolved.type);
+    require_type_usage(command->session, resolved.type);
     return resolved;
 }
 

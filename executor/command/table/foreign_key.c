@@ -11,7 +11,7 @@
 #include "types/resolve.h"
 
 static void lock_for_reference(Session *session, const Object *relation, void *argument UNUSED) {
-    require_privilege(session, relation, PRIVILEGE_REFERENCES);
+    require_column_privilege(session, relation, ANY_COLUMN, PRIVILEGE_REFERENCES);
     lock_relation(session->transaction, relation->oid, relation->name, LOCK_SHARE_ROW_EXCLUSIVE);
 }
 
@@ -136,6 +136,9 @@ static void resolve_referenced_key(Command *command, Constraint *draft, const Ta
     if (index->key_count != draft->column_count)
         raise_error(SQLSTATE_INVALID_FOREIGN_KEY,
                     "number of referencing and referenced columns for foreign key disagree");
+    for (int i = 0; i < draft->column_count; i++)
+        require_column_privilege(command->session, &referenced->object,
+                                 draft->referenced_columns[i], PRIVILEGE_REFERENCES);
     draft->index = index->object.oid;
     draft->referenced_table = referenced->object.oid;
     for (int i = 0; i < draft->column_count; i++)

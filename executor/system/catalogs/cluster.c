@@ -4,12 +4,6 @@
 
 enum { POSTGRES_UTF8 = 6 };
 
-/* Dump tools expect the public schema to belong to this role, which stands for whoever owns the
- * database, and take any other owner or privileges for a change that they must replay. */
-const Role database_owner_role = {{CLASS_ROLE, ROLE_DATABASE_OWNER, 0, "pg_database_owner"},
-                                  .inherits = true,
-                                  .connection_limit = NO_CONNECTION_LIMIT};
-
 static Value public_schema_privileges(Arena *arena) {
     Value items[] = {value_string("pg_database_owner=UC/pg_database_owner"),
                      value_string("=U/pg_database_owner")};
@@ -148,12 +142,6 @@ static void read_db_role_setting(Session *session, RowStore *rows) {
     }
 }
 
-static List list_roles(Session *session, Arena *arena) {
-    List roles = list_of(arena, &database_owner_role);
-    list_append_all(arena, &roles, catalog_list(session->catalog, arena, CLASS_ROLE));
-    return roles;
-}
-
 static void require_superuser(Session *session, const char *relation) {
     if (!session_is_superuser(session))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied for %s", relation);
@@ -175,7 +163,7 @@ static const SystemColumn authid_columns[] = {{"oid", TYPE_OID},
 
 static void read_authid(Session *session, RowStore *rows) {
     require_superuser(session, "table pg_authid");
-    List roles = list_roles(session, rows->arena);
+    List roles = catalog_list(session->catalog, rows->arena, CLASS_ROLE);
     for (int i = 0; i < roles.count; i++) {
         const Role *role = roles.items[i];
         add_row(rows, authid_columns,
@@ -215,7 +203,7 @@ static const SystemColumn roles_columns[] = {{"rolname", TYPE_NAME},
                                              {0}};
 
 static void read_roles(Session *session, RowStore *rows) {
-    List roles = list_roles(session, rows->arena);
+    List roles = catalog_list(session->catalog, rows->arena, CLASS_ROLE);
     for (int i = 0; i < roles.count; i++) {
         const Role *role = roles.items[i];
         add_row(rows, roles_columns,
@@ -246,7 +234,7 @@ static const SystemColumn user_columns[] = {
     {"useconfig", TYPE_TEXT_ARRAY}, {0}};
 
 static void add_users(Session *session, RowStore *rows, bool shows_verifiers) {
-    List roles = list_roles(session, rows->arena);
+    List roles = catalog_list(session->catalog, rows->arena, CLASS_ROLE);
     for (int i = 0; i < roles.count; i++) {
         const Role *role = roles.items[i];
         if (role->can_login)
@@ -304,8 +292,11 @@ static const SystemColumn default_acl_columns[] = {{"oid", TYPE_OID},
                                                    {0}};
 
 static void read_default_acl(Session *session, RowStore *rows) {
-    static const char letters[CLASS_COUNT] = {
-        [CLASS_SCHEMA] = 'n', [CLASS_TABLE] = 'r', [CLASS_SEQUENCE] = 'S'};
+    static const char letters[CLASS_COUNT] = {[CLASS_SCHEMA] = 'n',
+                                              [CLASS_TABLE] = 'r',
+                                              [CLASS_SEQUENCE] = 'S',
+                                              [CLASS_ROUTINE] = 'f',
+                                              [CLASS_TYPE] = 'T'};
     List schemas = catalog_list(session->catalog, rows->arena, CLASS_SCHEMA);
     for (int i = 0; i < schemas.count; i++) {
         const Schema *keeper = schemas.items[i];

@@ -158,7 +158,8 @@ static const SystemColumn attribute_columns[] = {{"attrelid", TYPE_OID},
                                                  {"attmissingval", TYPE_ANYARRAY},
                                                  {0}};
 
-static void add_attribute(RowStore *rows, Oid relation, const Column *column, int number) {
+static void add_attribute(Session *session, RowStore *rows, Oid relation, const Column *column,
+                          int number) {
     const Type *type = column->is_dropped ? &type_int4 : column->type;
     bool is_live = !column->is_dropped;
     TypeFacts facts = type_facts(type);
@@ -185,6 +186,9 @@ static void add_attribute(RowStore *rows, Oid relation, const Column *column, in
                 {"attisdropped", value_bool(!is_live)},
                 {"attislocal", value_bool(true)},
                 {"attcollation", value_integer(facts.collation)},
+                {"attacl", acl_value(session, rows->arena,
+                                     &(Object){.acl = {column->acl.count > 0, column->acl.count,
+                                                       column->acl.items}})},
                 {0},
             });
 }
@@ -196,7 +200,7 @@ static void read_attribute(Session *session, RowStore *rows) {
         int count;
         const Column *columns = relation_columns(rows->arena, relation, &count);
         for (int j = 0; j < count; j++)
-            add_attribute(rows, relation->oid, &columns[j], j + 1);
+            add_attribute(session, rows, relation->oid, &columns[j], j + 1);
     }
 }
 

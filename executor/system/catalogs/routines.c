@@ -87,7 +87,7 @@ static Value configuration(Arena *arena, StoredSettings settings) {
     return settings.count ? array_build(arena, &type_text, items, settings.count) : value_null();
 }
 
-static void add_user_routine(RowStore *rows, const Routine *routine) {
+static void add_user_routine(Session *session, RowStore *rows, const Routine *routine) {
     ParameterArrays arrays = parameter_arrays(rows->arena, routine);
     add_row(rows, proc_columns,
             (Field[]){
@@ -115,6 +115,7 @@ static void add_user_routine(RowStore *rows, const Routine *routine) {
                 {"proargnames", arrays.names},
                 {"prosrc", value_string(routine->body)},
                 {"proconfig", configuration(rows->arena, routine->settings)},
+                {"proacl", acl_value(session, rows->arena, &routine->object)},
                 {0},
             });
 }
@@ -122,7 +123,7 @@ static void add_user_routine(RowStore *rows, const Routine *routine) {
 static void read_proc(Session *session, RowStore *rows) {
     List defined = catalog_list(session->catalog, rows->arena, CLASS_ROUTINE);
     for (int i = 0; i < defined.count; i++)
-        add_user_routine(rows, defined.items[i]);
+        add_user_routine(session, rows, defined.items[i]);
     List routines = routines_all();
     for (int i = 0; i < routines.count; i++) {
         const Builtin *routine = routines.items[i];

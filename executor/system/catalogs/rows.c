@@ -50,8 +50,7 @@ const void *find_object(const Session *session, Oid oid, ObjectClass class) {
 }
 
 const char *owner_name(Session *session, Arena *arena, Oid role) {
-    const Object *stand_in = &database_owner_role.object;
-    const char *name = role == stand_in->oid ? stand_in->name : role_name(session, role);
+    const char *name = role_name(session, role);
     return name ? name : arena_format(arena, "unknown (OID=%" PRIu32 ")", role);
 }
 
@@ -61,7 +60,7 @@ bool session_may_use(Session *session, Oid owner) {
 
 bool session_may_see(Session *session, const Object *object) {
     return session_owns(session, object) ||
-           session_may(session, object, class_privileges(object->class));
+           session_may_in_part(session, object, class_privileges(object->class));
 }
 
 const char *acl_role_name(Session *session, Arena *arena, Oid role) {

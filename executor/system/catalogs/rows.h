@@ -27,8 +27,6 @@ enum {
     COLLATION_C = 950,
 };
 
-extern const Role database_owner_role;
-
 /* A row is written as its fields, in the columns' order and ending with {0}. */
 typedef struct Field {
     const char *column;

@@ -2,6 +2,8 @@
 #include <float.h>
 #include <limits.h>
 
+#include "catalog/acl.h"
+#include "executor/access.h"
 #include "executor/print/definition.h"
 #include "executor/routine/function.h"
 #include "executor/system/catalogs/standard.h"
@@ -188,6 +190,12 @@ static void add_column(Session *session, RowStore *rows, Arena *scratch, const R
         });
 }
 
+static bool is_column_shown(Session *session, const Object *relation, int column) {
+    return !relation || session_owns(session, relation) ||
+           role_column_privileges(session, session->current_role, relation, column).privileges &
+               COLUMN_PRIVILEGES;
+}
+
 static void read_columns(Session *session, RowStore *rows) {
     bool tells_updatable = column_is_read(rows, columns_columns, "is_updatable");
     Arena *scratch = arena_create_child(rows->arena);
@@ -201,7 +209,7 @@ static void read_columns(Session *session, RowStore *rows) {
         Writability writable =
             relation_writability(session, scratch, tells_updatable ? relation->object : NULL);
         for (int j = 0; j < count; j++)
-            if (!columns[j].is_dropped)
+            if (!columns[j].is_dropped && is_column_shown(session, relation->object, j))
                 add_column(session, rows, scratch, relation, &columns[j], j + 1,
                            j < writable.column_count && writable.columns[j]);
         arena_reset(scratch);

@@ -1,8 +1,6 @@
 /* executor/system/catalogs/standard_tables.c: information_schema's views of schemas, tables and
  * constraints. */
-#include "catalog/acl.h"
 #include "executor/print/definition.h"
-#include "executor/privilege_names.h"
 #include "executor/system/catalogs/standard.h"
 #include "executor/trigger/catalog.h"
 #include "executor/updatable.h"
@@ -113,49 +111,6 @@ static void read_views(Session *session, RowStore *rows) {
                 {"is_trigger_insertable_into", has_trigger(session, rows, view, WRITE_INSERT)},
                 {0},
             });
-    }
-}
-
-static const SystemColumn table_privileges_columns[] = {{"grantor", TYPE_NAME},
-                                                        {"grantee", TYPE_NAME},
-                                                        {"table_catalog", TYPE_NAME},
-                                                        {"table_schema", TYPE_NAME},
-                                                        {"table_name", TYPE_NAME},
-                                                        {"privilege_type", TYPE_VARCHAR},
-                                                        {"is_grantable", TYPE_VARCHAR},
-                                                        {"with_hierarchy", TYPE_VARCHAR},
-                                                        {0}};
-
-static void add_table_privileges(Session *session, RowStore *rows, const Object *table,
-                                 Grant grant) {
-    Value grantor = value_string(owner_name(session, rows->arena, grant.grantor)),
-          grantee = value_string(grant.grantee ? owner_name(session, rows->arena, grant.grantee)
-                                               : "PUBLIC");
-    for (Privileges rest = grant.privileges; rest; rest &= rest - 1) {
-        Privileges one = rest & -rest;
-        row_store_append(rows,
-                         (Value[]){grantor, grantee, standard_catalog(session),
-                                   standard_schema(session, table->parent),
-                                   value_string(table->name), value_string(privilege_name(one)),
-                                   yes_or_no(grant.options & one || grant.grantee == table->owner),
-                                   yes_or_no(one == PRIVILEGE_SELECT)});
-    }
-}
-
-static void read_table_privileges(Session *session, RowStore *rows) {
-    List relations = relations_all(session, rows->arena);
-    for (int i = 0; i < relations.count; i++) {
-        const Relation *relation = relations.items[i];
-        if (!relation->object || !relation_is_shown(session, relation))
-            continue;
-        Grant space[DEFAULT_GRANT_LIMIT];
-        Acl acl = acl_of(relation->object, space);
-        for (int j = 0; j < acl.count; j++) {
-            Grant grant = acl.items[j];
-            if (grant.grantee == GRANTEE_PUBLIC || session_may_use(session, grant.grantee) ||
-                session_may_use(session, grant.grantor))
-                add_table_privileges(session, rows, relation->object, grant);
-        }
     }
 }
 
@@ -390,8 +345,6 @@ const SystemRelation standard_table_relations[] = {
     {13382, SCHEMA_INFORMATION, "schemata", schemata_columns, read_schemata},
     {13425, SCHEMA_INFORMATION, "tables", tables_columns, read_tables},
     {13483, SCHEMA_INFORMATION, "views", views_columns, read_views},
-    {13416, SCHEMA_INFORMATION, "table_privileges", table_privileges_columns,
-     read_table_privileges},
     {13411, SCHEMA_INFORMATION, "table_constraints", table_constraints_columns,
      read_table_constraints},
     {13260, SCHEMA_INFORMATION, "check_constraints", check_constraints_columns,

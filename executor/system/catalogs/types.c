@@ -38,7 +38,8 @@ static const SystemColumn type_columns[] = {{"oid", TYPE_OID},
                                             {0}};
 
 /* The definition is NULL for a built-in type, and an array has its element's. */
-static void add_type(RowStore *rows, const Type *type, const UserType *definition) {
+static void add_type(Session *session, RowStore *rows, const Type *type,
+                     const UserType *definition) {
     bool is_array = type->element && type->element->array == type;
     const UserType *domain = type->base ? definition : NULL;
     const char *name = !definition ? type->name
@@ -80,19 +81,21 @@ static void add_type(RowStore *rows, const Type *type, const UserType *definitio
             {"typcollation", value_integer(facts.collation)},
             {"typdefaultbin", default_text},
             {"typdefault", default_text},
+            {"typacl",
+             acl_value(session, rows->arena, definition && !is_array ? &definition->object : NULL)},
             {0},
         });
 }
 
 static void read_type(Session *session, RowStore *rows) {
     for (int i = 0; type_at(i); i++)
-        add_type(rows, type_at(i), NULL);
+        add_type(session, rows, type_at(i), NULL);
     List definitions = catalog_list(session->catalog, rows->arena, CLASS_TYPE);
     for (int i = 0; i < definitions.count; i++) {
         const UserType *definition = definitions.items[i];
-        add_type(rows, definition->type, definition);
+        add_type(session, rows, definition->type, definition);
         if (definition->type->array)
-            add_type(rows, definition->type->array, definition);
+            add_type(session, rows, definition->type->array, definition);
     }
 }
 

@@ -99,36 +99,37 @@ static Value answer_by_owner(const Question *question, Oid owner, Privileges kno
     return answer(question, (Grant){.privileges = own | public, .options = own}, known);
 }
 
-static Value answer_for_relation(const Question *question, Privileges known) {
+enum { WHOLE_RELATION = COLUMN_LIMIT }; /* No column has this place. */
+
+static Value answer_for_relation(const Question *question, Privileges known, int column) {
     Relation relation;
     if (!relation_find(question->session, object_of(question, &type_regclass), &relation))
         return value_null();
     if (known & PRIVILEGE_USAGE && relation.kind != 'S')
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a sequence", relation.name);
-    if (relation.object && class_privileges(relation.object->class))
-        return answer(question, role_privileges(question->session, question->role, relation.object),
-                      known);
+    if (relation.object && relation.kind != 'i' && relation.kind != 'c')
+        return answer(
+            question,
+            role_column_privileges(question->session, question->role, relation.object, column),
+            known);
     bool is_public =
         relation.system && relation.oid != CATALOG_PG_AUTHID && relation.oid != CATALOG_PG_SHADOW;
     return answer_by_owner(question, relation.owner, known, is_public ? PRIVILEGE_SELECT : 0);
 }
 
-static const Privileges column_privileges =
-    PRIVILEGE_SELECT | PRIVILEGE_INSERT | PRIVILEGE_UPDATE | PRIVILEGE_REFERENCES;
-
 static Value on_table(const Call *call) {
     Question question = read_question(call, 2);
-    return answer_for_relation(&question, class_privileges(CLASS_TABLE));
+    return answer_for_relation(&question, class_privileges(CLASS_TABLE), WHOLE_RELATION);
 }
 
 static Value on_sequence(const Call *call) {
     Question question = read_question(call, 2);
-    return answer_for_relation(&question, class_privileges(CLASS_SEQUENCE));
+    return answer_for_relation(&question, class_privileges(CLASS_SEQUENCE), WHOLE_RELATION);
 }
 
 static Value on_any_column(const Call *call) {
     Question question = read_question(call, 2);
-    return answer_for_relation(&question, column_privileges);
+    return answer_for_relation(&question, COLUMN_PRIVILEGES, ANY_COLUMN);
 }
 
 static Value on_column(const Call *call) {
@@ -145,7 +146,7 @@ static Value on_column(const Call *call) {
     const Column *columns = relation_columns(call->arena, &relation, &count);
     if (number < 1 || number > count || columns[number - 1].is_dropped)
         return value_null();
-    return answer_for_relation(&question, column_privileges);
+    return answer_for_relation(&question, COLUMN_PRIVILEGES, (int)number - 1);
 }
 
 static Value on_database(const Call *call) {
@@ -170,21 +171,20 @@ static Value on_function(const Call *call) {
     Session *session = call->environment->session;
     const Builtin *function =
         function_by_oid(session, call->arena, object_of(&question, &type_regprocedure));
-    return function ? answer_by_owner(&question,
-                                      function->user ? function->user->routine->object.owner
-                                                     : BUILTIN_OWNER,
-                                      PRIVILEGE_EXECUTE, PRIVILEGE_EXECUTE)
-                    : value_null();
+    if (function && !function->user)
+        return answer_by_owner(&question, BUILTIN_OWNER, PRIVILEGE_EXECUTE, PRIVILEGE_EXECUTE);
+    return answer_for_object(&question, function ? &function->user->routine->object : NULL);
 }
 
 static Value on_type(const Call *call) {
     Question question = read_question(call, 2);
-    Oid oid = object_of(&question, &type_regtype);
-    const Object *type = find_object(question.session, oid, CLASS_TYPE);
-    return names_type_by_oid(question.session, oid)
-               ? answer_by_owner(&question, type ? type->owner : BUILTIN_OWNER, PRIVILEGE_USAGE,
-                                 PRIVILEGE_USAGE)
-               : value_null();
+    const Type *type = names_type_by_oid(question.session, object_of(&question, &type_regtype));
+    if (!type)
+        return value_null();
+    if (type->oid < FIRST_USER_OID)
+        return answer_by_owner(&question, BUILTIN_OWNER, PRIVILEGE_USAGE, PRIVILEGE_USAGE);
+    Oid oid = (type->element ? type->element : type)->oid;
+    return answer_for_object(&question, find_object(question.session, oid, CLASS_TYPE));
 }
 
 static Value on_role(const Call *call) {
