@@ -8,6 +8,8 @@
 #include <string.h>
 #include <threads.h>
 
+#include "base/arena.h"
+
 enum { FIELD_BYTES = 4096, SCRATCH_FIELDS = 8, SAVED_BYTES = 6 * FIELD_BYTES };
 
 typedef struct Trap {
@@ -77,23 +79,38 @@ const char *error_format(const char *format, ...) {
     return text;
 }
 
+typedef struct TextFields {
+    const char **all[12];
+} TextFields;
+
+static TextFields text_fields(Error *error) {
+    return (TextFields){{&error->sqlstate, &error->schema, &error->table, &error->column,
+                         &error->data_type, &error->routine, &error->constraint, &error->message,
+                         &error->detail, &error->hint, &error->context, &error->query}};
+}
+
+Error error_copy(Arena *arena, const Error *error) {
+    Error copy = *error;
+    TextFields fields = text_fields(&copy);
+    for (size_t i = 0; i < COUNT_OF(fields.all); i++)
+        *fields.all[i] = arena_copy_string(arena, *fields.all[i]);
+    return copy;
+}
+
 static Error *save_error(const Error *error) {
     Reserve *reserve = thread_reserve();
     reserve->current ^= 1;
     Error *saved = &reserve->saved[reserve->current];
     *saved = *error;
-    const char **fields[] = {&saved->sqlstate,   &saved->schema,    &saved->table,
-                             &saved->column,     &saved->data_type, &saved->routine,
-                             &saved->constraint, &saved->message,   &saved->detail,
-                             &saved->hint,       &saved->context};
+    TextFields fields = text_fields(saved);
     char *free_space = reserve->saved_text[reserve->current];
-    size_t room = SAVED_BYTES - COUNT_OF(fields); /* Each field keeps a byte for its end. */
-    for (size_t i = 0; i < COUNT_OF(fields); i++) {
-        const char *text = *fields[i];
+    size_t room = SAVED_BYTES - COUNT_OF(fields.all); /* Each field keeps a byte for its end. */
+    for (size_t i = 0; i < COUNT_OF(fields.all); i++) {
+        const char *text = *fields.all[i];
         if (!text)
             continue;
         size_t length = whole_characters(text, strlen(text), MINIMUM(room, FIELD_BYTES));
-        *fields[i] = memmove(free_space, text, length);
+        *fields.all[i] = memmove(free_space, text, length);
         free_space[length] = '\0';
         free_space += length + 1;
         room -= length;

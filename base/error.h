@@ -25,6 +25,7 @@ typedef struct Error {
     const char *hint;    /* Advice, in sentences. */
     const char *context; /* What was being done, innermost first, a line each. */
     int position;        /* One more than a byte offset into the query text; zero is none. */
+    const char *query;   /* That text, if it is a routine's and not the client's. */
     const char *schema, *table, *column, *data_type, *constraint;
     const char *routine; /* Set only where a driver is known to look for it. */
 } Error;
@@ -43,6 +44,10 @@ const char *error_format(const char *format, ...) PRINTF_LIKE(1);
 /* Runs the body. Returns NULL, or the error that it raised, which lives until this thread's next
  * error. A copy of it may be amended and raised again. */
 const Error *error_catch(void (*body)(void *), void *argument);
+
+/* A copy that outlives later errors. */
+struct Arena;
+Error error_copy(struct Arena *arena, const Error *error);
 
 /* While a frame is pushed, it sees each error before the stack unwinds and may add to it, most
  * often a context line or a position. Unwinding pops it. */

@@ -237,6 +237,7 @@ static const Field routine_fields[] = {
     NUMBER(13, Routine, parallel),
     NUMBER(14, Routine, cost),
     NUMBER(15, Routine, rows),
+    NUMBER(16, Routine, is_procedure),
     {0},
 };
 

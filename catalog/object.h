@@ -295,7 +295,11 @@ typedef struct RoutineParameter {
 } RoutineParameter;
 
 /* The numbers are those of pg_language. A native routine is an extension's, and is compiled in. */
-typedef enum RoutineLanguage { LANGUAGE_NATIVE = 13, LANGUAGE_SQL = 14 } RoutineLanguage;
+typedef enum RoutineLanguage {
+    LANGUAGE_NATIVE = 13,
+    LANGUAGE_SQL = 14,
+    LANGUAGE_PLPGSQL = 13010,
+} RoutineLanguage;
 
 enum { ROUTINE_DEFAULT_COST = 100, ROUTINE_DEFAULT_ROWS = 1000 };
 
@@ -307,9 +311,9 @@ typedef struct Routine {
     int parameter_count;
     RoutineParameter *parameters;
     const Type *result;
-    Oid result_relation; /* If the result is a record with the columns of a table or view. */
+    Oid result_relation; /* In data from before row types: the result is a record of its columns. */
     Volatility volatility;
-    bool returns_set, is_strict, is_security_definer;
+    bool returns_set, is_strict, is_security_definer, is_procedure;
     StoredSettings settings;
     bool is_leakproof; /* This and the rest are hints, which change no result. */
     char parallel;

@@ -6,6 +6,7 @@
 #include "catalog/acl.h"
 #include "catalog/predefined_roles.h"
 #include "executor/names.h"
+#include "executor/routine/function.h"
 
 static const Role *find_role(const CatalogView *view, Oid oid) {
     const Object *object = catalog_find(view, oid);
@@ -165,9 +166,14 @@ void require_reachable(Session *session, const Object *object) {
                     "cannot access temporary tables of other sessions");
 }
 
+static const char *kind_in_refusal(const Object *object) {
+    return object->class == CLASS_ROUTINE ? routine_kind((const Routine *)object)
+                                          : object_class_name(object);
+}
+
 void raise_permission_denied(const Object *object) {
     raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "permission denied for %s %s",
-                object_class_name(object), object->name);
+                kind_in_refusal(object), object->name);
 }
 
 void require_privilege(Session *session, const Object *object, Privileges any) {
@@ -194,5 +200,5 @@ void require_type_usage(Session *session, const Type *type) {
 void require_owner(Session *session, const Object *object) {
     if (!session_owns(session, object))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "must be owner of %s %s",
-                    object_class_name(object), object->name);
+                    kind_in_refusal(object), object->name);
 }

@@ -47,6 +47,7 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
                      &program,
                      .binds_only = request->binds_only,
                      .keeps_dependencies = true,
+                     .assigns_through_text = request->assigns_through_text,
                      .is_in_stored_text = !request->syntax};
     binder.runs_without_session = request->clause == CLAUSE_INDEX_EXPRESSION ||
                                   request->clause == CLAUSE_INDEX_PREDICATE ||

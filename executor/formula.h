@@ -33,6 +33,7 @@ typedef enum Clause {
     CLAUSE_INDEX_PREDICATE,
     CLAUSE_TRANSFORM, /* ALTER COLUMN ... TYPE ... USING. */
     CLAUSE_EXECUTE_PARAMETER,
+    CLAUSE_CALL_ARGUMENT,
     CLAUSE_COPY_WHERE,
     CLAUSE_TRIGGER_WHEN, /* It has two rows of the table, OLD and NEW. */
     CLAUSE_COUNT,
@@ -47,8 +48,9 @@ typedef struct FormulaRequest {
     /* If set, the result is cast as in an assignment; checks and predicates are always boolean. */
     const Type *type;
     int32_t typmod;
-    const char *column_name; /* For the error if that cast does not exist. */
-    bool binds_only;         /* Left as it was written, for printing; it cannot be evaluated. */
+    const char *column_name;   /* For the error if that cast does not exist. */
+    bool assigns_through_text; /* Instead of that error, as in PL/pgSQL. */
+    bool binds_only;           /* Left as it was written, for printing; it cannot be evaluated. */
 } FormulaRequest;
 
 /* It borrows nothing from the table or the session, so any thread may evaluate an immutable one. */

@@ -3,6 +3,7 @@
 #include "executor/omissions.h"
 #include <stdio.h>
 
+#include "base/hash_map.h"
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/routine/function.h"
@@ -18,6 +19,7 @@ typedef struct NameCache {
     int count, implied_count;
     Oid temporary_schema;
     uint64_t version;
+    HashMap versions; /* By role and path. */
 } NameCache;
 
 void names_format_temporary_schema(const Session *session, char name[NAME_MAX_BYTES + 1]) {
@@ -80,24 +82,32 @@ static void discard_on_error(Error *error UNUSED, void *arena) {
     arena_destroy(arena);
 }
 
-/* The version moves only if the result does, so that a SET of something else spoils no plan. */
+/* The same role and path always get the same version, so plans survive both a SET of something else
+ * and the way in and out of a SECURITY DEFINER function. */
+static uint64_t version_of(HashMap *versions, const NameCache *cache) {
+    Buffer key = {.arena = cache->arena};
+    buffer_append(&key, &cache->role, sizeof(Oid));
+    buffer_append(&key, cache->path, (size_t)cache->count * sizeof(Oid));
+    return (uintptr_t)hash_map_insert(versions, key.bytes, key.length);
+}
+
 static void rebuild_cache(Session *session) {
     if (!session->names) {
         NameCache *empty = ARENA_NEW(session->arena, NameCache);
+        empty->versions.arena = session->arena;
         arena_on_reset(session->arena, destroy_cache, empty);
         session->names = empty;
     }
     NameCache *old = session->names;
     NameCache new = {session->environment.settings->generation, catalog_version(session->catalog),
-                     session->current_role, arena_create(), .version = old->version};
+                     session->current_role, arena_create()};
     new.arena->next_chunk_bytes = 256;
     ErrorFrame frame = {discard_on_error, new.arena};
     error_frame_push(&frame);
     resolve_path(session, &new);
+    new.version = version_of(&old->versions, &new);
+    new.versions = old->versions;
     error_frame_pop(&frame);
-    if (new.role != old->role || new.count != old->count ||
-        memcmp(new.path, old->path, (size_t) new.count * sizeof(Oid)) != 0)
-        new.version++;
     destroy_cache(old);
     *old = new;
 }

@@ -39,7 +39,7 @@ const Type *names_type_by_oid(Session *session, Oid oid); /* Built in or not; NU
  * the catalog's in the order of search_path. */
 List names_find_functions(Session *session, Arena *arena, const char *schema, const char *name);
 
-/* Changes whenever the same text might bind differently for a reason outside the catalog. */
+/* Differs whenever the same text might bind differently for a reason outside the catalog. */
 uint64_t names_version(Session *session);
 
 /* The schemas that are searched, in order, with the temporary one and pg_catalog if implied. */

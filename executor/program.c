@@ -63,7 +63,7 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
         count = MAXIMUM(count, MINIMUM(request->statement->parameter_count, PARAMETER_LIMIT));
     Binder binder =
         start_program(session, arena, request->parameter_types, request->parameter_count, count);
-    binder.parameter_names = request->parameter_names;
+    binder.outer_names = request->outer_names;
     binder.makes_variables = request->makes_variables;
     binder.binds_only = binder.keeps_dependencies = request->binds_only;
     binder.needs_no_rights = request->binds_only && request->needs_no_rights;

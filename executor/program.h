@@ -5,13 +5,25 @@
 #include "cc/cursor_hold.h"
 #include "executor/bind/query.h"
 #include "executor/session_state.h"
-#include "parser/statement_syntax.h"
+#include "parser/plpgsql/syntax.h"
 
-/* What a function's body calls its parameters, where no column has the name. */
-typedef struct NamedParameters {
-    const char *function;
-    const char *const *names; /* For each parameter; NULL if it has none. */
-} NamedParameters;
+struct Binder;
+
+/* The parameters and variables of the routine that a statement is in. */
+typedef struct OuterNames {
+    /* What a SYNTAX_COLUMN or a SYNTAX_PARAMETER means, or NULL; for `name.*`, the whole record. If
+     * the name can mean nothing else, it may raise to say what is wrong with it. */
+    Expression *(*find)(struct OuterNames *, struct Binder *, const Syntax *, bool is_last_resort);
+    /* The cursor that WHERE CURRENT OF means by a name. May be NULL. */
+    const char *(*find_cursor)(struct OuterNames *, struct Binder *, const char *name);
+    NameConflict conflict;
+} OuterNames;
+
+/* CALL. The program's one row holds the arguments that go in. */
+typedef struct ProcedureCall {
+    const Builtin *procedure;
+    List outputs; /* What was written for each parameter that comes out: an Expression. */
+} ProcedureCall;
 
 typedef struct ProgramRequest {
     const Statement *statement;
@@ -26,7 +38,7 @@ typedef struct ProgramRequest {
     bool needs_no_rights; /* With binds_only: it is the catalog's own text, bound to be printed. */
     bool is_stored;       /* It is the catalog's own text, whose schemas need no USAGE. */
     bool makes_variables; /* Of the literals that parse_template has numbered. */
-    const NamedParameters *parameter_names;
+    OuterNames *outer_names;
 } ProgramRequest;
 
 typedef struct TableLock {
@@ -43,6 +55,7 @@ typedef struct TableLock {
 typedef struct Program {
     const Statement *statement;
     Query *query;
+    const ProcedureCall *call;
     const Type **parameter_types;
     int parameter_count;
     List variables; /* If it has any, they are its parameters; see executor/bind/variable.h. */

@@ -22,4 +22,5 @@ struct Session {
     struct SequenceMemory *sequences; /* See executor/sequence_functions.c. */
     struct Recorder *recorder;        /* See executor/record/recorder.h. */
     struct EventQueue *events;        /* See executor/run/events.h. */
+    struct Interpreter *interpreter;  /* See executor/plpgsql/interpreter.h. */
 };

@@ -124,6 +124,7 @@ typedef enum SyntaxKind {
     SYNTAX_DEFAULT,    /* Parsed anywhere; the binder refuses it where it means nothing. */
     SYNTAX_COLUMN,     /* column */
     SYNTAX_STEPS,      /* steps */
+    SYNTAX_ASSIGNED,   /* steps: the base with that part replaced by the value, in PL/pgSQL. */
     SYNTAX_OPERATOR,   /* operation: left is NULL if prefix. != is <>, LIKE is ~~, SIMILAR is ~. */
     SYNTAX_ANY,        /* operation: right is an array. */
     SYNTAX_ALL,        /* operation: right is an array. */
@@ -185,6 +186,7 @@ struct Syntax {
         struct {
             Syntax *base;
             List list; /* StepSyntax. */
+            Syntax *value;
         } steps;
         struct {
             const char *schema, *name;

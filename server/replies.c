@@ -147,8 +147,10 @@ const Client wire_client = {
 
 /* The server counts bytes, and clients count characters. */
 static size_t character_position(const Connection *connection, const Error *error) {
-    const char *text =
-        error->position > 0 && connection->session ? session_error_text(connection->session) : NULL;
+    const char *text = error->position <= 0  ? NULL
+                       : error->query        ? error->query
+                       : connection->session ? session_error_text(connection->session)
+                                             : NULL;
     return text ? utf8_count(text, strnlen(text, (size_t)error->position - 1)) + 1 : 0;
 }
 
@@ -169,7 +171,8 @@ static void send_fields(Connection *connection, char type, const Error *error) {
         {'M', error->message},
         {'D', error->detail},
         {'H', error->hint},
-        {'P', characters ? position : NULL},
+        {error->query ? 'p' : 'P', characters ? position : NULL},
+        {'q', error->query},
         {'W', error->context},
         {'s', error->schema},
         {'t', error->table},

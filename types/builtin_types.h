@@ -12,6 +12,7 @@ extern const Type type_int2vector, type_int2vector_array;
 extern const Type type_int4, type_int4_array;
 extern const Type type_regproc, type_regproc_array;
 extern const Type type_text, type_text_array;
+extern const Type type_refcursor, type_refcursor_array;
 extern const Type type_oid, type_oid_array;
 extern const Type type_tid, type_tid_array;
 extern const Type type_xid, type_xid_array;

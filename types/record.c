@@ -129,6 +129,13 @@ Record record_unpack(Arena *arena, const Type *type, Value record) {
     return (Record){count, types, names, values};
 }
 
+int record_find_field(const RecordFields *fields, const char *name) {
+    for (int i = 0; i < fields->count; i++)
+        if (strcmp(fields->names[i], name) == 0)
+            return i;
+    return -1;
+}
+
 void record_require_shape(Record record, const RecordFields *wanted) {
     bool matches = record.count == wanted->count;
     for (int i = 0; matches && i < record.count; i++)

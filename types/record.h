@@ -30,4 +30,5 @@ Value record_build_composite(Arena *, const Type *composite, const Value *values
 Record record_unpack(Arena *, const Type *, Value record);
 /* Raises 42804 unless its fields have the types that a column definition list gave. */
 void record_require_shape(Record record, const RecordFields *wanted);
-Value record_field(Value record, int index); /* From 0. */
+Value record_field(Value record, int index);                   /* From 0. */
+int record_find_field(const RecordFields *, const char *name); /* Or -1. */

@@ -176,6 +176,19 @@ static const Type *substitute(const Binding *binding, const Type *declared) {
     }
 }
 
+bool type_is_polymorphic(const Type *type) {
+    return type->kind == KIND_PSEUDO && type != &type_any && strncmp(type->name, "any", 3) == 0;
+}
+
+const Type *resolve_polymorphic(const Type *type, const Type *const *declared,
+                                const Type *const *actual, int count) {
+    Binding binding = {0};
+    for (int i = 0; i < count; i++)
+        if (type_is_polymorphic(declared[i]) && actual[i] != &type_unknown)
+            bind_argument(&binding, declared[i], actual[i], &binding.compatible, &(int){0});
+    return substitute(&binding, type);
+}
+
 static const Type *declared_argument(const Builtin *builtin, int index) {
     return builtin->user ? builtin->user->argument_types[index]
                          : type_by_oid(builtin->arguments[index]);

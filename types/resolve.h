@@ -40,3 +40,8 @@ Resolution resolve_call(Arena *arena, List candidates, const Type *const *argume
  * none it raises 42804, or returns NULL when construct is NULL. positions may be NULL. */
 const Type *resolve_common_type(const Type *const *types, const int *positions, int count,
                                 const char *construct);
+
+bool type_is_polymorphic(const Type *type);
+/* What a type stands for, once parameters of the declared types have been given the actual ones. */
+const Type *resolve_polymorphic(const Type *type, const Type *const *declared,
+                                const Type *const *actual, int count);

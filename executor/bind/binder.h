@@ -72,9 +72,11 @@ typedef struct Binder {
     List open_views;                     /* Those whose queries are being bound. */
     const Type *value_type;              /* Of VALUE, in a domain's check, */
     Slot value_slot;                     /* and where it is. */
-    const NamedParameters *parameter_names;
-    bool runs_without_session; /* An index's expression, or a generated column's. */
-    bool is_in_stored_text;    /* A default or a check, whose names were vetted when it was made. */
+    OuterNames *outer_names;
+    const Syntax *procedure_call; /* The one call that must be of a procedure. */
+    bool assigns_through_text;    /* As PL/pgSQL does, where there is no assignment cast. */
+    bool runs_without_session;    /* An index's expression, or a generated column's. */
+    bool is_in_stored_text; /* A default or a check, whose names were vetted when it was made. */
 } Binder;
 
 static inline Slot binder_new_slots(Binder *binder, int count) {
@@ -97,6 +99,7 @@ void scope_add_range(Binder *binder, Range *range);
 void require_distinct_names(Binder *binder, int first, int middle);
 Expression *range_column(Binder *binder, const Range *range, int index, int position);
 Expression *bind_column(Binder *binder, const Syntax *syntax);
+OuterNames *outer_names_in_force(const Binder *binder);  /* None in the catalog's own text. */
 bool scope_has_column(Binder *binder, const char *name); /* At this level. */
 /* Appends Targets for `*`, `t.*` or `(value).*`, or returns false if the syntax is none of them. */
 bool expand_star(Binder *binder, const Syntax *syntax, List *targets);
@@ -131,6 +134,7 @@ Expression *bind_row(Binder *binder, const Syntax *syntax);
 Expression *bind_array(Binder *binder, const Syntax *syntax);
 Expression *bind_array_as(Binder *binder, const Syntax *syntax, const Type *type, int32_t typmod);
 Expression *bind_steps(Binder *binder, const Syntax *syntax);
+Expression *bind_assigned(Binder *binder, const Syntax *syntax);
 Expression *apply_steps(Binder *binder, Expression *base, List steps, int step_count);
 /* The container with one part replaced, for `SET a[1] = value` and `SET a.field = value`. */
 Expression *assign_through_steps(Binder *binder, Expression *container, const ColumnTarget *target,
@@ -189,9 +193,7 @@ List forms_for_call(Binder *binder, const CallSyntax *syntax, List candidates);
 bool form_has_rival(const Builtin *chosen, List forms); /* One that only defaults tell apart. */
 /* Turns the call of a form into one of the function as it was declared. */
 void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call);
-/* In a function's body: `parameter`, `function.parameter` or `parameter.field`; or else NULL. */
-Expression *bind_named_parameter(Binder *binder, const char *qualifier, const char *name,
-                                 int position);
+Query *bind_procedure_call(Binder *binder, const Syntax *syntax);
 
 /* aggregate.c */
 Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,

@@ -71,10 +71,8 @@ static Resolution resolve_variadic(Binder *binder, List candidates, List argumen
     return resolution;
 }
 
-static _Noreturn void raise_unresolved(Binder *binder, const CallSyntax *syntax, List arguments,
-                                       ResolutionStatus status) {
+static const char *describe_call(Binder *binder, const CallSyntax *syntax, List arguments) {
     QualifiedName name = syntax->name;
-    refuse_if_omitted(name.name, name.position);
     Buffer signature = {.arena = binder->arena};
     buffer_format(&signature, "%s%s%s(", name.schema ? name.schema : "", name.schema ? "." : "",
                   name.name);
@@ -86,17 +84,42 @@ static _Noreturn void raise_unresolved(Binder *binder, const CallSyntax *syntax,
         buffer_append_string(&signature,
                              describe_type(binder, ((const Expression *)arguments.items[i])->type));
     }
+    buffer_append_byte(&signature, ')');
+    return buffer_string(&signature);
+}
+
+static bool wants_procedure(const Binder *binder, const CallSyntax *syntax) {
+    return binder->procedure_call && binder->procedure_call->call == syntax;
+}
+
+static _Noreturn void raise_unresolved(Binder *binder, const CallSyntax *syntax, List arguments,
+                                       ResolutionStatus status) {
+    refuse_if_omitted(syntax->name.name, syntax->name.position);
+    const char *kind = wants_procedure(binder, syntax) ? "procedure" : "function";
     bool is_missing = status == NO_CANDIDATE;
     error_raise(&(Error){
         .sqlstate = is_missing ? SQLSTATE_UNDEFINED_FUNCTION : SQLSTATE_AMBIGUOUS_FUNCTION,
-        .message = error_format("function %s) %s", buffer_string(&signature),
+        .message = error_format("%s %s %s", kind, describe_call(binder, syntax, arguments),
                                 is_missing ? "does not exist" : "is not unique"),
-        .hint = is_missing
-                    ? "No function matches the given name and argument types. You might need "
-                      "to add explicit type casts."
-                    : "Could not choose a best candidate function. You might need to add "
-                      "explicit type casts.",
-        .position = name.position});
+        .hint = error_format(is_missing ? "No %s matches the given name and argument types. You "
+                                          "might need to add explicit type casts."
+                                        : "Could not choose a best candidate %s. You might need "
+                                          "to add explicit type casts.",
+                             kind),
+        .position = syntax->name.position});
+}
+
+static void require_wanted_kind(Binder *binder, const CallSyntax *syntax, List arguments,
+                                const Builtin *found) {
+    bool is_procedure = found->user && found->user->routine->is_procedure;
+    if (is_procedure != wants_procedure(binder, syntax))
+        error_raise(&(Error){.sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
+                             .message = error_format("%s is %sa procedure",
+                                                     describe_call(binder, syntax, arguments),
+                                                     is_procedure ? "" : "not "),
+                             .hint = is_procedure ? "To call a procedure, use CALL."
+                                                  : "To call a function, use SELECT.",
+                             .position = syntax->name.position});
 }
 
 Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments) {
@@ -218,11 +241,13 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
     if (resolution.status == RESOLVED && !fits_within_group(syntax, resolution.builtin))
         resolution.status = NO_CANDIDATE;
     if (resolution.status != RESOLVED) {
-        Expression *cast = try_as_cast(binder, name, arguments);
+        Expression *cast =
+            wants_procedure(binder, syntax) ? NULL : try_as_cast(binder, name, arguments);
         if (!cast)
             raise_unresolved(binder, syntax, arguments, resolution.status);
         return cast;
     }
+    require_wanted_kind(binder, syntax, arguments, resolution.builtin);
     Expression *call = make_resolved_call(binder, resolution, arguments, node->position);
     check_within_group(syntax, call);
     if (syntax->over || call->builtin->window)

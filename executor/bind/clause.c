@@ -31,6 +31,7 @@ static const ClauseRules rules[CLAUSE_COUNT] = {
     [CLAUSE_INDEX_PREDICATE] = {"index predicates", .refuses_subqueries = "index predicate"},
     [CLAUSE_TRANSFORM] = {"transform expressions", .refuses_subqueries = "transform expression"},
     [CLAUSE_EXECUTE_PARAMETER] = {"EXECUTE parameters", .refuses_subqueries = "EXECUTE parameter"},
+    [CLAUSE_CALL_ARGUMENT] = {"CALL arguments", .refuses_subqueries = "CALL argument"},
     [CLAUSE_COPY_WHERE] = {"COPY FROM WHERE conditions",
                            .refuses_subqueries = "COPY FROM WHERE condition"},
     [CLAUSE_TRIGGER_WHEN] = {"trigger WHEN conditions",

@@ -191,6 +191,11 @@ Expression *coerce_argument(Binder *binder, Expression *value, const Type *type,
 Expression *coerce_to_column(Binder *binder, Expression *value, const char *name, const Type *type,
                              int32_t typmod) {
     Expression *coerced = try_coerce(binder, value, type, typmod, CAST_ASSIGNMENT);
+    if (!coerced && binder->assigns_through_text) {
+        value = make_cast(binder, value, &type_unknown, (CastPath){CAST_THROUGH_TEXT, NULL, STABLE},
+                          CAST_ASSIGNMENT);
+        coerced = try_coerce(binder, value, type, typmod, CAST_ASSIGNMENT);
+    }
     if (coerced)
         return coerced;
     const char *what =

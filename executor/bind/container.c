@@ -99,6 +99,8 @@ const RecordFields *fields_of_record(Binder *binder, const Expression *record) {
         return type->details;
     if (type != &type_record)
         return NULL;
+    if (record->kind == EXPRESSION_PARAMETER)
+        return record->parameter_fields;
     if (record->builtin && record->builtin->user)
         return record->builtin->user->result_fields;
     bool is_row = record->kind == EXPRESSION_ROW;
@@ -274,4 +276,15 @@ Expression *assign_through_steps(Binder *binder, Expression *container, const Co
         value = node;
     }
     return coerce_to_column(binder, value, target->name, container->type, container->typmod);
+}
+
+Expression *bind_assigned(Binder *binder, const Syntax *syntax) {
+    const Syntax *base = syntax->steps.base;
+    Expression *container = binder->outer_names->find(binder->outer_names, binder, base, true);
+    Expression *value = bind_expression(binder, syntax->steps.value);
+    ColumnTarget target = {.name = base->column.name, .steps = syntax->steps.list};
+    binder->assigns_through_text = true;
+    value = assign_through_steps(binder, container, &target, 0, value);
+    binder->assigns_through_text = false;
+    return value;
 }

@@ -127,7 +127,10 @@ struct Expression {
     struct Variable *variable; /* Of some constants and parameters; see variable.h. */
     union {
         Value constant; /* Binding and planning decide by expression_known_value, not by this. */
-        int parameter;  /* From zero. */
+        struct {
+            int parameter;                        /* From zero. */
+            const RecordFields *parameter_fields; /* Of an anonymous record, if they are known. */
+        };
         struct {
             const Source *source; /* NULL unless the slot is a source's column. */
             int index;            /* From zero; negative for a SystemColumnIndex. */

@@ -105,7 +105,9 @@ static Expression *bind_current_of(Binder *binder, const Source *target, const c
     Expression *row =
         expression_slot(binder->arena, &type_int8, NO_TYPMOD, target->first_slot + COLUMN_ROW);
     Expression *test = make_unary(binder, EXPRESSION_CURRENT_OF, &type_bool, row);
-    test->cursor_name = cursor_name;
+    OuterNames *names = outer_names_in_force(binder);
+    test->cursor_name =
+        names && names->find_cursor ? names->find_cursor(names, binder, cursor_name) : cursor_name;
     return test;
 }
 

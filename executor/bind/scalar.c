@@ -73,7 +73,9 @@ Expression *bind_parameter(Binder *binder, int number, int position) {
 }
 
 static Expression *bind_parameter_syntax(Binder *binder, const Syntax *syntax) {
-    return bind_parameter(binder, syntax->parameter, syntax->position);
+    OuterNames *names = outer_names_in_force(binder);
+    return names ? names->find(names, binder, syntax, true)
+                 : bind_parameter(binder, syntax->parameter, syntax->position);
 }
 
 static Expression *refuse_default(Binder *binder UNUSED, const Syntax *syntax) {
@@ -249,6 +251,7 @@ static Expression *(*const binders[])(Binder *, const Syntax *) = {
     [SYNTAX_ARRAY_QUERY] = bind_subquery,
     [SYNTAX_SQL_VALUE] = bind_sql_value,
     [SYNTAX_GROUPING] = bind_grouping,
+    [SYNTAX_ASSIGNED] = bind_assigned,
 };
 
 Expression *bind_expression(Binder *binder, const Syntax *syntax) {

@@ -342,12 +342,44 @@ static Expression *bind_bare_name(Binder *binder, const char *name, int position
             return column;
     }
     const Range *range = find_range(binder, NULL, name, position);
-    Expression *parameter = range ? NULL : bind_named_parameter(binder, NULL, name, position);
-    if (parameter)
-        return parameter;
     if (!range)
         raise_error_at(position, SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", name);
     return whole_row(binder, range, position);
+}
+
+OuterNames *outer_names_in_force(const Binder *binder) {
+    return binder->open_views.count || binder->is_in_stored_text ? NULL : binder->outer_names;
+}
+
+static bool is_in_scope(Binder *binder, const Syntax *syntax) {
+    const char *table = syntax->column.table, *name = syntax->column.name;
+    for (Scope *scope = binder->scope; scope && !table; scope = scope->outer)
+        if (find_in_scope(binder, scope, name, syntax->position))
+            return true;
+    const Range *range =
+        find_range(binder, syntax->column.schema, table ? table : name, syntax->position);
+    return range && (!table || !name || find_in_range(binder, range, name, syntax->position));
+}
+
+/* NULL unless the name is to mean a variable or a parameter of the routine. */
+static Expression *bind_outer_name(Binder *binder, const Syntax *syntax) {
+    OuterNames *names = outer_names_in_force(binder);
+    if (!names)
+        return NULL;
+    Expression *variable = names->find(names, binder, syntax, false);
+    if (variable && names->conflict == CONFLICT_USE_VARIABLE)
+        return variable;
+    if (!is_in_scope(binder, syntax))
+        return variable ? variable : names->find(names, binder, syntax, true);
+    if (!variable || names->conflict == CONFLICT_USE_COLUMN)
+        return NULL;
+    const char *table = syntax->column.table, *name = syntax->column.name;
+    error_raise(
+        &(Error){.sqlstate = SQLSTATE_AMBIGUOUS_COLUMN,
+                 .message = error_format("column reference \"%s%s%s\" is ambiguous",
+                                         table ? table : "", table ? "." : "", name ? name : "*"),
+                 .detail = "It could refer to either a PL/pgSQL variable or a table column.",
+                 .position = syntax->position});
 }
 
 Expression *bind_column(Binder *binder, const Syntax *syntax) {
@@ -358,13 +390,11 @@ Expression *bind_column(Binder *binder, const Syntax *syntax) {
                        "cannot use column reference in DEFAULT expression");
     if (!syntax->column.table && !name)
         raise_error_at(position, SQLSTATE_SYNTAX_ERROR, "syntax error at or near \"*\"");
+    Expression *variable = bind_outer_name(binder, syntax);
+    if (variable)
+        return variable;
     if (!syntax->column.table)
         return bind_bare_name(binder, name, position);
-    if (binder->parameter_names && !find_range(binder, NULL, syntax->column.table, position)) {
-        Expression *parameter = bind_named_parameter(binder, syntax->column.table, name, position);
-        if (parameter)
-            return parameter;
-    }
     const Range *range = require_range(binder, syntax);
     if (!name)
         return whole_row(binder, range, position);
@@ -376,10 +406,11 @@ Expression *bind_column(Binder *binder, const Syntax *syntax) {
 }
 
 static void expand_record(Binder *binder, const Syntax *syntax, List *targets) {
-    List steps = syntax->steps.list;
     for (int field = 0, count = 1; field < count; field++) {
-        Expression *base = bind_expression(binder, syntax->steps.base);
-        Expression *record = apply_steps(binder, base, steps, steps.count - 1);
+        Expression *record = syntax->kind == SYNTAX_COLUMN
+                                 ? bind_outer_name(binder, syntax)
+                                 : apply_steps(binder, bind_expression(binder, syntax->steps.base),
+                                               syntax->steps.list, syntax->steps.list.count - 1);
         const RecordFields *fields = fields_of_record(binder, record);
         if (!fields)
             raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "type %s is not composite",
@@ -401,7 +432,10 @@ bool expand_star(Binder *binder, const Syntax *syntax, List *targets) {
     if (syntax->kind != SYNTAX_COLUMN || syntax->column.name)
         return false;
     if (syntax->column.table) {
-        expand_range(binder, require_range(binder, syntax), syntax->position, targets);
+        if (bind_outer_name(binder, syntax))
+            expand_record(binder, syntax, targets);
+        else
+            expand_range(binder, require_range(binder, syntax), syntax->position, targets);
         return true;
     }
     List ranges = binder->scope->ranges;

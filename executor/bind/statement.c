@@ -5,6 +5,8 @@
 Query *bind_statement(Binder *binder, const Statement *statement) {
     if (statement->kind == STATEMENT_SELECT)
         return bind_select(binder, statement->select, (SelectOptions){0});
+    if (statement->kind == STATEMENT_CALL)
+        return bind_procedure_call(binder, statement->call);
     return bind_modification(binder, statement);
 }
 

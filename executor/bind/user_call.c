@@ -10,7 +10,7 @@ typedef struct CallForm {
     Builtin builtin;
     UserFunction user;
     const Builtin *declared;
-    List inputs;
+    List inputs;    /* For a procedure, the OUT parameters too. */
     int *places;    /* Which input each written argument is for. */
     bool is_spread; /* The last input is an array of the arguments that have its place. */
 } CallForm;
@@ -45,12 +45,20 @@ static bool place_arguments(Binder *binder, CallForm *form, int count) {
     return true;
 }
 
+static List written_parameters(Arena *arena, const Routine *routine) {
+    List parameters = {0};
+    for (int i = 0; i < routine->parameter_count; i++)
+        if (routine->is_procedure || parameter_is_input(&routine->parameters[i]))
+            list_append(arena, &parameters, &routine->parameters[i]);
+    return parameters;
+}
+
 static const Builtin *form_for(Binder *binder, const Builtin *declared, const CallSyntax *syntax,
                                const char *const *names) {
     int count = syntax->arguments.count;
     CallForm *form = ARENA_NEW(binder->arena, CallForm);
     *form = (CallForm){*declared, *declared->user, declared,
-                       routine_inputs(binder->arena, declared->user->routine),
+                       written_parameters(binder->arena, declared->user->routine),
                        ARENA_ARRAY(binder->arena, int, count)};
     int last = form->inputs.count - 1;
     form->is_spread = last >= 0 && input_at(form, last)->mode == PARAMETER_VARIADIC &&
@@ -61,7 +69,7 @@ static const Builtin *form_for(Binder *binder, const Builtin *declared, const Ca
     const Type **types = ARENA_ARRAY(binder->arena, const Type *, count);
     for (int i = 0; i < count; i++) {
         const Type *type = input_at(form, form->places[i])->type;
-        types[i] = form->is_spread && form->places[i] == last ? type->element : type;
+        types[i] = form->is_spread && form->places[i] == last ? variadic_element(type) : type;
         if (i < BUILTIN_MAX_ARGUMENTS)
             form->builtin.arguments[i] = types[i]->oid;
     }
@@ -119,6 +127,11 @@ bool form_has_rival(const Builtin *chosen, List forms) {
     return false;
 }
 
+static const Type *actual_type(const CallForm *form, const Expression *call, const Type *declared) {
+    return resolve_polymorphic(declared, form->user.argument_types, call->argument_types,
+                               call->argument_count);
+}
+
 static Expression *declared_argument(Binder *binder, const CallForm *form, const Expression *call,
                                      int place) {
     const RoutineParameter *input = input_at(form, place);
@@ -126,16 +139,66 @@ static Expression *declared_argument(Binder *binder, const CallForm *form, const
     for (int i = 0; i < call->argument_count; i++)
         if (form->places[i] == place)
             list_append(binder->arena, &given, call->arguments[i]);
-    if (!given.count)
-        return coerce_to_column(binder,
-                                bind_stored_text(binder, input->default_text, CLAUSE_DEFAULT, NULL),
-                                input->name ? input->name : "?column?", input->type, NO_TYPMOD);
-    return form->is_spread && place == form->inputs.count - 1
-               ? make_node(binder, EXPRESSION_ARRAY, input->type, given)
-               : given.items[0];
+    if (given.count)
+        return form->is_spread && place == form->inputs.count - 1
+                   ? make_node(binder, EXPRESSION_ARRAY, actual_type(form, call, input->type),
+                               given)
+                   : given.items[0];
+    Expression *value = bind_stored_text(binder, input->default_text, CLAUSE_DEFAULT, NULL);
+    bool is_open = type_is_polymorphic(input->type) && value->type != &type_unknown;
+    for (int i = 0; i < call->argument_count; i++)
+        is_open &= !type_is_polymorphic(form->user.argument_types[i]);
+    return is_open ? value
+                   : coerce_to_column(binder, value, input->name ? input->name : "?column?",
+                                      actual_type(form, call, input->type), NO_TYPMOD);
 }
 
-/* Any thread may compute an index's key or a generated column, with no session to run SQL in. */
+static const RecordFields *actual_fields(Binder *binder, const CallForm *form,
+                                         const Expression *call) {
+    const RecordFields *declared = form->user.result_fields;
+    if (!declared)
+        return NULL;
+    const Type **types = ARENA_ARRAY(binder->arena, const Type *, declared->count);
+    for (int i = 0; i < declared->count; i++)
+        types[i] = actual_type(form, call, declared->types[i]);
+    RecordFields fields = {declared->count, types, declared->names, declared->typmods};
+    return arena_copy(binder->arena, &fields, sizeof fields);
+}
+
+/* The function as this call sees it, with no polymorphic type left. */
+static const Builtin *actual_function(Binder *binder, const CallForm *form,
+                                      const Expression *call) {
+    UserFunction user = *form->declared->user;
+    user.argument_types = call->argument_types;
+    user.result_type = call->type;
+    user.result_fields = form->user.result_fields;
+    Builtin *builtin = arena_copy(binder->arena, form->declared, sizeof *builtin);
+    builtin->user = arena_copy(binder->arena, &user, sizeof user);
+    return builtin;
+}
+
+static void use_declared_arguments(Binder *binder, const CallForm *form, Expression *call) {
+    List inputs = {0}, outputs = {0};
+    const Type **types = ARENA_ARRAY(binder->arena, const Type *, form->inputs.count);
+    for (int i = 0; i < form->inputs.count; i++) {
+        Expression *argument = declared_argument(binder, form, call, i);
+        if (parameter_is_output(input_at(form, i)))
+            list_append(binder->arena, &outputs, argument);
+        if (!parameter_is_input(input_at(form, i)))
+            continue;
+        types[inputs.count] = argument->type;
+        list_append(binder->arena, &inputs, argument);
+    }
+    call->arguments = (Expression **)inputs.items;
+    call->argument_count = inputs.count;
+    call->argument_types = types;
+    call->builtin = actual_function(binder, form, call);
+    if (form->user.routine->is_procedure)
+        binder->program->call = arena_copy(binder->arena, &(ProcedureCall){call->builtin, outputs},
+                                           sizeof(ProcedureCall));
+}
+
+/* Any thread may compute an index's key, with no session to run SQL in. */
 static void require_session(Binder *binder, const Expression *call) {
     if (binder->runs_without_session && call->builtin->user->routine->language != LANGUAGE_NATIVE)
         raise_unsupported(call->position,
@@ -154,7 +217,7 @@ static void require_schema_usage(Binder *binder, const Expression *call) {
 }
 
 void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call) {
-    const CallForm *form = (const CallForm *)call->builtin;
+    CallForm *form = (CallForm *)call->builtin;
     stack_check();
     require_session(binder, call);
     if (syntax->name.schema)
@@ -163,43 +226,20 @@ void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call
     if (form->user.routine->object.acl.is_set)
         list_append(binder->arena, &binder->program->routines, form->user.routine);
     call->is_variadic = binder->binds_only && syntax->variadic;
-    if (binder->binds_only)
-        return;
-    Expression **arguments = ARENA_ARRAY(binder->arena, Expression *, form->inputs.count);
-    for (int i = 0; i < form->inputs.count; i++)
-        arguments[i] = declared_argument(binder, form, call, i);
-    call->arguments = arguments;
-    call->argument_count = form->inputs.count;
-    call->argument_types = form->declared->user->argument_types;
-    call->builtin = form->declared;
+    form->user.result_fields = actual_fields(binder, form, call);
+    if (!binder->binds_only)
+        use_declared_arguments(binder, form, call);
 }
 
-static Expression *parameter_named(Binder *binder, const char *name, int position) {
-    for (int i = 0; i < binder->program->parameter_count; i++) {
-        const char *own = binder->parameter_names->names[i];
-        if (own && strcmp(own, name) == 0)
-            return bind_parameter(binder, i + 1, position);
-    }
-    return NULL;
-}
-
-Expression *bind_named_parameter(Binder *binder, const char *qualifier, const char *name,
-                                 int position) {
-    if (!binder->parameter_names || binder->open_views.count)
-        return NULL;
-    if (!qualifier)
-        return name ? parameter_named(binder, name, position) : NULL;
-    if (!name)
-        return parameter_named(binder, qualifier, position);
-    Expression *value = strcmp(qualifier, binder->parameter_names->function) == 0
-                            ? parameter_named(binder, name, position)
-                            : NULL;
-    if (value)
-        return value;
-    Expression *record = parameter_named(binder, qualifier, position);
-    const RecordFields *fields = record ? fields_of_record(binder, record) : NULL;
-    for (int i = 0; fields && i < fields->count; i++)
-        if (strcmp(fields->names[i], name) == 0)
-            return make_field(binder, record, fields, i);
-    return NULL;
+Query *bind_procedure_call(Binder *binder, const Syntax *syntax) {
+    Query *query = ARENA_NEW(binder->arena, Query);
+    Scope scope;
+    scope_enter(binder, &scope, query);
+    binder->procedure_call = syntax;
+    const Expression *call = bind_in_clause(binder, syntax, CLAUSE_CALL_ARGUMENT);
+    for (int i = 0; i < call->argument_count; i++)
+        add_target(binder, call->arguments[i], "?column?");
+    query->column_count = call->argument_count;
+    finish_query(binder);
+    return query;
 }

@@ -55,7 +55,7 @@ static Binder binder_inside(const Binder *binder, const ViewTarget *target) {
     Binder inner = *binder;
     inner.checked_role = view_checked_role(target->view);
     inner.open_views = target->open_views;
-    inner.parameter_names = NULL;
+    inner.outer_names = NULL;
     return inner;
 }
 

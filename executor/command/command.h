@@ -13,6 +13,9 @@ typedef struct Command {
     const Type *const *parameter_types;
     const Value *parameters;
     int parameter_count;
+    struct OuterNames *outer_names; /* Of the routine that it is in. */
+    bool is_nested;                 /* A routine runs it, */
+    bool may_end_transaction;       /* and could itself commit. */
 
     /* The results. The tag starts as statement_tag's. */
     const char *tag;
@@ -36,6 +39,9 @@ typedef struct CommandMethods {
 /* Raises 0A000 for a statement that has none. */
 const CommandMethods *command_methods(const Statement *statement);
 
+/* Runs one whose shape has been described, if it has one, and fills in its results. */
+void command_run(Command *command);
+
 /* Raises 25001, naming `what`, if the command is in a transaction block or shares an implicit one.
  * Otherwise its transaction commits as soon as it ends. */
 void command_require_own_transaction(Command *command, const char *what);
@@ -43,7 +49,7 @@ void command_require_own_transaction(Command *command, const char *what);
  */
 void command_commit_and_continue(Command *command);
 
-/* After BEGIN, or among several statements of one Query message. */
+/* After BEGIN, in a routine, or among several statements of one Query message. */
 bool command_is_in_block(const Command *command);
 /* Outside a block, raises 25P01 naming `what`, or sends it if the severity is a warning's. */
 void command_require_block(const Command *command, const char *what, Severity severity);

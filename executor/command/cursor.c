@@ -1,6 +1,8 @@
 /* DECLARE, FETCH, MOVE and CLOSE, and the cursor's side of WHERE CURRENT OF.
  *
  * Executions only go forward, so a cursor that can scroll keeps the rows that it has passed. */
+#include "executor/command/cursor.h"
+
 #include "executor/command/session_commands.h"
 #include "executor/session/portal.h"
 #include "executor/session/shape.h"
@@ -57,12 +59,14 @@ static void copy_parameters(Portal *cursor, const Command *command) {
 }
 
 /* The program goes with the execution, since a held cursor outlives the objects that it names. */
-static const Program *build_program(Portal *cursor, const DeclareSyntax *declare) {
+static const Program *build_program(Portal *cursor, const Command *command) {
+    const DeclareSyntax *declare = command->statement->declare;
     pool_take(&cursor->session->dialogue->pool, 0, &cursor->run_arena);
     ProgramRequest request = {
         .statement = declare->query,
         .parameter_types = cursor->parameter_types,
         .parameter_count = cursor->parameter_count,
+        .outer_names = command->outer_names,
         .is_cursor = true,
         .is_sensitive = !declare->hold && !declare->insensitive && !declare->for_read_only,
     };
@@ -73,6 +77,18 @@ static const Program *build_program(Portal *cursor, const DeclareSyntax *declare
     return program;
 }
 
+void cursor_start(Portal *cursor, const Program *program, Choice scroll) {
+    cursor->is_cursor = cursor->is_listed = cursor->returns_rows = true;
+    cursor->is_scrollable = cursor->keeps_rows =
+        scroll == CHOICE_UNSPECIFIED ? !program->write_name && scrolls_by_default(program->query)
+                                     : scroll == CHOICE_YES;
+    cursor->shape = shape_copy(cursor->arena, &program->shape);
+    portal_start(cursor, program);
+    if (program->writes)
+        portal_drain(cursor);
+    portal_leave(cursor);
+}
+
 void run_declare(Command *command) {
     const DeclareSyntax *declare = command->statement->declare;
     refuse_locking(declare);
@@ -81,17 +97,9 @@ void run_declare(Command *command) {
     Portal *cursor =
         portal_create(command->session, declare->name, command->script, declare->query);
     copy_parameters(cursor, command);
-    const Program *program = build_program(cursor, declare);
-    cursor->is_cursor = cursor->is_listed = cursor->returns_rows = true;
     cursor->is_binary = declare->binary;
     cursor->is_holdable = declare->hold;
-    cursor->is_scrollable = cursor->keeps_rows =
-        declare->scroll == CHOICE_UNSPECIFIED
-            ? !program->write_name && scrolls_by_default(program->query)
-            : declare->scroll == CHOICE_YES;
-    cursor->shape = shape_copy(cursor->arena, &program->shape);
-    portal_start(cursor, program);
-    portal_leave(cursor);
+    cursor_start(cursor, build_program(cursor, command), declare->scroll);
 }
 
 static Portal *require_cursor(Session *session, const char *name) {

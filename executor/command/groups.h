@@ -12,3 +12,5 @@ extern const CommandMethods object_commands[STATEMENT_KIND_COUNT];
 extern const CommandMethods data_commands[STATEMENT_KIND_COUNT];
 /* SET CONSTRAINTS. */
 extern const CommandMethods constraint_commands[STATEMENT_KIND_COUNT];
+/* CALL and DO. */
+extern const CommandMethods routine_commands[STATEMENT_KIND_COUNT];

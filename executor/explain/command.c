@@ -63,7 +63,8 @@ static const Program *program_to_explain(Command *command, const Statement *stat
         raise_unsupported(0, "EXPLAIN%s of %s", analyzes ? " ANALYZE" : "",
                           statement_tag(statement));
     ProgramRequest request = {is_cursor ? statement->declare->query : statement,
-                              command->parameter_types, command->parameter_count};
+                              command->parameter_types, command->parameter_count,
+                              .outer_names = command->outer_names};
     Program *program = program_build(command->session, command->arena, &request);
     program_require_privileges(command->session, program);
     return program;

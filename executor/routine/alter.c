@@ -1,4 +1,4 @@
-/* Finding the function that a command names, and ALTER FUNCTION. */
+/* Finding the routine that a command names, and ALTER FUNCTION and its kin. */
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/naming.h"
@@ -17,38 +17,60 @@ static const char *dotted(Arena *arena, QualifiedName name) {
     return name.schema ? arena_format(arena, "%s.%s", name.schema, name.name) : name.name;
 }
 
+static Oid type_named(Session *session, const TypeName *name) {
+    const Type *type = name->is_column_type ? routine_column_type(session, name->name).type
+                                            : names_find_type(session, name, true).type;
+    return type ? type->oid : 0;
+}
+
+/* A procedure may also be named with the types of all its parameters. */
 static bool takes_types(Session *session, const Builtin *function, List type_names) {
-    if (builtin_argument_count(function) != type_names.count)
+    const Routine *routine = function->user ? function->user->routine : NULL;
+    bool has_all = routine && routine->is_procedure && routine->parameter_count == type_names.count;
+    if (!has_all && builtin_argument_count(function) != type_names.count)
         return false;
-    for (int i = 0; i < type_names.count; i++) {
-        const Type *type = names_find_type(session, type_names.items[i], true).type;
-        if (!type || type->oid != builtin_argument_oid(function, i))
+    for (int i = 0; i < type_names.count; i++)
+        if (type_named(session, type_names.items[i]) !=
+            (has_all ? routine->parameters[i].type->oid : builtin_argument_oid(function, i)))
             return false;
-    }
     return true;
 }
 
-static const Object *find_function(Command *command, const ObjectName *name) {
-    Session *session = command->session;
-    List namesakes =
-        names_find_functions(session, command->arena, name->name.schema, name->name.name);
+bool routine_is_of_kind(const Object *routine, ObjectKind kind) {
+    bool is_procedure = routine && ((const Routine *)routine)->is_procedure;
+    return kind == OBJECT_ROUTINE || is_procedure == (kind == OBJECT_PROCEDURE);
+}
+
+static const Object *find_routine(Session *session, Arena *arena, ObjectKind kind,
+                                  const ObjectName *name) {
+    List namesakes = names_find_functions(session, arena, name->name.schema, name->name.name);
     const Builtin *found = NULL;
     for (int i = 0; i < namesakes.count; i++) {
         const Builtin *function = namesakes.items[i];
-        if (name->has_arguments && !takes_types(session, function, name->argument_types))
+        if (name->has_arguments
+                ? !takes_types(session, function, name->argument_types)
+                : !routine_is_of_kind(function->user ? &function->user->routine->object : NULL,
+                                      kind))
             continue;
         if (found && !functions_take_same_types(found, function))
             error_raise(&(Error){
                 .sqlstate = SQLSTATE_AMBIGUOUS_FUNCTION,
-                .message = error_format("function name \"%s\" is not unique",
-                                        dotted(command->arena, name->name)),
-                .hint = "Specify the argument list to select the function unambiguously.",
+                .message = error_format("%s name \"%s\" is not unique", object_kind_name(kind),
+                                        dotted(arena, name->name)),
+                .hint = error_format("Specify the argument list to select the %s unambiguously.",
+                                     object_kind_name(kind)),
             });
         found = found ? found : function;
     }
-    if (found && !found->user)
+    if (!found)
+        return NULL;
+    if (!found->user)
         raise_unsupported(0, "changing a built-in function");
-    return found ? &found->user->routine->object : NULL;
+    const Routine *routine = found->user->routine;
+    if (!routine_is_of_kind(&routine->object, kind))
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s(%s) is not a %s", dotted(arena, name->name),
+                    routine_print_types(session, arena, routine, ", "), object_kind_name(kind));
+    return &routine->object;
 }
 
 static void skip(const char *what) {
@@ -57,9 +79,10 @@ static void skip(const char *what) {
 }
 
 /* A notice has the types as they were parsed, and an error as they resolve. */
-static void report_missing_routine(Command *command, const char *kind, const ObjectName *name,
-                                   bool if_exists) {
-    Arena *arena = command->arena;
+static void report_missing_routine(Session *session, Arena *arena, ObjectKind wanted,
+                                   const ObjectName *name, bool if_exists) {
+    const char *kind =
+        object_kind_name(wanted == OBJECT_ROUTINE && !if_exists ? OBJECT_FUNCTION : wanted);
     const char *routine = dotted(arena, name->name);
     if (!name->has_arguments && !if_exists)
         raise_error(SQLSTATE_UNDEFINED_FUNCTION, "could not find a %s named \"%s\"", kind, routine);
@@ -67,7 +90,7 @@ static void report_missing_routine(Command *command, const char *kind, const Obj
     buffer_format(&text, "%s %s(", kind, routine);
     for (int i = 0; i < name->argument_types.count; i++) {
         const TypeName *written = name->argument_types.items[i];
-        const Type *type = names_find_type(command->session, written, if_exists).type;
+        const Type *type = names_find_type(session, written, if_exists).type;
         if (!type) {
             skip(error_format("type \"%s\"", dotted(arena, written->name)));
             return;
@@ -86,33 +109,22 @@ static void report_missing_routine(Command *command, const char *kind, const Obj
 
 const Object *lookup_routine(Command *command, ObjectKind kind, const ObjectName *name,
                              LockMode mode, bool if_exists) {
-    for (const Object *object; (object = find_function(command, name));) {
-        if (kind == OBJECT_PROCEDURE)
-            raise_error(
-                SQLSTATE_WRONG_OBJECT_TYPE, "%s is not a procedure",
-                routine_describe(command->session, command->arena, (const Routine *)object));
-        require_owner(command->session, object);
-        object = catalog_lock(command->session->catalog, object, mode);
-        if (object && object == find_function(command, name))
+    Session *session = command->session;
+    for (const Object *object; (object = find_routine(session, command->arena, kind, name));) {
+        require_owner(session, object);
+        object = catalog_lock(session->catalog, object, mode);
+        if (object && object == find_routine(session, command->arena, kind, name))
             return object;
     }
-    report_missing_routine(command, object_kind_name(kind), name, if_exists);
+    report_missing_routine(session, command->arena, kind, name, if_exists);
     return NULL;
 }
 
 const Object *routine_named(Command *command, ObjectKind kind, const ObjectName *name) {
-    const Object *routine = find_function(command, name);
+    const Object *routine = find_routine(command->session, command->arena, kind, name);
     if (!routine)
-        report_missing_routine(command, object_kind_name(kind), name, false);
-    if (routine && !routine_is_of_kind(routine, kind))
-        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s is not a %s",
-                    routine_describe(command->session, command->arena, (const Routine *)routine),
-                    object_kind_name(kind));
+        report_missing_routine(command->session, command->arena, kind, name, false);
     return routine;
-}
-
-bool routine_is_of_kind(const Object *routine UNUSED, ObjectKind kind) {
-    return kind != OBJECT_PROCEDURE;
 }
 
 /* Altering. */
@@ -137,7 +149,18 @@ static char parallel_safety(const char *word) {
     return word[0];
 }
 
+static void require_procedure_options(List options) {
+    for (int i = 0; i < options.count; i++) {
+        const OptionSyntax *option = options.items[i];
+        if (strcmp(option->name, "language") != 0 && strcmp(option->name, "security_definer") != 0)
+            raise_error_at(option->position, SQLSTATE_INVALID_FUNCTION_DEFINITION,
+                           "invalid attribute in procedure definition");
+    }
+}
+
 void routine_apply_options(Command *command, Routine *draft, List options) {
+    if (draft->is_procedure)
+        require_procedure_options(options);
     apply_flag(options, "strict", &draft->is_strict);
     apply_flag(options, "security_definer", &draft->is_security_definer);
     apply_flag(options, "leakproof", &draft->is_leakproof);

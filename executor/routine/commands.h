@@ -1,12 +1,16 @@
-/* executor/routine/commands.h: creating, finding and altering functions. */
+/* executor/routine/commands.h: creating, finding and altering routines. */
 #pragma once
 #include "executor/command/command.h"
+#include "executor/names.h"
 
 void command_create_function(Command *command);
 void command_alter_function(Command *command);
 
-/* As lookup_object does for other kinds. It also answers for procedures and triggers, of which
- * there are never any. */
+/* The one that is named, or else `otherwise`, unless that is zero. */
+RoutineLanguage routine_language(const FunctionDefinition *definition, RoutineLanguage otherwise);
+ResolvedType routine_column_type(Session *session, QualifiedName name); /* table.column%TYPE */
+
+/* As lookup_object does for other kinds. */
 const Object *lookup_routine(Command *command, ObjectKind kind, const ObjectName *name,
                              LockMode mode, bool if_exists);
 
@@ -19,4 +23,4 @@ void routine_move(Command *command, const Routine *routine, Oid schema, const ch
 
 /* For GRANT: the same search, with no lock and whoever owns it. */
 const Object *routine_named(Command *command, ObjectKind kind, const ObjectName *name);
-bool routine_is_of_kind(const Object *routine, ObjectKind kind);
+bool routine_is_of_kind(const Object *routine, ObjectKind kind); /* NULL is one built in. */

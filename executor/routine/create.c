@@ -1,4 +1,4 @@
-/* CREATE FUNCTION. */
+/* CREATE FUNCTION and CREATE PROCEDURE. */
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/naming.h"
@@ -8,6 +8,7 @@
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/plpgsql/plpgsql.h"
 #include "executor/print/print.h"
 #include "executor/routine/commands.h"
 #include "executor/routine/describe.h"
@@ -21,76 +22,115 @@ static _Noreturn void raise_invalid(const char *message) {
     raise_error(SQLSTATE_INVALID_FUNCTION_DEFINITION, "%s", message);
 }
 
-static void require_sql(const FunctionDefinition *definition) {
-    const OptionSyntax *language = option_find(definition->options, "language");
-    if (definition->is_procedure)
-        raise_unsupported(0, "CREATE PROCEDURE");
-    if (!language && !definition->is_sql_body)
+RoutineLanguage routine_language(const FunctionDefinition *definition, RoutineLanguage otherwise) {
+    const OptionSyntax *option = option_find(definition->options, "language");
+    if (!option && !otherwise)
         raise_invalid("no language specified");
-    if (language && strcmp(language->value, "sql") != 0)
-        raise_unsupported(0, "a function in language \"%s\"", language->value);
+    if (!option)
+        return otherwise;
+    if (strcmp(option->value, language_name(LANGUAGE_PLPGSQL)) == 0)
+        return LANGUAGE_PLPGSQL;
+    if (strcmp(option->value, language_name(LANGUAGE_SQL)) != 0)
+        raise_unsupported(0, "a function in language \"%s\"", option->value);
+    return LANGUAGE_SQL;
+}
+
+static void define_body(Routine *draft, const FunctionDefinition *definition) {
+    draft->language = routine_language(definition, definition->is_sql_body ? LANGUAGE_SQL : 0);
+    draft->body = definition->body;
     if (!definition->body)
         raise_invalid("no function body specified");
+    if (definition->is_sql_body && draft->language != LANGUAGE_SQL)
+        raise_invalid("inline SQL function body only valid for language SQL");
 }
 
 /* Types. */
 
-static const Type *type_of_column(Session *session, QualifiedName name) {
+ResolvedType routine_column_type(Session *session, QualifiedName name) {
     if (!name.schema)
         raise_error(SQLSTATE_SYNTAX_ERROR, "improper %%TYPE reference (too few dotted names): %s",
                     name.name);
     QualifiedName table = {.schema = name.database, .name = name.schema};
-    const Object *relation = names_lock_relation(session, table, LOCK_ACCESS_SHARE, false).object;
-    int count = 0;
-    const Column *columns = relation ? object_columns(relation, &count) : NULL;
-    int index = columns ? find_column(columns, count, name.name) : -1;
+    const Type *row = names_find_type(session, &(TypeName){table}, true).type;
+    if (!row || row->kind != KIND_COMPOSITE)
+        raise_undefined_relation(session, table);
+    const RecordFields *fields = row->details;
+    int index = record_find_field(fields, name.name);
     if (index < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
                     name.name, table.name);
-    send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
-                "type reference %s.%s%%TYPE converted to %s", table.name, name.name,
-                columns[index].type->sql_name);
-    return columns[index].type;
+    return (ResolvedType){fields->types[index], fields->typmods[index]};
 }
 
-static const Type *declared_type(Session *session, const TypeName *name, bool is_result) {
-    const Type *type = name->is_column_type ? type_of_column(session, name->name)
-                                            : names_find_type(session, name, false).type;
-    if (type->kind != KIND_PSEUDO || (is_result && (type == &type_void || type == &type_record)))
+static const Type *find_type(Session *session, const TypeName *name) {
+    if (!name->is_column_type)
+        return names_find_type(session, name, false).type;
+    const Type *type = routine_column_type(session, name->name).type;
+    send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
+                "type reference %s.%s%%TYPE converted to %s", name->name.schema, name->name.name,
+                type->sql_name);
+    return type;
+}
+
+static const Type *declared_type(Session *session, const Routine *draft, const TypeName *name,
+                                 bool is_result) {
+    const Type *type = find_type(session, name);
+    bool is_sql = draft->language == LANGUAGE_SQL;
+    if (type->kind != KIND_PSEUDO || type_is_polymorphic(type) ||
+        (type == &type_record && (is_result || !is_sql)) || (type == &type_void && is_result) ||
+        (type == &type_trigger && is_result && !is_sql))
         return type;
-    if (strncmp(type->name, "any", 3) == 0 && type != &type_any)
-        raise_unsupported(name->name.position, "a polymorphic function");
+    if (!is_sql)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "PL/pgSQL functions cannot %s type %s",
+                    is_result ? "return" : "accept", type->sql_name);
     raise_error(SQLSTATE_INVALID_FUNCTION_DEFINITION,
                 is_result ? "SQL functions cannot return type %s"
                           : "SQL functions cannot have arguments of type %s",
                 type->sql_name);
 }
 
-/* The table or view whose row is the result, or NULL. */
-static const Object *result_relation(Session *session, const TypeName *name) {
-    if (name->is_column_type || name->array_dimensions || names_find_type(session, name, true).type)
-        return NULL;
-    const Object *found = names_lock_relation(session, name->name, LOCK_ACCESS_SHARE, true).object;
-    return found && (found->class == CLASS_TABLE || found->class == CLASS_VIEW) ? found : NULL;
+static bool is_compatible_family(const Type *type) {
+    return type == &type_anycompatible || type == &type_anycompatiblearray;
+}
+
+static void require_determined(const Routine *draft, const Type *result) {
+    if (!type_is_polymorphic(result))
+        return;
+    for (int i = 0; i < draft->parameter_count; i++) {
+        const RoutineParameter *input = &draft->parameters[i];
+        if (parameter_is_input(input) && type_is_polymorphic(input->type) &&
+            is_compatible_family(input->type) == is_compatible_family(result))
+            return;
+    }
+    error_raise(&(Error){
+        .sqlstate = SQLSTATE_INVALID_FUNCTION_DEFINITION,
+        .message = "cannot determine result data type",
+        .detail = error_format(
+            "A result of type %s requires at least one input of type %s.", result->sql_name,
+            is_compatible_family(result)
+                ? "anycompatible, anycompatiblearray, anycompatiblenonarray, anycompatiblerange, "
+                  "or anycompatiblemultirange"
+                : "anyelement, anyarray, anynonarray, anyenum, anyrange, or anymultirange")});
 }
 
 static void define_result(Session *session, Routine *draft, const TypeName *returns) {
     const Type *implied = NULL;
-    for (int i = 0; i < draft->parameter_count; i++)
-        if (parameter_is_output(&draft->parameters[i]))
-            implied = implied ? &type_record : draft->parameters[i].type;
+    for (int i = 0; i < draft->parameter_count; i++) {
+        if (!parameter_is_output(&draft->parameters[i]))
+            continue;
+        implied = implied || draft->is_procedure ? &type_record : draft->parameters[i].type;
+        require_determined(draft, draft->parameters[i].type);
+    }
+    if (!implied && draft->is_procedure)
+        implied = &type_void;
     if (!returns && !implied)
         raise_invalid("function result type must be specified");
-    const Object *relation = returns ? result_relation(session, returns) : NULL;
-    draft->result = relation  ? &type_record
-                    : returns ? declared_type(session, returns, true)
-                              : implied;
-    if (implied && (relation || draft->result != implied))
+    draft->result = returns ? declared_type(session, draft, returns, true) : implied;
+    if (implied && draft->result != implied)
         raise_invalid(error_format("function result type must be %s because of OUT parameters",
                                    implied->sql_name));
+    require_determined(draft, draft->result);
     draft->returns_set = returns && returns->is_set;
-    draft->result_relation = relation ? relation->oid : 0;
-    object_depend(&draft->object, (Dependency){draft->result_relation, 0, DEPENDS_NORMALLY});
     object_depend_on_type(&draft->object, draft->result, 0);
 }
 
@@ -107,7 +147,7 @@ static const char *stored_default(Command *command, Routine *draft, const Syntax
                          (PrintOptions){.is_for_storage = true});
 }
 
-static void check_against_earlier(const RoutineParameter *parameter,
+static void check_against_earlier(const Routine *draft, const RoutineParameter *parameter,
                                   const RoutineParameter *earlier) {
     bool are_inputs = parameter_is_input(parameter) && parameter_is_input(earlier);
     if (are_inputs && earlier->mode == PARAMETER_VARIADIC)
@@ -117,6 +157,12 @@ static void check_against_earlier(const RoutineParameter *parameter,
         raise_invalid(error_format("parameter name \"%s\" used more than once", parameter->name));
     if (are_inputs && earlier->default_text && !parameter->default_text)
         raise_invalid("input parameters after one with a default value must also have defaults");
+    if (!draft->is_procedure || parameter->mode != PARAMETER_OUT)
+        return;
+    if (earlier->mode == PARAMETER_VARIADIC)
+        raise_invalid("VARIADIC parameter must be the last parameter");
+    if (earlier->default_text)
+        raise_invalid("procedure OUT parameters cannot appear after one with a default value");
 }
 
 static void define_parameters(Command *command, Routine *draft, List definitions) {
@@ -127,20 +173,20 @@ static void define_parameters(Command *command, Routine *draft, List definitions
         RoutineParameter *parameter = &draft->parameters[draft->parameter_count++];
         if (written->type->is_set)
             raise_invalid("functions cannot accept set arguments");
-        *parameter = (RoutineParameter){written->name, (char)written->mode,
-                                        declared_type(command->session, written->type, false)};
+        *parameter =
+            (RoutineParameter){written->name, (char)written->mode,
+                               declared_type(command->session, draft, written->type, false)};
         input_count += parameter_is_input(parameter);
         if (input_count > PARAMETER_LIMIT || i >= COLUMN_LIMIT)
             raise_error(SQLSTATE_TOO_MANY_ARGUMENTS, "functions cannot have more than %d arguments",
                         PARAMETER_LIMIT);
-        const Type *element = parameter->type->element;
-        if (written->mode == PARAMETER_VARIADIC && !(element && element->array == parameter->type))
+        if (written->mode == PARAMETER_VARIADIC && !variadic_element(parameter->type))
             raise_invalid("VARIADIC parameter must be an array");
         if (written->default_value.syntax)
             parameter->default_text =
                 stored_default(command, draft, written->default_value.syntax, parameter);
         for (int j = 0; j < i; j++)
-            check_against_earlier(parameter, &draft->parameters[j]);
+            check_against_earlier(draft, parameter, &draft->parameters[j]);
         object_depend_on_type(&draft->object, parameter->type, 0);
     }
 }
@@ -153,7 +199,7 @@ static _Noreturn void raise_irreplaceable(Command *command, const Routine *old, 
         .sqlstate = SQLSTATE_INVALID_FUNCTION_DEFINITION,
         .message = message,
         .detail = detail,
-        .hint = error_format("Use DROP FUNCTION %s first.",
+        .hint = error_format("Use DROP %s %s first.", old->is_procedure ? "PROCEDURE" : "FUNCTION",
                              routine_describe(command->session, command->arena, old)),
     });
 }
@@ -171,11 +217,21 @@ static bool fields_agree(const RecordFields *left, const RecordFields *right) {
 static void require_replaceable(Command *command, const Routine *old, const Routine *draft) {
     static const char changes_result[] = "cannot change return type of existing function";
     Arena *arena = command->arena;
-    if (old->result != draft->result || old->returns_set != draft->returns_set ||
-        old->result_relation != draft->result_relation)
-        raise_irreplaceable(command, old, changes_result, NULL);
-    if (!fields_agree(routine_result_fields(command->session, arena, old),
-                      routine_result_fields(command->session, arena, draft)))
+    if (old->is_procedure != draft->is_procedure)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_WRONG_OBJECT_TYPE,
+            .message = "cannot change routine kind",
+            .detail = error_format("\"%s\" is a %s.", old->object.name, routine_kind(old))});
+    const Object *relation = catalog_find(command->session->catalog, old->result_relation);
+    Oid old_result = relation ? relation_row_type_oid(relation) : old->result->oid;
+    if (old_result != draft->result->oid || old->returns_set != draft->returns_set)
+        raise_irreplaceable(command, old,
+                            old->is_procedure
+                                ? "cannot change whether a procedure has output parameters"
+                                : changes_result,
+                            NULL);
+    if (!relation && !fields_agree(routine_result_fields(command->session, arena, old),
+                                   routine_result_fields(command->session, arena, draft)))
         raise_irreplaceable(command, old, changes_result,
                             "Row type defined by OUT parameters is different.");
     List before = routine_inputs(arena, old), after = routine_inputs(arena, draft);
@@ -224,12 +280,11 @@ static void keep_search_path(Command *command, Routine *draft) {
 void command_create_function(Command *command) {
     Session *session = command->session;
     const FunctionDefinition *definition = command->statement->function;
-    require_sql(definition);
     const Schema *schema = creation_schema(session, definition->name, false);
     Routine *draft = object_new(command->arena, CLASS_ROUTINE, schema->object.oid,
                                 definition->name.name, session->current_role);
-    draft->language = LANGUAGE_SQL;
-    draft->body = definition->body;
+    draft->is_procedure = definition->is_procedure;
+    define_body(draft, definition);
     draft->volatility = VOLATILE;
     default_acl_apply(session, &draft->object);
     draft->parallel = 'u';
@@ -245,5 +300,6 @@ void command_create_function(Command *command) {
     take_place_of_namesake(command, draft, definition->or_replace);
     const Routine *routine = catalog_put(session->catalog, &draft->object);
     if (session->environment.settings->check_function_bodies || definition->is_sql_body)
-        sql_body_check(session, command->arena, routine, definition->body_position);
+        (routine->language == LANGUAGE_SQL ? sql_body_check : plpgsql_check)(
+            session, command->arena, routine, definition->body_position);
 }

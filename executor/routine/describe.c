@@ -7,14 +7,15 @@
 
 const Formula *parameter_default(Session *session, Arena *arena, const RoutineParameter *parameter,
                                  const Syntax *syntax) {
-    return formula_build(session, arena,
-                         &(FormulaRequest){.syntax = syntax,
-                                           .text = parameter->default_text,
-                                           .clause = CLAUSE_DEFAULT,
-                                           .type = parameter->type,
-                                           .typmod = NO_TYPMOD,
-                                           .column_name = parameter->name,
-                                           .binds_only = true});
+    return formula_build(
+        session, arena,
+        &(FormulaRequest){.syntax = syntax,
+                          .text = parameter->default_text,
+                          .clause = CLAUSE_DEFAULT,
+                          .type = type_is_polymorphic(parameter->type) ? NULL : parameter->type,
+                          .typmod = NO_TYPMOD,
+                          .column_name = parameter->name,
+                          .binds_only = true});
 }
 
 static const char *type_text(Session *session, Arena *arena, const Type *type) {
@@ -58,6 +59,7 @@ static const char *print_parameters(Session *session, Arena *arena, const Routin
         buffer_append_string(&text, parameter->mode == PARAMETER_OUT        ? "OUT "
                                     : parameter->mode == PARAMETER_INOUT    ? "INOUT "
                                     : parameter->mode == PARAMETER_VARIADIC ? "VARIADIC "
+                                    : routine->is_procedure                 ? "IN "
                                                                             : "");
         if (parameter->name)
             buffer_format(&text, "%s ", quote_identifier(arena, parameter->name));
@@ -77,6 +79,8 @@ const char *routine_print_arguments(Session *session, Arena *arena, const Routin
 }
 
 const char *routine_print_result(Session *session, Arena *arena, const Routine *routine) {
+    if (routine->is_procedure)
+        return NULL;
     const char *columns = print_parameters(session, arena, routine, true, false);
     if (*columns)
         return arena_format(arena, "TABLE(%s)", columns);
@@ -131,16 +135,18 @@ static void append_setting(Buffer *text, const StoredSetting *setting) {
 
 const char *routine_print_definition(Session *session, Arena *arena, const Routine *routine) {
     Buffer text = {.arena = arena};
-    buffer_format(&text, "CREATE OR REPLACE FUNCTION %s(%s)\n RETURNS %s\n LANGUAGE %s\n",
+    buffer_format(&text, "CREATE OR REPLACE %s %s(%s)\n",
+                  routine->is_procedure ? "PROCEDURE" : "FUNCTION",
                   qualified_name(session, arena, routine),
-                  routine_print_arguments(session, arena, routine, true),
-                  routine_print_result(session, arena, routine),
-                  routine->language == LANGUAGE_SQL ? "sql" : "c");
+                  routine_print_arguments(session, arena, routine, true));
+    if (!routine->is_procedure)
+        buffer_format(&text, " RETURNS %s\n", routine_print_result(session, arena, routine));
+    buffer_format(&text, " LANGUAGE %s\n", language_name(routine->language));
     append_attributes(&text, routine);
     for (int i = 0; i < routine->settings.count; i++)
         append_setting(&text, &routine->settings.items[i]);
     Buffer quote = {.arena = arena};
-    buffer_append_string(&quote, "$function");
+    buffer_format(&quote, "$%s", routine_kind(routine));
     while (strstr(routine->body, buffer_string(&quote)))
         buffer_append_byte(&quote, 'x');
     const char *tag = buffer_string(&quote);

@@ -8,6 +8,7 @@ const char *routine_print_types(Session *session, Arena *arena, const Routine *r
                                 const char *separator);
 const char *routine_print_arguments(Session *session, Arena *arena, const Routine *routine,
                                     bool with_defaults);
+/* NULL for a procedure. */
 const char *routine_print_result(Session *session, Arena *arena, const Routine *routine);
 const char *routine_print_definition(Session *session, Arena *arena, const Routine *routine);
 

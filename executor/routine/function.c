@@ -3,8 +3,29 @@
 #include "executor/command/object/lookup.h"
 #include "executor/names.h"
 #include "executor/routine/extension.h"
-#include "executor/routine/sql_body.h"
+#include "executor/routine/invoke.h"
 #include "executor/system/catalogs/type_facts.h"
+#include "types/builtin_types.h"
+#include "types/resolve.h"
+
+const char *language_name(RoutineLanguage language) {
+    return language == LANGUAGE_PLPGSQL ? "plpgsql" : language == LANGUAGE_SQL ? "sql" : "c";
+}
+
+const Type *variadic_element(const Type *type) {
+    if (type_is_polymorphic(type))
+        return type == &type_anyarray             ? &type_anyelement
+               : type == &type_anycompatiblearray ? &type_anycompatible
+                                                  : NULL;
+    return type->element && type->element->array == type ? type->element : NULL;
+}
+
+bool routine_is_polymorphic(const Routine *routine) {
+    for (int i = 0; i < routine->parameter_count; i++)
+        if (type_is_polymorphic(routine->parameters[i].type))
+            return true;
+    return false;
+}
 
 List routine_inputs(Arena *arena, const Routine *routine) {
     List inputs = {0};
@@ -39,7 +60,7 @@ const RecordFields *routine_result_fields(Session *session, Arena *arena, const 
             parameter->name ? parameter->name : arena_format(arena, "column%d", count + 1);
         count++;
     }
-    if (!relation && count < 2)
+    if (!relation && count < (routine->is_procedure ? 1 : 2))
         return NULL;
     return arena_copy(arena, &(RecordFields){count, types, names, typmods}, sizeof(RecordFields));
 }
@@ -64,9 +85,9 @@ static void attach_code(Builtin *builtin, const Routine *routine) {
     if (routine->language == LANGUAGE_NATIVE)
         builtin->function = extension_function_code(routine->body);
     else if (routine->returns_set)
-        builtin->set = &sql_set_function;
+        builtin->set = &routine_set_function;
     else
-        builtin->function = sql_function_call;
+        builtin->function = routine_call;
 }
 
 const Builtin *routine_as_builtin(Session *session, Arena *arena, const Routine *routine) {

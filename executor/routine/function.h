@@ -12,6 +12,13 @@ static inline bool parameter_is_output(const RoutineParameter *parameter) {
     return parameter->mode != PARAMETER_IN && parameter->mode != PARAMETER_VARIADIC;
 }
 
+static inline const char *routine_kind(const Routine *routine) {
+    return routine->is_procedure ? "procedure" : "function";
+}
+
+const char *language_name(RoutineLanguage language);
+const Type *variadic_element(const Type *type); /* NULL if a VARIADIC parameter cannot have it. */
+bool routine_is_polymorphic(const Routine *routine);
 List routine_inputs(Arena *arena, const Routine *routine); /* Of RoutineParameters. */
 /* The columns of its result, if OUT parameters or a table's row give it any; otherwise NULL. */
 const RecordFields *routine_result_fields(Session *session, Arena *arena, const Routine *routine);

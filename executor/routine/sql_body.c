@@ -2,12 +2,12 @@
  * in another execution, so no Body is ever entered twice. */
 #include "executor/routine/sql_body.h"
 
-#include "executor/command/command.h"
-#include "executor/formula.h"
+#include "executor/bind/binder.h"
 #include "executor/print/print.h"
 #include "executor/routine/function.h"
+#include "executor/routine/nested.h"
 #include "executor/routine/surroundings.h"
-#include "executor/run/execution.h"
+#include "executor/session/shape.h"
 #include "parser/parser.h"
 #include "types/builtin_types.h"
 
@@ -18,11 +18,13 @@ typedef struct Step {
 } Step;
 
 typedef struct Body {
+    OuterNames names;
     Session *session;
     const Routine *routine;
     const UserFunction *function;
     const Type *result_type;
-    NamedParameters names;
+    List inputs;
+    const Script *script;
     Step *steps;
     int step_count;
     int running;  /* The number of the step, from one; zero while one is being prepared. */
@@ -40,26 +42,55 @@ static void add_context(Error *error, void *argument) {
     const char *place = body->running    ? error_format(" statement %d", body->running)
                         : body->position ? ""
                                          : " during startup";
-    error->position = error->position && body->position ? error->position + body->position - 1 : 0;
-    if (!error->position)
-        error_add_context(error,
-                          error_format("SQL function \"%s\"%s", body->routine->object.name, place));
+    arena_reset(body->scratch);
+    if (error->position && !error->query && body->position) {
+        error->position += body->position - 1;
+        return;
+    }
+    if (error->position && !error->query)
+        error->query = body->routine->body;
+    error_add_context(error,
+                      error_format("SQL function \"%s\"%s", body->routine->object.name, place));
+}
+
+/* Parameters by name. */
+
+static Expression *parameter_named(const Body *body, Binder *binder, const char *name,
+                                   int position) {
+    for (int i = 0; name && i < body->inputs.count; i++) {
+        const char *own = ((const RoutineParameter *)body->inputs.items[i])->name;
+        if (own && strcmp(own, name) == 0)
+            return bind_parameter(binder, i + 1, position);
+    }
+    return NULL;
+}
+
+static Expression *field_named(Binder *binder, Expression *record, const char *name) {
+    const RecordFields *fields = record ? fields_of_record(binder, record) : NULL;
+    int index = fields && name ? record_find_field(fields, name) : -1;
+    return index >= 0 ? make_field(binder, record, fields, index) : name ? NULL : record;
+}
+
+/* [function.]parameter[.field], or [function.]parameter.* */
+static Expression *find_parameter(OuterNames *names, Binder *binder, const Syntax *syntax,
+                                  bool is_last_resort UNUSED) {
+    const Body *body = (const Body *)names;
+    int position = syntax->position;
+    if (syntax->kind == SYNTAX_PARAMETER)
+        return bind_parameter(binder, syntax->parameter, position);
+    const char *function = body->routine->object.name, *name = syntax->column.name;
+    const char *outermost = syntax->column.schema, *qualifier = syntax->column.table;
+    if (syntax->column.database || (outermost && strcmp(outermost, function) != 0))
+        return NULL;
+    Expression *parameter = !qualifier || (!outermost && strcmp(qualifier, function) == 0)
+                                ? parameter_named(body, binder, name, position)
+                                : NULL;
+    return parameter
+               ? parameter
+               : field_named(binder, parameter_named(body, binder, qualifier, position), name);
 }
 
 /* Preparing. */
-
-static bool is_query(const Statement *statement) {
-    StatementKind kind = statement->kind;
-    return kind == STATEMENT_SELECT || kind == STATEMENT_INSERT || kind == STATEMENT_UPDATE ||
-           kind == STATEMENT_DELETE || kind == STATEMENT_MERGE;
-}
-
-/* Those that cannot pull anything from under the statement that is calling. */
-static bool is_harmless_command(const Statement *statement) {
-    StatementKind kind = statement->kind;
-    return kind == STATEMENT_NOTIFY || kind == STATEMENT_LOCK || kind == STATEMENT_SET ||
-           kind == STATEMENT_RESET;
-}
 
 static _Noreturn void raise_mismatch(const Body *body, Arena *arena, const char *detail) {
     const Routine *routine = body->routine;
@@ -80,33 +111,27 @@ static _Noreturn void raise_no_result(const Body *body, Arena *arena) {
 }
 
 static void parse_steps(Body *body, Arena *arena) {
-    const char *text = body->routine->body;
-    List statements = parse_statements(arena, text, strlen(text));
+    Lease *lease = lease_create(&body->session->dialogue->pool, arena);
+    body->script = script_in(lease, arena_copy_string(lease->arena, body->routine->body));
+    List statements = parse_statements(lease->arena, body->script->text, body->script->length);
     body->step_count = statements.count;
     body->steps = ARENA_ARRAY(arena, Step, statements.count);
-    for (int i = 0; i < statements.count; i++) {
-        const Statement *statement = statements.items[i];
-        if (!is_query(statement) && !is_harmless_command(statement))
-            raise_unsupported(statement->start + 1, "%s in an SQL function",
-                              statement_tag(statement));
-        body->steps[i] = (Step){statement, arena_create_child(arena)};
-    }
-    if (body->result_type != &type_void && !(statements.count && is_query(list_last(statements))))
+    for (int i = 0; i < statements.count; i++)
+        body->steps[i] = (Step){statements.items[i], arena_create_child(arena)};
+    if (body->result_type != &type_void &&
+        !(statements.count && statement_is_query(list_last(statements))))
         raise_no_result(body, arena);
 }
 
 static Body body_for(Session *session, Arena *arena, const Builtin *function,
                      const Type *result_type) {
     const Routine *routine = function->user->routine;
-    List inputs = routine_inputs(arena, routine);
-    const char **names = ARENA_ARRAY(arena, const char *, inputs.count);
-    for (int i = 0; i < inputs.count; i++)
-        names[i] = ((const RoutineParameter *)inputs.items[i])->name;
-    return (Body){session,
+    return (Body){{find_parameter, .conflict = CONFLICT_USE_COLUMN},
+                  session,
                   routine,
                   function->user,
                   result_type,
-                  {routine->object.name, names},
+                  routine_inputs(arena, routine),
                   .scratch = arena_create_child(arena)};
 }
 
@@ -154,14 +179,8 @@ static void match_fields(Body *body, Arena *arena, ResultShape shape) {
 }
 
 static const RecordFields *fields_of_shape(Arena *arena, ResultShape shape) {
-    const Type **types = ARENA_ARRAY(arena, const Type *, shape.column_count);
-    const char **names = ARENA_ARRAY(arena, const char *, shape.column_count);
-    for (int i = 0; i < shape.column_count; i++) {
-        types[i] = shape.columns[i].type;
-        names[i] = shape.columns[i].name;
-    }
-    return arena_copy(arena, &(RecordFields){shape.column_count, types, names},
-                      sizeof(RecordFields));
+    RecordFields fields = shape_fields(arena, &shape);
+    return arena_copy(arena, &fields, sizeof fields);
 }
 
 static void match_result(Body *body, Arena *arena, const Program *program) {
@@ -203,7 +222,7 @@ static void prepare_step(Body *body, Step *step) {
                       &(ProgramRequest){.statement = step->statement,
                                         .parameter_types = body->function->argument_types,
                                         .parameter_count = body->function->argument_count,
-                                        .parameter_names = &body->names,
+                                        .outer_names = &body->names,
                                         .binds_only = is_check,
                                         .needs_no_rights = is_check});
     if (gives_result(body, step))
@@ -220,20 +239,14 @@ void sql_body_check(Session *session, Arena *arena, const Routine *routine, int 
     ErrorFrame frame = {add_context, &body};
     error_frame_push(&frame);
     parse_steps(&body, arena);
-    for (int i = 0; i < body.step_count; i++)
-        if (is_query(body.steps[i].statement))
+    for (int i = 0; i < body.step_count && !routine_is_polymorphic(routine); i++)
+        if (statement_is_query(body.steps[i].statement))
             prepare_step(&body, &body.steps[i]);
     error_frame_pop(&frame);
     surroundings_leave(&outer);
 }
 
 /* Running. */
-
-static void require_volatile(const Body *body, const char *what) {
-    if (body->routine->volatility != VOLATILE)
-        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "%s is not allowed in a non-volatile function",
-                    what);
-}
 
 /* What an anonymous record holds is known only once there is one. */
 static Value result_of_record(const Body *body, Arena *arena, Value value) {
@@ -265,32 +278,35 @@ static Value result_of_row(const Body *body, Arena *arena, const Value *row) {
                : record_build_composite(arena, body->result_type, values);
 }
 
-static void run_command(Body *body, const Step *step) {
-    const char *tag = statement_tag(step->statement);
-    require_volatile(body, tag);
+static void run_command(Body *body, const Step *step, const Call *call) {
+    const Statement *statement = step->statement;
+    if (statement_controls_transaction(statement))
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "%s is not allowed in an SQL function",
+                    statement_tag(statement));
+    if (statement_copies_with_client(statement))
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "cannot COPY to/from client in an SQL function");
+    require_volatile(body->routine->volatility, statement_tag(statement));
     body->running = (int)(step - body->steps) + 1;
-    catalog_refresh(body->session->catalog);
-    command_methods(step->statement)
-        ->run(&(Command){body->session, body->scratch, step->statement, body->routine->body,
-                         .tag = tag});
+    nested_command_run(
+        &(Command){body->session, body->scratch, statement, .script = body->script,
+                   .parameter_types = body->function->argument_types, .parameters = call->arguments,
+                   .parameter_count = call->argument_count, .outer_names = &body->names});
 }
 
-/* Only a volatile function takes snapshots of its own. Any other sees what its caller does. */
-static void run_query(Body *body, Step *step, const Call *call, RowStore *results) {
+static void run_query(Body *body, Step *step, const Invocation *invocation) {
     prepare_step(body, step);
     if (step->program->write_name)
-        require_volatile(body, step->program->write_name);
+        require_volatile(body->routine->volatility, step->program->write_name);
     body->running = (int)(step - body->steps) + 1;
-    bool shares = body->routine->volatility != VOLATILE && call->caller->session;
-    Execution *execution =
-        execution_start(body->session, body->scratch, step->program, call->arguments,
-                        (ExecutionOptions){.snapshot = shares ? &call->caller->snapshot : NULL});
+    Execution *execution = nested_query_start(body->session, body->scratch, step->program,
+                                              invocation->call->arguments, invocation->snapshot);
     Arena *row_arena = arena_create_child(body->scratch);
     for (const Value *row; (row = execution_next(execution)); arena_reset(row_arena)) {
         if (!gives_result(body, step))
             continue;
         Value result = result_of_row(body, row_arena, row);
-        row_store_append(results, &result);
+        row_store_append(invocation->results, &result);
         if (!body->routine->returns_set)
             break;
     }
@@ -298,60 +314,28 @@ static void run_query(Body *body, Step *step, const Call *call, RowStore *result
 }
 
 static Body *body_of_call(const Call *call) {
-    Session *session = call->environment->session;
-    if (!session)
-        raise_unsupported(0, "calling an SQL function from an index or a generated column");
     if (!*call->cache) {
-        Body body = body_for(session, call->cache_arena, call->builtin, call->result_type);
+        Body body = body_for(call->environment->session, call->cache_arena, call->builtin,
+                             call->result_type);
         *call->cache = arena_copy(call->cache_arena, &body, sizeof body);
     }
     return *call->cache;
 }
 
-static RowStore run_body(const Call *call) {
-    stack_check();
-    interrupt_check();
+void sql_body_run(const Invocation *invocation) {
+    const Call *call = invocation->call;
     Body *body = body_of_call(call);
-    RowStore results = {call->arena, 1};
-    Surroundings outer;
-    surroundings_enter(&outer, body->session, call->arena, body->routine);
     ErrorFrame frame = {add_context, body};
     error_frame_push(&frame);
     if (!body->steps)
         parse_steps(body, call->cache_arena);
     for (Step *step = body->steps; step < body->steps + body->step_count; step++) {
-        if (is_query(step->statement))
-            run_query(body, step, call, &results);
+        if (statement_is_query(step->statement))
+            run_query(body, step, invocation);
         else
-            run_command(body, step);
+            run_command(body, step, call);
         body->running = 0;
         arena_reset(body->scratch);
     }
     error_frame_pop(&frame);
-    surroundings_leave(&outer);
-    return results;
 }
-
-Value sql_function_call(const Call *call) {
-    List rows = run_body(call).rows;
-    return rows.count ? *(const Value *)rows.items[0] : value_null();
-}
-
-typedef struct ResultSet {
-    List rows;
-    int next;
-} ResultSet;
-
-static void *start_set(const Call *call) {
-    return arena_copy(call->arena, &(ResultSet){run_body(call).rows}, sizeof(ResultSet));
-}
-
-static bool next_in_set(void *state, const Call *call UNUSED, Value *columns) {
-    ResultSet *set = state;
-    if (set->next == set->rows.count)
-        return false;
-    columns[0] = *(const Value *)set->rows.items[set->next++];
-    return true;
-}
-
-const SetFunction sql_set_function = {start_set, next_in_set};

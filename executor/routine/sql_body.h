@@ -1,10 +1,8 @@
 /* executor/routine/sql_body.h: checking and running the body of a function in LANGUAGE sql. */
 #pragma once
-#include "executor/session_state.h"
-#include "types/builtin.h"
+#include "executor/routine/invoke.h"
 
-Value sql_function_call(const Call *call);
-extern const SetFunction sql_set_function;
+void sql_body_run(const Invocation *invocation);
 
 /* Binds each statement and checks the last one's result. An error's position is counted from
  * body_position. The routine is in the catalog, so that it can call itself. */

@@ -13,6 +13,9 @@ void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,
                         const Routine *routine) {
     SettingStore *store = session->settings;
     StoredSettings settings = routine->settings;
+    outer->routine = NULL;
+    if (!routine_has_surroundings(routine))
+        return;
     *outer = (Surroundings){session,
                             routine,
                             session->current_role,
@@ -33,6 +36,8 @@ void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,
 
 /* If the body has set something itself, that must last, so only the clauses' values are undone. */
 void surroundings_leave(Surroundings *outer) {
+    if (!outer->routine)
+        return;
     SettingStore *store = outer->session->settings;
     StoredSettings settings = outer->routine->settings;
     if (setting_store_mark(store) == outer->after)

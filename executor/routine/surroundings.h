@@ -6,12 +6,16 @@
 /* What the caller had. It stays where it is until it is left, or an error unwinds past it. */
 typedef struct Surroundings {
     Session *session;
-    const Routine *routine;
+    const Routine *routine; /* NULL if it changes nothing. */
     Oid role;
     const char **values; /* Of the routine's settings. */
     SettingMark before, after;
     ErrorFrame frame;
 } Surroundings;
+
+static inline bool routine_has_surroundings(const Routine *routine) {
+    return routine->is_security_definer || routine->settings.count > 0;
+}
 
 /* Applies SECURITY DEFINER and the SET clauses. */
 void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,

@@ -162,11 +162,12 @@ static const Members *hash_members(const Expression *expression, Execution *exec
 }
 
 /* A long IN or NOT IN list that cannot change during the statement is hashed. */
-static bool is_worth_hashing(const Expression *expression, const Array *array) {
+static bool is_worth_hashing(const Expression *expression, const Execution *execution,
+                             const Array *array) {
     enum { SHORTEST_HASHED = 16 };
     ExpressionKind kind = expression->arguments[1]->kind;
     return array->count >= SHORTEST_HASHED &&
-           (kind == EXPRESSION_CONSTANT || kind == EXPRESSION_PARAMETER) &&
+           (kind == EXPRESSION_CONSTANT || (kind == EXPRESSION_PARAMETER && execution->program)) &&
            expression->builtin->comparison ==
                (expression->is_all ? COMPARE_NOT_EQUAL : COMPARE_EQUAL);
 }
@@ -178,7 +179,7 @@ Value evaluate_quantified(const Expression *expression, Context *context) {
         return sides[1];
     Array array = array_open(sides[1]);
     bool decisive = !expression->is_all, has_null = false;
-    if (!sides[0].is_null && is_worth_hashing(expression, &array)) {
+    if (!sides[0].is_null && is_worth_hashing(expression, context->execution, &array)) {
         const Members *members = hash_members(expression, context->execution, &array);
         const Type *type = expression->argument_types[0];
         Buffer key = {.arena = context->arena};

@@ -117,7 +117,7 @@ static void return_to(Session *session, const Savepoint *savepoint) {
 void block_fail(Session *session) {
     Block *block = &session->dialogue->block;
     uint64_t wounded_by = atomic_load(&session->interrupts->wounded_by);
-    portals_fail_active(session);
+    portals_fail_active(session, 0);
     if (block->kind == BLOCK_IMPLICIT)
         block_roll_back(session);
     if (block->kind == BLOCK_NONE)
@@ -213,6 +213,46 @@ void block_roll_back_to(Session *session, const char *name) {
     block->health = BLOCK_HEALTHY;
 }
 
+const Error *block_try(Session *session, void (*body)(void *), void (*clean_up)(void *),
+                       void *argument) {
+    Block *block = &session->dialogue->block;
+    size_t index = block->savepoint_count;
+    block_define_savepoint(session, "");
+    const Error *error = error_catch(body, argument);
+    const Savepoint *savepoint = &block->savepoints[index];
+    block->savepoint_count = index;
+    if (!error) {
+        session->transaction->modes.is_read_only = savepoint->was_read_only;
+        return NULL;
+    }
+    if (error->severity == SEVERITY_FATAL || atomic_load(&session->interrupts->wounded_by))
+        error_raise(error);
+    clean_up(argument);
+    portals_fail_active(session, savepoint->first_portal);
+    portals_drop_from(session, savepoint->first_portal);
+    return_to(session, savepoint);
+    return error;
+}
+
+void block_start_over(Session *session, bool commits, bool chains) {
+    Block *block = &session->dialogue->block;
+    TransactionModes modes = session->transaction->modes;
+    if (block->savepoint_count > 0)
+        raise_error(SQLSTATE_INVALID_TRANSACTION_TERMINATION,
+                    "cannot %s while a subtransaction is active", commits ? "commit" : "roll back");
+    if (commits) {
+        block_commit(session);
+    } else {
+        session->transaction->abort_cause = ABORT_REQUESTED;
+        block_roll_back(session);
+    }
+    block_begin(session);
+    session->environment.transaction_time = clock_timestamp_us();
+    if (chains)
+        session->transaction->modes = block->first_modes = modes;
+    catalog_refresh(session->catalog);
+}
+
 static bool has_started(const Session *session) {
     return atomic_load_explicit(&session->transaction->protocol, memory_order_relaxed) != NULL;
 }
@@ -260,7 +300,7 @@ void block_set_deferrable(Session *session, bool is_deferrable) {
 
 bool command_is_in_block(const Command *command) {
     const Block *block = &command->session->dialogue->block;
-    return block->kind == BLOCK_EXPLICIT || block->is_shared;
+    return block->kind == BLOCK_EXPLICIT || block->is_shared || command->is_nested;
 }
 
 void command_require_block(const Command *command, const char *what, Severity severity) {
@@ -276,6 +316,8 @@ void command_require_block(const Command *command, const char *what, Severity se
 
 void command_require_own_transaction(Command *command, const char *what) {
     Block *block = &command->session->dialogue->block;
+    if (command->is_nested && block->kind != BLOCK_EXPLICIT)
+        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot be executed from a function", what);
     if (command_is_in_block(command))
         raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot run inside a transaction block",
                     what);

@@ -56,6 +56,14 @@ void block_define_savepoint(Session *session, const char *name);
 void block_release_savepoint(Session *session, const char *name);
 void block_roll_back_to(Session *session, const char *name);
 
+/* Runs the body under a savepoint of its own. If it raises, this has clean_up end the executions
+ * that it began, returns to the savepoint, and gives the error. An error that has doomed the whole
+ * transaction is raised again instead. */
+const Error *block_try(Session *session, void (*body)(void *), void (*clean_up)(void *),
+                       void *argument);
+/* COMMIT or ROLLBACK in a procedure: ends the implicit transaction, and begins another. */
+void block_start_over(Session *session, bool commits, bool chains);
+
 /* These two never raise. */
 void block_fail(Session *session);
 void block_heed_wound(Session *session);

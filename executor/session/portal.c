@@ -22,7 +22,7 @@ Portal *portal_create(Session *session, const char *name, const Script *script,
     Portal *portal = pool_take(&dialogue->pool, sizeof *portal, &arena);
     portal->session = session;
     portal->arena = arena;
-    portal->number = dialogue->next_portal_number++;
+    portal->number = portal->entry_number = dialogue->next_portal_number++;
     portal->creation_time = session->environment.statement_time;
     portal->script = script;
     portal->statement = statement;
@@ -75,6 +75,7 @@ void portal_enter(Portal *portal) {
         raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE, "portal \"%s\" cannot be run",
                     portal->name);
     portal->is_active = true;
+    portal->entry_number = portal->session->dialogue->next_portal_number++;
 }
 
 void portal_leave(Portal *portal) {
@@ -136,10 +137,10 @@ void portals_fail(Session *session, uint64_t first) {
             fail(portal);
 }
 
-void portals_fail_active(Session *session) {
+void portals_fail_active(Session *session, uint64_t first_entry) {
     for (Portal *portal = session->dialogue->portals, *older; portal; portal = older) {
         older = portal->older;
-        if (portal->is_active) {
+        if (portal->is_active && portal->entry_number >= first_entry) {
             fail(portal);
             portal_leave(portal);
         }
@@ -153,13 +154,21 @@ static bool program_uses(const Program *program, Oid relation) {
     return false;
 }
 
-void require_no_readers(const Session *session, const Object *relation, const char *what) {
+static bool has_readers(const Session *session, Oid relation) {
     for (const Portal *portal = session->dialogue->portals; portal; portal = portal->older)
-        if (portal->program && program_uses(portal->program, relation->oid))
-            raise_error(SQLSTATE_OBJECT_IN_USE,
-                        "cannot %s \"%s\" because it is being used by active queries in this "
-                        "session",
-                        what, relation->name);
+        if (portal->program && program_uses(portal->program, relation))
+            return true;
+    for (const NestedQuery *query = session->dialogue->nested_query; query; query = query->outer)
+        if (program_uses(query->program, relation))
+            return true;
+    return false;
+}
+
+void require_no_readers(const Session *session, const Object *relation, const char *what) {
+    if (has_readers(session, relation->oid))
+        raise_error(SQLSTATE_OBJECT_IN_USE,
+                    "cannot %s \"%s\" because it is being used by active queries in this session",
+                    what, relation->name);
 }
 
 List session_list_cursors(Session *session, Arena *arena) {

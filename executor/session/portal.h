@@ -13,6 +13,7 @@ typedef struct Portal {
     Arena *arena;
     const char *name; /* NULL if no client can name it. */
     uint64_t number;
+    uint64_t entry_number; /* From the same series, when it last became active. */
     int64_t creation_time;
 
     /* What it runs. */
@@ -89,4 +90,4 @@ bool portals_settle_for_commit(Session *session, uint64_t first);
 /* None of these raises. An active portal is not dropped, but left an orphan. */
 void portals_drop_from(Session *session, uint64_t first);
 void portals_fail(Session *session, uint64_t first);
-void portals_fail_active(Session *session);
+void portals_fail_active(Session *session, uint64_t first_entry);

@@ -146,19 +146,10 @@ const Value *portal_previous(Portal *portal) {
 }
 
 static void run_command(Portal *portal) {
-    Transaction *transaction = portal->session->transaction;
-    const CommandMethods *methods = command_methods(portal->statement);
     Command command = command_of(portal);
-    command.tag = statement_tag(portal->statement);
     command.shape = portal->shape;
-    command.rows = (RowStore){portal->arena, portal->shape.column_count};
-    if ((methods->flags & COMMAND_WRITES) && transaction->modes.is_read_only)
-        raise_error(SQLSTATE_READ_ONLY_SQL_TRANSACTION,
-                    "cannot execute %s in a read-only transaction", command.tag);
-    if (methods->flags & COMMAND_READS)
-        transaction_start_statement(transaction);
-    methods->run(&command);
-    if (methods->describe)
+    command_run(&command);
+    if (command_methods(portal->statement)->describe)
         shape_require_same(&portal->shape, &command.shape);
     portal->command_tag = command.tag;
     portal->rows = command.rows;

@@ -59,6 +59,8 @@ static const Statement *inner_query(const Statement *statement) {
         return inner_query(statement->table->query);
     case STATEMENT_EXPLAIN:
         return inner_query(statement->explain->statement);
+    case STATEMENT_CALL:
+        return statement;
     default:
         return statement_is_query(statement) ? statement : NULL;
     }

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "executor/connect.h"
+#include "executor/plpgsql/plpgsql.h"
 #include "executor/record/recorder.h"
 #include "executor/run/events.h"
 #include "executor/session/notify.h"
@@ -74,7 +75,7 @@ Session *session_open(const SessionRequest *request) {
 void session_close(Session *session) {
     Dialogue *dialogue = session->dialogue;
     session->interrupts->statement_deadline_us = 0;
-    portals_fail_active(session);
+    portals_fail_active(session, 0);
     portals_drop_from(session, 0);
     block_roll_back(session);
     if (dialogue->listener)
@@ -84,6 +85,7 @@ void session_close(Session *session) {
     hash_map_free(&dialogue->statements);
     plan_cache_clear(session);
     arena_reset(dialogue->request_arena);
+    plpgsql_close(session);
     pool_free(&dialogue->pool);
     memory_free(dialogue->block.savepoints);
     database_disconnect(session);

@@ -35,3 +35,13 @@ void shape_use_format(Arena *arena, ResultShape *shape, Format format) {
         formats[i] = format;
     shape->formats = formats;
 }
+
+RecordFields shape_fields(Arena *arena, const ResultShape *shape) {
+    const Type **types = ARENA_ARRAY(arena, const Type *, shape->column_count);
+    const char **names = ARENA_ARRAY(arena, const char *, shape->column_count);
+    for (int i = 0; i < shape->column_count; i++) {
+        types[i] = shape->columns[i].type;
+        names[i] = shape->columns[i].name;
+    }
+    return (RecordFields){shape->column_count, types, names};
+}

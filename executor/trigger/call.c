@@ -95,9 +95,3 @@ static const Builtin builtins[] = {
 };
 
 const Family trigger_family = {NULL, builtins};
-
-/* Without an interpreter, the only trigger function is the built-in one. */
-__attribute__((weak)) const Value *
-trigger_function_run(Session *session UNUSED, Arena *arena UNUSED, const TriggerCall *call UNUSED) {
-    raise_unsupported(0, "a trigger function in PL/pgSQL");
-}

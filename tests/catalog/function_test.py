@@ -37,10 +37,9 @@ class FunctionTest(ServerTestCase):
             CREATE INDEX ON u (lower(s)) WHERE s <> '';
             ALTER DOMAIN stored ADD CHECK (f(length(VALUE)) > 0)""")
         for name, statement in [
-            ("plpgsql", "CREATE FUNCTION g() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN END'"),
-            ("polymorphic", "CREATE FUNCTION g(anyelement) RETURNS int RETURN 1"),
-            ("PROCEDURE", "CREATE PROCEDURE g() LANGUAGE sql AS ''"),
-            ("COMMIT", "CREATE FUNCTION g() RETURNS void LANGUAGE sql AS 'COMMIT'"),
+            ("plperl", "CREATE FUNCTION g() RETURNS int LANGUAGE plperl AS '1'"),
+            ("plpython3u", "DO LANGUAGE plpython3u 'pass'"),
+            ("COMMIT", "CREATE PROCEDURE g() LANGUAGE sql AS 'COMMIT'; CALL g()"),
             ("index", "CREATE INDEX ON t (f(n))"),
             ("index", "CREATE INDEX ON t ((n::checked))"),
             ("index", "ALTER DOMAIN cast_to ADD CHECK (f(VALUE) > 0)"),

@@ -1,4 +1,4 @@
-/* text, varchar, bpchar, name, "char", and the catalog's two types that are text underneath. */
+/* text, varchar, bpchar, name, "char", and the three types that are text underneath. */
 #include "base/error.h"
 #include "base/utf8.h"
 #include "types/registry.h"
@@ -203,6 +203,17 @@ const Type type_aclitem = {TYPE_ACLITEM,
                            .methods = &text_methods,
                            .array = &type_aclitem_array};
 
+const Type type_refcursor = {TYPE_REFCURSOR,
+                             "refcursor",
+                             "refcursor",
+                             AS_BYTES,
+                             -1,
+                             KIND_BASE,
+                             CATEGORY_USER,
+                             .methods = &text_methods,
+                             .array = &type_refcursor_array};
+const Type type_refcursor_array =
+    ARRAY_TYPE(TYPE_REFCURSOR_ARRAY, "_refcursor", "refcursor[]", &type_refcursor);
 const Type type_text_array = ARRAY_TYPE(TYPE_TEXT_ARRAY, "_text", "text[]", &type_text);
 const Type type_varchar_array =
     ARRAY_TYPE(TYPE_VARCHAR_ARRAY, "_varchar", "character varying[]", &type_varchar);
@@ -242,13 +253,10 @@ static Value int4_to_char(const Call *call) {
 }
 
 static const Type *const types[] = {
-    &type_text,         &type_text_array,
-    &type_varchar,      &type_varchar_array,
-    &type_bpchar,       &type_bpchar_array,
-    &type_name,         &type_name_array,
-    &type_char,         &type_char_array,
-    &type_aclitem,      &type_aclitem_array,
-    &type_pg_node_tree, NULL,
+    &type_text,      &type_text_array,      &type_varchar,      &type_varchar_array,
+    &type_bpchar,    &type_bpchar_array,    &type_name,         &type_name_array,
+    &type_char,      &type_char_array,      &type_aclitem,      &type_aclitem_array,
+    &type_refcursor, &type_refcursor_array, &type_pg_node_tree, NULL,
 };
 
 static const Cast casts[] = {

@@ -152,6 +152,7 @@ void command_create_table_as(Command *command) {
         return;
     const Value *parameters = command->parameters;
     ProgramRequest request = {definition->query, command->parameter_types, command->parameter_count,
+                              .outer_names = command->outer_names,
                               .binds_only = definition->with_no_data};
     const Program *program = definition->query->kind == STATEMENT_EXECUTE
                                  ? prepared_select(command, definition->query->prepare, &parameters)

@@ -70,7 +70,7 @@ static ParameterArrays parameter_arrays(Arena *arena, const Routine *routine) {
         if (parameter_is_input(parameter))
             inputs[arrays.input_count++] = types[i];
         if (parameter->mode == PARAMETER_VARIADIC)
-            arrays.variadic_element = parameter->type->element->oid;
+            arrays.variadic_element = variadic_element(parameter->type)->oid;
     }
     arrays.input_types = vector_build(arena, inputs, arrays.input_count);
     arrays.all_types = has_modes ? array_build(arena, &type_oid, types, count) : value_null();
@@ -99,7 +99,7 @@ static void add_user_routine(Session *session, RowStore *rows, const Routine *ro
                 {"procost", value_real(routine->cost)},
                 {"prorows", value_real(routine->rows)},
                 {"provariadic", value_integer(arrays.variadic_element)},
-                {"prokind", value_integer('f')},
+                {"prokind", value_integer(routine->is_procedure ? 'p' : 'f')},
                 {"prosecdef", value_bool(routine->is_security_definer)},
                 {"proleakproof", value_bool(routine->is_leakproof)},
                 {"proisstrict", value_bool(routine->is_strict)},
@@ -275,15 +275,16 @@ static const SystemColumn language_columns[] = {{"oid", TYPE_OID},
                                                 {0}};
 
 static void read_language(Session *session UNUSED, RowStore *rows) {
-    static const char *const names[] = {
-        [LANGUAGE_INTERNAL] = "internal", [LANGUAGE_NATIVE] = "c", [LANGUAGE_SQL] = "sql"};
-    for (int language = LANGUAGE_INTERNAL; language <= LANGUAGE_SQL; language++)
+    static const int languages[] = {LANGUAGE_INTERNAL, LANGUAGE_NATIVE, LANGUAGE_SQL,
+                                    LANGUAGE_PLPGSQL};
+    for (size_t i = 0; i < COUNT_OF(languages); i++)
         add_row(rows, language_columns,
                 (Field[]){
-                    {"oid", value_integer(language)},
-                    {"lanname", value_string(names[language])},
+                    {"oid", value_integer(languages[i])},
+                    {"lanname", value_string(i ? language_name(languages[i]) : "internal")},
                     {"lanowner", value_integer(BUILTIN_OWNER)},
-                    {"lanpltrusted", value_bool(language == LANGUAGE_SQL)},
+                    {"lanispl", value_bool(languages[i] == LANGUAGE_PLPGSQL)},
+                    {"lanpltrusted", value_bool(languages[i] >= LANGUAGE_SQL)},
                     {0},
                 });
 }

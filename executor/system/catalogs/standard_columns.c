@@ -435,16 +435,19 @@ static void read_routines(Session *session, RowStore *rows) {
                 {"routine_catalog", catalog},
                 {"routine_schema", schema},
                 {"routine_name", value_string(routine->name)},
-                {"routine_type", value_string(routine->aggregate ? NULL : "FUNCTION")},
+                {"routine_type", value_string(routine->aggregate         ? NULL
+                                              : own && own->is_procedure ? "PROCEDURE"
+                                                                         : "FUNCTION")},
                 {"data_type", type.data_type},
                 {"type_udt_catalog", catalog},
                 {"type_udt_schema", type.schema},
                 {"type_udt_name", type.name},
                 {"routine_body", value_string(is_sql ? "SQL" : "EXTERNAL")},
                 {"routine_definition", value_string(own ? own->body : NULL)},
-                {"external_language", value_string(is_sql ? "SQL"
-                                                   : own  ? "C"
-                                                          : "INTERNAL")},
+                {"external_language", value_string(is_sql                              ? "SQL"
+                                                   : !own                              ? "INTERNAL"
+                                                   : own->language == LANGUAGE_PLPGSQL ? "PLPGSQL"
+                                                                                       : "C")},
                 {"is_deterministic", yes_or_no(routine->volatility == IMMUTABLE)},
                 {"is_null_call", yes_or_no(routine->flags & STRICT)},
                 {0},
