@@ -3,6 +3,7 @@
  * `Buffer text = {.arena = arena};` is an empty one. With no arena the bytes live on the heap, and
  * the owner calls buffer_free. Growing past a gigabyte raises 54000. */
 #pragma once
+#include <endian.h>
 #include <string.h>
 
 #include "base/arena.h"
@@ -42,17 +43,14 @@ static inline void buffer_append_string(Buffer *buffer, const char *text) {
 
 /* Appends the low `width` bytes of the number, most significant first. */
 static inline void buffer_append_big_endian(Buffer *buffer, uint64_t number, int width) {
-    char *bytes = buffer_reserve(buffer, (size_t)width);
-    for (int i = 0; i < width; i++)
-        bytes[i] = (char)(number >> (8 * (width - 1 - i)));
-    buffer->length += (size_t)width;
+    uint64_t bytes = htobe64(number);
+    buffer_append(buffer, (const char *)(&bytes + 1) - width, (size_t)width);
 }
 
 static inline uint64_t read_big_endian(const void *bytes, int width) {
     uint64_t number = 0;
-    for (int i = 0; i < width; i++)
-        number = number << 8 | ((const uint8_t *)bytes)[i];
-    return number;
+    memcpy(&number, bytes, (size_t)width);
+    return width ? be64toh(number) >> (64 - 8 * width) : 0;
 }
 
 /* Unsigned LEB128: seven bits to a byte, least significant first. The reader advances past it, and

@@ -9,7 +9,7 @@ static uint64_t mix(uint64_t state, uint64_t word) {
     return (uint64_t)product ^ (uint64_t)(product >> 64);
 }
 
-uint64_t hash_bytes(const void *bytes, size_t length) {
+static inline uint64_t hash_of(const void *bytes, size_t length) {
     const uint8_t *next = bytes;
     uint64_t state = 0x2D358DCCAA6C78A5U + length, word;
     for (; length >= sizeof word; next += sizeof word, length -= sizeof word) {
@@ -22,19 +22,31 @@ uint64_t hash_bytes(const void *bytes, size_t length) {
     return mix(mix(state, word), 0);
 }
 
-static HashEntry *find_hashed(const HashMap *map, uint32_t hash, const void *key, size_t length) {
+uint64_t hash_bytes(const void *bytes, size_t length) {
+    return hash_of(bytes, length);
+}
+
+/* Most keys are a word or two, which is not worth a call. */
+static inline bool same_bytes(const char *left, const char *right, size_t length) {
+    if (length >= 8 && length <= 16)
+        return memcmp(left, right, 8) == 0 && memcmp(left + length - 8, right + length - 8, 8) == 0;
+    return length == 0 || memcmp(left, right, length) == 0;
+}
+
+static inline HashEntry *find_hashed(const HashMap *map, uint32_t hash, const void *key,
+                                     size_t length) {
     if (map->count == 0)
         return NULL;
     HashEntry *entry = map->buckets[hash & (map->bucket_count - 1)];
     for (; entry; entry = entry->next_in_bucket)
         if (entry->hash == hash && entry->key_length == length &&
-            (length == 0 || memcmp(entry->key, key, length) == 0))
+            same_bytes(entry->key, key, length))
             break;
     return entry;
 }
 
 HashEntry *hash_map_find(const HashMap *map, const void *key, size_t length) {
-    return find_hashed(map, (uint32_t)hash_bytes(key, length), key, length);
+    return find_hashed(map, (uint32_t)hash_of(key, length), key, length);
 }
 
 static void *allocate(HashMap *map, size_t size) {
@@ -64,7 +76,7 @@ static void grow(HashMap *map) {
 }
 
 HashEntry *hash_map_insert(HashMap *map, const void *key, size_t length) {
-    uint32_t hash = (uint32_t)hash_bytes(key, length);
+    uint32_t hash = (uint32_t)hash_of(key, length);
     HashEntry *entry = find_hashed(map, hash, key, length);
     if (entry)
         return entry;

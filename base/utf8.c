@@ -59,8 +59,10 @@ void utf8_validate(const char *text, size_t length) {
 }
 
 size_t utf8_count(const char *text, size_t length) {
-    size_t count = 0;
-    for (size_t i = 0; i < length; i++)
+    size_t count = 0, i = 0;
+    for (; i + 8 <= length && is_plain_word(text + i); i += 8)
+        count += 8;
+    for (; i < length; i++)
         count += !utf8_is_continuation(text[i]);
     return count;
 }

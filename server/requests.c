@@ -24,6 +24,8 @@ static const char *read_text(Connection *connection, Message *message, size_t *l
 
 static const char *read_name(Connection *connection, Message *message) {
     size_t length;
+    if (message->next < message->end && !*message->next) /* Most are empty. */
+        return message->next++;
     return read_text(connection, message, &length);
 }
 

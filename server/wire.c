@@ -65,7 +65,7 @@ static void compact_input(Wire *wire) {
 }
 
 /* The buffer grows with what arrives, not with what a header promises. */
-static bool fill(Wire *wire, size_t wanted, int64_t deadline_us) {
+static bool read_more(Wire *wire, size_t wanted, int64_t deadline_us) {
     Buffer *input = &wire->input;
     while (unread_bytes(wire) < wanted) {
         if (wire->is_broken)
@@ -91,6 +91,10 @@ static bool fill(Wire *wire, size_t wanted, int64_t deadline_us) {
     return true;
 }
 
+static inline bool fill(Wire *wire, size_t wanted, int64_t deadline_us) {
+    return unread_bytes(wire) >= wanted || read_more(wire, wanted, deadline_us);
+}
+
 static bool discard(Wire *wire, int64_t deadline_us) {
     while (wire->to_discard) {
         if (!fill(wire, 1, deadline_us))
@@ -105,11 +109,25 @@ static bool discard(Wire *wire, int64_t deadline_us) {
 static size_t length_limit(Framing framing, uint8_t type) {
     if (framing != FRAMING_SESSION)
         return SHORT_MESSAGE_MAX_BYTES;
-    if (type && strchr("BPQdF", type))
+    switch (type) {
+    case 'B':
+    case 'P':
+    case 'Q':
+    case 'd':
+    case 'F':
         return LONG_MESSAGE_MAX_BYTES;
-    if (type && strchr("ESDCHXcf", type))
+    case 'E':
+    case 'S':
+    case 'D':
+    case 'C':
+    case 'H':
+    case 'X':
+    case 'c':
+    case 'f':
         return SHORT_MESSAGE_MAX_BYTES;
-    raise_fatal(SQLSTATE_PROTOCOL_VIOLATION, "invalid frontend message type %d", type);
+    default:
+        raise_fatal(SQLSTATE_PROTOCOL_VIOLATION, "invalid frontend message type %d", type);
+    }
 }
 
 bool wire_receive(Wire *wire, Framing framing, int64_t deadline_us, Message *message) {

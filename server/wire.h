@@ -71,8 +71,7 @@ static inline Buffer *wire_begin(Wire *wire, char type) {
 
 /* Fills in four bytes that were set aside for a length. */
 static inline void patch_length(Buffer *buffer, size_t offset, size_t length) {
-    for (size_t i = 0; i < 4; i++)
-        buffer->bytes[offset + i] = (char)(length >> (24 - 8 * i));
+    memcpy(buffer->bytes + offset, &(uint32_t){htobe32((uint32_t)length)}, sizeof(uint32_t));
 }
 
 static inline void wire_end(Wire *wire) {

@@ -91,6 +91,16 @@ bool accumulator_add(void *accumulator, const Expression *aggregate, Context *co
     return true;
 }
 
+void feeder_prepare(Feeder *feeder, const Expression *aggregate, const Context *context,
+                    Arena *lasting) {
+    const AggregateCall *form = aggregate->aggregate;
+    bool is_plain = !form->has_filter && !form->is_within_group && !keeps_rows(aggregate);
+    feeder->aggregate = aggregate;
+    feeder->step = is_plain ? aggregate->builtin->aggregate->step : NULL;
+    feeder->skips_nulls = aggregate->builtin->flags & STRICT;
+    feeder->call = lasting_call(aggregate, context, feeder->arguments, lasting);
+}
+
 Value accumulator_finish(void *accumulator, const Expression *aggregate, Context *context,
                          Arena *lasting) {
     const Aggregate *function = aggregate->builtin->aggregate;

@@ -15,6 +15,7 @@ typedef struct Aggregation {
     HashMap *groups; /* For each set. */
     int set_count, set;
     size_t *offsets; /* Of each accumulator, and of their end. */
+    Feeder *feeders;
     bool is_built;
     const HashEntry *next;
 } Aggregation;
@@ -25,8 +26,11 @@ static void open_aggregation(Operator *base) {
     self->arena = operator_new_arena(base);
     self->set_count = MAXIMUM(1, base->plan->query->grouping_sets.count);
     self->offsets = ARENA_ARRAY(base->context.execution->arena, size_t, aggregates.count + 1);
-    for (int i = 0; i < aggregates.count; i++)
+    self->feeders = ARENA_ARRAY(base->context.execution->arena, Feeder, aggregates.count);
+    for (int i = 0; i < aggregates.count; i++) {
         self->offsets[i + 1] = self->offsets[i] + accumulator_size(aggregates.items[i]);
+        feeder_prepare(&self->feeders[i], aggregates.items[i], &base->context, self->arena);
+    }
 }
 
 static void rewind_aggregation(Operator *self) {
@@ -44,8 +48,7 @@ static Group *find_group(Aggregation *self, int set, Buffer *key) {
     key->length = 0;
     for (int i = 0; i < query->group_keys.count; i++)
         if (query_groups_by(query, set, i))
-            key_append_column(key, ((const Expression *)query->group_keys.items[i])->type, keys[i],
-                              (KeyOrder){0});
+            append_hash_key(key, ((const Expression *)query->group_keys.items[i])->type, keys[i]);
     HashEntry *entry = hash_map_insert(&self->groups[set], key->bytes, key->length);
     if (entry->value)
         return entry->value;
@@ -85,9 +88,8 @@ static void build_groups(Aggregation *self) {
         for (int set = 0; set < self->set_count; set++) {
             Group *group = only[set] ? only[set] : find_group(self, set, &key);
             for (int i = 0; i < query->aggregates.count; i++)
-                has_value =
-                    accumulator_add(group->accumulators + self->offsets[i],
-                                    query->aggregates.items[i], &base->context, self->arena);
+                has_value = feeder_add(&self->feeders[i], group->accumulators + self->offsets[i],
+                                       &base->context);
         }
     }
     self->is_built = true;

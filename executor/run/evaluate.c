@@ -28,6 +28,15 @@ static Value evaluate_call(const Expression *expression, Context *context) {
     return expression->builtin->function(&call);
 }
 
+/* Nearly every operator is one of these. */
+static Value evaluate_strict_pair(const Expression *expression, Context *context) {
+    Value sides[2];
+    if (evaluate_arguments(expression, 2, context, sides))
+        return value_null();
+    Call call = call_for(expression, context, sides, 2);
+    return expression->builtin->function(&call);
+}
+
 static int order_of(const Expression *expression, const Value *sides) {
     const Type *type = expression->arguments[0]->type;
     return type->methods->compare(type, sides[0], sides[1]);
@@ -211,6 +220,9 @@ Evaluator evaluator_for(const Expression *expression) {
         return compare_two_integers;
     if (kind == EXPRESSION_CALL && expression->is_variadic)
         return evaluate_variadic_call;
+    if (kind == EXPRESSION_CALL && expression->argument_count == 2 &&
+        expression->builtin->flags & STRICT)
+        return evaluate_strict_pair;
     if (kind == EXPRESSION_CAST && expression->cast.path.method == CAST_RELABEL)
         return evaluate_first_argument;
     if (kind == EXPRESSION_IS && expression->test.what == IS_NULL &&

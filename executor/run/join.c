@@ -37,10 +37,7 @@ static void keep_row(Lookup *self) {
     first->last_with_key = row;
 }
 
-static void build_if_stale(Lookup *self) {
-    List watched = self->base.plan->lookup.watched;
-    if (!watch_has_changed(&self->watch, watched, self->base.context.slots))
-        return;
+static void build(Lookup *self, List watched) {
     arena_reset(self->arena);
     self->rows_by_key = (HashMap){self->arena};
     self->rows = (List){0};
@@ -49,6 +46,13 @@ static void build_if_stale(Lookup *self) {
          arena_reset(self->base.context.arena))
         keep_row(self);
     watch_remember(&self->watch, self->arena, watched, self->base.context.slots);
+}
+
+static inline void build_if_stale(Lookup *self) {
+    List watched = self->base.plan->lookup.watched;
+    if (!self->watch.values ||
+        (watched.count && watch_has_changed(&self->watch, watched, self->base.context.slots)))
+        build(self, watched);
 }
 
 static void open_lookup(Operator *base) {

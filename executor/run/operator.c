@@ -68,7 +68,7 @@ bool append_key_of(List expressions, Context *context, Buffer *key) {
         const Expression *expression = expressions.items[i];
         Value value = evaluate(expression, context);
         has_null |= value.is_null;
-        key_append_column(key, expression->type, value, (KeyOrder){0});
+        append_hash_key(key, expression->type, value);
     }
     return has_null;
 }

@@ -5,6 +5,7 @@
 #pragma once
 #include "executor/plan/plan.h"
 #include "executor/run/evaluate.h"
+#include "types/support.h"
 
 typedef struct Operator Operator;
 
@@ -56,8 +57,20 @@ Value *slots_save(Arena *arena, const Value *slots, SlotSet set);
 void slots_restore(Value *slots, SlotSet set, const Value *saved);
 void slots_make_null(Value *slots, SlotSet set);
 
-/* Appends a key of the expressions' values, in which nulls equal each other. Returns whether there
- * was one. */
+/* For a hash table, whose keys need no order, so an integer can go in as it is. */
+static inline void append_hash_key(Buffer *key, const Type *type, Value value) {
+    if (type->methods->append_key != append_integer_key) {
+        key_append_column(key, type, value, (KeyOrder){0});
+        return;
+    }
+    int64_t word = value.is_null ? INT64_MIN : value.integer;
+    buffer_append(key, &word, sizeof word);
+    if (word == INT64_MIN)
+        buffer_append_byte(key, value.is_null);
+}
+
+/* Appends a hash key of the expressions' values, in which nulls equal each other. Returns whether
+ * there was one. */
 bool append_key_of(List expressions, Context *context, Buffer *key);
 /* The same for targets that are in their output slots. */
 void append_key_of_targets(const Query *query, List sort_keys, const Value *slots, Buffer *key);

@@ -31,9 +31,26 @@ __int128 integer_parse(const Type *type, const char *text, size_t length, __int1
     return is_negative ? -magnitude : magnitude;
 }
 
+/* Most input is a few digits and nothing else. Gives -1 for the rest. */
+static int64_t read_plain_digits(const char *text, size_t length) {
+    enum { DIGITS_THAT_FIT = 18 };
+    if (length == 0 || length > DIGITS_THAT_FIT)
+        return -1;
+    int64_t number = 0;
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] < '0' || text[i] > '9')
+            return -1;
+        number = number * 10 + (text[i] - '0');
+    }
+    return number;
+}
+
 static Value integer_from_text(const Conversion *conversion, const char *text, size_t length) {
     const Type *type = type_base(conversion->type);
     int64_t maximum = INT64_MAX >> (64 - 8 * type->size);
+    int64_t plain = read_plain_digits(text, length);
+    if (plain >= 0 && plain <= maximum)
+        return value_integer(plain);
     return value_integer((int64_t)integer_parse(type, text, length, -maximum - 1, maximum));
 }
 

@@ -38,6 +38,8 @@ static void format_with_length(const Type *type, int32_t typmod, Buffer *out) {
 }
 
 Value text_without_padding(Value text) {
+    while (text.length >= 8 && memcmp(text.bytes + text.length - 8, "        ", 8) == 0)
+        text.length -= 8;
     while (text.length && text.bytes[text.length - 1] == ' ')
         text.length--;
     return text;
