@@ -54,7 +54,9 @@ static const char *set_operation_name(const Query *query) {
 
 static const char *table_scan_name(const Plan *plan) {
     if (!plan->scan.access.index)
-        return plan->scan.cursor_name ? "Cursor Scan" : "Seq Scan";
+        return plan->scan.cursor_name   ? "Cursor Scan"
+               : plan->scan.ctids.value ? "Tid Scan"
+                                        : "Seq Scan";
     return plan->scan.access.is_backward ? "Index Scan Backward" : "Index Scan";
 }
 

@@ -130,6 +130,19 @@ static bool match_column(const KeyColumn *key, List conditions, AccessPath *path
     return true;
 }
 
+/* A search by ctid may have to read the whole table, so it is never repeated for each outer row. */
+KeyMatch match_ctids(Planner *planner, const Source *source, List conditions) {
+    KeyColumn key = {planner, source, &(IndexColumn){.column = COLUMN_CTID, .type = &type_tid}};
+    for (int i = 0; i < conditions.count; i++) {
+        const Condition *condition = conditions.items[i];
+        KeyMatch match;
+        if (condition->reach.sources == source_bit(source) && !condition->reach.reads_outer &&
+            as_match(&key, condition, &match) && match.kind != KEY_IS_NULL)
+            return match;
+    }
+    return (KeyMatch){0};
+}
+
 /* LIKE 'abc%' lies from 'abc' up to 'abd'. The pattern is still tested on each row. */
 static void bound_by_prefix(const KeyColumn *key, const Expression *test, IndexAccess *access) {
     if (test->kind != EXPRESSION_CALL || strcmp(test->builtin->name, "~~") != 0 ||

@@ -86,6 +86,7 @@ static Plan *plan_path(Planner *planner, const Source *source, AccessPath path) 
     plan->scan.cursor_name = path.cursor_name;
     for (int i = COLUMN_XMAX; i <= COLUMN_CTID; i++)
         plan->scan.reads_system_columns |= planner->is_used[source->first_slot + i];
+    plan->scan.reads_ctid = planner->is_used[source->first_slot + COLUMN_CTID];
     if (!path.access.index && !path.cursor_name)
         source->table_lock->use =
             source_intends_to_write(source) ? TABLE_READ_WHOLE_TO_WRITE : TABLE_READ_WHOLE;
@@ -104,6 +105,8 @@ static Plan *plan_alternatives(Planner *planner, const Source *source, AccessPat
 static Plan *plan_table(Planner *planner, const Source *source, List conditions, Place place) {
     AccessPath path = choose_access(planner, source, conditions, place.order);
     Plan *plan = (path.alternatives.count ? plan_alternatives : plan_path)(planner, source, path);
+    if (plan->kind == PLAN_TABLE_SCAN && plan->scan.reads_ctid && !path.access.index)
+        plan->scan.ctids = match_ctids(planner, source, conditions);
     if (path.access.is_ordered && place.is_ordered)
         *place.is_ordered = true;
     List rest = {0};

@@ -71,6 +71,8 @@ struct Plan {
             bool reads_system_columns;
             IndexAccess access;
             const char *cursor_name; /* WHERE CURRENT OF: only that cursor's row. */
+            bool reads_ctid;
+            KeyMatch ctids; /* If it has a value, the filter passes no row with another ctid. */
         } scan;
         /* For each row of the input, the inner plan starts again. */
         struct {

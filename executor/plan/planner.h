@@ -69,6 +69,8 @@ typedef struct WantedOrder {
 /* The conditions read only the source and what is known before it. The order may be NULL. */
 AccessPath choose_access(Planner *planner, const Source *source, List conditions,
                          const WantedOrder *order);
+/* The ctids to which the conditions confine the source. The value is NULL if they do not. */
+KeyMatch match_ctids(Planner *planner, const Source *source, List conditions);
 
 /* selectivity.c. These shares stand in where nothing has been sampled. */
 #define EQUALITY_SHARE 0.01

@@ -4,14 +4,11 @@
 #include "executor/run/operator.h"
 #include "types/array.h"
 
-/* The values that one column may have, where all the others have one each. */
-typedef struct Choices {
-    const Type *type;
-    const Value *values;
-    int count;
-} Choices;
-
-static Choices choices_of(const KeyMatch *match, Context *context) {
+Choices evaluate_choices(const KeyMatch *match, Context *context) {
+    if (match->kind == KEY_EQUALS) {
+        Value only = evaluate(match->value, context);
+        return (Choices){match->value->type, arena_copy(context->arena, &only, sizeof only), 1};
+    }
     if (match->kind == KEY_IN_SUBQUERY) {
         List members = subquery_members(match->value, context);
         Value *values = ARENA_ARRAY(context->arena, Value, members.count);
@@ -110,7 +107,7 @@ const KeyRange *evaluate_key_ranges(const IndexAccess *access, Context *context,
     *count = 0;
     if (!make_parts(access, context, &parts))
         return NULL;
-    Choices choices = parts.list ? choices_of(parts.list, context) : (Choices){.count = 1};
+    Choices choices = parts.list ? evaluate_choices(parts.list, context) : (Choices){.count = 1};
     KeyRange *ranges = arena_allocate(arena, (size_t)choices.count * sizeof *ranges);
     if (!parts.list) {
         ranges[(*count)++] = range_under(arena, &parts.before, &parts);

@@ -91,7 +91,16 @@ void evaluate_limits(const Query *query, Context *context, int64_t *offset, int6
 void load_version(const Table *table, Value *first, int column_count, ScannedRow found);
 void load_system_columns(Value *first, ScannedRow found);
 ScannedRow loaded_row(const Value *first);
-/* key_ranges.c: the ranges of an index scan, in the order of reading. */
+
+/* key_ranges.c: the values that a match allows, unless it is KEY_IS_NULL. */
+typedef struct Choices {
+    const Type *type;
+    const Value *values;
+    int count;
+} Choices;
+
+Choices evaluate_choices(const KeyMatch *match, Context *context);
+/* The ranges of an index scan, in the order of reading. */
 const KeyRange *evaluate_key_ranges(const IndexAccess *access, Context *context, int *count);
 
 /* set_operation.c: runs a WITH query to its end, whether or not anything reads it. */

@@ -1,4 +1,5 @@
 /* Reading a table, whole or through an index. */
+#include "executor/run/ctid.h"
 #include "executor/run/operator.h"
 
 typedef struct TableScan {
@@ -6,6 +7,8 @@ typedef struct TableScan {
     Scan scan;
     Arena *range_arena;
     bool has_started;
+    List sought;     /* The Rows of a search by ctid, */
+    int next_sought; /* which are read one by one. */
     Snapshot later_snapshot;
 } TableScan;
 
@@ -24,10 +27,7 @@ ScannedRow loaded_row(const Value *first) {
 }
 
 void load_system_columns(Value *first, ScannedRow found) {
-    enum { ROWS_PER_BLOCK = 256 };
-    uint64_t place = version_ordinal(found.version) - 1;
-    first[COLUMN_CTID] =
-        value_integer((int64_t)(place / ROWS_PER_BLOCK << 16 | (place % ROWS_PER_BLOCK + 1)));
+    first[COLUMN_CTID] = ctid_of(found.version);
     first[COLUMN_XMIN] = value_integer(found.version->writer);
     first[COLUMN_XMAX] = value_integer(version_next_writer(found.row, found.version));
 }
@@ -70,38 +70,69 @@ static void rewind_scan(Operator *self) {
     ((TableScan *)self)->has_started = false;
 }
 
-static void start(TableScan *self) {
+static Context context_for_keys(TableScan *self) {
+    if (!self->range_arena)
+        self->range_arena = operator_new_arena(&self->base);
+    arena_reset(self->range_arena);
+    return (Context){self->base.context.slots, self->range_arena, self->base.context.execution};
+}
+
+static bool seek_next(TableScan *self) {
+    if (self->next_sought >= self->sought.count)
+        return false;
+    scan_start_at_row(&self->scan, self->sought.items[self->next_sought++]);
+    return true;
+}
+
+/* The protocol has been told of a scan of the whole table, which this cuts short if it can. A small
+ * table is always scanned, so that its rows keep the order of their writing. */
+static bool seek_ctids(TableScan *self) {
+    if (self->scan.is_sorting)
+        return true;
+    Context context = context_for_keys(self);
+    Choices ctids = evaluate_choices(&self->base.plan->scan.ctids, &context);
+    return !ctid_find_rows(context.arena, self->scan.store->heap, ctids.values, ctids.count,
+                           &self->sought) ||
+           seek_next(self);
+}
+
+/* Returns false if there is surely no row. */
+static bool start(TableScan *self) {
     const Plan *plan = self->base.plan;
-    Context context = self->base.context;
-    self->has_started = true;
+    self->sought.count = self->next_sought = 0;
     if (plan->scan.cursor_name) {
         scan_start_at_row(&self->scan,
-                          cursor_current_row(context.execution->session, plan->scan.cursor_name,
-                                             plan->scan.source->table));
+                          cursor_current_row(self->base.context.execution->session,
+                                             plan->scan.cursor_name, plan->scan.source->table));
     } else if (plan->scan.access.index) {
-        if (!self->range_arena)
-            self->range_arena = operator_new_arena(&self->base);
-        arena_reset(context.arena = self->range_arena);
+        Context context = context_for_keys(self);
         int count;
         const KeyRange *ranges = evaluate_key_ranges(&plan->scan.access, &context, &count);
         scan_start(&self->scan, ranges, count);
     } else {
         scan_start(&self->scan, NULL, 0);
+        if (plan->scan.ctids.value && !seek_ctids(self))
+            return false;
     }
+    return self->has_started = true;
 }
 
 static bool next_row(Operator *base) {
     TableScan *self = (TableScan *)base;
     const Plan *plan = base->plan;
-    if (!self->has_started)
-        start(self);
-    ScannedRow found;
-    if (!scan_next(&self->scan, &found))
+    if (!self->has_started && !start(self))
         return false;
+    ScannedRow found;
+    while (!scan_next(&self->scan, &found))
+        if (!seek_next(self))
+            return false;
     Value *first = base->context.slots + plan->scan.source->first_slot;
     load_version(plan->scan.source->table, first, plan->scan.column_count, found);
-    if (plan->scan.reads_system_columns)
-        load_system_columns(first, found);
+    if (!plan->scan.reads_system_columns)
+        return true;
+    load_system_columns(first, found);
+    if (plan->scan.reads_ctid && !self->scan.is_sorting)
+        ctid_leave_hint(self->scan.store->heap, found.row, found.version);
     return true;
 }
 

@@ -24,6 +24,23 @@ class SystemColumns(LockTestCase):
                 first.query(end)
                 self.assertEqual(second.result().count, count, (name, end))
 
+    def test_search_by_ctid_in_a_large_table(self):
+        """A scan of the table would fail on the row whose id is 1."""
+        client = self.observer
+        client.query("""CREATE TABLE big AS SELECT generate_series(1, 2000) AS id;
+                        UPDATE big SET id = id WHERE id % 2 = 0""")
+        search = "SELECT id FROM big WHERE 1 / (id - 1) >= 0 AND ctid "
+        ctid = client.value("SELECT ctid FROM big WHERE id = 8")
+        for test, ids in {
+            f"= '{ctid}'": [8],
+            f"IN ('{ctid}', '(0,3)', '{ctid}', NULL, '(0,0)')": [3, 8],
+            "IN (SELECT ctid FROM big WHERE id IN (10, 11) FOR UPDATE)": [10, 11],
+            "= ANY (ARRAY(SELECT ctid FROM big WHERE id < 0))": [],
+        }.items():
+            self.assertEqual(client.rows(search + test), [(str(id_),) for id_ in ids], test)
+        update = f"UPDATE big SET id = -id WHERE ctid IN ('{ctid}', '(900,1)')"
+        self.assertEqual([client.query(update).count for _ in "12"], [1, 0])
+
     def test_returning_gives_the_new_version(self):
         returned = self.observer.rows(f"{touch(1)} RETURNING xmin, ctid")
         self.assertEqual(returned, [(self.column("xmin"), self.column("ctid"))])
