@@ -4,6 +4,7 @@
 #include "base/setting_store.h"
 #include "executor/session.h"
 #include "server/address.h"
+#include "server/busy_poll.h"
 #include "server/tls.h"
 #include "server/wire.h"
 
@@ -20,6 +21,7 @@ typedef struct Connection {
     Server *server;
     Address peer;
     Wire wire;
+    BusyPoll busy_poll;
     Arena *arena; /* Lives as long as one message, or the whole login. */
     SettingStore *store;
     const Settings *settings; /* The server's, until the client has logged in. */

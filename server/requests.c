@@ -184,6 +184,16 @@ static const struct {
     ['E'] = {handle_execute},     ['C'] = {handle_close},      ['H'] = {handle_flush},
 };
 
+static void flush_and_linger(Connection *connection) {
+    Wire *wire = &connection->wire;
+    int limit_us = connection->settings->busy_poll_us;
+    bool polls =
+        limit_us && !wire_has_input(wire) && busy_poll_is_worthwhile(&connection->busy_poll);
+    wire_flush(wire);
+    if (polls)
+        busy_poll(&connection->busy_poll, wire->transport.socket, limit_us);
+}
+
 /* Returns the deadline for the next message, or zero. */
 static int64_t send_ready(Connection *connection) {
     session_idle(connection->session);
@@ -191,7 +201,7 @@ static int64_t send_ready(Connection *connection) {
     char status = session_transaction_status(connection->session);
     wire_reserve_critical(&connection->wire, 8);
     wire_put(&connection->wire, 'Z', &status, 1);
-    wire_flush(&connection->wire);
+    flush_and_linger(connection);
     int64_t timeout_ms = status == 'I'
                              ? connection->settings->idle_session_timeout_ms
                              : connection->settings->idle_in_transaction_session_timeout_ms;
