@@ -1,8 +1,10 @@
 #include "cli/command.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 void command_reject(const char *command, const char *format, ...) {
@@ -34,4 +36,19 @@ void command_report(const Error *error) {
     print_line("weft: ", error->message);
     print_line("", error->detail);
     print_line("", error->hint);
+}
+
+int64_t command_read_number(const char *text, char terminator) {
+    char *end;
+    errno = 0;
+    long long number = strtoll(text, &end, 10);
+    return *text >= '0' && *text <= '9' && *end == terminator && errno == 0 ? number : -1;
+}
+
+int64_t command_parse_number(const char *command, const char *option, const char *text, int least) {
+    int64_t number = command_read_number(text, '\0');
+    if (number < least)
+        command_reject(command, "%s takes a whole number from %d up, not \"%s\"", option, least,
+                       text);
+    return number;
 }

@@ -26,5 +26,10 @@ int schedule_command(Arena *arena, int count, char **arguments);
 _Noreturn void command_reject_option(const char *command, int option, char **arguments);
 _Noreturn void command_reject(const char *command, const char *format, ...) PRINTF_LIKE(2);
 
+/* The whole number that ends at the terminator, or -1 if there is none. */
+int64_t command_read_number(const char *text, char terminator);
+/* Rejects an option's value unless it is a whole number, and at least so much. */
+int64_t command_parse_number(const char *command, const char *option, const char *text, int least);
+
 /* Writes "weft: MESSAGE" and any detail and hint to standard error. */
 void command_report(const Error *error);

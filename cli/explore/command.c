@@ -95,25 +95,9 @@ static const struct option long_options[] = {
     {0},
 };
 
-/* Gives -1 unless the text is digits, up to the terminator. */
-static int64_t read_number(const char *text, char terminator) {
-    char *end;
-    errno = 0;
-    long long number = strtoll(text, &end, 10);
-    return *text >= '0' && *text <= '9' && *end == terminator && errno == 0 ? number : -1;
-}
-
-static int64_t parse_number(const char *option, const char *text, int least) {
-    int64_t number = read_number(text, '\0');
-    if (number < least)
-        command_reject(command, "%s takes a whole number from %d up, not \"%s\"", option, least,
-                       text);
-    return number;
-}
-
 static Shard parse_shard(const char *text) {
-    int64_t number = read_number(text, '/');
-    int64_t count = number > 0 ? read_number(strchr(text, '/') + 1, '\0') : 0;
+    int64_t number = command_read_number(text, '/');
+    int64_t count = number > 0 ? command_read_number(strchr(text, '/') + 1, '\0') : 0;
     if (number < 1 || number > count || count > MOST_SHARDS)
         command_reject(command, "--shard takes I/N, with I from 1 to N, not \"%s\"", text);
     return (Shard){(int)number - 1, (int)count};
@@ -134,9 +118,9 @@ static bool take_option(Request *request, int option) {
     else if (option == OPTION_JSON)
         request->paths.json = optarg ? optarg : "-";
     else if (option == OPTION_LIMIT)
-        search->limit = parse_number("--limit", optarg, 1);
+        search->limit = command_parse_number(command, "--limit", optarg, 1);
     else if (option == OPTION_SEED)
-        search->seed = (uint64_t)parse_number("--seed", optarg, 0);
+        search->seed = (uint64_t)command_parse_number(command, "--seed", optarg, 0);
     else if (option == OPTION_SHARD)
         search->shard = parse_shard(optarg);
     else if (option == OPTION_HELP)

@@ -2,12 +2,8 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/clock.h"
 #include "base/error.h"
-
-enum { QUIET_US = 2000000, TERMINAL_PERIOD_US = 200000, LOG_PERIOD_US = 10000000 };
 
 /* How an action has fared over all interleavings. */
 typedef struct Tally {
@@ -18,31 +14,17 @@ typedef struct Tally {
 
 /* Progress */
 
-static void clear_progress(void *argument) {
-    Exploration *exploration = argument;
-    if (exploration->shown_us && isatty(STDERR_FILENO))
-        fputs("\r\033[K", stderr);
-    exploration->shown_us = 0;
-}
-
 static void show_progress(Exploration *exploration) {
-    int64_t now_us = clock_monotonic_us();
-    if (now_us - exploration->start_us < QUIET_US)
-        return;
-    bool is_terminal = isatty(STDERR_FILENO);
-    if (now_us - exploration->shown_us < (is_terminal ? TERMINAL_PERIOD_US : LOG_PERIOD_US))
-        return;
-    clear_progress(exploration);
-    exploration->shown_us = now_us;
     const Plan *plan = &exploration->plan;
     const Scenario *scenario = &exploration->program->scenario;
-    fprintf(stderr, "%s: played %" PRId64, plan->label ? plan->label : "weft", exploration->seen);
+    const char *label = plan->label ? plan->label : "weft";
     if (search_samples(scenario, &plan->search))
-        fprintf(stderr, " of %" PRId64 " samples, seed %" PRIu64, plan->search.limit,
-                plan->search.seed);
+        progress_show(exploration->progress,
+                      "%s: played %" PRId64 " of %" PRId64 " samples, seed %" PRIu64, label,
+                      exploration->seen, plan->search.limit, plan->search.seed);
     else
-        fprintf(stderr, " of at most %.0f interleavings", scenario_count_interleavings(scenario));
-    fputs(is_terminal ? "" : "\n", stderr);
+        progress_show(exploration->progress, "%s: played %" PRId64 " of at most %.0f interleavings",
+                      label, exploration->seen, scenario_count_interleavings(scenario));
 }
 
 /* Watching */
@@ -121,12 +103,11 @@ Exploration *exploration_run(Arena *arena, const Plan *plan) {
     *exploration =
         (Exploration){*plan, program, judge_create(arena, program->stage),
                       .tallies = ARENA_ARRAY(arena, Tally, program->scenario.actions.count),
-                      .start_us = clock_monotonic_us()};
+                      .progress = progress_start(arena)};
     exploration->plan.search.observe = observe;
     exploration->plan.search.context = exploration;
-    arena_on_reset(arena, clear_progress, exploration);
     exploration->search = search_run(arena, exploration->judge, &exploration->plan.search);
-    clear_progress(exploration);
+    progress_clear(exploration->progress);
     check_was_playable(exploration);
     return exploration;
 }

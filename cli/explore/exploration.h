@@ -3,6 +3,7 @@
 #pragma once
 #include "cli/explore/program.h"
 #include "cli/explore/search.h"
+#include "cli/progress.h"
 #include "cli/report/finding.h"
 
 typedef struct Plan {
@@ -21,7 +22,7 @@ typedef struct Exploration {
     Search *search;
     int64_t seen, retried; /* Interleavings, and those in which something needs a retry. */
     struct Tally *tallies; /* By the action's id. */
-    int64_t start_us, shown_us;
+    Progress *progress;
 } Exploration;
 
 /* Raises if the spec cannot be played, which includes a step that is never valid SQL. */

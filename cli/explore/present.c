@@ -71,7 +71,7 @@ static char *describe_results(Arena *arena, const Move *move) {
     return buffer_string(&text);
 }
 
-static const char *describe_ending(Arena *arena, const Move *move) {
+const char *present_ending(Arena *arena, const Move *move) {
     return move->sqlstate ? arena_format(arena, "ERROR %s: %s", move->sqlstate, move->message)
                           : describe_results(arena, move);
 }
@@ -193,8 +193,8 @@ static void add_differences(Arena *arena, Finding *finding, const Group *group, 
         if (twin)
             finding_add_difference(arena, finding,
                                    (Difference){arena_format(arena, "step %s", move->action->name),
-                                                describe_ending(arena, move),
-                                                describe_ending(arena, twin)});
+                                                present_ending(arena, move),
+                                                present_ending(arena, twin)});
     }
     finding->description = arena_format(arena, "%s The nearest is %s.", finding->description,
                                         describe_order(arena, flaw->serial));

@@ -9,6 +9,9 @@ Event **present_timeline(Arena *arena, Finding *finding, const History *history)
 /* Adds an edge for each wait in the deadlock that ended the move. */
 void present_deadlock(Arena *arena, Finding *finding, Event **events, const Move *victim);
 
+/* Its first rows, its tag or its error. */
+const char *present_ending(Arena *arena, const Move *move);
+
 Finding *present_group(Arena *arena, Report *report, const Group *group);
 /* The finding in a few lines of plain text, for the head of a saved spec. */
 char *present_summary(Arena *arena, const Finding *finding);

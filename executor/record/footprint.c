@@ -141,10 +141,26 @@ static void survey_assignments(const Survey *survey, const Source *target, List 
     }
 }
 
+typedef struct CheckSurvey {
+    const Survey *survey;
+    const Modification *change;
+} CheckSurvey;
+
+/* A check constraint guards an update as a condition would. */
+static Visit note_checked_column(Expression *expression, void *argument) {
+    const CheckSurvey *check = argument;
+    if (source_of(expression) == check->change->target)
+        note_use(check->survey, check->change->target->table, expression->column.index, USE_TESTED);
+    return VISIT_ARGUMENTS;
+}
+
 static void survey_modification(const Survey *survey, const Modification *change) {
     if (!change)
         return;
     survey_assignments(survey, change->target, change->assignments);
+    for (int i = 0; change->command == WRITE_UPDATE && i < change->checks.count; i++)
+        expression_walk(((const Check *)change->checks.items[i])->condition, note_checked_column,
+                        &(CheckSurvey){survey, change});
     if (change->on_conflict)
         survey_assignments(survey, change->target, change->on_conflict->assignments);
     for (int i = 0; i < change->actions.count; i++)

@@ -1,0 +1,111 @@
+"""Which races are likely, which only possible, and which cures make them go."""
+
+from hunting import LOST, READ, WRITE, Hunting
+
+TAKE = "UPDATE stock SET on_hand = on_hand - 4 WHERE id = 1"
+LOOK, ADD = "SELECT 1 FROM tags WHERE name = 'x';", "INSERT INTO tags VALUES ('x');"
+ORDER = "INSERT INTO orders (stock_id) VALUES (2) RETURNING *;"
+LOAD, RENAME = "SELECT * FROM stock WHERE id = 1;", "UPDATE stock SET title = 'Pot' WHERE id = 1;"
+
+
+def block(sql, level=""):
+    return f"BEGIN {level}; {sql} COMMIT;"
+
+
+class Amounts(Hunting):
+    def test_read_and_overwritten(self):
+        self.assertFinds(block(READ + WRITE + ORDER), LOST)
+        self.assertFinds(block("SELECT * FROM shows; UPDATE shows SET extras = '{\"a\": 2}';"),
+                         "lost update: shows.extras")
+
+    def test_cures(self):
+        self.assertFinds(block(READ.replace(";", " FOR UPDATE;") + WRITE))
+        self.assertFinds(block(READ + WRITE, "ISOLATION LEVEL REPEATABLE READ"))
+        self.assertFinds(block(READ + WRITE.replace(";", " AND on_hand = 5;")))
+        self.assertFinds(block("SELECT pg_advisory_xact_lock(1);" + READ + WRITE))
+        self.assertFinds("SET default_transaction_isolation = serializable;" + block(READ + WRITE))
+
+    def test_other_columns_are_only_possible(self):
+        self.assertPossible(block(LOAD + RENAME + "INSERT INTO log (note) VALUES ('renamed');"),
+                            "overwrite: stock.title")
+        self.assertPossible(block("SELECT * FROM orders; UPDATE orders SET stock_id = 2;"),
+                            "overwrite: orders.stock_id")
+
+    def test_drawn_down(self):
+        self.assertFinds(block(f"{READ} {TAKE};"), "drawn down twice: stock.on_hand")
+        self.assertFinds(f"SELECT on_hand > 3 FROM stock WHERE id = 1; {TAKE} RETURNING on_hand;",
+                         "drawn down twice: stock.on_hand")
+        self.assertFinds(block(f"{READ} {TAKE} AND on_hand >= 4;"))
+        self.assertFinds(block("SELECT seats FROM shows; UPDATE shows SET seats = seats - 1;"))
+
+    def test_counting_up(self):
+        self.assertFinds(block(LOAD + "UPDATE stock SET views = views + 1 WHERE id = 1;" + ORDER))
+        self.assertFinds(block("SELECT * FROM shows; UPDATE shows SET taken = taken + 1;"),
+                         "applied twice: shows.taken")
+
+    def test_total_kept_beside_its_rows(self):
+        self.assertFinds(block(ORDER + "SELECT count(*) FROM orders; UPDATE shows SET taken = 2;"),
+                         "lost update: shows.taken")
+
+    def test_computed_on_the_server(self):
+        self.assertFinds("INSERT INTO stock (on_hand) SELECT max(on_hand) + 1 FROM stock;",
+                         "wrong amount: stock.on_hand")
+
+
+class Insertions(Hunting):
+    def test_after_a_check(self):
+        for check in ("SELECT id FROM orders WHERE stock_id = 2;", "SELECT count(*) FROM orders;",
+                      "SELECT * FROM orders ORDER BY id DESC LIMIT 1;"):
+            self.assertFinds(block(check + ORDER), "inserted twice: orders")
+        self.assertFinds("INSERT INTO orders (stock_id) SELECT 2 "
+                         "WHERE NOT EXISTS (SELECT FROM orders WHERE stock_id = 2);",
+                         "inserted twice: orders")
+
+    def test_after_a_listing(self):
+        self.assertPossible(block("SELECT * FROM orders ORDER BY id;" + ORDER),
+                            "stale read: orders")
+
+    def test_after_a_change_of_state(self):
+        for columns in "status", "*":
+            self.assertFinds(block(f"SELECT {columns} FROM orders WHERE id = 1;"
+                                   "UPDATE orders SET status = 'refunded' WHERE id = 1;"
+                                   "INSERT INTO refunds (order_id) VALUES (1);"),
+                             "inserted twice: refunds")
+
+    def test_unique_violation(self):
+        self.assertFinds(block(LOOK + ADD), "unique violation: tags")
+        self.assertFinds(LOOK + ADD, "unique violation: tags")
+        self.assertFinds(block(LOOK + ADD.replace(";", " ON CONFLICT DO NOTHING;")))
+        self.assertFinds(block(LOAD + RENAME + ADD))  # One after the other, they fail too.
+
+    def test_violation_that_is_caught(self):
+        for sql in block(f"{LOOK} SAVEPOINT s; {ADD} RELEASE s;"), LOOK + block(ADD):
+            self.assertPossible(sql, "caught unique violation: tags")
+
+
+class Deadlocks(Hunting):
+    def test_with_itself(self):
+        self.assertFinds(block("SELECT 1 FROM stock WHERE id = 1 FOR SHARE;" + TAKE + ";"),
+                         "deadlock: stock")
+
+    def test_one_shape_in_two_orders(self):
+        def visit(*rows):
+            return block("".join(f"UPDATE stock SET views = views + 1 WHERE id = {row};"
+                                 for row in rows))
+        self.assertFinds(visit(1, 2) + visit(2, 1), "deadlock: stock")
+        self.assertFinds(visit(1, 2) + visit(1, 2))
+
+
+class GeneratedValues(Hunting):
+    def test_id_is_carried_along_and_an_equal_number_is_not(self):
+        report = self.hunt(block(
+            READ + ORDER + "UPDATE orders SET stock_id = 2 WHERE id IN (2) RETURNING id, at;" +
+            "INSERT INTO refunds (order_id) VALUES (2);" + WRITE))
+        sent = [event["sql"] for event in report["findings"][0]["steps"]]
+        self.assertIn("UPDATE orders SET stock_id = 2 WHERE id IN (3) RETURNING id, at;", sent)
+        self.assertIn("INSERT INTO refunds (order_id) VALUES (3);", sent)
+
+    def test_second_request_draws_its_own_random_key(self):
+        self.assertFinds(block(
+            READ + WRITE + "INSERT INTO log VALUES ('7f3c2a9e41d84b6fa5c01e9b8d7a6c54') RETURNING id;"),
+            LOST)
