@@ -12,11 +12,13 @@ struct Binder;
 /* The parameters and variables of the routine that a statement is in. */
 typedef struct OuterNames {
     /* What a SYNTAX_COLUMN or a SYNTAX_PARAMETER means, or NULL; for `name.*`, the whole record. If
-     * the name can mean nothing else, it may raise to say what is wrong with it. */
+     * the name can mean nothing else, it may raise to say what is wrong with it. This is NULL for
+     * a statement that sees no variables. */
     Expression *(*find)(struct OuterNames *, struct Binder *, const Syntax *, bool is_last_resort);
     /* The cursor that WHERE CURRENT OF means by a name. May be NULL. */
     const char *(*find_cursor)(struct OuterNames *, struct Binder *, const char *name);
     NameConflict conflict;
+    const Transitions *transitions; /* Of the trigger whose function it is. May be NULL. */
 } OuterNames;
 
 /* CALL. The program's one row holds the arguments that go in. */
@@ -102,7 +104,9 @@ typedef struct ExecutionOptions {
  * after an error the owner only resets the arena, and does so before the rollback. */
 typedef struct Execution Execution;
 
-/* Takes the snapshot. The parameters are borrowed. Raises 25006 if it may not write. */
+/* Takes the snapshot. The parameters are borrowed. Raises 25006 if it may not write. Until it
+ * is finished or its arena is reset, no function or trigger can drop or alter the program's tables.
+ */
 Execution *execution_start(Session *session, Arena *arena, const Program *program,
                            const Value *parameters, ExecutionOptions options);
 /* The next row, which lives until the next call, or NULL after the last. */

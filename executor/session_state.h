@@ -17,10 +17,12 @@ struct Session {
     Transaction *transaction;
     CatalogView *catalog;
 
-    struct Dialogue *dialogue;        /* See executor/session/dialogue.h. */
-    struct NameCache *names;          /* See executor/names.c. */
-    struct SequenceMemory *sequences; /* See executor/sequence_functions.c. */
-    struct Recorder *recorder;        /* See executor/record/recorder.h. */
-    struct EventQueue *events;        /* See executor/run/events.h. */
-    struct Interpreter *interpreter;  /* See executor/plpgsql/interpreter.h. */
+    struct Dialogue *dialogue;             /* See executor/session/dialogue.h. */
+    struct NameCache *names;               /* See executor/names.c. */
+    struct SequenceMemory *sequences;      /* See executor/sequence_functions.c. */
+    struct Recorder *recorder;             /* See executor/record/recorder.h. */
+    const struct Transitions *transitions; /* See executor/trigger/transition.h. */
+    struct Execution *execution;     /* The newest of those whose tables must stay as they are. */
+    struct EventQueue *events;       /* See executor/run/events.h. */
+    struct Interpreter *interpreter; /* See executor/plpgsql/interpreter.h. */
 };

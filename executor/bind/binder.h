@@ -99,6 +99,7 @@ void scope_add_range(Binder *binder, Range *range);
 void require_distinct_names(Binder *binder, int first, int middle);
 Expression *range_column(Binder *binder, const Range *range, int index, int position);
 Expression *bind_column(Binder *binder, const Syntax *syntax);
+TransitionName find_transition(const Binder *binder, QualifiedName name);
 OuterNames *outer_names_in_force(const Binder *binder);  /* None in the catalog's own text. */
 bool scope_has_column(Binder *binder, const char *name); /* At this level. */
 /* Appends Targets for `*`, `t.*` or `(value).*`, or returns false if the syntax is none of them. */

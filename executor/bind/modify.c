@@ -11,6 +11,9 @@ const char *write_command_name(WriteCommand command) {
 }
 
 static const Object *lock_target(Binder *binder, QualifiedName name, WriteCommand command) {
+    if (find_transition(binder, name).trigger)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                    "relation \"%s\" cannot be the target of a modifying statement", name.name);
     const SystemRelation *system;
     const Object *relation = lock_named_relation(binder, name, LOCK_ROW_EXCLUSIVE, &system);
     if (system)

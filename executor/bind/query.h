@@ -5,11 +5,13 @@
 #include "executor/bind/expression.h"
 #include "executor/client.h"
 #include "executor/system/relation.h"
+#include "executor/trigger/transition.h"
 
 typedef enum SourceKind {
     SOURCE_TABLE,
     SOURCE_SYSTEM,
     SOURCE_SEQUENCE,
+    SOURCE_TRANSITION,
     SOURCE_SUBQUERY, /* Also a view. Its columns are the query's outputs. */
     SOURCE_FUNCTIONS,
     SOURCE_VALUES,
@@ -63,6 +65,7 @@ struct Source {
     WaitPolicy lock_wait;
 
     const SystemRelation *system;
+    TransitionName transition;
     const Object *relation; /* The table, view or sequence that it stands for, if any. */
     const char *const *column_names;
     Query *subquery;

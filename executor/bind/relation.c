@@ -243,7 +243,25 @@ static void require_readable(const Binder *binder, const Table *table, RowLockin
                      .hint = "Use the REFRESH MATERIALIZED VIEW command."});
 }
 
+static Range *bind_transition(Binder *binder, TransitionName transition, const char *name) {
+    const Table *table = binder->outer_names->transitions->table;
+    const char **names = ARENA_ARRAY(binder->arena, const char *, table->column_count);
+    const Type **types = ARENA_ARRAY(binder->arena, const Type *, table->column_count);
+    int32_t *typmods = ARENA_ARRAY(binder->arena, int32_t, table->column_count);
+    for (int i = 0; i < table->column_count; i++) {
+        names[i] = table->columns[i].is_dropped ? NULL : table->columns[i].name;
+        types[i] = table->columns[i].type;
+        typmods[i] = table->columns[i].typmod;
+    }
+    Source *source = source_new(binder, SOURCE_TRANSITION, name, table->column_count);
+    source->transition = transition;
+    return range_of_source(binder, source, names, types, typmods);
+}
+
 Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
+    TransitionName transition = find_transition(binder, syntax->table);
+    if (transition.trigger)
+        return bind_transition(binder, transition, syntax->table.name);
     RowLocking locking =
         locking_for(binder->scope, syntax->alias.name ? syntax->alias.name : syntax->table.name);
     LockMode mode = locking.applies ? LOCK_ROW_SHARE : LOCK_ACCESS_SHARE;

@@ -348,7 +348,14 @@ static Expression *bind_bare_name(Binder *binder, const char *name, int position
 }
 
 OuterNames *outer_names_in_force(const Binder *binder) {
-    return binder->open_views.count || binder->is_in_stored_text ? NULL : binder->outer_names;
+    OuterNames *names = binder->outer_names;
+    return binder->open_views.count || binder->is_in_stored_text || !names || !names->find ? NULL
+                                                                                           : names;
+}
+
+TransitionName find_transition(const Binder *binder, QualifiedName name) {
+    const OuterNames *names = binder->open_views.count ? NULL : binder->outer_names;
+    return transition_find(names ? names->transitions : NULL, name);
 }
 
 static bool is_in_scope(Binder *binder, const Syntax *syntax) {

@@ -186,11 +186,10 @@ static Plan *plan_presence(Planner *planner, const Source *source, Plan *input) 
 }
 
 static Plan *plan_directly(Planner *planner, Source *source, List conditions, Place place) {
-    static const PlanKind scans[] = {[SOURCE_SYSTEM] = PLAN_SYSTEM_SCAN,
-                                     [SOURCE_SEQUENCE] = PLAN_SYSTEM_SCAN,
-                                     [SOURCE_FUNCTIONS] = PLAN_FUNCTION_SCAN,
-                                     [SOURCE_VALUES] = PLAN_VALUES_SCAN,
-                                     [SOURCE_COMMON_TABLE] = PLAN_COMMON_SCAN};
+    static const PlanKind scans[] = {
+        [SOURCE_SYSTEM] = PLAN_SYSTEM_SCAN,     [SOURCE_SEQUENCE] = PLAN_SYSTEM_SCAN,
+        [SOURCE_TRANSITION] = PLAN_SYSTEM_SCAN, [SOURCE_FUNCTIONS] = PLAN_FUNCTION_SCAN,
+        [SOURCE_VALUES] = PLAN_VALUES_SCAN,     [SOURCE_COMMON_TABLE] = PLAN_COMMON_SCAN};
     if (source->kind == SOURCE_TABLE)
         return plan_table(planner, source, conditions, place);
     if (source->kind == SOURCE_JOIN)

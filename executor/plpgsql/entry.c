@@ -130,8 +130,9 @@ const Value *trigger_function_run(Session *session, Arena *arena, const TriggerC
     Frame frame;
     frame_enter(&frame, session,
                 (Invocation){.snapshot = routine->volatility == VOLATILE ? NULL : call->snapshot});
-    frame_use_unit(&frame,
-                   unit_find(session, frame.arena, &(UserFunction){routine}, call->relation->oid));
+    frame.transitions = call->transitions;
+    Oid user = call->transitions ? call->transitions->trigger->object.oid : call->relation->oid;
+    frame_use_unit(&frame, unit_find(session, frame.arena, &(UserFunction){routine}, user));
     const Value *row = run_trigger(&frame, arena, call);
     frame_leave(&frame);
     surroundings_leave(&outer);

@@ -91,6 +91,7 @@ struct Frame {
     Arena *arena;
     Unit *unit;
     Frame *caller;
+    const Transitions *transitions; /* A trigger's, or NULL. */
     ErrorFrame error_frame;
 
     Value *values;
@@ -127,9 +128,10 @@ typedef struct UnitSource {
 } UnitSource;
 
 Interpreter *interpreter_of(Session *session);
-/* Both last as long as the holder. The relation is a trigger's. */
+/* Both last as long as the holder. A trigger's function has a unit for each relation, or for each
+ * trigger that has transition tables: `user` is the oid of that. */
 Unit *unit_build(Session *session, Arena *holder, const UnitSource *source);
-Unit *unit_find(Session *session, Arena *holder, const UserFunction *function, Oid relation);
+Unit *unit_find(Session *session, Arena *holder, const UserFunction *function, Oid user);
 
 /* frame.c. A frame stays where it is until it is left, or an error unwinds past it. */
 void frame_enter(Frame *frame, Session *session, Invocation invocation);

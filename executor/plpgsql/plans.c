@@ -84,7 +84,9 @@ static const char *find_cursor(OuterNames *base, Binder *binder, const char *nam
 
 VariableNames variable_names(const Frame *frame, const PlSql *sql) {
     return (VariableNames){
-        {find_variable, find_cursor, frame->unit->body->conflict}, frame, sql->names};
+        {find_variable, find_cursor, frame->unit->body->conflict, frame->transitions},
+        frame,
+        sql->names};
 }
 
 static bool fits_variables(const Frame *frame, const SqlPlan *plan) {

@@ -45,10 +45,12 @@ static void plan_dynamic(Frame *frame, Runnable *runnable, const Statement *stat
     if (!statement_is_query(statement))
         return;
     frame->sql = runnable->sql;
+    OuterNames names = {.transitions = frame->transitions};
     runnable->program =
         program_build(frame->session, runnable->script->lease->arena,
                       &(ProgramRequest){statement, runnable->types, runnable->parameter_count,
-                                        .is_cursor = is_cursor, .is_sensitive = is_cursor});
+                                        .is_cursor = is_cursor, .is_sensitive = is_cursor,
+                                        .outer_names = &names});
     frame->sql = NULL;
 }
 
@@ -119,11 +121,11 @@ static void start_query(Stream *rows, const Runnable *runnable, Purpose purpose)
     rows->returns_rows = program->returns_rows;
     rows->shape = program->shape;
     rows->kept.width = rows->shape.column_count;
-    rows->execution = nested_query_start(frame->session, rows->run_arena, program,
-                                         purpose == FOR_LOOP
-                                             ? runnable_copy_parameters(runnable, rows->kept.arena)
-                                             : runnable->parameters,
-                                         shared_snapshot(frame));
+    const Value *parameters = purpose == FOR_LOOP
+                                  ? runnable_copy_parameters(runnable, rows->kept.arena)
+                                  : runnable->parameters;
+    rows->execution = execution_start(frame->session, rows->run_arena, program, parameters,
+                                      (ExecutionOptions){.snapshot = shared_snapshot(frame)});
 }
 
 static void refuse_command(const Runnable *runnable) {
@@ -140,6 +142,8 @@ static void start_command(Stream *rows, const Runnable *runnable) {
     const Statement *statement = runnable->statement;
     require_volatile(frame->unit->volatility, statement_tag(statement));
     VariableNames names = variable_names(frame, runnable->sql);
+    if (runnable->is_dynamic)
+        names.base = (OuterNames){.transitions = frame->transitions};
     Command command = {frame->session,
                        rows->kept.arena,
                        statement,
@@ -147,7 +151,7 @@ static void start_command(Stream *rows, const Runnable *runnable) {
                        .parameter_types = runnable->types,
                        .parameters = runnable->parameters,
                        .parameter_count = runnable->parameter_count,
-                       .outer_names = runnable->is_dynamic ? NULL : &names.base,
+                       .outer_names = &names.base,
                        .may_end_transaction =
                            !runnable->is_dynamic && frame->invocation.may_end_transaction};
     rows->returns_rows = nested_command_run(&command);

@@ -186,14 +186,14 @@ static bool is_overgrown(const Unit *unit) {
 }
 
 /* A statement may still be calling a routine that has been replaced, so the key has its address. */
-Unit *unit_find(Session *session, Arena *holder, const UserFunction *function, Oid relation) {
+Unit *unit_find(Session *session, Arena *holder, const UserFunction *function, Oid user) {
     Interpreter *interpreter = interpreter_of(session);
     if (interpreter->catalog_version != catalog_version(session->catalog))
         forget_units(interpreter);
     interpreter->catalog_version = catalog_version(session->catalog);
     Buffer key = {.arena = holder};
     buffer_append(&key, &function->routine, sizeof(const Routine *));
-    buffer_append(&key, &relation, sizeof relation);
+    buffer_append(&key, &user, sizeof user);
     buffer_append(&key, function->argument_types,
                   (size_t)function->argument_count * sizeof(const Type *));
     HashEntry *entry = hash_map_insert(&interpreter->units, key.bytes, key.length);

@@ -20,26 +20,6 @@ void require_volatile(Volatility volatility, const char *what) {
                     what);
 }
 
-/* It is nearly always the innermost. */
-static void unlist_query(void *argument) {
-    const NestedQuery *query = argument;
-    NestedQuery **link = &query->dialogue->nested_query;
-    while (*link != query)
-        link = &(*link)->outer;
-    *link = query->outer;
-}
-
-Execution *nested_query_start(Session *session, Arena *arena, const Program *program,
-                              const Value *parameters, const struct Snapshot *snapshot) {
-    Dialogue *dialogue = session->dialogue;
-    NestedQuery *query = arena_allocate(arena, sizeof *query);
-    *query = (NestedQuery){dialogue, program, dialogue->nested_query};
-    arena_on_reset(arena, unlist_query, query);
-    dialogue->nested_query = query;
-    return execution_start(session, arena, program, parameters,
-                           (ExecutionOptions){.snapshot = snapshot});
-}
-
 bool nested_command_run(Command *command) {
     const CommandMethods *methods = command_methods(command->statement);
     command->text = command->script ? command->script->text : NULL;

@@ -12,10 +12,6 @@ bool statement_copies_with_client(const Statement *statement);
 /* Raises 0A000, naming `what`, unless the routine is volatile. */
 void require_volatile(Volatility volatility, const char *what);
 
-/* As execution_start. Until the arena is reset, the query's tables cannot be dropped or altered. */
-Execution *nested_query_start(Session *session, Arena *arena, const Program *program,
-                              const Value *parameters, const struct Snapshot *snapshot);
-
 /* The command needs its statement, script and parameters. Returns whether it gives rows. */
 bool nested_command_run(Command *command);
 uint64_t command_row_count(const Command *command);

@@ -299,8 +299,9 @@ static void run_query(Body *body, Step *step, const Invocation *invocation) {
     if (step->program->write_name)
         require_volatile(body->routine->volatility, step->program->write_name);
     body->running = (int)(step - body->steps) + 1;
-    Execution *execution = nested_query_start(body->session, body->scratch, step->program,
-                                              invocation->call->arguments, invocation->snapshot);
+    Execution *execution =
+        execution_start(body->session, body->scratch, step->program, invocation->call->arguments,
+                        (ExecutionOptions){.snapshot = invocation->snapshot});
     Arena *row_arena = arena_create_child(body->scratch);
     for (const Value *row; (row = execution_next(execution)); arena_reset(row_arena)) {
         if (!gives_result(body, step))

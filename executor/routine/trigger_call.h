@@ -15,6 +15,7 @@ typedef struct TriggerCall {
     /* A value for each of object_columns(relation), dropped ones included; or NULL for no row. */
     const Value *old_row, *new_row;
     const struct Snapshot *snapshot; /* What a function that is not volatile reads. May be NULL. */
+    const struct Transitions *transitions; /* NULL if it has no transition table. */
 } TriggerCall;
 
 /* Gives the row that the function returned, laid out as new_row is and with its columns' types, or

@@ -14,8 +14,18 @@ Execution *execution_create(Arena *arena, const Environment *environment, int sl
     return execution;
 }
 
+/* It is nearly always the newest, unless it has been taken out already. */
+static void unlist(Execution *execution) {
+    Execution **link = &execution->session->execution;
+    while (*link && *link != execution)
+        link = &(*link)->older;
+    if (*link)
+        *link = execution->older;
+}
+
 static void let_go(void *argument) {
     Execution *execution = argument;
+    unlist(execution);
     cursor_hold_release(execution->session->transaction, &execution->hold);
     snapshot_release(execution->session->transaction, &execution->snapshot);
 }
@@ -35,6 +45,8 @@ Execution *execution_start(Session *session, Arena *arena, const Program *progra
     execution->options = options;
     execution->events = events_open_level(session, arena, &execution->snapshot);
     arena_on_reset(arena, let_go, execution);
+    execution->older = session->execution;
+    session->execution = execution;
     if (options.snapshot)
         execution->snapshot = (Snapshot){options.snapshot->time, options.snapshot->command};
     else
@@ -64,6 +76,7 @@ void execution_finish(Execution *execution) {
         common_table_finish(execution, program->writing_tables.items[i]);
     if (program->writes && !execution->options.leaves_events)
         events_fire(execution->session, &execution->events);
+    unlist(execution);
 }
 
 uint64_t execution_row_count(const Execution *execution) {

@@ -12,6 +12,7 @@ struct Execution {
 
     /* A formula has none of these. */
     Session *session;
+    struct Execution *older; /* In the session's list. */
     const Program *program;
     ExecutionOptions options;
     Snapshot snapshot;

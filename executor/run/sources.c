@@ -1,4 +1,5 @@
-/* The sources whose rows are simply listed: no table at all, VALUES, and system relations. */
+/* The sources whose rows are simply listed: no table at all, VALUES, system relations and
+ * transition tables. */
 #include "catalog/sequence_counter.h"
 #include "executor/run/operator.h"
 
@@ -35,6 +36,10 @@ const OperatorMethods values_scan_methods = {sizeof(Listing), NULL, rewind_listi
 static void read_system_rows(Listing *self, const Source *source) {
     Execution *execution = self->base.context.execution;
     self->rows = (RowStore){execution->arena, source->column_count};
+    if (source->kind == SOURCE_TRANSITION) {
+        transition_read(execution->session, source->transition, &self->rows);
+        return;
+    }
     if (source->system) {
         self->rows.unread_width = source->column_count - self->base.plan->scan.column_count;
         source->system->read(execution->session, &self->rows);

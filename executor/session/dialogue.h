@@ -13,13 +13,6 @@ typedef struct Script {
     size_t length;
 } Script;
 
-/* A query that a routine is running, outside any portal. */
-typedef struct NestedQuery {
-    struct Dialogue *dialogue;
-    const struct Program *program;
-    struct NestedQuery *outer;
-} NestedQuery;
-
 typedef struct Dialogue {
     Block block;
     ArenaPool pool;
@@ -37,7 +30,6 @@ typedef struct Dialogue {
     struct Portal *portals; /* Newest first. */
     uint64_t next_portal_number;
     const struct Portal *last_bound; /* NULL once any portal has run since. */
-    NestedQuery *nested_query;       /* The innermost. */
 
     struct Listener *listener; /* NULL until the first LISTEN or NOTIFY. */
     bool has_set_role;

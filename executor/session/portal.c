@@ -1,5 +1,6 @@
 /* The lives of portals. */
 #include "executor/session/portal.h"
+#include "executor/run/execution.h"
 
 #include "executor/session/listing.h"
 
@@ -158,8 +159,8 @@ static bool has_readers(const Session *session, Oid relation) {
     for (const Portal *portal = session->dialogue->portals; portal; portal = portal->older)
         if (portal->program && program_uses(portal->program, relation))
             return true;
-    for (const NestedQuery *query = session->dialogue->nested_query; query; query = query->outer)
-        if (program_uses(query->program, relation))
+    for (const Execution *execution = session->execution; execution; execution = execution->older)
+        if (program_uses(execution->program, relation))
             return true;
     return false;
 }

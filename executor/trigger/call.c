@@ -2,6 +2,7 @@
 
 #include "executor/command/object/lookup.h"
 #include "executor/families.h"
+#include "executor/trigger/transition.h"
 
 enum { SUPPRESS_REDUNDANT_UPDATES = 1291 };
 
@@ -38,8 +39,15 @@ static const Value *without_generated(Arena *arena, const Object *relation, cons
     return copy ? copy : row;
 }
 
-static void leave_trigger(Error *error UNUSED, void *session) {
-    ((Session *)session)->trigger_depth--;
+typedef struct Running {
+    Session *session;
+    const Transitions *outer;
+} Running;
+
+static void leave_trigger(Error *error UNUSED, void *argument) {
+    const Running *running = argument;
+    running->session->trigger_depth--;
+    running->session->transitions = running->outer;
 }
 
 const Value *trigger_invoke(Session *session, Arena *arena, const Trigger *trigger,
@@ -54,11 +62,14 @@ const Value *trigger_invoke(Session *session, Arena *arena, const Trigger *trigg
         return suppress_redundant_update(&call);
     if (call.new_row && trigger->timing == TRIGGER_BEFORE)
         call.new_row = without_generated(arena, call.relation, call.new_row);
-    ErrorFrame frame = {leave_trigger, session};
+    Running running = {session, session->transitions};
+    ErrorFrame frame = {leave_trigger, &running};
     error_frame_push(&frame);
     session->trigger_depth++;
+    if (call.transitions)
+        session->transitions = call.transitions;
     const Value *returned = trigger_function_run(session, arena, &call);
-    leave_trigger(NULL, session);
+    leave_trigger(NULL, &running);
     error_frame_pop(&frame);
     return returned;
 }

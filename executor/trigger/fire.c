@@ -3,6 +3,7 @@
 #include "executor/command/object/lookup.h"
 #include "executor/row_store.h"
 #include "executor/trigger/call.h"
+#include "executor/trigger/transition.h"
 
 /* All that one operation does to one relation at one level. A statement shares it with its WITH
  * queries and with the actions of its foreign keys, so that statement triggers fire once for them
@@ -224,8 +225,12 @@ void trigger_event_fire(Session *session, Arena *arena, const TriggerEvent *even
                         .old_row = event->old_row,
                         .new_row = event->new_row,
                         .snapshot = snapshot};
+    Transitions transitions;
     if (changes && (trigger->old_table || trigger->new_table)) {
         changes->is_closed = true;
+        transitions = (Transitions){trigger, (const Table *)call.relation, &changes->old_rows,
+                                    &changes->new_rows, session->transitions};
+        call.transitions = &transitions;
     }
     trigger_invoke(session, arena, trigger, call);
 }

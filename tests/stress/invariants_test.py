@@ -169,3 +169,43 @@ class Invariants(LoadTestCase):
 
         claimed = self.run_load(COMMITTED_READERS, claim, "jobs", "claims", invariant)
         self.assertEqual(sorted(claimed), list(jobs))
+
+    def test_triggers_keep_totals(self):
+        self.admin.query("""
+            CREATE TABLE lines (id int PRIMARY KEY, amount int, edits int DEFAULT 0);
+            CREATE TABLE totals (kind text PRIMARY KEY, total int);
+            INSERT INTO totals VALUES ('deferred', 0), ('transition', 0);
+            INSERT INTO lines SELECT n, 0 FROM generate_series(0, 11) n;
+            CREATE FUNCTION keep() RETURNS trigger LANGUAGE plpgsql AS $$
+            BEGIN
+                IF TG_WHEN = 'BEFORE' THEN
+                    NEW.edits := OLD.edits + 1;
+                ELSIF TG_LEVEL = 'ROW' THEN
+                    UPDATE totals SET total = total + NEW.amount - OLD.amount
+                    WHERE kind = 'deferred';
+                ELSE
+                    UPDATE totals SET total = total + (SELECT sum(amount) FROM later)
+                                                    - (SELECT sum(amount) FROM earlier)
+                    WHERE kind = 'transition';
+                END IF;
+                RETURN NEW;
+            END $$;
+            CREATE TRIGGER count BEFORE UPDATE ON lines FOR EACH ROW EXECUTE FUNCTION keep();
+            CREATE CONSTRAINT TRIGGER late AFTER UPDATE ON lines INITIALLY DEFERRED
+                FOR EACH ROW EXECUTE FUNCTION keep();
+            CREATE TRIGGER whole AFTER UPDATE ON lines
+                REFERENCING OLD TABLE earlier NEW TABLE later EXECUTE FUNCTION keep()""")
+
+        def add(connection, rng):
+            amount, (first, second) = rng.randint(1, 30), rng.sample(range(12), 2)
+            retry(connection, lambda: connection.query(
+                f"UPDATE lines SET amount = amount + {amount} WHERE id IN ({first}, {second})"))
+            return 2 * amount
+
+        def invariant(connection):
+            total = connection.value("SELECT sum(amount) FROM lines")
+            self.assertEqual(connection.rows("SELECT total FROM totals"), [(total,), (total,)])
+
+        added = self.run_load(COMMITTED_READERS, add, "lines", "amount", invariant)
+        self.assertEqual(self.admin.rows("SELECT sum(amount), sum(edits) FROM lines"),
+                         [(str(sum(added)), str(2 * len(added)))])
