@@ -144,11 +144,14 @@ char *arena_copy_string(Arena *arena, const char *text) {
 char *arena_format(Arena *arena, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    char brief[128];
+    size_t length = (size_t)vsnprintf(brief, sizeof brief, format, arguments);
     va_end(arguments);
-    char *text = arena_allocate(arena, size);
+    if (length < sizeof brief)
+        return arena_copy(arena, brief, length + 1);
+    char *text = arena_allocate(arena, length + 1);
     va_start(arguments, format);
-    vsnprintf(text, size, format, arguments);
+    vsnprintf(text, length + 1, format, arguments);
     va_end(arguments);
     return text;
 }

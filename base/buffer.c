@@ -27,23 +27,6 @@ void buffer_free(Buffer *buffer) {
     *buffer = (Buffer){.arena = buffer->arena};
 }
 
-void buffer_append_varint(Buffer *buffer, uint64_t number) {
-    for (; number >= 0x80; number >>= 7)
-        buffer_append_byte(buffer, (int)(number & 0x7F) | 0x80);
-    buffer_append_byte(buffer, (int)number);
-}
-
-bool read_varint(const char **bytes, const char *end, uint64_t *number) {
-    *number = 0;
-    for (int shift = 0; shift < 64 && *bytes < end; shift += 7) {
-        uint8_t byte = (uint8_t) * (*bytes)++;
-        *number |= (uint64_t)(byte & 0x7F) << shift;
-        if (byte < 0x80)
-            return true;
-    }
-    return false;
-}
-
 void buffer_append_integer(Buffer *buffer, int64_t number) {
     char digits[20];
     size_t start = sizeof digits;

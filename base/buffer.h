@@ -55,8 +55,22 @@ static inline uint64_t read_big_endian(const void *bytes, int width) {
 
 /* Unsigned LEB128: seven bits to a byte, least significant first. The reader advances past it, and
  * returns false if it is cut short or too long. */
-void buffer_append_varint(Buffer *buffer, uint64_t number);
-bool read_varint(const char **bytes, const char *end, uint64_t *number);
+static inline void buffer_append_varint(Buffer *buffer, uint64_t number) {
+    for (; number >= 0x80; number >>= 7)
+        buffer_append_byte(buffer, (int)(number & 0x7F) | 0x80);
+    buffer_append_byte(buffer, (int)number);
+}
+
+static inline bool read_varint(const char **bytes, const char *end, uint64_t *number) {
+    *number = 0;
+    for (int shift = 0; shift < 64 && *bytes < end; shift += 7) {
+        uint8_t byte = (uint8_t) * (*bytes)++;
+        *number |= (uint64_t)(byte & 0x7F) << shift;
+        if (byte < 0x80)
+            return true;
+    }
+    return false;
+}
 
 void buffer_append_integer(Buffer *buffer, int64_t number); /* In decimal. */
 void buffer_format(Buffer *buffer, const char *format, ...) PRINTF_LIKE(2);

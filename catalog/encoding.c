@@ -2,28 +2,39 @@
 
 #include "catalog/fields.h"
 
-/* Makes a block of all that was appended from `start` on, by moving its length in front of it. */
-static void close_block(Buffer *out, size_t start) {
+/* Sets a byte aside for the block's length, and returns where its contents start. */
+static size_t open_block(Buffer *out) {
+    buffer_append_byte(out, 0);
+    return out->length;
+}
+
+static void close_long_block(Buffer *out, size_t start) {
     size_t length = out->length - start;
     buffer_append_varint(out, length);
     char prefix[10];
     size_t prefix_length = out->length - start - length;
     memcpy(prefix, out->bytes + start + length, prefix_length);
-    memmove(out->bytes + start + prefix_length, out->bytes + start, length);
-    memcpy(out->bytes + start, prefix, prefix_length);
+    memmove(out->bytes + start - 1 + prefix_length, out->bytes + start, length);
+    memcpy(out->bytes + start - 1, prefix, prefix_length);
+    out->length--;
 }
 
-static uint64_t load_number(const void *member, size_t size) {
-    union {
-        uint8_t byte;
-        uint32_t word;
-        uint64_t wide;
-    } number;
+static inline void close_block(Buffer *out, size_t start) {
+    if (out->length - start < 0x80)
+        out->bytes[start - 1] = (char)(out->length - start);
+    else
+        close_long_block(out, start);
+}
+
+static inline uint64_t load_number(const void *member, size_t size) {
     assert(size == 1 || size == 4 || size == 8);
-    memcpy(&number, member, size);
     if (size == 1)
-        return number.byte;
-    return size == 4 ? number.word : number.wide;
+        return *(const uint8_t *)member;
+    if (size == 4)
+        return *(const uint32_t *)member;
+    uint64_t wide;
+    memcpy(&wide, member, sizeof wide);
+    return wide;
 }
 
 static void store_number(void *member, size_t size, uint64_t number) {
@@ -73,12 +84,12 @@ static void encode_member(const Field *field, const char *structure, Buffer *out
 }
 
 static void encode_struct(const Field *fields, const char *structure, Buffer *out) {
-    size_t struct_start = out->length;
+    size_t struct_start = open_block(out);
     for (const Field *field = fields; field->number; field++) {
         if (is_left_out(field, structure + field->offset))
             continue;
         buffer_append_varint(out, (size_t)field->number);
-        size_t start = out->length;
+        size_t start = open_block(out);
         encode_member(field, structure, out);
         close_block(out, start);
     }
@@ -107,7 +118,7 @@ static void require(bool condition, const char *fault) {
         raise_error(SQLSTATE_DATA_CORRUPTED, "invalid catalog object: %s", fault);
 }
 
-static size_t take_count(Block *block) {
+static inline size_t take_count(Block *block) {
     uint64_t count;
     const char *end = block->bytes + block->length;
     require(read_varint(&block->bytes, end, &count), "a length is cut short or too large");
@@ -115,7 +126,7 @@ static size_t take_count(Block *block) {
     return count;
 }
 
-static Block take_block(Block *outer) {
+static inline Block take_block(Block *outer) {
     size_t length = take_count(outer);
     require(length <= outer->length, "a block runs past its end");
     Block block = {outer->bytes, length};

@@ -34,7 +34,7 @@ static uint64_t namesakes_of(ObjectClass class, const char *name) {
     return group_of(BY_NAME_HASH, (Oid)hash_bytes(name, strlen(name)), class);
 }
 
-static int compare(const TreeKey *left, const TreeKey *right) {
+static inline int compare(const TreeKey *left, const TreeKey *right) {
     if (left->group != right->group)
         return left->group < right->group ? -1 : 1;
     if (left->name)
@@ -72,10 +72,7 @@ static Tree *node_create(const TreeKey *key, const Object *object, uint32_t prio
     return node;
 }
 
-/* Trades a reference for a node that nobody else can see, which may therefore be changed. */
-static Tree *make_private(Tree *node) {
-    if (atomic_load(&node->references) == 1)
-        return node;
+static Tree *replace_with_copy(Tree *node) {
     Tree *copy = node_create(&node->key, node->object, node->priority);
     copy->children[0] = tree_retain(node->children[0]);
     copy->children[1] = tree_retain(node->children[1]);
@@ -83,21 +80,39 @@ static Tree *make_private(Tree *node) {
     return copy;
 }
 
+/* Trades a reference for a node that nobody else can see, which may therefore be changed. */
+static inline Tree *make_private(Tree *node) {
+    return atomic_load(&node->references) == 1 ? node : replace_with_copy(node);
+}
+
+/* Hangs what is less than the key on `low`, and the rest on `high`. */
+static void split(Tree *node, const TreeKey *key, Tree **low, Tree **high) {
+    Tree **ends[] = {low, high};
+    while (node) {
+        node = make_private(node);
+        bool is_high = compare(key, &node->key) < 0;
+        *ends[is_high] = node;
+        ends[is_high] = &node->children[!is_high];
+        node = *ends[is_high];
+    }
+    *ends[0] = *ends[1] = NULL;
+}
+
 /* A key that is there already keeps its object. */
-static Tree *insert(Tree *node, const TreeKey *key, const Object *object) {
-    if (!node)
-        return node_create(key, object, priority_of(key));
-    int order = compare(key, &node->key);
-    if (order == 0)
-        return node;
-    node = make_private(node);
-    bool side = order > 0;
-    Tree *child = node->children[side] = insert(node->children[side], key, object);
-    if (child->priority <= node->priority)
-        return node;
-    node->children[side] = child->children[!side];
-    child->children[!side] = node;
-    return child;
+static Tree *insert(Tree *root, const TreeKey *key, const Object *object) {
+    uint32_t priority = priority_of(key);
+    Tree **link = &root;
+    while (*link && (*link)->priority >= priority) { /* Which an equal key has, too. */
+        int order = compare(key, &(*link)->key);
+        if (order == 0)
+            return root;
+        *link = make_private(*link);
+        link = &(*link)->children[order > 0];
+    }
+    Tree *node = node_create(key, object, priority);
+    split(*link, key, &node->children[0], &node->children[1]);
+    *link = node;
+    return root;
 }
 
 static Tree *join(Tree *low, Tree *high) {

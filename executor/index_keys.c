@@ -127,7 +127,9 @@ static void discard_arena(Error *error UNUSED, void *arena) {
 }
 
 static KeyMaker *create_key_maker(Session *session, const Table *table, const Index *index) {
+    enum { TYPICAL_KEYS_BYTES = 256 };
     Arena *arena = arena_create();
+    arena->next_chunk_bytes = TYPICAL_KEYS_BYTES;
     ErrorFrame frame = {discard_arena, arena};
     error_frame_push(&frame);
     IndexKeys *keys = ARENA_NEW(arena, IndexKeys);
