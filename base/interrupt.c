@@ -33,6 +33,19 @@ void interrupt_post(Interrupts *target, InterruptReason reason) {
         target->wake_from_socket(target->client);
 }
 
+void interrupt_wound(Interrupts *target, WoundCause cause, uint64_t by_transaction) {
+    Wound none = 0;
+    if (atomic_compare_exchange_strong(&target->wound, &none, by_transaction << 8 | cause))
+        interrupt_post(target, INTERRUPT_WOUND);
+}
+
+void interrupt_check_firm_deadline(Interrupts *own) {
+    if (!own->firm_deadline_us || clock_monotonic_us() < own->firm_deadline_us)
+        return;
+    own->firm_deadline_us = 0;
+    interrupt_wound(own, WOUND_BY_DEADLINE, 0);
+}
+
 static int64_t sooner(int64_t deadline_us, int64_t other_us) {
     return other_us && other_us < deadline_us ? other_us : deadline_us;
 }
@@ -41,6 +54,7 @@ void interrupt_sleep(int64_t deadline_us) {
     Interrupts unattached = {0}, *own = attached ? attached : &unattached;
     deadline_us = sooner(deadline_us, own->statement_deadline_us);
     deadline_us = sooner(deadline_us, own->transaction_deadline_us);
+    deadline_us = sooner(deadline_us, own->firm_deadline_us);
     deadline_us = sooner(deadline_us, clock_monotonic_us() + CLIENT_CHECK_EVERY_US);
     struct timespec deadline = {deadline_us / 1000000, deadline_us % 1000000 * 1000};
     unsigned expected = AWAKE;
@@ -54,15 +68,29 @@ static _Noreturn void raise_fatal(const char *sqlstate, const char *message) {
     error_raise(&(Error){.severity = SEVERITY_FATAL, .sqlstate = sqlstate, .message = message});
 }
 
-void interrupt_raise_wound(uint64_t wounded_by) {
-    error_raise(&(Error){
-        .sqlstate = SQLSTATE_DEADLOCK_DETECTED,
-        .message = "transaction aborted to prevent a deadlock",
-        .detail = error_format("Transaction %" PRIu64 " is older and needs a lock that this "
-                               "one holds (wound_wait).",
-                               wounded_by),
-        .hint = "Retry the transaction from its beginning.",
-    });
+void interrupt_raise_wound(Wound wound) {
+    static const char *const retry = "Retry the transaction from its beginning.";
+    const Error errors[] = {
+        [WOUND_BY_OLDER] = {.sqlstate = SQLSTATE_DEADLOCK_DETECTED,
+                            .message = "transaction aborted to prevent a deadlock",
+                            .detail = "is older and needs a lock that this one holds (wound_wait)",
+                            .hint = retry},
+        [WOUND_BY_URGENT] = {.sqlstate = SQLSTATE_SERIALIZATION_FAILURE,
+                             .message = "transaction preempted by one with an earlier deadline",
+                             .detail = "has a hard deadline and needs a lock that this one holds",
+                             .hint = retry},
+        [WOUND_BY_CASCADE] = {.sqlstate = SQLSTATE_SERIALIZATION_FAILURE,
+                              .message = "could not serialize access due to a cascading rollback",
+                              .detail = "has rolled back a change that this one used",
+                              .hint = retry},
+        [WOUND_BY_DEADLINE] = {.sqlstate = SQLSTATE_QUERY_CANCELED,
+                               .message = "canceling transaction due to a missed deadline",
+                               .hint = "Raise weft.deadline, or make weft.deadline_kind soft."},
+    };
+    Error error = errors[wound_cause(wound)];
+    if (error.detail)
+        error.detail = error_format("Transaction %" PRIu64 " %s.", wound >> 8, error.detail);
+    error_raise(&error);
 }
 
 static void raise_pending(Interrupts *own) {
@@ -70,7 +98,7 @@ static void raise_pending(Interrupts *own) {
     if (pending & INTERRUPT_TERMINATE)
         raise_fatal(SQLSTATE_ADMIN_SHUTDOWN, "terminating connection due to administrator command");
     if (pending & INTERRUPT_WOUND)
-        interrupt_raise_wound(atomic_load(&own->wounded_by));
+        interrupt_raise_wound(atomic_load(&own->wound));
     if (pending & INTERRUPT_CANCEL)
         raise_error(SQLSTATE_QUERY_CANCELED, "canceling statement due to user request");
 }
@@ -80,6 +108,7 @@ void interrupt_check_now(void) {
     Interrupts *own = attached;
     if (!own)
         return;
+    interrupt_check_firm_deadline(own);
     if (atomic_load_explicit(&own->pending, memory_order_relaxed))
         raise_pending(own);
     int64_t now_us = clock_monotonic_us();

@@ -11,14 +11,30 @@ typedef enum InterruptReason {
     INTERRUPT_TERMINATE = 4, /* Ends the connection. */
 } InterruptReason;
 
+typedef enum WoundCause {
+    WOUND_NONE,
+    WOUND_BY_OLDER,    /* wound_wait. */
+    WOUND_BY_URGENT,   /* The other has an earlier, hard deadline. */
+    WOUND_BY_CASCADE,  /* It used what the other has now rolled back. */
+    WOUND_BY_DEADLINE, /* Its own has passed. */
+} WoundCause;
+
+/* | the other transaction's id: 56 bits | a WoundCause: 8 bits |, or zero. */
+typedef uint64_t Wound;
+
+static inline WoundCause wound_cause(Wound wound) {
+    return (WoundCause)(wound & UINT8_MAX);
+}
+
 typedef struct Interrupts {
     /* Other threads write these. */
-    _Atomic unsigned pending;    /* InterruptReason bits. */
-    _Atomic uint64_t wounded_by; /* The transaction behind INTERRUPT_WOUND. */
-    _Atomic unsigned wakeups;    /* The futex word: see interrupt_sleep. */
+    _Atomic unsigned pending; /* InterruptReason bits. */
+    _Atomic Wound wound;      /* What is behind INTERRUPT_WOUND. */
+    _Atomic unsigned wakeups; /* The futex word: see interrupt_sleep. */
 
     /* The owner's alone. Deadlines are monotonic, and zero is none. */
     int64_t statement_deadline_us, transaction_deadline_us;
+    int64_t firm_deadline_us; /* Wounds the transaction. */
     int64_t next_client_check_us;
 
     /* Set once by the server, before other threads can find the connection. Either may be NULL. */
@@ -33,10 +49,15 @@ Interrupts *interrupts_attach(Interrupts *interrupts);
 
 void interrupt_post(Interrupts *target, InterruptReason reason);
 
+/* The first wound is the one that counts. */
+void interrupt_wound(Interrupts *target, WoundCause cause, uint64_t by_transaction);
+/* Posts the wound if the owner's firm deadline has passed. */
+void interrupt_check_firm_deadline(Interrupts *own);
+
 /* Raises if an interrupt is pending, a deadline has passed or the client has gone. */
 void interrupt_check_now(void);
 /* What that raises for INTERRUPT_WOUND. */
-_Noreturn void interrupt_raise_wound(uint64_t wounded_by);
+_Noreturn void interrupt_raise_wound(Wound wound);
 
 /* The same, but cheap enough for every turn of a long loop, since it seldom looks. */
 extern thread_local int interrupt_countdown;

@@ -26,20 +26,20 @@ static const SettingChoice read_committed_protocols[] = {
 static const SettingChoice repeatable_read_protocols[] = {
     {"snapshot", PROTOCOL_SNAPSHOT},
     {"locking", PROTOCOL_LOCKING},
-    {"first_committer_wins", CHOICE_UNSUPPORTED},
+    {"first_committer_wins", PROTOCOL_FIRST_COMMITTER_WINS},
     {0}};
 static const SettingChoice serializable_protocols[] = {
     {"ssi", PROTOCOL_SSI},
     {"2pl", PROTOCOL_2PL},
-    {"strict_2pl", CHOICE_UNSUPPORTED},
-    {"basic_2pl", CHOICE_UNSUPPORTED},
-    {"conservative_2pl", CHOICE_UNSUPPORTED},
-    {"tree", CHOICE_UNSUPPORTED},
-    {"mv2pl", CHOICE_UNSUPPORTED},
-    {"occ", CHOICE_UNSUPPORTED},
-    {"timestamp", CHOICE_UNSUPPORTED},
-    {"thomas", CHOICE_UNSUPPORTED},
-    {"mvto", CHOICE_UNSUPPORTED},
+    {"strict_2pl", PROTOCOL_STRICT_2PL},
+    {"basic_2pl", PROTOCOL_BASIC_2PL},
+    {"conservative_2pl", PROTOCOL_CONSERVATIVE_2PL},
+    {"tree", PROTOCOL_TREE},
+    {"mv2pl", PROTOCOL_MV2PL},
+    {"occ", PROTOCOL_OCC},
+    {"timestamp", PROTOCOL_TIMESTAMP},
+    {"thomas", PROTOCOL_THOMAS},
+    {"mvto", PROTOCOL_MVTO},
     {0},
 };
 static const SettingChoice named_protocols[] = {
@@ -102,7 +102,7 @@ static const SettingChoice watch_modes[] = {
     {0},
 };
 static const SettingChoice deadline_kinds[] = {
-    {"soft", 0}, {"firm", CHOICE_UNSUPPORTED}, {"hard", CHOICE_UNSUPPORTED}, {0}};
+    {"soft", DEADLINE_SOFT}, {"firm", DEADLINE_FIRM}, {"hard", DEADLINE_HARD}, {0}};
 static const SettingChoice parallel_modes[] = {
     {"off", 0},       {"on", 1},       {"regress", 2}, {"true", 1, true}, {"false", 0, true},
     {"yes", 1, true}, {"no", 0, true}, {"1", 1, true}, {"0", 0, true},    {0},
@@ -375,10 +375,11 @@ const SettingDefinition setting_definitions[] = {
      .maximum = INT_MAX},
     {"weft.clock", SETTING_STRING, "",
      "A timestamp that fixes now(), or a signed interval that shifts it.", FIELD(clock)},
-    {"weft.deadline", SETTING_INTEGER, "0", "Transactions have no deadlines.",
-     .flags = SETTING_FIXED, .unit = UNIT_MS, .maximum = INT_MAX},
-    {"weft.deadline_kind", SETTING_ENUM, "soft", "What a missed deadline would do.",
-     .choices = deadline_kinds},
+    {"weft.deadline", SETTING_INTEGER, "0",
+     "How long after its beginning a transaction is due; 0 is never.", FIELD(deadline_ms),
+     .unit = UNIT_MS, .maximum = INT_MAX},
+    {"weft.deadline_kind", SETTING_ENUM, "soft", "What a missed deadline does.",
+     FIELD(deadline_kind), .choices = deadline_kinds},
     {"weft.deadlock_policy", SETTING_ENUM, "detect", "How deadlocks are found or prevented.",
      FIELD(deadlock_policy), .choices = deadlock_policies},
     {"weft.deadlock_rollback", SETTING_ENUM, "transaction",
@@ -390,8 +391,8 @@ const SettingDefinition setting_definitions[] = {
     {"weft.default_transaction_protocol", SETTING_ENUM, "by_level",
      "The protocol of each new transaction, if it belongs to the default level.",
      FIELD(default_transaction_protocol), .choices = named_protocols},
-    {"weft.increment_locks", SETTING_BOOL, "off", "Increments lock like other updates.",
-     .flags = SETTING_FIXED},
+    {"weft.increment_locks", SETTING_BOOL, "off", "Lets increments of one row go on side by side.",
+     FIELD(increment_locks)},
     {"weft.lock_escalation_threshold", SETTING_INTEGER, "5000",
      "How many row and range locks become one table lock; 0 is off.",
      FIELD(lock_escalation_threshold), .maximum = INT_MAX},

@@ -23,6 +23,16 @@ typedef enum ProtocolId {
     PROTOCOL_LOCKING,
     PROTOCOL_SSI,
     PROTOCOL_2PL,
+    PROTOCOL_FIRST_COMMITTER_WINS,
+    PROTOCOL_STRICT_2PL,
+    PROTOCOL_BASIC_2PL,
+    PROTOCOL_CONSERVATIVE_2PL,
+    PROTOCOL_TREE,
+    PROTOCOL_MV2PL,
+    PROTOCOL_OCC,
+    PROTOCOL_TIMESTAMP,
+    PROTOCOL_THOMAS,
+    PROTOCOL_MVTO,
     PROTOCOL_COUNT,
 } ProtocolId;
 
@@ -43,6 +53,8 @@ typedef enum DeadlockVictim {
 } DeadlockVictim;
 
 typedef enum DeadlockRollback { ROLLBACK_TRANSACTION, ROLLBACK_PARTIAL } DeadlockRollback;
+
+typedef enum DeadlineKind { DEADLINE_SOFT, DEADLINE_FIRM, DEADLINE_HARD } DeadlineKind;
 
 typedef enum ReplicationRole {
     REPLICATION_ORIGIN,
@@ -80,6 +92,9 @@ typedef struct Settings {
     DeadlockVictim deadlock_victim;
     DeadlockRollback deadlock_rollback;
     int priority, lock_escalation_threshold;
+    bool increment_locks;
+    int deadline_ms;
+    DeadlineKind deadline_kind;
     int deadlock_timeout_ms, lock_timeout_ms, statement_timeout_ms, transaction_timeout_ms;
     int idle_in_transaction_session_timeout_ms, idle_session_timeout_ms;
     bool log_lock_waits;

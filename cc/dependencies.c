@@ -18,6 +18,11 @@ static _Noreturn void raise_as_pivot(Transaction *transaction, const char *momen
     graph_enter();
     uint64_t in_id = transaction->serializable->in_id, out_id = transaction->serializable->out_id;
     graph_leave();
+    if (transaction->serializable->style == JOIN_OPTIMISTICALLY)
+        raise_conflict(
+            transaction, ABORT_VALIDATION, "could not serialize access due to failed validation",
+            error_format("Transaction %" PRIu64 " changed what this one read, and committed first.",
+                         out_id));
     raise_failure(transaction,
                   error_format("Canceled as a pivot, %s: transaction %" PRIu64 " read what this "
                                "one changed, and this one read what transaction %" PRIu64
@@ -25,8 +30,12 @@ static _Noreturn void raise_as_pivot(Transaction *transaction, const char *momen
                                moment, in_id, out_id));
 }
 
+static bool fails_only_at_commit(const Transaction *transaction) {
+    return transaction->serializable->style == JOIN_OPTIMISTICALLY && !transaction->is_prepared;
+}
+
 void dependencies_require_not_doomed(Transaction *transaction, const char *moment) {
-    if (atomic_load(&transaction->serializable->is_doomed))
+    if (atomic_load(&transaction->serializable->is_doomed) && !fails_only_at_commit(transaction))
         raise_as_pivot(transaction, moment);
 }
 
@@ -59,7 +68,7 @@ static bool could_follow(const Serializable *reader, Timestamp commit_time) {
 static bool is_pivot(Serializable *member) {
     if (!member->earliest_out)
         return false;
-    if (member->latest_in >= member->earliest_out)
+    if (member->style == JOIN_OPTIMISTICALLY || member->latest_in >= member->earliest_out)
         return true;
     for (size_t i = 0; i < member->in.count; i++)
         if (could_follow(member->in.members[i], member->earliest_out)) {
@@ -81,6 +90,12 @@ static void note_committed_reader(Serializable *writer, Timestamp place, uint64_
         return;
     writer->latest_in = place;
     writer->in_id = id;
+}
+
+void dependencies_assume_reader(Serializable *writer, Timestamp place, uint64_t id) {
+    note_committed_reader(writer, place, id);
+    if (is_pivot(writer))
+        atomic_store(&writer->is_doomed, true);
 }
 
 static void add_edge(Serializable *reader, Serializable *writer) {
@@ -139,18 +154,22 @@ void serializable_note_unseen_write(Transaction *transaction, const Store *store
     } else if (stamp & STAMP_PENDING && stamp != STAMP_ABORTED) {
         link_to_running_writer(reader, version, stamp);
     }
+    if (reader_is_pivot)
+        atomic_store(&reader->is_doomed, true);
     graph_leave();
-    if (writer_is_pivot)
+    if (writer_is_pivot && !fails_only_at_commit(transaction))
         raise_failure(transaction,
                       error_format("Canceled during a read of \"%s\": transaction %u changed it, "
                                    "and has committed as a pivot.",
                                    store->name, version->writer));
     if (reader_is_pivot)
-        raise_as_pivot(transaction, error_format("during a read of \"%s\"", store->name));
+        dependencies_require_not_doomed(transaction,
+                                        error_format("during a read of \"%s\"", store->name));
 }
 
 typedef struct ReaderSearch {
     Serializable *writer;
+    const WrittenKey *key;
     uint64_t replaced_stamp; /* Zero if the key is new. */
     bool is_in_graph;
 } ReaderSearch;
@@ -161,7 +180,7 @@ typedef struct ReaderSearch {
 static bool link_from_reader(const RangeRecord *record, void *argument) {
     ReaderSearch *search = argument;
     Serializable *reader = record->owner, *writer = search->writer;
-    if (record->kind == RANGE_INSERTION || reader == writer)
+    if (!written_key_disturbs(search->key, record) || reader == writer)
         return false;
     if (!search->is_in_graph)
         graph_enter();
@@ -170,43 +189,37 @@ static bool link_from_reader(const RangeRecord *record, void *argument) {
         return false;
     if (reader->commit_time > writer->snapshot)
         note_committed_reader(writer, serializable_place(reader), reader->id);
-    else if (!reader->commit_time && !reader->uses_locks && !atomic_load(&reader->is_doomed))
+    else if (!reader->commit_time && reader->style != JOIN_WITH_LOCKS &&
+             !atomic_load(&reader->is_doomed))
         add_edge(reader, writer);
     return false;
 }
 
-static void link_from_readers(Transaction *transaction, const Store *store, KeyRange written,
-                              uint64_t replaced_stamp) {
-    RangeSet *set = store->reads;
-    ReaderSearch search = {transaction->serializable, replaced_stamp};
+void serializable_note_write(Transaction *transaction, const WrittenKey *key) {
+    Serializable *writer = transaction->serializable;
+    if (!writer)
+        return;
+    dependencies_require_not_doomed(transaction, "during a write");
+    RangeSet *set = key->store->reads;
+    KeyRange written = written_key_range(key);
+    ReaderSearch search = {writer, key, key->replaced ? atomic_load(&key->replaced->stamp) : 0};
     latch_acquire(&set->latch);
     range_set_visit(set, written, link_from_reader, &search);
     Timestamp forgotten_until = atomic_load(&set->forgotten_until);
     latch_release(&set->latch);
-    if (forgotten_until > search.writer->snapshot && !search.writer->uses_locks) {
+    if (forgotten_until > writer->snapshot && writer->style != JOIN_WITH_LOCKS) {
         if (!search.is_in_graph)
             graph_enter();
         search.is_in_graph = true;
-        note_committed_reader(search.writer, forgotten_until, 0);
+        note_committed_reader(writer, forgotten_until, 0);
     }
     if (!search.is_in_graph)
         return;
-    bool fails = is_pivot(search.writer);
+    bool fails = is_pivot(writer);
+    if (fails)
+        atomic_store(&writer->is_doomed, true);
     graph_leave();
     if (fails)
-        raise_as_pivot(transaction, error_format("during a write to \"%s\"", store->name));
-}
-
-void serializable_note_write(Transaction *transaction, const WrittenKey *key) {
-    if (!transaction->serializable)
-        return;
-    dependencies_require_not_doomed(transaction, "during a write");
-    link_from_readers(transaction, key->store,
-                      range_set_place_key(key->scratch, key->index, key->key),
-                      key->replaced ? atomic_load(&key->replaced->stamp) : 0);
-}
-
-void serializable_note_total_write(Transaction *transaction, const Store *store) {
-    if (transaction->serializable)
-        link_from_readers(transaction, store, key_range_of_everything(), 0);
+        dependencies_require_not_doomed(transaction,
+                                        error_format("during a write to \"%s\"", key->store->name));
 }

@@ -18,7 +18,7 @@ enum {
 static _Atomic int strong_counts[STRONG_COUNTERS];
 
 static bool has_fast_path(LockTag tag) {
-    return tag.kind == LOCK_ON_RELATION || tag.kind == LOCK_ON_DATABASE;
+    return tag.kind <= LOCK_ON_RELATION;
 }
 
 static _Atomic int *strong_count(LockTag tag) {
@@ -248,7 +248,7 @@ void lock_wake_transaction_waiters(Transaction *transaction) {
     lock_table_leave(partition);
 }
 
-static bool holds_any(Transaction *owner, LockTag tag, ModeSet modes) {
+bool lock_holds_any(Transaction *owner, LockTag tag, ModeSet modes) {
     latch_acquire(&owner->fast_path.latch);
     const FastLock *fast = find_fast(&owner->fast_path, tag);
     ModeSet held = fast ? fast->modes : 0;
@@ -267,7 +267,7 @@ void lock_wait_for_holders(Transaction *waiter, LockTag tag, LockMode mode) {
         while (other != waiter) {
             uint64_t generation = atomic_load(&other->generation);
             if (atomic_load(&other->id) > newest_id ||
-                !holds_any(other, tag, lock_mode_conflicts(mode)))
+                !lock_holds_any(other, tag, lock_mode_conflicts(mode)))
                 break;
             lock_wait_for_transaction(waiter, other, generation);
         }

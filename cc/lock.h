@@ -26,5 +26,6 @@ void lock_wait_for_holders(Transaction *waiter, LockTag tag, LockMode mode);
 
 /* The rest serves cc/ alone. */
 void lock_release(Transaction *transaction, LockTag tag, ModeSet modes);
+bool lock_holds_any(Transaction *owner, LockTag tag, ModeSet modes);
 /* Moves the transaction to its next generation, and wakes those who wait for it. */
 void lock_wake_transaction_waiters(Transaction *transaction);

@@ -106,7 +106,7 @@ Holder *lock_find_or_add_holder(Lock *lock, Transaction *owner) {
 
 bool lock_is_held_against(const Lock *lock, const Transaction *waiter, LockMode mode) {
     for (const Holder *holder = lock->holders; holder; holder = holder->next)
-        if (holder->owner != waiter && holder_modes(holder) & lock_mode_conflicts(mode))
+        if (holder->owner != waiter && holder_modes(holder) & lock_conflicts_for(waiter, mode))
             return true;
     return false;
 }
@@ -146,7 +146,7 @@ static bool is_held_back(const Lock *lock, const Transaction *place, const LockR
 
 /* Of those who hold a row against the waiter, the one that PostgreSQL would wait for first. */
 static Transaction *first_holder_against(const Transaction *waiter) {
-    ModeSet conflicts = lock_mode_conflicts(waiter->wait.request->mode);
+    ModeSet conflicts = lock_conflicts_for(waiter, waiter->wait.request->mode);
     Transaction *first = NULL;
     for (const Holder *holder = waiter->wait.lock->holders; holder; holder = holder->next) {
         if (holder->owner == waiter || !(holder_modes(holder) & conflicts))
@@ -169,13 +169,16 @@ static bool choose_awaited_holder(Transaction *waiter) {
     return wait->awaited_holder && wait->awaited_holder != before;
 }
 
-/* A holder goes before the first waiter that waits for it anyway. */
-static Transaction **choose_place(Lock *lock, ModeSet held) {
+/* A holder goes before the first waiter that waits for it anyway. Among the rest, the earliest
+ * deadline is served first. */
+static Transaction **choose_place(Lock *lock, const Transaction *newcomer, ModeSet held) {
     Transaction **link = &lock->first_waiter;
     for (; *link; link = &(*link)->wait.next) {
         const LockWait *other = &(*link)->wait;
         if (lock->tag.kind == LOCK_ON_ROW ? held && !other->is_upgrade
                                           : held & lock_mode_conflicts(other->request->mode))
+            break;
+        if (!other->is_upgrade && transaction_is_more_urgent(newcomer, *link))
             break;
     }
     return link;
@@ -192,7 +195,7 @@ Admission lock_admit(Lock *lock, Transaction *transaction, const LockRequest *re
     if (own && !request->is_for_session && own->modes & mode_bit(request->mode))
         return ADMISSION_ALREADY_HELD;
     bool is_row = lock->tag.kind == LOCK_ON_ROW;
-    Transaction **place = choose_place(lock, held);
+    Transaction **place = choose_place(lock, transaction, held);
     bool passes_queue =
         held & mode_bit(request->mode) || (is_row && may_pass_row_queue(lock, request));
     const Transaction *queue_end = request->wait == WAIT_BLOCK ? *place : NULL;
@@ -212,12 +215,13 @@ Admission lock_admit(Lock *lock, Transaction *transaction, const LockRequest *re
     wait->started_us = clock_monotonic_us();
     atomic_store(&wait->outcome, WAIT_PENDING);
     *place = transaction;
-    wait->sees_one_holder =
-        is_row && !request->is_fair && transaction->settings->deadlock_policy == DEADLOCK_DETECT;
+    wait->sees_one_holder = is_row && !request->is_fair &&
+                            transaction->settings->deadlock_policy == DEADLOCK_DETECT &&
+                            !transaction_deadline_is_hard(transaction);
     wait->awaited_holder = NULL;
     choose_awaited_holder(transaction);
     bool is_deadlock =
-        !is_row && behind &&
+        !is_row && behind && held & lock_mode_conflicts(behind->wait.request->mode) &&
         holder_modes(lock_find_holder(lock, behind)) & lock_mode_conflicts(request->mode);
     return is_deadlock ? ADMISSION_DEADLOCK : ADMISSION_QUEUED;
 }
@@ -287,7 +291,7 @@ bool lock_visit_blockers(const Transaction *waiter, bool (*visit)(Blocker, void 
         return false;
     if (wait->awaited_holder)
         return visit((Blocker){wait->awaited_holder, false}, argument);
-    ModeSet conflicts = wait->sees_one_holder ? 0 : lock_mode_conflicts(wait->request->mode);
+    ModeSet conflicts = wait->sees_one_holder ? 0 : lock_conflicts_for(waiter, wait->request->mode);
     for (const Holder *holder = wait->lock->holders; holder; holder = holder->next)
         if (holder->owner != waiter && holder_modes(holder) & conflicts &&
             visit((Blocker){holder->owner, false}, argument))

@@ -57,6 +57,10 @@ static inline ModeSet holder_modes(const Holder *holder) {
     return holder ? holder->modes | holder->session_modes : 0;
 }
 
+static inline ModeSet lock_conflicts_for(const Transaction *asker, LockMode mode) {
+    return lock_mode_conflicts(mode) & (ModeSet)~asker->passed_modes;
+}
+
 typedef enum Admission {
     ADMISSION_GRANTED,
     ADMISSION_ALREADY_HELD,

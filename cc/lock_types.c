@@ -13,7 +13,9 @@ enum {
     KEY_SHARE = 1 << LOCK_FOR_KEY_SHARE,
     SHARE = 1 << LOCK_FOR_SHARE | 1 << LOCK_FOR_READ | 1 << LOCK_FOR_CURSOR,
     NO_KEY_UPDATE = 1 << LOCK_FOR_NO_KEY_UPDATE,
-    UPDATE = 1 << LOCK_FOR_UPDATE,
+    UPDATE = 1 << LOCK_FOR_UPDATE | 1 << LOCK_RELEASED,
+    INCREMENT = 1 << LOCK_FOR_INCREMENT,
+    WRITE = NO_KEY_UPDATE | UPDATE | INCREMENT,
 };
 
 static const struct {
@@ -29,11 +31,13 @@ static const struct {
     [LOCK_EXCLUSIVE] = {"ExclusiveLock", RS | RX | SUX | S | SRX | X | AX},
     [LOCK_ACCESS_EXCLUSIVE] = {"AccessExclusiveLock", AS | RS | RX | SUX | S | SRX | X | AX},
     [LOCK_FOR_KEY_SHARE] = {"ForKeyShareLock", UPDATE},
-    [LOCK_FOR_SHARE] = {"ForShareLock", NO_KEY_UPDATE | UPDATE},
-    [LOCK_FOR_NO_KEY_UPDATE] = {"ForNoKeyUpdateLock", SHARE | NO_KEY_UPDATE | UPDATE},
-    [LOCK_FOR_UPDATE] = {"ForUpdateLock", KEY_SHARE | SHARE | NO_KEY_UPDATE | UPDATE},
-    [LOCK_FOR_READ] = {"ReadLock", NO_KEY_UPDATE | UPDATE},
-    [LOCK_FOR_CURSOR] = {"CursorLock", NO_KEY_UPDATE | UPDATE},
+    [LOCK_FOR_SHARE] = {"ForShareLock", WRITE},
+    [LOCK_FOR_NO_KEY_UPDATE] = {"ForNoKeyUpdateLock", SHARE | WRITE},
+    [LOCK_FOR_UPDATE] = {"ForUpdateLock", KEY_SHARE | SHARE | WRITE},
+    [LOCK_FOR_READ] = {"ReadLock", WRITE},
+    [LOCK_FOR_CURSOR] = {"CursorLock", WRITE},
+    [LOCK_FOR_INCREMENT] = {"IncrementLock", SHARE | NO_KEY_UPDATE | UPDATE},
+    [LOCK_RELEASED] = {"ReleasedLock", 0},
 };
 
 ModeSet lock_mode_conflicts(LockMode mode) {

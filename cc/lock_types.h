@@ -23,6 +23,9 @@ typedef enum LockMode {
     /* These conflict as FOR SHARE does, but have lifetimes of their own. */
     LOCK_FOR_READ,
     LOCK_FOR_CURSOR,
+    LOCK_FOR_INCREMENT, /* Suits only its own kind, and KEY SHARE. */
+    /* What stays of a write lock that was released early. Only its own family can pass it. */
+    LOCK_RELEASED,
     LOCK_MODE_COUNT,
 } LockMode;
 
@@ -32,11 +35,12 @@ static inline ModeSet mode_bit(LockMode mode) {
     return (ModeSet)(1U << mode);
 }
 
-ModeSet lock_mode_conflicts(LockMode mode);
-const char *lock_mode_name(LockMode mode); /* As pg_locks shows it. */
+ModeSet lock_mode_conflicts(LockMode mode); /* Those that a request for it must wait for. */
+const char *lock_mode_name(LockMode mode);  /* As pg_locks shows it. */
 
 typedef enum LockKind {
     LOCK_ON_DATABASE,
+    LOCK_ON_FAMILY,      /* Keeps families of protocols apart: see cc/family.h. */
     LOCK_ON_RELATION,    /* The key is its oid. */
     LOCK_ON_ROW,         /* The key is the Row's address. */
     LOCK_ON_TRANSACTION, /* The key is its slot. */

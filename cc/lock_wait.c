@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "cc/deadlock.h"
+#include "cc/family.h"
 #include "cc/lock_table.h"
 #include "storage/epoch.h"
 
@@ -13,6 +14,10 @@ enum { SPARED_AFTER_ABORTS = 16 };
 
 void lock_describe_request(Buffer *out, const LockRequest *request) {
     LockTag tag = request->tag;
+    if (tag.kind == LOCK_ON_FAMILY) {
+        buffer_format(out, "the turn of the %s protocols", family_lock_name(tag, request->mode));
+        return;
+    }
     buffer_format(out, "%s on ", lock_mode_name(request->mode));
     if (tag.kind == LOCK_ON_ROW)
         buffer_format(out, "a row (row_id %u) of ", ((const Row *)(uintptr_t)tag.key)->number);
@@ -46,7 +51,7 @@ typedef struct Waiting {
     const LockRequest *request;
     DeadlockPolicy policy;
     int64_t started_us, check_at_us, give_up_at_us;
-    bool is_logged;
+    bool is_logged, preempts;
     int32_t blocker_process_id;
     AbortCause cause; /* Of the error being raised, if it is one of ours. */
 } Waiting;
@@ -81,30 +86,45 @@ static bool note_older_blocker(Blocker blocker, void *argument) {
            note_any_blocker(blocker, argument);
 }
 
+/* Aborting the holder of a session's lock would free nothing. */
+static void wound(const Transaction *waiter, Transaction *other, WoundCause cause) {
+    const Holder *holder = lock_find_holder(waiter->wait.lock, other);
+    if (!holder || !(holder->session_modes & lock_mode_conflicts(waiter->wait.request->mode)))
+        interrupt_wound(other->interrupts, cause, atomic_load(&waiter->id));
+}
+
 static bool wound_if_younger(Blocker blocker, void *argument) {
     const Transaction *waiter = ((const Waiting *)argument)->transaction;
-    Transaction *other = blocker.transaction;
-    const Holder *holder = lock_find_holder(waiter->wait.lock, other);
-    bool outlasts_abort =
-        holder && holder->session_modes & lock_mode_conflicts(waiter->wait.request->mode);
-    if (!outlasts_abort && is_older(waiter, other) &&
-        !atomic_load(&other->interrupts->wounded_by)) {
-        atomic_store(&other->interrupts->wounded_by, atomic_load(&waiter->id));
-        interrupt_post(other->interrupts, INTERRUPT_WOUND);
-    }
+    if (is_older(waiter, blocker.transaction))
+        wound(waiter, blocker.transaction, WOUND_BY_OLDER);
     return false;
+}
+
+static bool preempt_if_less_urgent(Blocker blocker, void *argument) {
+    const Transaction *waiter = ((const Waiting *)argument)->transaction;
+    if (transaction_is_more_urgent(waiter, blocker.transaction))
+        wound(waiter, blocker.transaction, WOUND_BY_URGENT);
+    return false;
+}
+
+static bool is_pending(const Waiting *waiting) {
+    return atomic_load(&waiting->transaction->wait.outcome) == WAIT_PENDING;
 }
 
 static bool visit_own_blockers(Waiting *waiting, bool (*visit)(Blocker, void *)) {
     Partition *partition = lock_table_enter(waiting->request->tag);
-    bool has_stopped = atomic_load(&waiting->transaction->wait.outcome) == WAIT_PENDING &&
-                       lock_visit_blockers(waiting->transaction, visit, waiting);
+    bool has_stopped =
+        is_pending(waiting) && lock_visit_blockers(waiting->transaction, visit, waiting);
     lock_table_leave(partition);
     return has_stopped;
 }
 
 /* It runs again after each sleep, since the blockers change as the queue moves. */
 static void apply_policy(Waiting *waiting, int64_t now_us) {
+    if (waiting->transaction->patience == PATIENCE_NONE && is_pending(waiting))
+        raise_error(SQLSTATE_LOCK_NOT_AVAILABLE, "could not obtain %s", describe(waiting->request));
+    if (waiting->preempts)
+        visit_own_blockers(waiting, preempt_if_less_urgent);
     switch (waiting->policy) {
     case DEADLOCK_DETECT:
         break;
@@ -130,10 +150,6 @@ static void log_wait(const Waiting *waiting, const char *state) {
     log_message(SEVERITY_LOG, "process %d %s %s after %.3f ms", waiting->transaction->process_id,
                 state, describe(waiting->request),
                 (double)(clock_monotonic_us() - waiting->started_us) / 1000);
-}
-
-static bool is_pending(const Waiting *waiting) {
-    return atomic_load(&waiting->transaction->wait.outcome) == WAIT_PENDING;
 }
 
 static void set_deadlines(Waiting *waiting) {
@@ -180,9 +196,10 @@ static Waiting start_waiting(Transaction *transaction, const LockRequest *reques
     Waiting waiting = {transaction, request, transaction->settings->deadlock_policy};
     set_deadlines(&waiting);
     bool ignores_age = waiting.policy == DEADLOCK_NO_WAIT || waiting.policy == DEADLOCK_TIMEOUT;
-    if (transaction->awaits_safe_snapshot ||
-        (ignores_age && transaction->victim_count >= SPARED_AFTER_ABORTS))
+    bool is_patient = transaction->awaits_safe_snapshot || transaction->patience == PATIENCE_FULL;
+    if (is_patient || (ignores_age && transaction->victim_count >= SPARED_AFTER_ABORTS))
         waiting.policy = DEADLOCK_DETECT;
+    waiting.preempts = !is_patient && transaction_deadline_is_hard(transaction);
     return waiting;
 }
 

@@ -11,6 +11,16 @@ static const Protocol *const protocols[PROTOCOL_COUNT] = {
     [PROTOCOL_LOCKING] = &locking_protocol,
     [PROTOCOL_SSI] = &ssi_protocol,
     [PROTOCOL_2PL] = &two_phase_protocol,
+    [PROTOCOL_FIRST_COMMITTER_WINS] = &first_committer_wins_protocol,
+    [PROTOCOL_STRICT_2PL] = &strict_protocol,
+    [PROTOCOL_BASIC_2PL] = &basic_protocol,
+    [PROTOCOL_CONSERVATIVE_2PL] = &conservative_protocol,
+    [PROTOCOL_TREE] = &tree_protocol,
+    [PROTOCOL_MV2PL] = &multiversion_locking_protocol,
+    [PROTOCOL_OCC] = &optimistic_protocol,
+    [PROTOCOL_TIMESTAMP] = &timestamp_protocol,
+    [PROTOCOL_THOMAS] = &thomas_protocol,
+    [PROTOCOL_MVTO] = &multiversion_timestamp_protocol,
 };
 
 const Protocol *protocol_choose(const Transaction *transaction) {
@@ -20,7 +30,17 @@ const Protocol *protocol_choose(const Transaction *transaction) {
         id = by_level[transaction->modes.isolation];
     if (id == PROTOCOL_READ_COMMITTED)
         id = by_level[ISOLATION_READ_COMMITTED];
-    return protocols[id];
+    const Protocol *for_readers = protocols[id]->when_read_only;
+    return for_readers && transaction->modes.is_read_only ? for_readers : protocols[id];
+}
+
+void raise_conflict(Transaction *transaction, AbortCause cause, const char *message,
+                    const char *detail) {
+    transaction->abort_cause = cause;
+    error_raise(&(Error){.sqlstate = SQLSTATE_SERIALIZATION_FAILURE,
+                         .message = message,
+                         .detail = detail,
+                         .hint = "Retry the transaction from its beginning."});
 }
 
 const char *protocol_name(ProtocolId id) {

@@ -1,23 +1,42 @@
 #include "cc/range_lock.h"
 
+#include "base/memory.h"
 #include "cc/lock.h"
 #include "cc/serializable.h"
 
 typedef struct Search {
     Transaction *transaction;
     const RangeSet *set;
+    RangeKind wanted;
     Obstacle obstacle;
 } Search;
 
 static bool is_own_lock(const RangeRecord *record, void *argument) {
     const Search *search = argument;
-    return record->kind == RANGE_LOCK && record->owner == search->transaction->serializable;
+    return range_kind_is_lock(record->kind) && record->owner == search->transaction->serializable;
 }
 
-/* The reader passes an insertion that is waiting for the reader itself. */
-static bool find_insertion_ahead(const RangeRecord *record, void *argument) {
+/* The holder stops running before its generation moves on, so this reads them the other way round.
+ */
+static bool find_lock_in_the_way(const RangeRecord *record, void *argument) {
     Search *search = argument;
-    if (record->kind != RANGE_INSERTION || record->owner == search->transaction ||
+    if (!range_kind_is_lock(record->kind))
+        return false;
+    const Serializable *holder = record->owner;
+    uint64_t generation = atomic_load(&holder->transaction->generation);
+    if (holder->transaction == search->transaction || !atomic_load(&holder->is_running))
+        return false;
+    search->obstacle = (Obstacle){holder->transaction, generation};
+    return true;
+}
+
+/* The asker passes an insertion that is waiting for the asker itself. */
+static bool find_rival(const RangeRecord *record, void *argument) {
+    Search *search = argument;
+    if (record->kind != RANGE_INSERTION)
+        return (record->kind == RANGE_RESERVATION || search->wanted == RANGE_RESERVATION) &&
+               find_lock_in_the_way(record, search);
+    if (record->owner == search->transaction ||
         range_set_visit(search->set, record->range, is_own_lock, search))
         return false;
     Transaction *writer = record->owner;
@@ -26,33 +45,54 @@ static bool find_insertion_ahead(const RangeRecord *record, void *argument) {
 }
 
 bool range_lock_acquire(Transaction *transaction, const Store *store, const HeapIndex *index,
-                        const KeyRange *range, Arena *scratch) {
+                        const KeyRange *range, RangeKind kind, Arena *scratch) {
     RangeSet *set = store->reads;
+    Serializable *member = transaction->serializable;
     KeyRange placed = range_set_place_range(scratch, index, range);
+    memory_check_overdraft();
     for (;;) {
-        Search search = {transaction, set};
+        Search search = {transaction, set, kind};
         latch_acquire(&set->latch);
-        range_set_visit(set, placed, find_insertion_ahead, &search);
+        bool is_new = !serializable_covers(member, set, placed, kind);
+        if (is_new && !range_set_visit(set, placed, find_rival, &search))
+            serializable_add_record(member, set, placed, kind, index->oid);
         latch_release(&set->latch);
         if (!search.obstacle.transaction)
-            return serializable_record_read(transaction, store, index, range, RANGE_LOCK, scratch);
+            return is_new;
         lock_wait_for_transaction(transaction, search.obstacle.transaction,
                                   search.obstacle.generation);
     }
 }
 
-/* The holder stops running before its generation moves on, so this reads them the other way round.
- */
-static bool find_lock_in_the_way(const RangeRecord *record, void *argument) {
-    Search *search = argument;
-    if (record->kind != RANGE_LOCK)
-        return false;
-    const Serializable *holder = record->owner;
-    uint64_t generation = atomic_load(&holder->transaction->generation);
-    if (holder->transaction == search->transaction || !atomic_load(&holder->is_running))
-        return false;
-    search->obstacle = (Obstacle){holder->transaction, generation};
-    return true;
+bool range_lock_is_held(Transaction *transaction, const Store *store, const HeapIndex *index,
+                        const KeyRange *range, Arena *scratch) {
+    KeyRange placed = range_set_place_range(scratch, index, range);
+    latch_acquire(&store->reads->latch);
+    bool is_held = serializable_covers(transaction->serializable, store->reads, placed, RANGE_LOCK);
+    latch_release(&store->reads->latch);
+    return is_held;
+}
+
+void range_lock_release(Transaction *transaction, const Store *store, const HeapIndex *index,
+                        const KeyRange *range, Arena *scratch) {
+    Serializable *member = transaction->serializable;
+    serializable_remove_records(member, &member->records, store->reads,
+                                range_set_place_range(scratch, index, range));
+}
+
+static bool is_own_reservation(const RangeRecord *record, void *member) {
+    return record->kind == RANGE_RESERVATION && record->owner == member;
+}
+
+void range_lock_weaken(Transaction *transaction, const Store *store, const HeapIndex *index,
+                       const KeyRange *range, Arena *scratch) {
+    KeyRange placed = range_set_place_range(scratch, index, range);
+    latch_acquire(&store->reads->latch);
+    RangeRecord *reservation =
+        range_set_visit(store->reads, placed, is_own_reservation, transaction->serializable);
+    if (reservation)
+        reservation->kind = RANGE_LOCK;
+    latch_release(&store->reads->latch);
 }
 
 Obstacle range_lock_test_key(Transaction *transaction, const Store *store, const HeapIndex *index,

@@ -4,12 +4,21 @@
  * and then scans, and a writer adds its entry and then tests the ranges, so one always sees the
  * other. Either waits for the other's transaction, through the lock manager. */
 #pragma once
+#include "cc/range_set.h"
 #include "cc/store.h"
 #include "cc/transaction.h"
 
-/* Returns false if a lock that it already holds covers the range. */
+/* The kind is a lock or a reservation. Returns false if one that it holds covers the range. */
 bool range_lock_acquire(Transaction *transaction, const Store *store, const HeapIndex *index,
+                        const KeyRange *range, RangeKind kind, Arena *scratch);
+bool range_lock_is_held(Transaction *transaction, const Store *store, const HeapIndex *index,
                         const KeyRange *range, Arena *scratch);
+/* The first gives up those that lie within the range, and the second makes a reservation there a
+ * plain lock. The caller then wakes the transaction's waiters. */
+void range_lock_release(Transaction *transaction, const Store *store, const HeapIndex *index,
+                        const KeyRange *range, Arena *scratch);
+void range_lock_weaken(Transaction *transaction, const Store *store, const HeapIndex *index,
+                       const KeyRange *range, Arena *scratch);
 
 /* Whose lock forbids this new key. If anyone's does, the key takes a place in line, so that new
  * readers wait behind it until range_lock_stop_waiting. */

@@ -126,7 +126,7 @@ RangeRecord *range_set_add(RangeSet *set, KeyRange placed, RangeKind kind, Oid i
     memcpy(mempcpy(record->bytes, placed.low.bytes, low_length), placed.high.bytes, high_length);
     set->root = with(set->root, record);
     atomic_fetch_add(&set->record_count, 1);
-    if (kind == RANGE_LOCK)
+    if (range_kind_is_lock(kind))
         atomic_fetch_add(&set->lock_count, 1);
     return record;
 }
@@ -136,7 +136,7 @@ void range_set_remove(RangeRecord *record) {
     latch_acquire(&set->latch);
     set->root = without(set->root, record);
     atomic_fetch_sub(&set->record_count, 1);
-    if (record->kind == RANGE_LOCK)
+    if (range_kind_is_lock(record->kind))
         atomic_fetch_sub(&set->lock_count, 1);
     leave(set);
     memory_free(record);

@@ -10,10 +10,16 @@
 #include "storage/heap_index.h"
 
 typedef enum RangeKind {
-    RANGE_READ,      /* Only remembered. */
-    RANGE_LOCK,      /* While its owner runs, it also keeps new keys out. */
-    RANGE_INSERTION, /* A key that waits for range locks, and keeps new ones from passing it. */
+    RANGE_PRESENCE,    /* Remembered as a read of which keys are there, and not of their rows. */
+    RANGE_READ,        /* Only remembered. */
+    RANGE_LOCK,        /* While its owner runs, it also keeps new keys out, */
+    RANGE_RESERVATION, /* and this one keeps others' locks out too. */
+    RANGE_INSERTION,   /* A key that waits for range locks, and keeps new ones from passing it. */
 } RangeKind;
+
+static inline bool range_kind_is_lock(RangeKind kind) {
+    return kind == RANGE_LOCK || kind == RANGE_RESERVATION;
+}
 
 typedef struct RangeRecord {
     KeyRange range;

@@ -147,7 +147,7 @@ void reclaim_undo_writes(Transaction *transaction, TransactionMark mark) {
     for (size_t i = transaction->action_count; i-- > mark;) {
         const Action *action = &transaction->actions[i];
         if (action->kind == ACTION_WRITE) {
-            prune_aborted_version(&garbage->pruner, action->heap, action->row);
+            prune_aborted_version(&garbage->pruner, action->heap, action->row, action->version);
             undone++;
         }
     }

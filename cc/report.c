@@ -1,6 +1,7 @@
 #include "cc/report.h"
 
 #include "base/memory.h"
+#include "cc/family.h"
 #include "cc/lock_table.h"
 #include "cc/lock_wait.h"
 #include "cc/row_lock.h"
@@ -20,6 +21,12 @@ const char *abort_cause_name(AbortCause cause) {
         [ABORT_REQUESTED] = "rollback",
         [ABORT_WRITE_CONFLICT] = "write_conflict",
         [ABORT_READ_WRITE_DEPENDENCIES] = "read_write_dependencies",
+        [ABORT_VALIDATION] = "validation",
+        [ABORT_LATE_READ] = "late_read",
+        [ABORT_LATE_WRITE] = "late_write",
+        [ABORT_CASCADE] = "cascade",
+        [ABORT_MISSED_DEADLINE] = "missed_deadline",
+        [ABORT_PREEMPTED] = "preempted",
         [ABORT_DEADLOCK] = "deadlock",
         [ABORT_WAIT_DIE] = "wait_die",
         [ABORT_WOUNDED] = "wound_wait",
@@ -52,12 +59,16 @@ static LockReport *add_report(const Reporter *reporter, const Transaction *owner
     return report;
 }
 
+static const char *name_of_mode(LockTag tag, LockMode mode) {
+    return tag.kind == LOCK_ON_FAMILY ? family_lock_name(tag, mode) : lock_mode_name(mode);
+}
+
 static void add_held(const Reporter *reporter, const Transaction *owner, LockTag tag, ModeSet modes,
                      bool is_fast_path) {
     for (LockMode mode = 0; mode < LOCK_MODE_COUNT; mode++) {
         if (!(modes & mode_bit(mode)))
             continue;
-        LockReport *report = add_report(reporter, owner, lock_mode_name(mode));
+        LockReport *report = add_report(reporter, owner, name_of_mode(tag, mode));
         report->tag = public_tag(tag);
         report->is_fast_path = is_fast_path;
     }
@@ -68,7 +79,7 @@ static void add_lock(const Reporter *reporter, const Lock *lock) {
         add_held(reporter, holder->owner, lock->tag, holder_modes(holder), false);
     for (const Transaction *waiter = lock->first_waiter; waiter; waiter = waiter->wait.next) {
         LockReport *report =
-            add_report(reporter, waiter, lock_mode_name(waiter->wait.request->mode));
+            add_report(reporter, waiter, name_of_mode(lock->tag, waiter->wait.request->mode));
         report->tag = public_tag(lock->tag);
         report->is_granted = false;
         report->waiting_since_us = waiter->wait.started_us;
@@ -88,7 +99,8 @@ void report_locks(Arena *arena, List *reports) {
         FastPath *path = &owner->fast_path;
         latch_acquire(&path->latch);
         for (int i = 0; i < path->count; i++)
-            add_held(&reporter, owner, path->locks[i].tag, path->locks[i].modes, true);
+            if (path->locks[i].tag.kind != LOCK_ON_FAMILY) /* Until another family wants a turn. */
+                add_held(&reporter, owner, path->locks[i].tag, path->locks[i].modes, true);
         latch_release(&path->latch);
     }
     lock_table_enter_all();
@@ -106,9 +118,12 @@ static bool add_range(const RangeRecord *record, void *argument) {
     const Reporter *reporter = argument;
     const Serializable *reader = record->kind == RANGE_INSERTION ? NULL : record->owner;
     bool is_running = !reader || atomic_load(&reader->is_running);
-    const char *mode = !reader                                    ? "InsertLock"
-                       : record->kind == RANGE_LOCK && is_running ? "ShareLock"
-                                                                  : "SIReadLock";
+    static const char *const modes[] = {[RANGE_LOCK] = "ShareLock",
+                                        [RANGE_RESERVATION] = "ExclusiveLock",
+                                        [RANGE_INSERTION] = "InsertLock"};
+    const char *mode = is_running && modes[record->kind] ? modes[record->kind]
+                       : reader->style == JOIN_IN_ORDER  ? "ReadTimestamp"
+                                                         : "SIReadLock";
     const Transaction *owner = reader ? reader->transaction : record->owner;
     LockReport *report = add_report(reporter, is_running ? owner : NULL, mode);
     report->is_range = true;
@@ -179,7 +194,7 @@ static bool add_wait(Blocker blocker, void *argument) {
         .waiter = reporter->waiter->process_id,
         .blocker = blocker.transaction->process_id,
         .tag = public_tag(wait->lock->tag),
-        .is_queued_behind = !(held & lock_mode_conflicts(wait->request->mode)),
+        .is_queued_behind = !(held & lock_conflicts_for(reporter->waiter, wait->request->mode)),
         .awaits_safe_snapshot = reporter->waiter->awaits_safe_snapshot,
         .request = buffer_string(&request),
         .waiting_since_us = wait->started_us,
@@ -202,16 +217,50 @@ List report_waits(Arena *arena, int32_t process_id) {
     return reporter.reports;
 }
 
+typedef struct ReadTimeSearch {
+    VersionReport *report;
+    Timestamp replaced_at;
+} ReadTimeSearch;
+
+static bool note_read_time(const RangeRecord *record, void *argument) {
+    const ReadTimeSearch *search = argument;
+    VersionReport *report = search->report;
+    const Serializable *reader = record->kind == RANGE_READ ? record->owner : NULL;
+    if (reader && reader->style == JOIN_IN_ORDER && reader->snapshot >= report->write_timestamp &&
+        reader->snapshot <= search->replaced_at)
+        report->read_timestamp = MAXIMUM(report->read_timestamp, reader->snapshot);
+    return false;
+}
+
+/* Any index's key also meets the readers of the whole table. */
+static void find_read_time(Arena *arena, const Store *store, ReadTimeSearch *search) {
+    const HeapIndex *index = heap_first_index(store->heap);
+    do {
+        Buffer key = {.arena = arena};
+        bool has_key =
+            index && heap_index_key_safely(index, search->report->version, &key) != KEY_ABSENT;
+        KeyRange placed = range_set_place_key(arena, has_key ? index : NULL, key_from_buffer(&key));
+        latch_acquire(&store->reads->latch);
+        range_set_visit(store->reads, placed, note_read_time, search);
+        latch_release(&store->reads->latch);
+    } while (index && (index = index->next));
+}
+
 List report_versions(Arena *arena, const Store *store) {
     List reports = {0};
     for (RowNumber number = 0; number < heap_slot_count(store->heap); number++) {
         epoch_pin();
         const Version *version = row_newest(heap_row(store->heap, number));
+        Timestamp replaced_at = TIMESTAMP_LATEST;
         for (int depth = 0; version; version = version_older(version), depth++) {
             uint64_t stamp = version_settled_stamp(version);
+            Timestamp commit_time = stamp & STAMP_PENDING ? 0 : stamp;
             VersionReport *report = ARENA_NEW(arena, VersionReport);
-            *report = (VersionReport){number, version_copy(arena, version),
-                                      stamp & STAMP_PENDING ? 0 : stamp, depth};
+            *report = (VersionReport){number, version_copy(arena, version), commit_time, depth,
+                                      version_order(version, commit_time).time};
+            if (report->write_timestamp && atomic_load(&store->reads->record_count))
+                find_read_time(arena, store, &(ReadTimeSearch){report, replaced_at});
+            replaced_at = report->write_timestamp ? report->write_timestamp : replaced_at;
             list_append(arena, &reports, report);
         }
         epoch_unpin();

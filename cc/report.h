@@ -41,6 +41,8 @@ typedef struct VersionReport {
     const Version *version; /* A copy. */
     Timestamp commit_time;  /* Zero while it is pending. */
     int depth;              /* Zero for the row's newest. */
+    /* As the timestamp protocols see it, or zero. A read is known while an older one may write. */
+    Timestamp write_timestamp, read_timestamp;
 } VersionReport;
 
 /* Every retained version. The caller holds a lock on the table. */

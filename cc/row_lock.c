@@ -59,28 +59,42 @@ void row_lock_note_shared_version(const Transaction *transaction, Row *row,
     lock_table_leave(partition);
 }
 
-static bool shares_version(const Transaction *asker, const Holder *holder, const Version *version) {
-    return holder->owner && holder->owner != asker &&
-           holder->modes & mode_bit(LOCK_FOR_KEY_SHARE) &&
-           (int32_t)(short_ordinal(version) - holder->shared_from) >= 0;
+typedef struct HolderSearch {
+    const Transaction *asker;
+    ModeSet modes;
+    const Version *shared_version; /* If set, only those who have held since this version. */
+} HolderSearch;
+
+static bool is_sought(const HolderSearch *search, const Holder *holder) {
+    return holder->owner && holder->owner != search->asker && holder->modes & search->modes &&
+           (!search->shared_version ||
+            (int32_t)(short_ordinal(search->shared_version) - holder->shared_from) >= 0);
 }
 
 /* The generation is read while the holder is known to hold, or else the word is read again. */
-Obstacle row_lock_find_key_sharer(const Transaction *transaction, const Row *row,
-                                  const Version *version) {
-    LockTag tag = tag_of_row(transaction, row);
+static Obstacle find_holder(const Row *row, HolderSearch search) {
+    LockTag tag = tag_of_row(search.asker, row);
     Partition *partition = lock_table_enter(tag);
     uint32_t word = atomic_load(&row->lock);
     Holder sole = {.shared_from = shared_from_in(row)};
     sole.owner = row_lock_sole_holder(word, &sole.modes);
     const Holder *holder = word == IN_TABLE ? lock_table_find(partition, tag)->holders : &sole;
-    while (holder && !shares_version(transaction, holder, version))
+    while (holder && !is_sought(&search, holder))
         holder = holder->next;
-    Obstacle sharer =
+    Obstacle found =
         holder ? (Obstacle){holder->owner, atomic_load(&holder->owner->generation)} : (Obstacle){0};
     bool has_changed = atomic_load(&row->lock) != word;
     lock_table_leave(partition);
-    return has_changed ? (Obstacle){0} : sharer;
+    return has_changed ? (Obstacle){0} : found;
+}
+
+Obstacle row_lock_find_key_sharer(const Transaction *transaction, const Row *row,
+                                  const Version *version) {
+    return find_holder(row, (HolderSearch){transaction, mode_bit(LOCK_FOR_KEY_SHARE), version});
+}
+
+Obstacle row_lock_find_obstacle(const Transaction *transaction, const Row *row, LockMode mode) {
+    return find_holder(row, (HolderSearch){transaction, lock_conflicts_for(transaction, mode)});
 }
 
 static Admission admit_in_table(Transaction *transaction, Row *row, const LockRequest *request) {

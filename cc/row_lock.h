@@ -24,6 +24,8 @@ RowLockOutcome row_lock_take(Transaction *transaction, const Store *store, Row *
 void row_lock_release(Transaction *transaction, Row *row, ModeSet modes, Timestamp commit_time);
 
 ModeSet row_lock_held_modes(const Transaction *transaction, const Row *row);
+/* One of those who hold the row against this mode. It may miss one while the lock changes hands. */
+Obstacle row_lock_find_obstacle(const Transaction *transaction, const Row *row, LockMode mode);
 
 /* Call the first on gaining KEY SHARE. The second finds another who has had it since that version.
  */

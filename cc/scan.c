@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "cc/increment.h"
 #include "cc/lock.h"
 #include "cc/protocol.h"
 #include "storage/epoch.h"
@@ -34,20 +35,31 @@ Arena *scan_row_arena(Scan *scan) {
     return scan->row_arena;
 }
 
-/* A reader of the latest state may also meet a slot that has been reused since the entry was read.
- */
 bool scan_covers_version(Scan *scan, const Row *row, const Version *version) {
     if (!version_unless_deleted(version))
         return false;
-    if (!scan->index ||
-        (scan->snapshot->time != TIMESTAMP_LATEST && !row_has(row, ROW_KEYS_DIFFER)))
+    if (!scan->index || (!scan->may_meet_reused_slots && !row_has(row, ROW_KEYS_DIFFER)))
         return true;
     Buffer key = {.arena = scan_row_arena(scan)};
     return heap_index_has_key(scan->index, version, scan->key, &key);
 }
 
+bool scan_could_find(Scan *scan, const Row *row) {
+    for (const Version *version = row_newest(row); version; version = version_older(version)) {
+        if (version_is_hidden(scan->transaction, version))
+            continue;
+        if (scan_covers_version(scan, row, version))
+            return true;
+        if (!(version_settled_stamp(version) & STAMP_PENDING))
+            break;
+    }
+    return false;
+}
+
+/* A slot may be reused after its entry was read, which matters if the new row could be visible. */
 void scan_start(Scan *scan, const KeyRange *ranges, int range_count) {
     scan->protocol = protocol_of(scan->transaction);
+    scan->may_meet_reused_slots = scan->protocol->read_time > READ_AT_FIRST_STATEMENT;
     scan->ranges = ranges;
     scan->range_count = range_count;
     scan->next_range = scan->candidate_count = scan->next_candidate = 0;
@@ -209,7 +221,7 @@ static void gather(Scan *scan) {
     interrupt_check();
 }
 
-bool scan_next(Scan *scan, ScannedRow *found) {
+static inline bool find_next(Scan *scan, ScannedRow *found) {
     for (;;) {
         while (scan->next_candidate == scan->candidate_count) {
             if (scan->is_finished)
@@ -217,12 +229,12 @@ bool scan_next(Scan *scan, ScannedRow *found) {
             gather(scan);
         }
         const Candidate *candidate = &scan->candidates[scan->next_candidate++];
+        if (scan->row_arena)
+            arena_reset(scan->row_arena);
         if (candidate->settled) {
             *found = (ScannedRow){candidate->row, candidate->settled};
             return true;
         }
-        if (scan->row_arena)
-            arena_reset(scan->row_arena);
         scan->key = candidate->key;
         epoch_pin();
         *found = scan->protocol->read_row(scan, candidate->row);
@@ -230,4 +242,13 @@ bool scan_next(Scan *scan, ScannedRow *found) {
         if (found->version)
             return true;
     }
+}
+
+bool scan_next(Scan *scan, ScannedRow *found) {
+    if (!find_next(scan, found))
+        return false;
+    if (scan->transaction->increments)
+        *found = increments_apply(scan->transaction, scan_row_arena(scan), *found,
+                                  scan->snapshot->command);
+    return true;
 }

@@ -13,6 +13,9 @@ typedef struct ScannedRow {
     bool is_copy;
 } ScannedRow;
 
+/* An UPDATE by key may need nothing of its row but that it is there. */
+typedef enum ScanReads { READS_VALUES, READS_KEY_TO_OVERWRITE, READS_KEY_TO_INCREMENT } ScanReads;
+
 typedef struct Scan {
     /* The caller fills in these and zeroes the rest. */
     Transaction *transaction;
@@ -25,6 +28,8 @@ typedef struct Scan {
     bool intends_to_write, intends_to_lock; /* The first implies the second. */
     bool may_stop_early; /* In index order. The protocol then covers only as much as is read. */
     bool never_waits;    /* The statement locks its rows with NOWAIT or SKIP LOCKED. */
+    bool is_by_key;      /* Each range is one key of a unique index. */
+    ScanReads reads;
 
     const struct Protocol *protocol;
     const KeyRange *ranges;
@@ -34,6 +39,7 @@ typedef struct Scan {
     BtreeCursor cursor;
     RowNumber next_number;
     bool is_sorting, is_finished;
+    bool may_meet_reused_slots;
     struct Candidate *candidates;
     int candidate_count, candidate_capacity, next_candidate;
     Key key; /* Of the index entry that led to the row being read. */
@@ -50,11 +56,14 @@ bool scan_next(Scan *scan, ScannedRow *found);
 
 /* For protocols: whether the version belongs to the entry that led to its row. */
 bool scan_covers_version(Scan *scan, const Row *row, const Version *version);
+/* Whether it does so in its committed version, or in any that is pending and not private. */
+bool scan_could_find(Scan *scan, const Row *row);
 Arena *scan_row_arena(Scan *scan);
 
 /* How a statement uses a table. Locks that protect only a name are taken while binding. */
 typedef enum TableUse {
     TABLE_NAMED,
+    TABLE_NOT_READ, /* The target of an INSERT. */
     TABLE_READ_BY_KEY,
     TABLE_READ_WHOLE,
     TABLE_READ_WHOLE_TO_WRITE, /* By this statement, or by one that FOR UPDATE announces. */

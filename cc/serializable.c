@@ -74,11 +74,11 @@ void serializable_join(Transaction *transaction, JoinStyle style) {
     member->transaction = transaction;
     member->id = atomic_load(&transaction->id);
     member->database = transaction->database;
-    member->uses_locks = style == JOIN_WITH_LOCKS;
-    member->is_read_only = transaction->modes.is_read_only && !member->uses_locks;
+    member->style = style;
+    member->is_read_only = transaction->modes.is_read_only && style < JOIN_WITH_LOCKS;
     atomic_init(&member->is_running, true);
     graph_enter();
-    if (member->uses_locks) {
+    if (style == JOIN_WITH_LOCKS) {
         transaction->serializable = member;
         graph_leave();
         return;
@@ -86,8 +86,12 @@ void serializable_join(Transaction *transaction, JoinStyle style) {
     bool is_safe = member->is_read_only && !first_writer_before(member);
     if (!is_safe && !graph.running.first) /* Before the snapshot, for the sake of pruners. */
         atomic_store(&graph.oldest_snapshot, snapshot_clock());
+    if (style == JOIN_IN_ORDER)
+        snapshot_advance_clock();
     snapshot_take_for_transaction(transaction);
     member->snapshot = transaction->snapshot_time;
+    if (style == JOIN_IN_ORDER)
+        atomic_store(&transaction->order_time, member->snapshot);
     if (!is_safe) {
         append(&graph.running, member);
         transaction->serializable = member;
@@ -95,6 +99,15 @@ void serializable_join(Transaction *transaction, JoinStyle style) {
     graph_leave();
     if (is_safe)
         memory_free(member);
+}
+
+void serializable_take_safe_snapshot(Transaction *transaction) {
+    graph_enter();
+    snapshot_take_for_transaction(transaction);
+    for (Serializable *other = graph.running.first; other; other = other->next)
+        if (!other->is_read_only && other->database == transaction->database)
+            dependencies_assume_reader(other, transaction->snapshot_time, transaction->id);
+    graph_leave();
 }
 
 /* The place of the first pivot that committed after the time. */
@@ -170,17 +183,34 @@ bool serializable_await_overlapping_writers(Transaction *transaction) {
 typedef struct Cover {
     const Serializable *owner;
     KeyRange range;
+    RangeKind kind;
 } Cover;
 
+/* A lock's owner reads a whole table under the table's lock, which keeps new keys out as well. */
 static bool covers(const RangeRecord *record, void *argument) {
     const Cover *cover = argument;
     return record->owner == cover->owner && record->kind != RANGE_INSERTION &&
+           (record->kind >= cover->kind || (!record->index && cover->kind == RANGE_LOCK)) &&
            key_range_contains(record->range, cover->range);
 }
 
-static void remove_records_in(Serializable *member, const RangeSet *set) {
-    for (RangeRecord **link = &member->records->next_of_owner, *record; (record = *link);) {
-        if (record->set != set) {
+bool serializable_covers(const Serializable *member, const RangeSet *set, KeyRange placed,
+                         RangeKind kind) {
+    return member->records && range_set_visit(set, placed, covers, &(Cover){member, placed, kind});
+}
+
+void serializable_add_record(Serializable *member, RangeSet *set, KeyRange placed, RangeKind kind,
+                             Oid index) {
+    RangeRecord *record = range_set_add(set, placed, kind, index, member);
+    record->next_of_owner = member->records;
+    member->records = record;
+    member->record_count++;
+}
+
+void serializable_remove_records(Serializable *member, RangeRecord **link, const RangeSet *set,
+                                 KeyRange placed) {
+    for (RangeRecord *record; (record = *link);) {
+        if ((set && record->set != set) || !key_range_contains(placed, record->range)) {
             link = &record->next_of_owner;
             continue;
         }
@@ -190,32 +220,34 @@ static void remove_records_in(Serializable *member, const RangeSet *set) {
     }
 }
 
-bool serializable_record_read(Transaction *transaction, const Store *store, const HeapIndex *index,
+void serializable_record_read(Transaction *transaction, const Store *store, const HeapIndex *index,
                               const KeyRange *range, RangeKind kind, Arena *scratch) {
     Serializable *member = transaction->serializable;
     dependencies_require_not_doomed(transaction, "during a read");
     memory_check_overdraft();
-    if (kind == RANGE_READ && member->record_count >= RECORDS_PER_TRANSACTION)
+    if (member->record_count >= RECORDS_PER_TRANSACTION) {
         index = NULL;
-    Cover cover = {member, range_set_place_range(scratch, index, range)};
+        kind = RANGE_READ;
+    }
+    KeyRange placed = range_set_place_range(scratch, index, range);
     RangeSet *set = store->reads;
     latch_acquire(&set->latch);
-    bool is_new = !member->records || !range_set_visit(set, cover.range, covers, &cover);
-    if (is_new) {
-        RangeRecord *record = range_set_add(set, cover.range, kind, index ? index->oid : 0, member);
-        record->next_of_owner = member->records;
-        member->records = record;
-        member->record_count++;
-    }
+    bool is_new = !serializable_covers(member, set, placed, kind);
+    if (is_new)
+        serializable_add_record(member, set, placed, kind, index ? index->oid : 0);
     latch_release(&set->latch);
     if (is_new && !index)
-        remove_records_in(member, set);
-    return is_new;
+        serializable_remove_records(member, &member->records->next_of_owner, set, placed);
+}
+
+KeyRange written_key_range(const WrittenKey *key) {
+    return key->effect == KEY_ALL_REMOVED ? key_range_of_everything()
+                                          : range_set_place_key(key->scratch, key->index, key->key);
 }
 
 /* Under the graph's latch. Nothing that begins after this can overlap it. */
 static void stop_running(Serializable *member) {
-    if (!member->uses_locks) {
+    if (member->style != JOIN_WITH_LOCKS) {
         unlink_member(&graph.running, member);
         const Serializable *oldest = graph.running.first;
         atomic_store(&graph.oldest_snapshot, oldest ? oldest->snapshot : TIMESTAMP_LATEST);
@@ -231,7 +263,7 @@ Timestamp serializable_commit(Transaction *transaction) {
     bool is_doomed = atomic_load(&member->is_doomed);
     if (!is_doomed) {
         member->commit_time = snapshot_publish_commit(transaction);
-        if (member->uses_locks)
+        if (member->style == JOIN_WITH_LOCKS)
             member->snapshot = member->commit_time;
         member->is_read_only = !transaction->has_written;
         stop_running(member);
@@ -286,6 +318,7 @@ void serializable_leave(Transaction *transaction, bool has_committed) {
     if (!member)
         return;
     atomic_store(&member->is_running, false);
+    atomic_store_explicit(&transaction->order_time, 0, memory_order_relaxed);
     graph_enter();
     transaction->serializable = NULL;
     if (!has_committed) {

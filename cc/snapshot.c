@@ -19,6 +19,10 @@ Timestamp snapshot_clock(void) {
     return atomic_load(&commit_clock);
 }
 
+void snapshot_advance_clock(void) {
+    atomic_fetch_add(&commit_clock, 1);
+}
+
 static uint64_t settle_commit(Transaction *writer, uint64_t state) {
     Timestamp time = atomic_fetch_add(&commit_clock, 1) + 1;
     return atomic_compare_exchange_strong(&writer->commit_state, &state, time) ? time : state;
@@ -47,6 +51,11 @@ uint64_t version_settled_stamp(const Version *version) {
     /* The state was this version's writer's only if the version is still unstamped. */
     uint64_t stamp_now = atomic_load(&version->stamp);
     return stamp_now != stamp || state == 0 ? stamp_now : state;
+}
+
+Obstacle version_pending_writer(const Version *version, uint64_t stamp) {
+    Obstacle writer = {stamp_writer(stamp), atomic_load(&stamp_writer(stamp)->generation)};
+    return atomic_load(&version->stamp) == stamp ? writer : (Obstacle){0};
 }
 
 const Version *snapshot_visible_version(const Transaction *transaction, const Snapshot *snapshot,
@@ -92,9 +101,10 @@ static void narrow_span(Transaction *transaction) {
 
 static void take(Transaction *transaction, Snapshot *snapshot, ReadTime read_time) {
     *snapshot = (Snapshot){TIMESTAMP_LATEST, transaction_next_command(transaction)};
-    if (read_time == READ_AT_FIRST_STATEMENT)
+    bool is_fixed = read_time == READ_AT_FIRST_STATEMENT || read_time == READ_AT_TIMESTAMP;
+    if (is_fixed)
         snapshot->time = transaction->snapshot_time;
-    if (read_time == READ_AT_FIRST_STATEMENT || read_time == READ_LATEST_UNDER_LOCKS)
+    if (is_fixed || read_time == READ_LATEST_UNDER_LOCKS)
         return;
     Timestamp present = hold_present(transaction);
     if (read_time == READ_AT_EACH_STATEMENT)
@@ -113,6 +123,7 @@ void snapshot_take_current(Transaction *transaction, Snapshot *snapshot) {
     ReadTime read_time = protocol_of(transaction)->read_time;
     take(transaction, snapshot,
          read_time == READ_AT_FIRST_STATEMENT ? READ_AT_EACH_STATEMENT : read_time);
+    snapshot->is_for_constraint = true;
 }
 
 void snapshot_take_for_transaction(Transaction *transaction) {

@@ -12,6 +12,8 @@ typedef struct Snapshot {
     Timestamp time;   /* Sees the commits up to this one, */
     uint32_t command; /* and its own transaction's writes from before this command. */
     bool is_held;
+    bool
+        is_for_constraint; /* What is read with it must still be so when the transaction commits. */
     struct Snapshot *next;
 } Snapshot;
 
@@ -24,6 +26,7 @@ void snapshot_release(Transaction *transaction, Snapshot *snapshot);
 
 /* The rest serves cc/ alone. Fixes Transaction.snapshot_time at the present. */
 void snapshot_take_for_transaction(Transaction *transaction);
+void snapshot_advance_clock(void); /* So that the next such time is nobody else's. */
 void snapshot_release_all(Transaction *transaction);
 Timestamp snapshot_clock(void);
 void snapshot_find_horizon(Horizon *horizon);
@@ -56,6 +59,24 @@ const Version *snapshot_visible_version(const Transaction *transaction, const Sn
                                         const Row *row);
 /* The newest version that is committed or the transaction's own, or NULL. */
 const Version *row_current_version(const Transaction *transaction, const Row *row);
+
+/* Who must end before the fate of a version with this pending stamp is known. It gives nobody if
+ * the stamp has changed since. */
+Obstacle version_pending_writer(const Version *version, uint64_t stamp);
+
+/* Pairs with the clearing of the flag, after which its writer tests ranges and unique keys. */
+static inline bool version_is_hidden(const Transaction *transaction, const Version *version) {
+    return atomic_load(&version->flags) & VERSION_PRIVATE &&
+           !stamp_is_own(atomic_load(&version->stamp), transaction);
+}
+
+/* The first from this one on, which may be NULL, that is not private to another. */
+static inline const Version *version_unless_hidden(const Transaction *transaction,
+                                                   const Version *version) {
+    while (version && version_is_hidden(transaction, version))
+        version = version_older(version);
+    return version;
+}
 
 static inline const Version *version_unless_deleted(const Version *version) {
     return version && !version_has(version, VERSION_DELETED) ? version : NULL;

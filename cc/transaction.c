@@ -3,6 +3,8 @@
 #include "base/clock.h"
 #include "base/vector.h"
 #include "cc/cursor_hold.h"
+#include "cc/family.h"
+#include "cc/increment.h"
 #include "cc/lock.h"
 #include "cc/lock_table.h"
 #include "cc/protocol.h"
@@ -37,7 +39,7 @@ void transaction_begin(Transaction *transaction) {
         .is_deferrable = settings->default_transaction_deferrable,
     };
     transaction->command = 0;
-    transaction->has_written = transaction->was_victim = false;
+    transaction->has_written = transaction->is_prepared = transaction->was_victim = false;
     atomic_store_explicit(&transaction->first_row_lock_us, 0, memory_order_relaxed);
     transaction->abort_cause = ABORT_ERROR;
 }
@@ -46,6 +48,8 @@ void transaction_start_statement(Transaction *transaction) {
     if (protocol_of(transaction))
         return;
     const Protocol *protocol = protocol_choose(transaction);
+    if (protocol->family != FAMILY_NONE)
+        family_take_turn(transaction, protocol->family);
     atomic_store_explicit(&transaction->protocol, protocol, memory_order_release);
     if (protocol->begin)
         protocol->begin(transaction);
@@ -73,6 +77,15 @@ void transaction_record(Transaction *transaction, Action action) {
 void transaction_on_end(Transaction *transaction, const ActionMethods *methods, void *argument) {
     transaction_record(transaction,
                        (Action){.kind = ACTION_CUSTOM, .methods = methods, .argument = argument});
+}
+
+bool transaction_leaves_version(const Transaction *transaction, const Action *action) {
+    if (action->kind != ACTION_WRITE || row_newest(action->row) == action->version)
+        return action->kind == ACTION_WRITE;
+    epoch_pin();
+    bool is_last = row_current_version(transaction, action->row) == action->version;
+    epoch_unpin();
+    return is_last;
 }
 
 void transaction_keep_lock(Transaction *transaction, LockTag tag, ModeSet modes) {
@@ -127,6 +140,14 @@ static void undo(Transaction *transaction, TransactionMark mark, bool keeps_read
             transaction->actions[transaction->action_count++] = *action;
 }
 
+static void undo_part(Transaction *transaction, TransactionMark mark, bool keeps_read_locks) {
+    const Protocol *protocol = protocol_of(transaction);
+    if (mark < transaction->action_count)
+        undo(transaction, mark, keeps_read_locks);
+    if (protocol && protocol->after_rollback)
+        protocol->after_rollback(transaction, mark);
+}
+
 static void release_heap(void *heap) {
     heap_release(heap);
 }
@@ -153,17 +174,16 @@ void transaction_rollback_to(Transaction *transaction, TransactionMark mark) {
     epoch_unpin();
     range_lock_stop_waiting(transaction);
     retain_locked_heaps(transaction, mark);
-    if (mark < transaction->action_count)
-        undo(transaction, mark, true);
+    undo_part(transaction, mark, true);
     transaction->was_victim |= transaction->abort_cause >= ABORT_DEADLOCK;
     transaction->abort_cause = ABORT_ERROR;
+    transaction->patience = PATIENCE_BY_POLICY;
     lock_wake_transaction_waiters(transaction);
 }
 
 void transaction_take_back(Transaction *transaction, TransactionMark mark) {
     range_lock_stop_waiting(transaction);
-    if (mark < transaction->action_count)
-        undo(transaction, mark, false);
+    undo_part(transaction, mark, false);
     lock_wake_transaction_waiters(transaction);
 }
 
@@ -184,13 +204,14 @@ static void end_protocol(Transaction *transaction, bool has_committed) {
     increment(has_committed ? &outcomes->commits : &outcomes->aborts[transaction->abort_cause]);
 }
 
-/* A wound is posted only while its target holds the lock in question, so none can follow this. */
+/* A wound is posted only while its target holds a lock or depends on another transaction, so none
+ * can follow this. */
 static void forget_wound(Interrupts *interrupts) {
-    if (!atomic_load(&interrupts->wounded_by))
+    if (!atomic_load(&interrupts->wound))
         return;
     lock_table_enter_all();
     atomic_fetch_and(&interrupts->pending, ~(unsigned)INTERRUPT_WOUND);
-    atomic_store(&interrupts->wounded_by, 0);
+    atomic_store(&interrupts->wound, 0);
     lock_table_leave_all();
 }
 
@@ -199,7 +220,11 @@ static void finish(Transaction *transaction) {
     forget_wound(transaction->interrupts);
     atomic_store_explicit(&transaction->id, 0, memory_order_release);
     atomic_store_explicit(&transaction->protocol, NULL, memory_order_relaxed);
+    atomic_store_explicit(&transaction->deadline_us, 0, memory_order_relaxed);
+    transaction->interrupts->firm_deadline_us = 0;
     transaction->protocol_state = NULL;
+    transaction->increments = NULL;
+    transaction->patience = PATIENCE_BY_POLICY;
     transaction->action_count = 0;
     if (transaction->action_capacity > LARGEST_IDLE_ACTION_LIST) {
         memory_free(transaction->actions);
@@ -214,8 +239,15 @@ static void finish(Transaction *transaction) {
 }
 
 void transaction_abort(Transaction *transaction) {
-    if (atomic_load(&transaction->interrupts->wounded_by))
-        transaction->abort_cause = ABORT_WOUNDED;
+    static const AbortCause causes_of_wounds[] = {
+        [WOUND_BY_OLDER] = ABORT_WOUNDED,
+        [WOUND_BY_URGENT] = ABORT_PREEMPTED,
+        [WOUND_BY_CASCADE] = ABORT_CASCADE,
+        [WOUND_BY_DEADLINE] = ABORT_MISSED_DEADLINE,
+    };
+    Wound wound = atomic_load(&transaction->interrupts->wound);
+    if (wound)
+        transaction->abort_cause = causes_of_wounds[wound_cause(wound)];
     transaction->was_victim |= transaction->abort_cause >= ABORT_DEADLOCK;
     transaction->victim_count = transaction->was_victim ? transaction->victim_count + 1 : 0;
     epoch_unpin();
@@ -241,7 +273,19 @@ static void release_after_commit(Transaction *transaction, Timestamp commit_time
             lock_release(transaction, actions[i].tag, actions[i].modes);
 }
 
+void transaction_prepare_commit(Transaction *transaction) {
+    if (transaction->is_prepared)
+        return;
+    const Protocol *protocol = protocol_of(transaction);
+    if (transaction->increments)
+        increments_fold(transaction);
+    if (protocol && protocol->prepare_commit)
+        protocol->prepare_commit(transaction);
+    transaction->is_prepared = true;
+}
+
 void transaction_commit(Transaction *transaction) {
+    transaction_prepare_commit(transaction);
     const Protocol *protocol = protocol_of(transaction);
     Timestamp commit_time = 0;
     if (protocol && protocol->commit)

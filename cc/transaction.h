@@ -86,6 +86,12 @@ typedef enum AbortCause {
     ABORT_REQUESTED,
     ABORT_WRITE_CONFLICT,
     ABORT_READ_WRITE_DEPENDENCIES,
+    ABORT_VALIDATION,
+    ABORT_LATE_READ,
+    ABORT_LATE_WRITE,
+    ABORT_CASCADE,
+    ABORT_MISSED_DEADLINE,
+    ABORT_PREEMPTED,
     ABORT_DEADLOCK, /* From here on, the transaction was a victim, and its retry keeps its age. */
     ABORT_WAIT_DIE,
     ABORT_WOUNDED,
@@ -105,6 +111,19 @@ typedef struct TransactionModes {
     bool is_read_only, is_deferrable;
 } TransactionModes;
 
+/* How it takes to a lock that is not free. */
+typedef enum Patience {
+    PATIENCE_BY_POLICY,
+    PATIENCE_NONE, /* It raises 55P03. */
+    PATIENCE_FULL, /* It aborts nobody, and only the detector aborts it. */
+} Patience;
+
+/* What cc/ asks of the layers above it. The argument is Transaction.session. */
+typedef struct Host {
+    /* The table's self-referencing foreign key, in the transaction's arena, or NULL. */
+    const struct TreeShape *(*find_tree)(void *session, Oid table);
+} Host;
+
 struct Transaction {
     /* Fixed for the connection. */
     uint32_t slot;
@@ -112,6 +131,8 @@ struct Transaction {
     Oid database;
     Interrupts *interrupts;
     const Settings *settings;
+    const Host *host; /* NULL if it runs no statements. */
+    void *session;
 
     /* Other threads read these. */
     _Atomic uint64_t id;         /* Zero between transactions. */
@@ -123,6 +144,9 @@ struct Transaction {
     _Atomic Timestamp first_snapshot, last_snapshot;
     _Atomic(const struct Protocol *) protocol; /* NULL until the first statement. */
     _Atomic bool awaits_safe_snapshot;
+    _Atomic Timestamp order_time; /* Its timestamp, if its protocol has one; else zero. */
+    _Atomic int64_t deadline_us;  /* Monotonic; zero is none. */
+    bool is_falling;              /* See cc/protocol/cascade.c, whose latch guards it. */
     LockWait wait;
     FastPath fast_path;
     Outcomes outcomes[PROTOCOL_COUNT];
@@ -131,7 +155,9 @@ struct Transaction {
     TransactionModes modes;
     Arena *arena; /* Reset after each transaction. */
     uint32_t command;
-    bool has_written;
+    bool has_written, is_prepared;
+    ModeSet passed_modes; /* Of others' row locks, which it does not wait for. */
+    Patience patience;
     AbortCause abort_cause;
     bool was_victim;  /* Even if only as far as a savepoint. */
     int victim_count; /* Aborts in a row that a deadlock policy caused. */
@@ -144,7 +170,8 @@ struct Transaction {
     struct RangeRecord *awaited_insertion;
     struct CursorHold *cursor_holds;
     void *protocol_state;
-    struct Batch *log_entries; /* Queued at the moment when the commit becomes certain. */
+    struct Increments *increments; /* NULL unless it has made any. */
+    struct Batch *log_entries;     /* Queued at the moment when the commit becomes certain. */
     struct Garbage *garbage;
     Transaction *next_unused;
 };
@@ -168,7 +195,9 @@ void transaction_start_statement(Transaction *transaction);
 /* Lets snapshots taken from now on see the writes so far, and returns the number for the next. */
 uint32_t transaction_next_command(Transaction *transaction);
 
-/* May raise, and then the caller aborts. */
+/* Does all of a commit that may wait. Afterwards its versions are the ones that it will leave. */
+void transaction_prepare_commit(Transaction *transaction);
+/* Prepares it, unless that is done. Both may raise, and then the caller aborts. */
 void transaction_commit(Transaction *transaction);
 void transaction_abort(Transaction *transaction);
 
@@ -182,6 +211,17 @@ void transaction_rollback_to(Transaction *transaction, TransactionMark mark);
 void transaction_take_back(Transaction *transaction, TransactionMark mark);
 
 void transaction_on_end(Transaction *transaction, const ActionMethods *methods, void *argument);
+/* Whether the action is a write, and the transaction's last to that row. */
+bool transaction_leaves_version(const Transaction *transaction, const Action *action);
+
+static inline bool transaction_is_more_urgent(const Transaction *one, const Transaction *other) {
+    int64_t due_us = atomic_load(&one->deadline_us), other_us = atomic_load(&other->deadline_us);
+    return due_us && (!other_us || due_us < other_us);
+}
+
+static inline bool transaction_deadline_is_hard(const Transaction *transaction) {
+    return transaction->deadline_us && transaction->settings->deadline_kind == DEADLINE_HARD;
+}
 
 /* The rest serves cc/ alone. */
 void transaction_note_row_lock(Transaction *transaction);

@@ -48,6 +48,7 @@ Transaction *transaction_create(int32_t process_id, Oid database, Interrupts *in
     transaction->database = database;
     transaction->interrupts = interrupts;
     transaction->settings = settings;
+    transaction->host = NULL;
     transaction->arena = arena;
     transaction->victim_count = 0;
     atomic_store(&transaction->process_id, process_id);

@@ -11,44 +11,57 @@
 enum { KEY_LATCH_COUNT = 256, PROBE_BATCH = 8 };
 static Latch key_latches[KEY_LATCH_COUNT];
 
+static bool wants_latest_state(const Writer *writer) {
+    return writer->snapshot && writer->snapshot->time == TIMESTAMP_LATEST;
+}
+
+static KeyFinding inspect_in_snapshot(const Writer *writer, HeapIndex *index, Key key, Row *row) {
+    const Transaction *transaction = writer->transaction;
+    const Version *version = snapshot_visible_version(
+        transaction, &(Snapshot){transaction->snapshot_time, UINT32_MAX}, row);
+    if (!version || !heap_index_has_key(index, version, key, &(Buffer){.arena = writer->scratch}))
+        return (KeyFinding){0};
+    return (KeyFinding){{index, row, version_copy_for(writer, row, version)}};
+}
+
 /* The epoch is pinned. As in PostgreSQL, any pending change to a row with the key means waiting. */
-static UniqueFinding inspect_row(const Writer *writer, HeapIndex *index, Key key, Row *row) {
+static KeyFinding inspect_row(const Writer *writer, HeapIndex *index, Key key, Row *row) {
+    const Protocol *protocol = protocol_of(writer->transaction);
+    if (protocol && protocol->writes_privately && !wants_latest_state(writer))
+        return inspect_in_snapshot(writer, index, key, row);
     Buffer scratch = {.arena = writer->scratch};
     Obstacle pending = {0};
     for (const Version *version = row_newest(row); version; version = version_older(version)) {
         uint64_t stamp = version_settled_stamp(version);
-        if (stamp == STAMP_ABORTED)
+        if (stamp == STAMP_ABORTED || version_is_hidden(writer->transaction, version))
             continue;
         bool is_settled = !(stamp & STAMP_PENDING) || stamp_is_own(stamp, writer->transaction);
         if (!is_settled && !pending.transaction) {
-            pending =
-                (Obstacle){stamp_writer(stamp), atomic_load(&stamp_writer(stamp)->generation)};
-            if (atomic_load(&version->stamp) != stamp) /* That generation may be a later one's. */
+            pending = version_pending_writer(version, stamp);
+            if (!pending.transaction)
                 return inspect_row(writer, index, key, row);
         }
         if (heap_index_has_key(index, version, key, &scratch)) {
             if (pending.transaction)
-                return (UniqueFinding){.pending_writer = pending};
-            Version *copy = version_copy(writer->scratch, version);
-            atomic_init(&copy->stamp, stamp);
-            return (UniqueFinding){{index, row, copy}};
+                return (KeyFinding){.obstacle = pending};
+            return (KeyFinding){{index, row, version_copy_for(writer, row, version)}};
         }
         if (is_settled)
             break;
     }
-    return (UniqueFinding){0};
+    return (KeyFinding){0};
 }
 
-static bool has_found(UniqueFinding finding) {
-    return finding.duplicate.index || finding.pending_writer.transaction;
+static bool has_found(KeyFinding finding) {
+    return finding.duplicate.index || finding.obstacle.transaction;
 }
 
-static UniqueFinding find(const Writer *writer, HeapIndex *index, Key key, const Row *self) {
+static KeyFinding find(const Writer *writer, HeapIndex *index, Key key, const Row *self) {
     Buffer prefix = {.arena = writer->scratch};
     buffer_append(&prefix, key.bytes, key.length);
     BtreeCursor cursor = {0};
     btree_cursor_open(&cursor, writer->scratch, key_range_of_prefix(&prefix), false);
-    UniqueFinding finding = {0};
+    KeyFinding finding = {0};
     while (!cursor.is_finished && !has_found(finding)) {
         BtreeEntry entries[PROBE_BATCH];
         int count = btree_cursor_read(&index->tree, &cursor, entries, PROBE_BATCH);
@@ -64,11 +77,11 @@ static UniqueFinding find(const Writer *writer, HeapIndex *index, Key key, const
     return finding;
 }
 
-UniqueFinding unique_enter(const Writer *writer, HeapIndex *index, Key key, const Row *row) {
+KeyFinding unique_enter(const Writer *writer, HeapIndex *index, Key key, const Row *row) {
     Latch *latch = &key_latches[hash_bytes(key.bytes, key.length) % KEY_LATCH_COUNT];
     bool was_unlimited = memory_set_unlimited(true);
     latch_acquire(latch);
-    UniqueFinding finding = find(writer, index, key, row);
+    KeyFinding finding = find(writer, index, key, row);
     if (!has_found(finding))
         btree_insert(&index->tree, key, row->number);
     latch_release(latch);
@@ -80,13 +93,36 @@ bool unique_may_have_rival(const Writer *writer, HeapIndex *index, Key key, cons
     return has_found(find(writer, index, key, self));
 }
 
+void unique_read_key(const Writer *writer, HeapIndex *index, Key key) {
+    Transaction *transaction = writer->transaction;
+    if (wants_latest_state(writer) || !protocol_of(transaction)->reads_unique_keys)
+        return;
+    Buffer prefix = {.arena = writer->scratch};
+    buffer_append(&prefix, key.bytes, key.length);
+    KeyRange range = key_range_of_prefix(&prefix);
+    Snapshot snapshot = {transaction->snapshot_time, UINT32_MAX, .is_for_constraint = true};
+    Scan scan = {transaction,     writer->store, &snapshot,
+                 writer->scratch, index,         .keeps_index_order = true};
+    scan_start(&scan, &range, 1);
+    for (ScannedRow found; scan_next(&scan, &found);)
+        continue;
+}
+
+void writer_await_key(const Writer *writer, Obstacle obstacle) {
+    const Protocol *protocol = protocol_of(writer->transaction);
+    if (protocol && protocol->await_key)
+        protocol->await_key(writer->transaction, writer->store, obstacle);
+    else
+        lock_wait_for_transaction(writer->transaction, obstacle.transaction, obstacle.generation);
+}
+
 static Duplicate find_and_wait(const Writer *writer, HeapIndex *index, Key key, const Row *self) {
+    unique_read_key(writer, index, key);
     for (;;) {
-        UniqueFinding finding = find(writer, index, key, self);
-        if (!finding.pending_writer.transaction)
+        KeyFinding finding = find(writer, index, key, self);
+        if (!finding.obstacle.transaction)
             return finding.duplicate;
-        lock_wait_for_transaction(writer->transaction, finding.pending_writer.transaction,
-                                  finding.pending_writer.generation);
+        writer_await_key(writer, finding.obstacle);
     }
 }
 
@@ -102,7 +138,7 @@ bool unique_rely_on(const Writer *writer, Duplicate duplicate) {
     const Protocol *protocol = protocol_of(writer->transaction);
     if (!protocol->rely_on_row)
         return true;
-    protocol->rely_on_row(writer->transaction, writer->store, duplicate.row);
+    protocol->rely_on_row(writer, (ScannedRow){duplicate.row, duplicate.version});
     const Version *current = row_read_current(writer, duplicate.row);
     return current && version_ordinal(current) == version_ordinal(duplicate.version);
 }
@@ -121,7 +157,7 @@ void unique_report_duplicate(const Writer *writer, Duplicate duplicate) {
         heap_index_key(duplicate.index, duplicate.version, &key) != KEY_ABSENT)
         protocol->write_key(writer->transaction,
                             &(WrittenKey){writer->store, duplicate.index, key_from_buffer(&key),
-                                          .scratch = writer->scratch});
+                                          KEY_ADDED, .scratch = writer->scratch});
 }
 
 static Duplicate find_duplicate_of_row(const Writer *writer, HeapIndex *index, RowNumber number) {

@@ -4,15 +4,15 @@
 #include "cc/lock.h"
 #include "cc/protocol.h"
 #include "cc/row_lock.h"
-#include "cc/serializable.h"
 #include "cc/unique.h"
+#include "storage/epoch.h"
 
 /* What a write does to one index. */
 typedef struct IndexChange {
     HeapIndex *index;
     Buffer old_key, new_key;
     KeyStatus old_status, new_status;
-    bool adds_entry;
+    bool keeps_key, adds_entry;
     struct IndexChange *next;
 } IndexChange;
 
@@ -21,6 +21,7 @@ typedef struct Write {
     Row *row;         /* NULL until an insertion has one. */
     Version *version; /* NULL once it is in the chain, which owns it from then on. */
     const Version *replaced;
+    bool is_increment;
     IndexChange *changes;
 } Write;
 
@@ -46,15 +47,16 @@ static void plan_index_changes(Write *write) {
         link = &change->next;
         if (write->replaced)
             change->old_status = heap_index_key_safely(index, write->replaced, &change->old_key);
+        change->keeps_key = !is_deletion;
         if (!may_add)
             continue;
         change->new_status = heap_index_key(index, write->version, &change->new_key);
-        bool is_same =
+        change->keeps_key =
             change->old_status == change->new_status &&
             (change->new_status == KEY_ABSENT ||
              key_equals(key_from_buffer(&change->old_key), key_from_buffer(&change->new_key)));
-        change->adds_entry = !is_same && change->new_status != KEY_ABSENT;
-        if (!is_same)
+        change->adds_entry = !change->keeps_key && change->new_status != KEY_ABSENT;
+        if (!change->keeps_key)
             atomic_fetch_or(&write->version->flags, VERSION_NEW_ENTRIES);
     }
 }
@@ -70,22 +72,36 @@ static Obstacle find_range_in_the_way(const Write *write) {
     return obstacle;
 }
 
-static void push_version(Write *write) {
+static uint8_t flags_for(const Write *write) {
+    const Transaction *transaction = write->writer->transaction;
+    const Protocol *protocol = protocol_of(transaction);
+    uint8_t flags = (protocol->family != FAMILY_NONE ? VERSION_SERIALIZABLE : 0) |
+                    (protocol->writes_privately ? VERSION_PRIVATE : 0);
+    if (!write->replaced)
+        return flags | VERSION_NEW_ENTRIES;
+    bool has_strongest = row_lock_held_modes(transaction, write->row) & mode_bit(LOCK_FOR_UPDATE);
+    return flags | (has_strongest ? VERSION_KEY_CHANGED : 0);
+}
+
+/* A slot is emptied under a writer only by the rollback of an insertion that was released early. */
+static const Version *push_version(Write *write) {
     const Writer *writer = write->writer;
     Transaction *transaction = writer->transaction;
     Heap *heap = writer->store->heap;
-    Version *version = write->version;
     ModeSet gained = write->replaced ? 0 : mode_bit(LOCK_FOR_NO_KEY_UPDATE);
     if (!write->replaced)
         write->row = heap_allocate_row(heap, row_lock_word(transaction, gained));
-    uint8_t flags = protocol_of(transaction)->is_serializable ? VERSION_SERIALIZABLE : 0;
-    if (!write->replaced)
-        flags |= VERSION_NEW_ENTRIES;
-    else if (row_lock_held_modes(transaction, write->row) & mode_bit(LOCK_FOR_UPDATE))
-        flags |= VERSION_KEY_CHANGED;
-    atomic_init(&version->flags, flags | atomic_load(&version->flags));
+    Timestamp order_time = atomic_load_explicit(&transaction->order_time, memory_order_relaxed);
+    if (order_time)
+        write->version =
+            version_append_order(write->version, (VersionOrder){order_time, writer->blind_columns});
+    Version *version = write->version;
+    atomic_init(&version->flags, flags_for(write) | atomic_load(&version->flags));
     atomic_init(&version->stamp, stamp_for(transaction, writer->snapshot->command));
     version->writer = (uint32_t)atomic_load(&transaction->id);
+    if (!heap_push_version(heap, write->row, version, write->replaced))
+        require_first_updater(transaction, writer->store, write->replaced, true);
+    write->version = NULL;
     transaction->has_written = true;
     transaction_note_row_lock(transaction);
     transaction_record(transaction, (Action){.kind = ACTION_WRITE,
@@ -93,18 +109,19 @@ static void push_version(Write *write) {
                                              .heap = heap,
                                              .row = write->row,
                                              .version = version});
-    heap_push_version(heap, write->row, version);
-    write->version = NULL;
+    return version;
 }
 
 static void show_key(const Write *write, const HeapIndex *index, const Buffer *key,
-                     const Version *replaced) {
+                     KeyEffect effect) {
     const Writer *writer = write->writer;
     const Protocol *protocol = protocol_of(writer->transaction);
+    bool follows_replaced = index && effect != KEY_ADDED && !write->is_increment;
     if (protocol->write_key)
-        protocol->write_key(
-            writer->transaction,
-            &(WrittenKey){writer->store, index, key_from_buffer(key), replaced, writer->scratch});
+        protocol->write_key(writer->transaction,
+                            &(WrittenKey){writer->store, index, key_from_buffer(key), effect,
+                                          follows_replaced ? write->replaced : NULL,
+                                          writer->scratch});
 }
 
 /* Any index's key also meets the readers of the whole table, so that needs no test of its own. */
@@ -112,11 +129,12 @@ static void show_old_keys(const Write *write) {
     bool has_shown = false;
     for (const IndexChange *change = write->changes; change; change = change->next)
         if (change->old_status != KEY_ABSENT) {
-            show_key(write, change->index, &change->old_key, write->replaced);
+            show_key(write, change->index, &change->old_key,
+                     change->keeps_key ? KEY_KEPT : KEY_REMOVED);
             has_shown = true;
         }
     if (!has_shown)
-        show_key(write, NULL, &(Buffer){0}, NULL);
+        show_key(write, NULL, &(Buffer){0}, KEY_KEPT);
 }
 
 /* Uniqueness is asked about again after the entry is in, because a concurrent build turns it on and
@@ -128,11 +146,11 @@ static Duplicate add_entry(const Write *write, const IndexChange *change) {
     if (!may_clash || !atomic_load(&change->index->enforces_uniqueness))
         btree_insert(&change->index->tree, key, write->row->number);
     while (may_clash && atomic_load(&change->index->enforces_uniqueness)) {
-        UniqueFinding finding = unique_enter(writer, change->index, key, write->row);
-        if (!finding.pending_writer.transaction)
+        unique_read_key(writer, change->index, key);
+        KeyFinding finding = unique_enter(writer, change->index, key, write->row);
+        if (!finding.obstacle.transaction)
             return finding.duplicate;
-        lock_wait_for_transaction(writer->transaction, finding.pending_writer.transaction,
-                                  finding.pending_writer.generation);
+        writer_await_key(writer, finding.obstacle);
     }
     if (may_clash)
         btree_insert(&change->index->tree, key, write->row->number);
@@ -146,7 +164,7 @@ static Duplicate add_entries(const Write *write) {
         Duplicate duplicate = add_entry(write, change);
         if (duplicate.index)
             return duplicate;
-        show_key(write, change->index, &change->new_key, NULL);
+        show_key(write, change->index, &change->new_key, KEY_ADDED);
     }
     return (Duplicate){0};
 }
@@ -155,18 +173,18 @@ static Duplicate add_entries(const Write *write) {
  * A reader that came in between would wait for this write, so it is withdrawn before waiting. */
 static Duplicate attempt(Write *write) {
     Transaction *transaction = write->writer->transaction;
+    bool minds_ranges = !protocol_of(transaction)->writes_privately;
     for (;;) {
-        Obstacle obstacle = find_range_in_the_way(write);
+        Obstacle obstacle = minds_ranges ? find_range_in_the_way(write) : (Obstacle){0};
         if (obstacle.transaction) {
-            lock_wait_for_transaction(transaction, obstacle.transaction, obstacle.generation);
+            writer_await_key(write->writer, obstacle);
             continue;
         }
         TransactionMark mark = transaction_mark(transaction);
-        const Version *pushed = write->version;
-        push_version(write);
+        const Version *pushed = push_version(write);
         show_old_keys(write);
         Duplicate duplicate = add_entries(write);
-        if (!duplicate.index && !find_range_in_the_way(write).transaction)
+        if (!duplicate.index && !(minds_ranges && find_range_in_the_way(write).transaction))
             return duplicate;
         write->version =
             version_create_from_fields(pushed->fields, pushed->size, pushed->column_count);
@@ -182,10 +200,14 @@ static Duplicate perform(Write *write) {
     const Protocol *protocol = protocol_of(transaction);
     ErrorFrame frame = {free_unwritten, write};
     error_frame_push(&frame);
-    if (protocol->write_row)
-        protocol->write_row(transaction, write->writer->store, write->replaced);
+    RowWrite shown = {write->writer, write->row, write->replaced, write->version};
+    bool is_obsolete = protocol->write_row && !protocol->write_row(&shown);
     plan_index_changes(write);
-    Duplicate duplicate = attempt(write);
+    Duplicate duplicate = {0};
+    if (is_obsolete)
+        show_old_keys(write);
+    else
+        duplicate = attempt(write);
     range_lock_stop_waiting(transaction);
     error_frame_pop(&frame);
     free_unwritten(NULL, write);
@@ -200,16 +222,39 @@ Duplicate row_insert(const Writer *writer, Version *version, Row **inserted) {
     return duplicate;
 }
 
-/* The claim keeps the newest version where it is, so it can be used without a pin. */
-Duplicate row_update(const Writer *writer, Row *row, Version *version) {
-    return perform(&(Write){writer, row, version, row_newest(row)});
+Duplicate row_update(const Writer *writer, ScannedRow old, Version *version) {
+    return perform(
+        &(Write){writer, old.row, version, old.version, version_has(version, VERSION_INCREMENT)});
 }
 
-void row_delete(const Writer *writer, Row *row) {
-    row_update(writer, row, version_create_tombstone());
+void row_delete(const Writer *writer, ScannedRow old) {
+    row_update(writer, old, version_create_tombstone());
+}
+
+/* The transaction's snapshot keeps the version that it replaced. */
+KeyFinding row_test_new_keys(const Writer *writer, Row *row) {
+    Transaction *transaction = writer->transaction;
+    Write write = {writer, row, (Version *)row_own_version(transaction, row)};
+    epoch_pin();
+    write.replaced =
+        snapshot_visible_version(transaction, &(Snapshot){transaction->snapshot_time}, row);
+    epoch_unpin();
+    plan_index_changes(&write);
+    KeyFinding finding = {.obstacle = find_range_in_the_way(&write)};
+    for (const IndexChange *change = write.changes; change; change = change->next) {
+        HeapIndex *index = change->index;
+        bool is_unique = index->enforces_uniqueness || index->defers_uniqueness;
+        if (finding.obstacle.transaction || finding.duplicate.index)
+            break;
+        if (is_unique && change->adds_entry && change->new_status == KEY_PRESENT)
+            finding = unique_enter(writer, index, key_from_buffer(&change->new_key), row);
+    }
+    return finding;
 }
 
 void store_note_total_change(Transaction *transaction, const Store *store) {
+    const Protocol *protocol = protocol_of(transaction);
     transaction->has_written = true;
-    serializable_note_total_write(transaction, store);
+    if (protocol && protocol->write_key)
+        protocol->write_key(transaction, &(WrittenKey){store, .effect = KEY_ALL_REMOVED});
 }

@@ -8,6 +8,8 @@ typedef struct Writer {
     const Store *store;
     const Snapshot *snapshot; /* Its command stamps the writes. */
     Arena *scratch;           /* The caller resets it between rows. */
+    /* The columns that an UPDATE by key assigns, if it reads no other and changes no index. */
+    uint64_t blind_columns;
 } Writer;
 
 typedef enum ClaimStatus {
@@ -39,8 +41,10 @@ typedef struct Duplicate {
 
 /* These own the version from the moment of the call. Update and delete need the row claimed. */
 Duplicate row_insert(const Writer *writer, Version *version, Row **inserted);
-Duplicate row_update(const Writer *writer, Row *row, Version *version);
-void row_delete(const Writer *writer, Row *row);
+Duplicate row_update(const Writer *writer, ScannedRow old, Version *version);
+void row_delete(const Writer *writer, ScannedRow old);
+/* The last that the transaction has written. NULL after an update that was dropped as obsolete. */
+const Version *row_own_version(const Transaction *transaction, const Row *row);
 
 /* Looks in the latest state for a row, other than `self`, that has the version's key in this index.
  * It waits for a pending writer, and records no read. */
@@ -57,9 +61,12 @@ void unique_report_duplicate(const Writer *writer, Duplicate duplicate);
 Duplicate unique_find_any_duplicate(const Writer *writer, HeapIndex *index);
 
 /* A copy of the row's newest version that is committed or the writer's own; NULL if deleted. */
-const Version *row_read_current(const Writer *writer, const Row *row);
+const Version *row_read_current(const Writer *writer, Row *row);
 /* Whether the writer's transaction wrote the version, and has not committed. */
 bool version_is_own(const Transaction *transaction, const Version *version);
+
+/* Whether taking a lock that it can do without might break a rule of its protocol. */
+bool transaction_rations_locks(const Transaction *transaction);
 
 bool version_is_from_statement(const Writer *writer, const Version *version);
 /* Raises 40001 if the transaction reads one snapshot, and the version is not in it. */
@@ -70,3 +77,14 @@ uint32_t version_next_writer(const Row *row, const Version *version);
 
 /* For TRUNCATE, DROP and rewrites: counts as a write to everything that was read in the table. */
 void store_note_total_change(Transaction *transaction, const Store *store);
+
+/* The rest serves cc/ alone. With the epoch pinned, this copies a version as the writer sees it. */
+const Version *version_copy_for(const Writer *writer, Row *row, const Version *version);
+
+/* For a row whose private versions have just been shown, with its write lock held: makes the tests
+ * that any other writer makes as it goes. It does not wait, but says for whom to. */
+typedef struct KeyFinding {
+    Duplicate duplicate;
+    Obstacle obstacle;
+} KeyFinding;
+KeyFinding row_test_new_keys(const Writer *writer, Row *row);

@@ -12,6 +12,7 @@
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/temporary.h"
 #include "executor/durable/durable.h"
+#include "executor/host.h"
 #include "executor/names.h"
 #include "executor/session/registry.h"
 
@@ -104,6 +105,8 @@ static void admit(void *argument) {
     session->session_role = session->current_role = role->object.oid;
     session->transaction =
         transaction_create(session->process_id, session->database, session->interrupts, settings);
+    session->transaction->host = &session_host;
+    session->transaction->session = session;
     session->catalog = catalog_view_open(session->transaction, database);
     durable_commit(admission->transaction, admission->view);
     catalog_refresh(session->catalog);

@@ -12,6 +12,7 @@ extern const Family privilege_family;
 extern const Family session_family;
 extern const Family backend_family;
 extern const Family advisory_lock_family;
+extern const Family key_lock_family;
 extern const Family weft_family;
 extern const Family recording_family;
 extern const Family clock_value_family;

@@ -1,6 +1,6 @@
 #include "executor/index_keys.h"
 
-#include "cc/write.h"
+#include "cc/increment.h"
 #include "executor/print/print.h"
 #include "parser/parser.h"
 
@@ -201,6 +201,7 @@ const char *index_describe_key(Session *session, Arena *arena, const Table *tabl
 }
 
 HeapIndex *index_storage_attach(Session *session, const Table *table, const Index *index) {
+    increments_fold(session->transaction);
     return heap_index_attach(table->store.heap, index->object.oid,
                              create_key_maker(session, table, index));
 }
@@ -228,6 +229,7 @@ void index_storage_fill(Session *session, Arena *arena, const Table *table, cons
                         HeapIndex *storage, UniquenessCheck check) {
     heap_index_fill(table->store.heap, storage, arena);
     atomic_store(&storage->enforces_uniqueness, index->is_unique && !index->is_deferrable);
+    atomic_store(&storage->defers_uniqueness, index->is_unique && index->is_deferrable);
     if (index->is_unique && check == UNIQUENESS_CHECKED)
         require_no_duplicate(session, arena, table, index, storage);
 }

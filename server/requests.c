@@ -224,8 +224,12 @@ static void await_message(Connection *connection, int64_t idle_deadline_us, Mess
         int64_t deadline_us = connection->wire.interrupts.transaction_deadline_us;
         if (!deadline_us || (idle_deadline_us && idle_deadline_us < deadline_us))
             deadline_us = idle_deadline_us;
-        if (wire_receive(&connection->wire, FRAMING_SESSION, deadline_us, message))
+        int64_t wake_us = connection->wire.interrupts.firm_deadline_us;
+        if (!wake_us || (deadline_us && deadline_us < wake_us))
+            wake_us = deadline_us;
+        if (wire_receive(&connection->wire, FRAMING_SESSION, wake_us, message))
             return;
+        interrupt_check_firm_deadline(&connection->wire.interrupts);
         if (deadline_us && clock_monotonic_us() >= deadline_us)
             raise_timeout(connection, deadline_us == idle_deadline_us);
         session_idle(connection->session);

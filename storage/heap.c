@@ -133,16 +133,19 @@ void heap_free_row(Heap *heap, Row *row) {
     latch_release(&heap->allocation);
 }
 
-void heap_push_version(Heap *heap, Row *row, Version *version) {
-    uint64_t ordinal = atomic_fetch_add_explicit(&heap->last_ordinal, 1, memory_order_relaxed) + 1;
-    version_set_ordinal(version, ordinal);
+bool heap_push_version(Heap *heap, Row *row, Version *version, bool replaces) {
     latch_acquire(&row->latch);
     Version *older = row_newest(row);
-    if (older && version_has(version, VERSION_NEW_ENTRIES))
-        atomic_fetch_or(&row->flags, ROW_KEYS_DIFFER);
-    atomic_init(&version->older, older);
-    atomic_store(&row->newest, version);
+    if (older || !replaces) {
+        uint64_t last = atomic_fetch_add_explicit(&heap->last_ordinal, 1, memory_order_relaxed);
+        version_set_ordinal(version, last + 1);
+        if (older && version_has(version, VERSION_NEW_ENTRIES))
+            atomic_fetch_or(&row->flags, ROW_KEYS_DIFFER);
+        atomic_init(&version->older, older);
+        atomic_store(&row->newest, version);
+    }
     latch_release(&row->latch);
+    return older || !replaces;
 }
 
 void heap_restore_row(Heap *heap, RowNumber number, Version *version) {
@@ -167,7 +170,7 @@ HeapCensus heap_take_census(const Heap *heap) {
         epoch_pin();
         const Version *version = row_newest(heap_row(heap, number));
         for (; version; version = version_older(version)) {
-            census.bytes += sizeof *version + version->size;
+            census.bytes += version_bytes(version);
             if (atomic_load(&version->stamp) & STAMP_PENDING)
                 continue;
             if (!version_has(version, VERSION_DELETED))

@@ -4,7 +4,9 @@
  *   1. A Row never moves, and stays a Row until its heap is destroyed. A stale pointer to one is
  *      therefore safe, though the slot may be empty or hold another row by then.
  *   2. Readers walk a chain with the epoch pinned and no latch. All changes hold the row's latch.
- *   3. Pending versions lie above committed ones, and belong to the holder of the write lock.
+ *   3. Ordinals fall along a chain, and so do the times of its committed versions. A pending
+ * version that is not private lies above those. A private one may lie anywhere, and can commit only
+ *      if no committed one lies above it.
  *   4. A Heap, too, is recycled and never freed, so (heap, id) can be checked at any later time.
  * Latch order: the gate, a row, then either a B+tree or the allocation latch. */
 #pragma once
@@ -88,8 +90,9 @@ Row *heap_allocate_row(Heap *heap, uint32_t lock_word);
 /* Makes the slot reusable. The caller holds the row's latch and has just emptied it. */
 void heap_free_row(Heap *heap, Row *row);
 
-/* Gives the version its ordinal and makes it the newest. The caller then adds its index entries. */
-void heap_push_version(Heap *heap, Row *row, Version *version);
+/* Gives the version its ordinal and makes it the newest. The caller then adds its index entries.
+ * It returns false, and does nothing, if the version was to replace one and the slot is empty. */
+bool heap_push_version(Heap *heap, Row *row, Version *version, bool replaces);
 
 /* For recovery, before the heap has indexes or other users. A NULL version empties the slot. */
 void heap_restore_row(Heap *heap, RowNumber number, Version *version);

@@ -34,6 +34,7 @@ void heap_index_detach(Heap *heap, HeapIndex *index) {
 
 void heap_index_abandon(HeapIndex *index) {
     atomic_store(&index->enforces_uniqueness, false);
+    atomic_store(&index->defers_uniqueness, false);
     atomic_store(&index->is_abandoned, true);
     btree_clear(&index->tree);
 }

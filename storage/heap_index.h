@@ -26,8 +26,9 @@ typedef struct HeapIndex {
     Oid oid;     /* The catalog's, for messages. */
     Btree tree;
     KeyMaker *key_maker;
-    _Atomic bool enforces_uniqueness;
-    _Atomic bool is_abandoned; /* Writers skip it. */
+    _Atomic bool enforces_uniqueness; /* At each write. */
+    _Atomic bool defers_uniqueness;   /* Its keys are unique by the time of each commit. */
+    _Atomic bool is_abandoned;        /* Writers skip it. */
     _Atomic(struct HeapIndex *) next;
 } HeapIndex;
 

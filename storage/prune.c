@@ -34,7 +34,7 @@ static size_t read_chain(Pruner *pruner, const Row *row) {
 }
 
 /* A serializable reader must find the first serializable write after its snapshot, and each one
- * that moved the row in an index, although it can see neither. */
+ * that moved the row in an index or could have come first, although it can see none of them. */
 static void keep_evidence_of_conflicts(ChainLink *chain, size_t count, const Horizon *horizon) {
     Timestamp previous = 0;
     for (size_t i = count; i-- > 0;) {
@@ -43,11 +43,21 @@ static void keep_evidence_of_conflicts(ChainLink *chain, size_t count, const Hor
             continue;
         Timestamp from = MAXIMUM(previous, horizon->oldest_serializable);
         if (link->stamp > horizon->oldest_serializable &&
-            (version_has(link->version, VERSION_NEW_ENTRIES) ||
+            (version_has(link->version, VERSION_NEW_ENTRIES | VERSION_INCREMENT) ||
              is_watched(horizon, from, link->stamp)))
             link->is_kept = true;
         previous = link->stamp;
     }
+}
+
+/* An increment under an old snapshot must find out whether anything but increments came since. */
+static void keep_last_overwrite(ChainLink *chain, size_t count) {
+    size_t last = 0;
+    while (last < count && (chain[last].stamp & STAMP_PENDING ||
+                            version_has(chain[last].version, VERSION_INCREMENT)))
+        last++;
+    for (size_t i = last + 1; i < count && !chain[last].is_kept; i++)
+        chain[last].is_kept = chain[i].is_kept;
 }
 
 /* Returns how many are kept. */
@@ -55,12 +65,14 @@ static size_t choose_survivors(ChainLink *chain, size_t count, const Horizon *ho
     Timestamp superseded_at = TIMESTAMP_LATEST;
     for (size_t i = 0; i < count; i++) {
         bool is_pending = chain[i].stamp & STAMP_PENDING;
-        chain[i].is_kept = is_pending || is_watched(horizon, chain[i].stamp, superseded_at);
+        Timestamp from = version_order(chain[i].version, chain[i].stamp).time;
+        chain[i].is_kept = is_pending || is_watched(horizon, from, superseded_at);
         if (!is_pending)
             superseded_at = chain[i].stamp;
     }
     if (horizon->oldest_serializable != TIMESTAMP_LATEST)
         keep_evidence_of_conflicts(chain, count, horizon);
+    keep_last_overwrite(chain, count);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         kept += chain[i].is_kept;
@@ -96,20 +108,39 @@ static void remove_entries(Pruner *pruner, HeapIndex *index, const Row *row, siz
 /* A dropped version keeps its own link, so a reader who stands on it still finds the rest. What a
  * writer or locker would have learnt from it is folded into its successor. */
 static void unlink_dropped(Pruner *pruner, Row *row, size_t count) {
+    _Atomic(Version *) *link = &row->newest;
     Version *successor = NULL;
     for (size_t i = 0; i < count; i++) {
         Version *version = pruner->chain[i].version;
         if (pruner->chain[i].is_kept) {
-            successor = version;
+            link = &version->older;
+            successor = pruner->chain[i].stamp & STAMP_PENDING ? successor : version;
             continue;
         }
         if (successor) {
             uint8_t folded = atomic_load(&version->flags) & VERSION_KEY_CHANGED;
             atomic_fetch_or(&successor->flags, folded | VERSION_AFTER_PRUNED);
         }
-        atomic_store(successor ? &successor->older : &row->newest, version_older(version));
+        atomic_store(link, version_older(version));
         limbo_add(&pruner->limbo, version);
     }
+}
+
+static bool keeps_any_values(const ChainLink *chain, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (chain[i].is_kept && !version_has(chain[i].version, VERSION_DELETED))
+            return true;
+    return false;
+}
+
+/* A tombstone stays only for as long as a doomed writer's version does. */
+static bool may_shrink_later(const ChainLink *chain, size_t count) {
+    size_t committed = 0;
+    for (size_t i = 0; i < count; i++)
+        if (chain[i].is_kept && !(chain[i].stamp & STAMP_PENDING) &&
+            (++committed > 1 || version_has(chain[i].version, VERSION_DELETED)))
+            return true;
+    return false;
 }
 
 bool prune_row(Pruner *pruner, Heap *heap, Row *row, const Horizon *horizon) {
@@ -118,7 +149,7 @@ bool prune_row(Pruner *pruner, Heap *heap, Row *row, const Horizon *horizon) {
     size_t count = read_chain(pruner, row);
     size_t kept = choose_survivors(pruner->chain, count, horizon);
     if (kept < count) {
-        if (kept == 0 || row_has(row, ROW_KEYS_DIFFER))
+        if (!keeps_any_values(pruner->chain, count) || row_has(row, ROW_KEYS_DIFFER))
             for (HeapIndex *index = heap_first_index(heap); index; index = index->next)
                 remove_entries(pruner, index, row, count);
         if (kept == 0) {
@@ -130,12 +161,10 @@ bool prune_row(Pruner *pruner, Heap *heap, Row *row, const Horizon *horizon) {
             unlink_dropped(pruner, row, count);
         }
     }
+    bool is_stubborn = may_shrink_later(pruner->chain, count);
     latch_release(&row->latch);
     memory_set_unlimited(was_unlimited);
-    size_t committed = 0;
-    for (size_t i = 0; i < count; i++)
-        committed += pruner->chain[i].is_kept && !(pruner->chain[i].stamp & STAMP_PENDING);
-    return committed > 1;
+    return is_stubborn;
 }
 
 static void withdraw_entry(Pruner *pruner, HeapIndex *index, const Row *row,
@@ -143,22 +172,32 @@ static void withdraw_entry(Pruner *pruner, HeapIndex *index, const Row *row,
     Buffer key = {.arena = fresh_scratch(pruner)}, other_key = {.arena = key.arena};
     if (heap_index_key_safely(index, aborted, &key) == KEY_ABSENT)
         return;
-    for (const Version *other = version_older(aborted); other; other = version_older(other))
+    for (const Version *other = row_newest(row); other; other = version_older(other))
         if (heap_index_has_key(index, other, key_from_buffer(&key), &other_key))
             return;
     btree_delete(&index->tree, key_from_buffer(&key), row->number);
 }
 
-void prune_aborted_version(Pruner *pruner, Heap *heap, Row *row) {
+/* Whether some version in the chain is sure to have the keys of one that has just left it. */
+static bool keeps_keys_of(const Row *row, const Version *aborted) {
+    const Version *older = version_older(aborted);
+    if (!older || version_has(older, VERSION_DELETED) || version_has(aborted, VERSION_NEW_ENTRIES))
+        return false;
+    return !row_has(row, ROW_KEYS_DIFFER);
+}
+
+void prune_aborted_version(Pruner *pruner, Heap *heap, Row *row, Version *aborted) {
     bool was_unlimited = memory_set_unlimited(true);
     latch_acquire(&row->latch);
-    Version *aborted = row_newest(row), *older = version_older(aborted);
     atomic_store(&aborted->stamp, STAMP_ABORTED);
-    if (version_has(aborted, VERSION_NEW_ENTRIES))
+    _Atomic(Version *) *link = &row->newest;
+    while (atomic_load(link) != aborted)
+        link = &atomic_load(link)->older;
+    atomic_store(link, version_older(aborted));
+    if (!keeps_keys_of(row, aborted))
         for (HeapIndex *index = heap_first_index(heap); index; index = index->next)
             withdraw_entry(pruner, index, row, aborted);
-    atomic_store(&row->newest, older);
-    if (!older)
+    if (!row_newest(row))
         heap_free_row(heap, row);
     latch_release(&row->latch);
     limbo_add(&pruner->limbo, aborted);

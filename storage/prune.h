@@ -28,5 +28,5 @@ typedef struct Pruner {
  * is left that a later pruning could drop. */
 bool prune_row(Pruner *pruner, Heap *heap, Row *row, const Horizon *horizon);
 
-/* Takes back the newest version, which is pending. */
-void prune_aborted_version(Pruner *pruner, Heap *heap, Row *row);
+/* Takes back a pending version, wherever it lies in the chain. */
+void prune_aborted_version(Pruner *pruner, Heap *heap, Row *row, Version *aborted);

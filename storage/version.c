@@ -84,8 +84,16 @@ Version *version_create_tombstone(void) {
     return version;
 }
 
+Version *version_append_order(Version *version, VersionOrder order) {
+    version = memory_resize_critical(version, version_bytes(version) + sizeof order);
+    memcpy(version->fields + version->size, &order, sizeof order);
+    atomic_fetch_or(&version->flags, VERSION_ORDERED);
+    return version;
+}
+
 Version *version_copy(Arena *arena, const Version *version) {
-    Version *copy = arena_allocate(arena, sizeof *copy + version->size);
+    size_t bytes = version_bytes(version);
+    Version *copy = arena_allocate(arena, bytes);
     atomic_init(&copy->older, NULL);
     atomic_init(&copy->stamp, atomic_load(&version->stamp));
     atomic_init(&copy->flags, atomic_load(&version->flags));
@@ -94,7 +102,7 @@ Version *version_copy(Arena *arena, const Version *version) {
     copy->ordinal_high = version->ordinal_high;
     copy->column_count = version->column_count;
     copy->size = version->size;
-    memcpy(copy->fields, version->fields, version->size);
+    memcpy(copy->fields, version->fields, bytes - sizeof *copy);
     return copy;
 }
 

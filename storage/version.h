@@ -26,6 +26,9 @@ typedef enum VersionFlags {
     VERSION_NEW_ENTRIES = 4,   /* It has an index key that its predecessor lacks. */
     VERSION_SERIALIZABLE = 8,  /* Its writer was. */
     VERSION_AFTER_PRUNED = 16, /* Its true predecessor is gone. */
+    VERSION_PRIVATE = 32,      /* Pending, and nothing to others until its writer commits. */
+    VERSION_ORDERED = 64,      /* A VersionOrder follows its fields. */
+    VERSION_INCREMENT = 128,   /* It only added to columns, and commutes with others that did. */
 } VersionFlags;
 
 typedef struct Version {
@@ -40,6 +43,12 @@ typedef struct Version {
     uint8_t fields[];
 } Version;
 
+/* Where a timestamp protocol puts a write in the serial order, which is before its commit. */
+typedef struct VersionOrder {
+    Timestamp time;
+    uint64_t blind_columns; /* Those that it assigned, if it read nothing but the row's key. */
+} VersionOrder;
+
 /* How a table's values become fields, and fields values. */
 typedef struct RowLayout {
     int column_count;
@@ -52,7 +61,9 @@ Version *version_create(const RowLayout *layout, const Value *values);
 const Version *version_create_in(Arena *arena, const RowLayout *layout, const Value *values);
 Version *version_create_from_fields(const void *fields, size_t size, int column_count);
 Version *version_create_tombstone(void);
-/* A private copy, outside any chain. */
+/* Gives a version that is in no chain its order, and may move it. */
+Version *version_append_order(Version *version, VersionOrder order);
+/* A copy, outside any chain. */
 Version *version_copy(Arena *arena, const Version *version);
 
 /* Reads the first `count` columns. The values borrow from the version. */
@@ -70,6 +81,20 @@ static inline void version_set_ordinal(Version *version, uint64_t ordinal) {
 
 static inline bool version_has(const Version *version, VersionFlags flag) {
     return atomic_load_explicit(&version->flags, memory_order_relaxed) & flag;
+}
+
+/* With the header and any order. */
+static inline size_t version_bytes(const Version *version) {
+    return sizeof *version + version->size +
+           (version_has(version, VERSION_ORDERED) ? sizeof(VersionOrder) : 0);
+}
+
+/* One that has no order of its own stands where its stamp does. */
+static inline VersionOrder version_order(const Version *version, uint64_t stamp) {
+    VersionOrder order = {stamp};
+    if (version_has(version, VERSION_ORDERED))
+        memcpy(&order, version->fields + version->size, sizeof order);
+    return order;
 }
 
 static inline Version *version_older(const Version *version) {

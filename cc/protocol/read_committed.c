@@ -9,6 +9,7 @@ const Protocol statement_snapshot_protocol = {
     .name = "statement_snapshot",
     .read_time = READ_AT_EACH_STATEMENT,
     .reads_settled_rows_freely = true,
+    .allows_increments = true,
     .read_row = read_as_of_snapshot,
 };
 
@@ -18,11 +19,12 @@ const Protocol cursor_stability_protocol = {
     .read_time = READ_AT_EACH_STATEMENT,
     .holds_cursor_row = true,
     .reads_settled_rows_freely = true,
+    .allows_increments = true,
     .read_row = read_as_of_snapshot,
 };
 
 static ScannedRow read_under_short_lock(Scan *scan, Row *row) {
-    if (scan->never_waits)
+    if (scan->never_waits || scan->reads == READS_KEY_TO_INCREMENT)
         return read_as_of_snapshot(scan, row);
     LockRequest request = {.mode = LOCK_FOR_READ, .is_fair = true};
     RowLockOutcome outcome = row_lock_acquire(scan->transaction, scan->store, row, request);
@@ -37,6 +39,7 @@ const Protocol degree_two_protocol = {
     .id = PROTOCOL_DEGREE_TWO,
     .name = "degree_two",
     .read_time = READ_LATEST,
+    .allows_increments = true,
     .holds_cursor_row = true,
     .read_row = read_under_short_lock,
 };
@@ -46,7 +49,7 @@ const Protocol degree_two_protocol = {
 static ScannedRow read_uncommitted(Scan *scan, Row *row) {
     if (scan->intends_to_lock)
         return read_as_of_snapshot(scan, row);
-    const Version *newest = row_newest(row);
+    const Version *newest = version_unless_hidden(scan->transaction, row_newest(row));
     uint64_t stamp = newest ? version_settled_stamp(newest) : 0;
     if (!(stamp & STAMP_PENDING) || stamp == STAMP_ABORTED ||
         stamp_is_own(stamp, scan->transaction))
@@ -60,5 +63,6 @@ const Protocol dirty_protocol = {
     .id = PROTOCOL_DIRTY,
     .name = "dirty",
     .read_time = READ_LATEST,
+    .allows_increments = true,
     .read_row = read_uncommitted,
 };

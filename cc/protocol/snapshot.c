@@ -8,15 +8,11 @@ ScannedRow read_as_of_snapshot(Scan *scan, Row *row) {
 
 void require_first_updater(Transaction *transaction, const Store *store, const Version *newer,
                            bool is_deletion) {
-    transaction->abort_cause = ABORT_WRITE_CONFLICT;
-    error_raise(&(Error){
-        .sqlstate = SQLSTATE_SERIALIZATION_FAILURE,
-        .message = is_deletion ? "could not serialize access due to concurrent delete"
+    raise_conflict(transaction, ABORT_WRITE_CONFLICT,
+                   is_deletion ? "could not serialize access due to concurrent delete"
                                : "could not serialize access due to concurrent update",
-        .detail = error_format("Transaction %u changed this row of \"%s\" first.", newer->writer,
-                               store->name),
-        .hint = "Retry the transaction from its beginning.",
-    });
+                   error_format("Transaction %u changed this row of \"%s\" first.", newer->writer,
+                                store->name));
 }
 
 const Protocol snapshot_protocol = {
@@ -24,6 +20,7 @@ const Protocol snapshot_protocol = {
     .name = "snapshot",
     .read_time = READ_AT_FIRST_STATEMENT,
     .reads_settled_rows_freely = true,
+    .allows_increments = true,
     .begin = snapshot_take_for_transaction,
     .read_row = read_as_of_snapshot,
     .meet_newer_version = require_first_updater,

@@ -16,38 +16,54 @@ static void begin_ssi(Transaction *transaction) {
     }
 }
 
-static void record_range(Scan *scan, const KeyRange *range) {
+void record_range_for_graph(Scan *scan, const KeyRange *range) {
+    RangeKind kind = scan->reads == READS_KEY_TO_INCREMENT ? RANGE_PRESENCE : RANGE_READ;
     if (scan->transaction->serializable)
         serializable_record_read(scan->transaction, scan->store, range ? scan->index : NULL, range,
-                                 RANGE_READ, scan_row_arena(scan));
+                                 kind, scan_row_arena(scan));
 }
 
-/* The reader comes before the writer of each version that it passed over. Through an index, only
- * the one that replaced what it saw matters, or else those that it would have found there. */
-static ScannedRow read_and_note_later_writers(Scan *scan, Row *row) {
+/* The version that its writer replaced, which is never one that is pending for somebody else. */
+static const Version *version_replaced_by(const Version *version) {
+    const Version *older = version_older(version);
+    while (older && older->writer != version->writer &&
+           version_settled_stamp(older) & STAMP_PENDING)
+        older = version_older(older);
+    return older;
+}
+
+/* Through an index, only the version that replaced what the reader saw matters, or else those that
+ * it would have found there. Increments are in no order, so any of them could be that version. */
+static bool would_change_read(Scan *scan, const Row *row, const Version *found,
+                              const Version *later) {
+    if (!scan->index)
+        return true;
+    if (!found || scan->reads == READS_KEY_TO_INCREMENT)
+        return scan_covers_version(scan, row, later) == !found;
+    return version_replaced_by(later) == found || version_has(later, VERSION_INCREMENT);
+}
+
+/* The reader comes before the writer of each version that it passed over. */
+ScannedRow read_and_note_later_writers(Scan *scan, Row *row) {
     Transaction *transaction = scan->transaction;
     const Version *visible = snapshot_visible_version(transaction, scan->snapshot, row);
-    bool is_found = scan_covers_version(scan, row, visible);
+    const Version *found = scan_covers_version(scan, row, visible) ? visible : NULL;
     const Version *later = transaction->serializable ? row_newest(row) : NULL;
-    for (; later && later != visible; later = version_older(later)) {
-        if (!version_has(later, VERSION_SERIALIZABLE))
-            continue;
-        const Version *replaced = version_older(later);
-        if (!scan->index ||
-            (is_found ? replaced == visible : scan_covers_version(scan, row, later)))
+    for (; later && later != visible; later = version_older(later))
+        if (version_has(later, VERSION_SERIALIZABLE) && would_change_read(scan, row, found, later))
             serializable_note_unseen_write(transaction, scan->store, later);
-    }
-    return (ScannedRow){row, is_found ? visible : NULL};
+    return (ScannedRow){row, found};
 }
 
 const Protocol ssi_protocol = {
     .id = PROTOCOL_SSI,
     .name = "ssi",
+    .family = FAMILY_DEPENDENCIES,
     .read_time = READ_AT_FIRST_STATEMENT,
-    .is_serializable = true,
     .reads_settled_rows_freely = true,
+    .allows_increments = true,
     .begin = begin_ssi,
-    .read_range = record_range,
+    .read_range = record_range_for_graph,
     .read_row = read_and_note_later_writers,
     .meet_newer_version = require_first_updater,
     .write_key = serializable_note_write,

@@ -1,28 +1,23 @@
 /* Locking to the end of the transaction. `locking` locks the rows that it reads; `2pl` also locks
  * the ranges, or the table if it reads all of it, and so sees no phantoms. */
-#include "base/hash_map.h"
+#include "cc/protocol/two_phase.h"
+
 #include "cc/lock.h"
-#include "cc/protocol.h"
 #include "cc/range_lock.h"
-#include "cc/row_lock.h"
 #include "cc/serializable.h"
-#include "cc/write.h"
 #include "storage/epoch.h"
 
-/* What the transaction holds within one table. Such locks outlive savepoints, so this does too. */
-typedef struct Coverage {
-    int fine_locks; /* Taken since the last escalation. */
-    bool has_written;
-    bool has_intention, covers_reads, covers_writes; /* By IS, by S or SIX, and by X. */
-} Coverage;
-
-static Coverage *coverage_of(Transaction *transaction, Oid table) {
-    HashMap *tables = transaction->protocol_state;
-    if (!tables) {
-        tables = transaction->protocol_state = ARENA_NEW(transaction->arena, HashMap);
-        tables->arena = transaction->arena;
+Locking *locking_of(Transaction *transaction) {
+    if (!transaction->protocol_state) {
+        Arena *arena = transaction->arena;
+        Locking *locking = transaction->protocol_state = ARENA_NEW(arena, Locking);
+        locking->tables.arena = locking->keys.arena = arena;
     }
-    HashEntry *entry = hash_map_insert(tables, &table, sizeof table);
+    return transaction->protocol_state;
+}
+
+Coverage *coverage_of(Transaction *transaction, Oid table) {
+    HashEntry *entry = hash_map_insert(&locking_of(transaction)->tables, &table, sizeof table);
     if (!entry->value)
         entry->value = ARENA_NEW(transaction->arena, Coverage);
     return entry->value;
@@ -33,7 +28,7 @@ static void lower_flag(void *flag) {
 }
 
 /* The flag lasts as long as the lock that was just taken: partial rollback takes back both. */
-static void note_lock(Transaction *transaction, bool *flag) {
+void coverage_note_lock(Transaction *transaction, bool *flag) {
     static const ActionMethods methods = {.undo = lower_flag};
     if (!*flag)
         transaction_record(transaction, (Action){ACTION_CUSTOM, .survives_savepoint = true,
@@ -41,7 +36,7 @@ static void note_lock(Transaction *transaction, bool *flag) {
     *flag = true;
 }
 
-static void lock_for_reads(Transaction *transaction, Oid table, const char *name, LockMode mode) {
+void lock_table_to_the_end(Transaction *transaction, Oid table, const char *name, LockMode mode) {
     lock_acquire(transaction,
                  &(LockRequest){.tag = {LOCK_ON_RELATION, transaction->database, table},
                                 .mode = mode,
@@ -55,8 +50,8 @@ static void announce_in_database(Transaction *transaction, LockMode mode) {
 }
 
 /* The strongest mode comes first, or two statements would each take IX and deadlock on SIX. */
-static void lock_with_intention(Transaction *transaction, Oid table, const char *name,
-                                LockMode mode, TableUse use) {
+void lock_with_intention(Transaction *transaction, Oid table, const char *name, LockMode mode,
+                         TableUse use) {
     bool writes = mode == LOCK_ROW_EXCLUSIVE || use == TABLE_READ_WHOLE_TO_WRITE;
     if (use == TABLE_NAMED) {
         lock_relation(transaction, table, name, LOCK_ACCESS_SHARE);
@@ -67,8 +62,8 @@ static void lock_with_intention(Transaction *transaction, Oid table, const char 
         lock_relation(transaction, table, name, LOCK_SHARE_ROW_EXCLUSIVE);
     Coverage *coverage = coverage_of(transaction, table);
     if (!coverage->has_intention)
-        lock_for_reads(transaction, table, name, LOCK_ROW_SHARE);
-    note_lock(transaction, &coverage->has_intention);
+        lock_table_to_the_end(transaction, table, name, LOCK_ROW_SHARE);
+    coverage_note_lock(transaction, &coverage->has_intention);
     lock_relation(transaction, table, name, mode);
 }
 
@@ -88,12 +83,12 @@ static void release_row_read_locks(Transaction *transaction, const Store *store)
     }
 }
 
-static void cover_table(Transaction *transaction, const Store *store, Coverage *coverage,
-                        LockMode mode) {
-    lock_for_reads(transaction, store->table, store->name, mode);
-    note_lock(transaction, &coverage->covers_reads);
+void cover_table(Transaction *transaction, const Store *store, LockMode mode) {
+    Coverage *coverage = coverage_of(transaction, store->table);
+    lock_table_to_the_end(transaction, store->table, store->name, mode);
+    coverage_note_lock(transaction, &coverage->covers_reads);
     if (mode == LOCK_EXCLUSIVE)
-        note_lock(transaction, &coverage->covers_writes);
+        coverage_note_lock(transaction, &coverage->covers_writes);
     /* Partial rollback could take the table's lock back, and the rows' would then be missed. */
     if (coverage->fine_locks && transaction->settings->deadlock_rollback == ROLLBACK_TRANSACTION)
         release_row_read_locks(transaction, store);
@@ -104,36 +99,26 @@ static void cover_table(Transaction *transaction, const Store *store, Coverage *
 
 static void count_fine_lock(Transaction *transaction, const Store *store, Coverage *coverage) {
     int threshold = transaction->settings->lock_escalation_threshold;
-    if (threshold && ++coverage->fine_locks >= threshold)
-        cover_table(transaction, store, coverage,
-                    coverage->has_written ? LOCK_EXCLUSIVE : LOCK_SHARE);
+    if (threshold && locking_of(transaction)->phase == PHASE_GROWING &&
+        ++coverage->fine_locks >= threshold)
+        cover_table(transaction, store, coverage->has_written ? LOCK_EXCLUSIVE : LOCK_SHARE);
 }
 
 static RowLockOutcome lock_row(Scan *scan, Row *row, LockMode mode) {
     return row_lock_take(scan->transaction, scan->store, row,
                          (LockRequest){.mode = mode,
                                        .wait = scan->never_waits ? WAIT_NEVER : WAIT_BLOCK,
-                                       .survives_savepoint = mode == LOCK_FOR_READ,
+                                       .survives_savepoint = mode != LOCK_FOR_NO_KEY_UPDATE,
                                        .is_fair = true});
-}
-
-/* An index entry may be left over from a version that nobody will see again. */
-static bool could_be_found(Scan *scan, Row *row) {
-    for (const Version *version = row_newest(row); version; version = version_older(version)) {
-        if (scan_covers_version(scan, row, version))
-            return true;
-        if (!(version_settled_stamp(version) & STAMP_PENDING))
-            break;
-    }
-    return false;
 }
 
 /* A writer asks for its strong lock first, so that two of them queue instead of deadlocking. A
  * statement that never waits does not escalate either, since that might wait. */
-static RowLockOutcome lock_for_scan(Scan *scan, Row *row, Coverage *coverage) {
-    if (scan->intends_to_write)
+RowLockOutcome lock_for_scan(Scan *scan, Row *row, Coverage *coverage) {
+    bool is_increment = scan->reads == READS_KEY_TO_INCREMENT;
+    if (scan->intends_to_write && !is_increment)
         lock_row(scan, row, LOCK_FOR_NO_KEY_UPDATE);
-    RowLockOutcome outcome = lock_row(scan, row, LOCK_FOR_READ);
+    RowLockOutcome outcome = lock_row(scan, row, is_increment ? LOCK_FOR_KEY_SHARE : LOCK_FOR_READ);
     if (outcome == ROW_LOCK_GRANTED && !scan->never_waits)
         count_fine_lock(scan->transaction, scan->store, coverage);
     return outcome;
@@ -150,14 +135,15 @@ static void await_writers_in(Scan *scan, const KeyRange *range, Coverage *covera
         Row *row = heap_row(scan->store->heap, entries[i].row);
         scan->key = btree_entry_key(&cursor, &entries[i]);
         epoch_pin();
-        if (row_newest(row) != row_current_version(scan->transaction, row) &&
-            could_be_found(scan, row))
+        if (version_unless_hidden(scan->transaction, row_newest(row)) !=
+                row_current_version(scan->transaction, row) &&
+            scan_could_find(scan, row))
             lock_for_scan(scan, row, coverage);
         epoch_unpin();
     }
 }
 
-static void lock_range(Scan *scan, const KeyRange *range) {
+void lock_range(Scan *scan, const KeyRange *range) {
     Transaction *transaction = scan->transaction;
     Coverage *coverage = coverage_of(transaction, scan->store->table);
     if (range && !scan->never_waits && !coverage->covers_reads)
@@ -165,8 +151,8 @@ static void lock_range(Scan *scan, const KeyRange *range) {
     if (coverage->covers_reads)
         return;
     if (!range)
-        cover_table(transaction, scan->store, coverage, LOCK_SHARE);
-    else if (range_lock_acquire(transaction, scan->store, scan->index, range,
+        cover_table(transaction, scan->store, LOCK_SHARE);
+    else if (range_lock_acquire(transaction, scan->store, scan->index, range, RANGE_LOCK,
                                 scan_row_arena(scan)) &&
              !scan->never_waits)
         count_fine_lock(transaction, scan->store, coverage);
@@ -177,28 +163,32 @@ static ScannedRow read_under_long_lock(Scan *scan, Row *row) {
     Coverage *coverage = coverage_of(scan->transaction, scan->store->table);
     if (coverage->covers_reads)
         return read_as_of_snapshot(scan, row);
-    if (!could_be_found(scan, row))
+    if (!scan_could_find(scan, row))
         return (ScannedRow){0};
     RowLockOutcome outcome = lock_for_scan(scan, row, coverage);
     epoch_pin();
     ScannedRow found = read_as_of_snapshot(scan, row);
-    if (outcome == ROW_LOCK_REFUSED && found.version)
+    bool may_be_replaced = outcome == ROW_LOCK_REFUSED || scan->reads == READS_KEY_TO_INCREMENT;
+    if (may_be_replaced && found.version)
         return (ScannedRow){row, version_copy(scan_row_arena(scan), found.version),
                             .is_copy = true};
     return found;
 }
 
 /* A row counts once: when it was read, or if that took no lock, when it is first written. */
-static void count_write(Transaction *transaction, const Store *store, const Version *replaced) {
-    Coverage *coverage = coverage_of(transaction, store->table);
+bool count_write(const RowWrite *write) {
+    Transaction *transaction = write->writer->transaction;
+    const Version *replaced = write->replaced;
+    Coverage *coverage = coverage_of(transaction, write->writer->store->table);
     coverage->has_written = true;
     if (!coverage->covers_writes &&
         (!replaced || (coverage->covers_reads && !version_is_own(transaction, replaced))))
-        count_fine_lock(transaction, store, coverage);
+        count_fine_lock(transaction, write->writer->store, coverage);
+    return true;
 }
 
-static void lock_found_row(Transaction *transaction, const Store *store, Row *row) {
-    row_lock_take(transaction, store, row,
+void lock_found_row(const Writer *writer, ScannedRow found) {
+    row_lock_take(writer->transaction, writer->store, found.row,
                   (LockRequest){.mode = LOCK_FOR_READ, .survives_savepoint = true});
 }
 
@@ -206,6 +196,7 @@ const Protocol locking_protocol = {
     .id = PROTOCOL_LOCKING,
     .name = "locking",
     .read_time = READ_LATEST_UNDER_LOCKS,
+    .allows_increments = true,
     .lock_table = lock_rows_with_intention,
     .read_row = read_under_long_lock,
     .write_row = count_write,
@@ -218,11 +209,46 @@ static void begin_two_phase(Transaction *transaction) {
     serializable_join(transaction, JOIN_WITH_LOCKS);
 }
 
+static const LockRules rigorous_rules = {.lock = lock_key_in_two_phases};
+
 const Protocol two_phase_protocol = {
     .id = PROTOCOL_2PL,
     .name = "2pl",
+    .family = FAMILY_DEPENDENCIES,
     .read_time = READ_LATEST_UNDER_LOCKS,
-    .is_serializable = true,
+    .allows_increments = true,
+    .lock_rules = &rigorous_rules,
+    .begin = begin_two_phase,
+    .lock_table = lock_with_intention,
+    .read_range = lock_range,
+    .read_row = read_under_long_lock,
+    .write_row = count_write,
+    .write_key = serializable_note_write,
+    .rely_on_row = lock_found_row,
+    .commit = serializable_commit,
+    .end = serializable_leave,
+};
+
+/* Writers that lock are serialized in the order of their commits, so any snapshot is a moment of
+ * that order. */
+static const Protocol snapshot_reader_protocol = {
+    .id = PROTOCOL_MV2PL,
+    .name = "mv2pl",
+    .family = FAMILY_DEPENDENCIES,
+    .read_time = READ_AT_FIRST_STATEMENT,
+    .reads_settled_rows_freely = true,
+    .begin = serializable_take_safe_snapshot,
+    .read_row = read_as_of_snapshot,
+};
+
+const Protocol multiversion_locking_protocol = {
+    .id = PROTOCOL_MV2PL,
+    .name = "mv2pl",
+    .family = FAMILY_DEPENDENCIES,
+    .when_read_only = &snapshot_reader_protocol,
+    .read_time = READ_LATEST_UNDER_LOCKS,
+    .allows_increments = true,
+    .lock_rules = &rigorous_rules,
     .begin = begin_two_phase,
     .lock_table = lock_with_intention,
     .read_range = lock_range,

@@ -17,7 +17,8 @@ bool deferrable_key_plan_check(Session *session, Arena *scratch, const Constrain
     HeapIndex *index = index_of(session, constraint)->storage;
     Writer writer = {session->transaction, &change->table->store, .scratch = scratch};
     Buffer key = {.arena = scratch};
-    if (heap_index_key(index, row_read_current(&writer, change->row), &key) != KEY_PRESENT ||
+    if (heap_index_key(index, row_own_version(writer.transaction, change->row), &key) !=
+            KEY_PRESENT ||
         !unique_may_have_rival(&writer, index, key_from_buffer(&key), change->row))
         return false;
     Value *kept = ARENA_NEW(session->transaction->arena, Value);

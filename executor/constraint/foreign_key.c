@@ -42,7 +42,7 @@ bool foreign_key_plan_check(const Constraint *constraint, const RowChange *chang
     if (change->old_values) {
         int nulls = count_nulls(change->new_values, constraint->columns, constraint->column_count);
         if (is_exempt(constraint, nulls) ||
-            (nulls == 0 && !change->old_is_own && keeps_reference(constraint, change)))
+            (nulls == 0 && !change->cancels_checks && keeps_reference(constraint, change)))
             return false;
     }
     event->kind = EVENT_NEW_REFERENCE;

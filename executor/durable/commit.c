@@ -101,7 +101,7 @@ static void add_writes(LogRecord *record, TransactionMark first) {
     bool is_kept = false;
     for (size_t i = first; i < transaction->action_count; i++) {
         const Action *action = &transaction->actions[i];
-        if (action->kind != ACTION_WRITE || row_newest(action->row) != action->version)
+        if (!transaction_leaves_version(transaction, action))
             continue;
         if (action->heap != heap)
             is_kept = enter_table(record, heap = action->heap);
@@ -146,6 +146,7 @@ void batch_add_pending_work(Batch *batch, Transaction *transaction, const Catalo
 }
 
 void durable_commit(Transaction *transaction, const CatalogView *catalog) {
+    transaction_prepare_commit(transaction); /* Nobody may wait inside the gate. */
     if (!journal_is_open() && catalog_changes(catalog)) {
         commit_inside_gate(transaction);
         return;

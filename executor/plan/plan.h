@@ -1,6 +1,7 @@
 /* executor/plan/plan.h: the tree of steps that produces a query's rows. A plan is immutable; the
  * state of one run is in executor/run/operator.h. */
 #pragma once
+#include "cc/increment.h"
 #include "executor/bind/query.h"
 
 typedef enum PlanKind {
@@ -55,6 +56,25 @@ typedef struct IndexAccess {
     bool is_limited; /* Only the first few rows in that order are wanted. */
 } IndexAccess;
 
+/* Whether each of its ranges is one key of a unique index. */
+static inline bool access_is_by_key(const IndexAccess *access) {
+    const Index *index = access->index;
+    if (!index || !index->is_unique || index->is_deferrable ||
+        access->match_count < index->key_count)
+        return false;
+    for (int i = 0; i < access->match_count; i++)
+        if (access->matches[i].kind == KEY_IS_NULL)
+            return false;
+    return true;
+}
+
+/* What an UPDATE of one row by its key does, if it reads no other column. At most one is set. */
+typedef struct KeyUpdate {
+    uint64_t blind_columns;
+    const Amount *amounts;
+    int amount_count;
+} KeyUpdate;
+
 typedef struct Plan Plan;
 struct Plan {
     PlanKind kind;
@@ -64,11 +84,13 @@ struct Plan {
     const Query *query; /* The steps above the joins take their details from it. */
     /* What a step that keeps rows must keep of each; or what a join makes null. */
     SlotSet slots;
+    KeyUpdate key_update; /* Of a PLAN_MODIFY. */
     union {
         struct {
             const Source *source;
             int column_count; /* How many to read: none past the last that is used. */
             bool reads_system_columns;
+            ScanReads reads;
             IndexAccess access;
             const char *cursor_name; /* WHERE CURRENT OF: only that cursor's row. */
             bool reads_ctid;

@@ -120,6 +120,9 @@ List order_units(Planner *planner, List units, List conditions, Place place);
 /* joins.c. Sets *is_ordered if the rows come in the wanted order. */
 Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered);
 
+/* key_update.c */
+void plan_key_update(Planner *planner, Plan *modify);
+
 /* windows.c */
 Plan *plan_windows(Planner *planner, Plan *plan);
 

@@ -146,14 +146,23 @@ static Plan *plan_grouping(Planner *planner, const Query *query) {
     return plan;
 }
 
+static Plan *plan_modification(Planner *planner, const Modification *modification, Plan *input) {
+    Plan *plan = plan_new(planner, modification->actions.count ? PLAN_MERGE : PLAN_MODIFY, input);
+    TableLock *lock = modification->target->table_lock;
+    if (modification->command == WRITE_INSERT && lock->use == TABLE_READ_BY_KEY)
+        lock->use = TABLE_NOT_READ;
+    if (modification->command == WRITE_UPDATE)
+        plan_key_update(planner, plan);
+    return plan;
+}
+
 static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered) {
     Plan *plan = query->is_grouped
                      ? plan_grouping(planner, query)
                      : plan_sources(planner, order_of_result(planner, query), is_ordered);
     plan = plan_set_calls(planner, query->set_calls, plan_windows(planner, plan));
     if (query->modification)
-        plan =
-            plan_new(planner, query->modification->actions.count ? PLAN_MERGE : PLAN_MODIFY, plan);
+        plan = plan_modification(planner, query->modification, plan);
     return query->targets.count ? plan_new(planner, PLAN_PROJECT, plan) : plan;
 }
 

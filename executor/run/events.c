@@ -309,10 +309,14 @@ static bool has_unfired(const EventList *list, size_t first, Oid table) {
     return false;
 }
 
-void events_require_none(Session *session, const Table *table, const char *command) {
+bool events_are_waiting(const Session *session, const Table *table) {
     const EventQueue *queue = session->events;
-    if (queue && (has_unfired(&queue->immediate, 0, table->object.oid) ||
-                  has_unfired(&queue->deferred, queue->first_unfired, table->object.oid)))
+    return queue && (has_unfired(&queue->immediate, 0, table->object.oid) ||
+                     has_unfired(&queue->deferred, queue->first_unfired, table->object.oid));
+}
+
+void events_require_none(Session *session, const Table *table, const char *command) {
+    if (events_are_waiting(session, table))
         raise_error(SQLSTATE_OBJECT_IN_USE,
                     "cannot %s \"%s\" because it has pending trigger events", command,
                     table->object.name);

@@ -8,7 +8,7 @@ typedef struct RowChange {
     const Table *table;
     Row *row;
     const Value *old_values, *new_values; /* NULL for an insertion and a deletion. */
-    bool old_is_own;                      /* This transaction wrote the old version. */
+    bool cancels_checks;  /* Those of the old version, which this transaction wrote. */
     uint64_t new_ordinal; /* If the row's current version has another, it has changed again. */
 } RowChange;
 
@@ -38,6 +38,7 @@ void events_fire_deferred(Session *session); /* Just before a commit. */
 /* SET CONSTRAINTS, for these deferrable Constraints or, given NULL, for all. It fires what is then
  * no longer deferred. */
 void events_set_timing(Session *session, const List *constraints, bool defers);
+bool events_are_waiting(const Session *session, const Table *table);
 /* Raises 55006 if the table has events waiting, as "cannot COMMAND ... pending trigger events". */
 void events_require_none(Session *session, const Table *table, const char *command);
 /* Checks every row of the table against a foreign key that is being added or validated. */

@@ -1,6 +1,7 @@
 /* INSERT, UPDATE and DELETE. Each row of the input that is written comes out, for RETURNING. */
 #include "executor/run/modify.h"
 
+#include "executor/run/increment.h"
 #include "executor/run/violations.h"
 #include "executor/trigger/catalog.h"
 #include "executor/trigger/fire.h"
@@ -10,8 +11,9 @@ void modify_open(Operator *base) {
     Execution *execution = base->context.execution;
     self->modification = base->plan->query->modification;
     self->table = self->modification->target->table;
-    self->writer = (Writer){execution->session->transaction, &self->table->store,
-                            &execution->snapshot, base->context.arena};
+    self->writer =
+        (Writer){execution->session->transaction, &self->table->store, &execution->snapshot,
+                 base->context.arena, base->plan->key_update.blind_columns};
     self->old_row = execution->slots + self->modification->target->first_slot;
     self->new_row = execution->slots + self->modification->new_row;
     self->returns_rows = base->plan->query->column_count > 0;
@@ -81,13 +83,27 @@ static void build_updated_row(Modify *self, List records, List assignments) {
     build_new_row(self, records, assignments);
 }
 
+void modify_assign(Modify *self) {
+    build_updated_row(self, self->modification->records, self->modification->assignments);
+}
+
 void modify_load(Modify *self, ScannedRow found) {
     load_version(self->table, self->old_row, self->table->column_count, found);
 }
 
+/* PostgreSQL checks again even if the old version's checks are done, and takes their locks. */
+static bool cancels_checks(const Modify *self, const Version *old) {
+    const Transaction *transaction = self->writer.transaction;
+    return old && version_is_own(transaction, old) &&
+           (!transaction_rations_locks(transaction) ||
+            events_are_waiting(self->base.context.execution->session, self->table));
+}
+
 /* The old version is NULL after an insertion, and the new values after a deletion. */
 static void finish_write(Modify *self, Row *row, const Version *old, const Value *new_values) {
-    const Version *written = row_newest(row);
+    const Version *written = row_own_version(self->writer.transaction, row);
+    if (!written)
+        return;
     if ((self->returns_rows || self->modification->view) && new_values)
         load_system_columns(self->new_row, (ScannedRow){row, written});
     if (self->modification->view_checks.count)
@@ -98,7 +114,7 @@ static void finish_write(Modify *self, Row *row, const Version *old, const Value
                         row,
                         old ? self->old_row : NULL,
                         new_values,
-                        old && version_is_own(self->writer.transaction, old),
+                        cancels_checks(self, old),
                         version_ordinal(written)};
     List constraints = self->modification->constraints;
     if (self->triggers)
@@ -109,7 +125,7 @@ static void finish_write(Modify *self, Row *row, const Version *old, const Value
 
 static void write_update(Modify *self, ScannedRow old) {
     Duplicate duplicate =
-        row_update(&self->writer, old.row, version_create(&self->table->layout, self->new_row));
+        row_update(&self->writer, old, version_create(&self->table->layout, self->new_row));
     if (duplicate.index)
         raise_duplicate_key(self->modification, &self->writer, duplicate, &self->base.context);
     finish_write(self, old.row, old.version, self->new_row);
@@ -199,7 +215,7 @@ Claim modify_claim(Modify *self, ScannedRow old) {
     bool is_update = modification->command == WRITE_UPDATE;
     TriggerOperation operation = trigger_operation_of(modification->command);
     if (is_update)
-        build_updated_row(self, modification->records, modification->assignments);
+        modify_assign(self);
     if (has_before_triggers(self, operation)) {
         Claim claim = claim_for_triggers(self, old, operation);
         if (claim.status != CLAIM_UNCHANGED)
@@ -223,13 +239,15 @@ void modify_write(Modify *self, ScannedRow old) {
         write_update(self, old);
         return;
     }
-    row_delete(&self->writer, old.row);
+    row_delete(&self->writer, old);
     finish_write(self, old.row, old.version, NULL);
 }
 
 static bool change_row(Modify *self) {
     ScannedRow old = loaded_row(self->old_row);
     modify_load(self, old);
+    if (self->base.plan->key_update.amount_count && table_scan_is_for_increment(self->base.input))
+        return increment_or_read_again(self, old);
     Claim claim;
     while ((claim = modify_claim(self, old)).status == CLAIM_CHANGED) {
         old.version = claim.version;
@@ -334,7 +352,7 @@ bool modify_insert(Modify *self) {
 static bool write_by_triggers(Modify *self) {
     const Modification *modification = self->modification;
     if (modification->command == WRITE_UPDATE)
-        build_updated_row(self, modification->records, modification->assignments);
+        modify_assign(self);
     else
         assign(self, modification->assignments);
     if (!pass_before_triggers(self, trigger_operation_of(modification->command)))

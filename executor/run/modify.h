@@ -29,5 +29,6 @@ Claim modify_claim(Modify *self, ScannedRow old);
 void modify_write(Modify *self, ScannedRow old);
 
 void modify_load(Modify *self, ScannedRow found);
+void modify_assign(Modify *self); /* Builds an update's new row from the loaded one. */
 /* After CLAIM_CHANGED: loads the newer version, so that the caller can check it again. */
 void modify_load_newer(Modify *self, ScannedRow newer);

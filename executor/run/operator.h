@@ -91,6 +91,8 @@ void evaluate_limits(const Query *query, Context *context, int64_t *offset, int6
 void load_version(const Table *table, Value *first, int column_count, ScannedRow found);
 void load_system_columns(Value *first, ScannedRow found);
 ScannedRow loaded_row(const Value *first);
+bool table_scan_is_for_increment(const Operator *self);
+void table_scan_read_values_instead(Operator *self); /* And from the start. */
 
 /* key_ranges.c: the values that a match allows, unless it is KEY_IS_NULL. */
 typedef struct Choices {

@@ -1,4 +1,5 @@
 /* Reading a table, whole or through an index. */
+#include "cc/increment.h"
 #include "executor/run/ctid.h"
 #include "executor/run/operator.h"
 
@@ -17,7 +18,7 @@ void load_version(const Table *table, Value *first, int column_count, ScannedRow
     /* With a length, a step that keeps the row copies the version along with it. */
     first[COLUMN_VERSION] =
         (Value){.bytes = (const char *)found.version,
-                .length = found.is_copy ? (uint32_t)sizeof(Version) + found.version->size : 0};
+                .length = found.is_copy ? (uint32_t)version_bytes(found.version) : 0};
     version_read(found.version, &table->layout, column_count, first);
 }
 
@@ -61,6 +62,10 @@ static void open_scan(Operator *self) {
     scan->may_stop_early = access->is_limited;
     scan->intends_to_lock = source->is_written || source->is_locked;
     scan->never_waits = source->is_locked && source->lock_wait != WAIT_BLOCK;
+    scan->is_by_key = access_is_by_key(access);
+    scan->reads = self->plan->scan.reads;
+    if (scan->reads == READS_KEY_TO_INCREMENT && !increments_are_allowed(scan->transaction))
+        scan->reads = READS_VALUES;
     if (execution->snapshot.time < source->table->filled_time)
         read_past_refresh((TableScan *)self, execution);
 }
@@ -68,6 +73,15 @@ static void open_scan(Operator *self) {
 /* The keys are evaluated only when a row is wanted, as a subquery among them may lock rows. */
 static void rewind_scan(Operator *self) {
     ((TableScan *)self)->has_started = false;
+}
+
+bool table_scan_is_for_increment(const Operator *self) {
+    return ((const TableScan *)self)->scan.reads == READS_KEY_TO_INCREMENT;
+}
+
+void table_scan_read_values_instead(Operator *self) {
+    ((TableScan *)self)->scan.reads = READS_VALUES;
+    rewind_scan(self);
 }
 
 static Context context_for_keys(TableScan *self) {

@@ -30,6 +30,29 @@ static void follow_transaction_timeout(Session *session) {
         *deadline_us = clock_monotonic_us() + 1000 * timeout_ms;
 }
 
+/* It counts from the transaction's beginning, even if it is set later. */
+static void follow_deadline(Session *session) {
+    const Settings *settings = session->environment.settings;
+    int64_t deadline_us = 0;
+    if (settings->deadline_ms && transaction_is_open(session->transaction))
+        deadline_us = clock_monotonic_us() + 1000 * (int64_t)settings->deadline_ms -
+                      MAXIMUM(0, clock_timestamp_us() - session->environment.transaction_time);
+    atomic_store_explicit(&session->transaction->deadline_us, deadline_us, memory_order_relaxed);
+    session->interrupts->firm_deadline_us =
+        settings->deadline_kind == DEADLINE_SOFT ? 0 : deadline_us;
+}
+
+static void heed_deadline_at_commit(const Session *session) {
+    int64_t late_us = clock_monotonic_us() - session->transaction->deadline_us;
+    interrupt_check_now();
+    if (late_us > 0 && session->environment.settings->deadline_kind == DEADLINE_SOFT)
+        notice_send(
+            &(Error){.severity = SEVERITY_WARNING,
+                     .sqlstate = SQLSTATE_WARNING,
+                     .message = "transaction missed its deadline",
+                     .detail = error_format("It commits %.1f ms late.", (double)late_us / 1000)});
+}
+
 void block_follow_settings(Session *session) {
     Dialogue *dialogue = session->dialogue;
     const Settings *settings = session->environment.settings;
@@ -38,6 +61,7 @@ void block_follow_settings(Session *session) {
     dialogue->settings_generation = settings->generation;
     registry_note_application(&dialogue->entry, settings->application_name);
     follow_transaction_timeout(session);
+    follow_deadline(session);
 }
 
 void block_begin(Session *session) {
@@ -49,6 +73,7 @@ void block_begin(Session *session) {
     block->first_modes = session->transaction->modes;
     block->first_portal = session->dialogue->next_portal_number;
     follow_transaction_timeout(session);
+    follow_deadline(session);
 }
 
 static void end_block(Session *session, bool has_committed) {
@@ -58,7 +83,7 @@ static void end_block(Session *session, bool has_committed) {
     block->kind = BLOCK_NONE;
     block->health = BLOCK_HEALTHY;
     block->is_pipelined = block->commits_at_once = false;
-    block->wounded_by = 0;
+    block->wound = 0;
     block->savepoint_count = 0;
     session->interrupts->transaction_deadline_us = 0;
 }
@@ -72,7 +97,7 @@ void block_commit(Session *session) {
     block->kind = BLOCK_IMPLICIT;
     block->savepoint_count = 0;
     if (block->health == BLOCK_WOUNDED)
-        interrupt_raise_wound(block->wounded_by);
+        interrupt_raise_wound(block->wound);
     do
         events_fire_deferred(session);
     while (portals_settle_for_commit(session, block->first_portal));
@@ -81,6 +106,9 @@ void block_commit(Session *session) {
         notify_prepare_commit(session);
     if (has_pending_interrupt(session) || session->interrupts->transaction_deadline_us)
         interrupt_check_now();
+    transaction_prepare_commit(session->transaction);
+    if (session->transaction->deadline_us)
+        heed_deadline_at_commit(session);
     if (session->recorder)
         record_before_commit(session);
     durable_commit(session->transaction, session->catalog);
@@ -116,16 +144,16 @@ static void return_to(Session *session, const Savepoint *savepoint) {
 
 void block_fail(Session *session) {
     Block *block = &session->dialogue->block;
-    uint64_t wounded_by = atomic_load(&session->interrupts->wounded_by);
+    Wound wound = atomic_load(&session->interrupts->wound);
     portals_fail_active(session, 0);
     if (block->kind == BLOCK_IMPLICIT)
         block_roll_back(session);
     if (block->kind == BLOCK_NONE)
         return;
     block->health = BLOCK_FAILED;
-    if (wounded_by)
-        block->wounded_by = wounded_by;
-    if (wounded_by || block->savepoint_count == 0) {
+    if (wound)
+        block->wound = wound;
+    if (wound || block->savepoint_count == 0) {
         abort_transaction(session);
         return;
     }
@@ -136,10 +164,10 @@ void block_fail(Session *session) {
 
 void block_heed_wound(Session *session) {
     Block *block = &session->dialogue->block;
-    uint64_t wounded_by = atomic_load(&session->interrupts->wounded_by);
-    if (!wounded_by || !transaction_is_open(session->transaction))
+    Wound wound = atomic_load(&session->interrupts->wound);
+    if (!wound || !transaction_is_open(session->transaction))
         return;
-    block->wounded_by = wounded_by;
+    block->wound = wound;
     if (block->health == BLOCK_HEALTHY)
         block->health = BLOCK_WOUNDED;
     abort_transaction(session);
@@ -153,6 +181,7 @@ static bool may_end_failure(const Statement *statement) {
 
 void block_admit(Session *session, const Statement *statement) {
     const Block *block = &session->dialogue->block;
+    interrupt_check_firm_deadline(session->interrupts);
     if (has_pending_interrupt(session)) {
         block_heed_wound(session);
         interrupt_check_now();
@@ -165,7 +194,7 @@ void block_admit(Session *session, const Statement *statement) {
     else if (may_end_failure(statement))
         return;
     else if (block->health == BLOCK_WOUNDED)
-        interrupt_raise_wound(block->wounded_by);
+        interrupt_raise_wound(block->wound);
     else
         raise_error(SQLSTATE_IN_FAILED_SQL_TRANSACTION,
                     "current transaction is aborted, commands ignored until end of transaction "
@@ -192,8 +221,8 @@ static size_t find_savepoint(const Block *block, const char *name) {
     for (size_t i = block->savepoint_count; i-- > 0;)
         if (strcmp(block->savepoints[i].name, name) == 0)
             return i;
-    if (block->wounded_by)
-        interrupt_raise_wound(block->wounded_by);
+    if (block->wound)
+        interrupt_raise_wound(block->wound);
     raise_error(SQLSTATE_INVALID_SAVEPOINT_SPECIFICATION, "savepoint \"%s\" does not exist", name);
 }
 
@@ -225,7 +254,7 @@ const Error *block_try(Session *session, void (*body)(void *), void (*clean_up)(
         session->transaction->modes.is_read_only = savepoint->was_read_only;
         return NULL;
     }
-    if (error->severity == SEVERITY_FATAL || atomic_load(&session->interrupts->wounded_by))
+    if (error->severity == SEVERITY_FATAL || atomic_load(&session->interrupts->wound))
         error_raise(error);
     clean_up(argument);
     portals_fail_active(session, savepoint->first_portal);

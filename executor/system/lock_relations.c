@@ -60,6 +60,9 @@ static void describe_tag(const LockReport *report, Value *row) {
     switch (tag.kind) {
     case LOCK_ON_DATABASE:
         break;
+    case LOCK_ON_FAMILY:
+        row[RELATION] = monitor_number(tag.key >= FIRST_USER_OID ? (Oid)tag.key : 0);
+        break;
     case LOCK_ON_RELATION:
         row[RELATION] = value_integer((Oid)tag.key);
         break;

@@ -37,13 +37,10 @@ bool monitor_visit_table(Session *session, const Object *table, TableVisitor vis
 
 const char *monitor_lock_type(LockKind kind) {
     static const char *const names[] = {
-        [LOCK_ON_DATABASE] = "database",
-        [LOCK_ON_RELATION] = "relation",
-        [LOCK_ON_ROW] = "tuple",
-        [LOCK_ON_TRANSACTION] = "transactionid",
-        [LOCK_ON_OBJECT] = "object",
-        [LOCK_ON_ADVISORY] = "advisory",
-        [LOCK_ON_ADVISORY_PAIR] = "advisory",
+        [LOCK_ON_DATABASE] = "database",         [LOCK_ON_FAMILY] = "protocol_family",
+        [LOCK_ON_RELATION] = "relation",         [LOCK_ON_ROW] = "tuple",
+        [LOCK_ON_TRANSACTION] = "transactionid", [LOCK_ON_OBJECT] = "object",
+        [LOCK_ON_ADVISORY] = "advisory",         [LOCK_ON_ADVISORY_PAIR] = "advisory",
     };
     return names[kind];
 }

@@ -146,6 +146,8 @@ static void *start_versions(const Call *call) {
 }
 
 static const char *version_as_text(const Call *call, const Table *table, const Version *version) {
+    if (version_has(version, VERSION_DELETED))
+        return NULL;
     Value *values = ARENA_ARRAY(call->arena, Value, table->column_count + 1);
     const Type **types = ARENA_ARRAY(call->arena, const Type *, table->column_count + 1);
     RecordFields fields = {.types = types};
@@ -165,20 +167,47 @@ static bool next_version(void *state, const Call *call, Value *columns) {
     if (listing->next == listing->reports.count)
         return false;
     const VersionReport *report = listing->reports.items[listing->next++];
-    bool is_deletion = version_has(report->version, VERSION_DELETED);
     Value row[] = {
         value_integer(report->row),
         value_integer(report->depth),
         value_integer(report->version->writer),
         monitor_number((int64_t)report->commit_time),
-        value_bool(is_deletion),
-        value_string(is_deletion ? NULL : version_as_text(call, listing->table, report->version)),
+        value_bool(version_has(report->version, VERSION_DELETED)),
+        value_string(version_as_text(call, listing->table, report->version)),
     };
     memcpy(columns, row, sizeof row);
     return true;
 }
 
 static const SetFunction versions = {start_versions, next_version, version_columns};
+
+static const SetColumn timestamp_columns[] = {
+    {"row_id", TYPE_INT8},         {"write_timestamp", TYPE_INT8},
+    {"read_timestamp", TYPE_INT8}, {"is_committed", TYPE_BOOL},
+    {"data", TYPE_TEXT},           {0},
+};
+
+static bool next_timestamps(void *state, const Call *call, Value *columns) {
+    VersionListing *listing = state;
+    if (listing->next == listing->reports.count)
+        return false;
+    const VersionReport *report = listing->reports.items[listing->next++];
+    Value row[] = {
+        value_integer(report->row),
+        monitor_number((int64_t)report->write_timestamp),
+        monitor_number((int64_t)report->read_timestamp),
+        value_bool(report->commit_time != 0),
+        value_string(version_as_text(call, listing->table, report->version)),
+    };
+    memcpy(columns, row, sizeof row);
+    return true;
+}
+
+static const SetFunction timestamps = {start_versions, next_timestamps, timestamp_columns};
+
+static Value own_timestamp(const Call *call) {
+    return monitor_number((int64_t)call->environment->session->transaction->order_time);
+}
 
 static const Builtin builtins[] = {
     {13964,
@@ -190,6 +219,25 @@ static const Builtin builtins[] = {
      NULL,
      "every retained version of a table's rows",
      .set = &versions,
+     .schema = "weft"},
+    {13965,
+     "timestamps",
+     {TYPE_REGCLASS},
+     TYPE_RECORD,
+     VOLATILE,
+     STRICT,
+     NULL,
+     "the read and write timestamps of a table's versions",
+     .set = &timestamps,
+     .schema = "weft"},
+    {13966,
+     "own_timestamp",
+     {0},
+     TYPE_INT8,
+     VOLATILE,
+     STRICT,
+     own_timestamp,
+     "this transaction's place in the timestamp order",
      .schema = "weft"},
     {0},
 };

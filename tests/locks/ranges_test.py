@@ -2,7 +2,7 @@
 
 from scene import LockTestCase, read, touch
 from support import weft_only
-from support.protocols import LEVELS
+from support.protocols import EARLY_RELEASE, LEVELS, OPTIMISTIC, TIMESTAMPS
 
 READ_RANGE = "SELECT id FROM t WHERE id BETWEEN 7 AND 16"
 
@@ -15,7 +15,7 @@ def insert(*keys):
 class PrimaryKey(LockTestCase):
     def test_writers_of_every_protocol(self):
         self.begin("2pl", READ_RANGE)
-        for protocol in LEVELS:
+        for protocol in set(LEVELS) - {*OPTIMISTIC, *EARLY_RELEASE, *TIMESTAMPS}:
             with self.subTest(protocol):
                 self.check_waits([*insert(8, 15), touch(7), "DELETE FROM t WHERE id = 16"],
                                  [*insert(2, 6, 17), touch(5), touch(20), read(10)], protocol)

@@ -54,6 +54,38 @@ class Isolation(LoadTestCase):
     def test_ssi_with_2pl(self):
         self.assert_serializable("ssi", "2pl")
 
+    def test_strict_2pl(self):
+        self.assert_serializable("strict_2pl")
+
+    def test_basic_2pl(self):
+        self.assert_serializable("basic_2pl")
+
+    def test_mv2pl(self):
+        self.assert_serializable("mv2pl")
+
+    def test_occ(self):
+        self.assert_serializable("occ")
+
+    def test_timestamp(self):
+        self.assert_serializable("timestamp")
+
+    def test_thomas(self):
+        self.assert_serializable("thomas")
+
+    def test_mvto(self):
+        self.assert_serializable("mvto")
+
+    def test_one_family(self):
+        self.assert_serializable("ssi", "2pl", "mv2pl", "occ")
+        self.assert_serializable("timestamp", "thomas", "mvto")
+
+    def test_all_families(self):
+        self.assert_serializable("ssi", "basic_2pl", "mvto", "occ", "strict_2pl", "timestamp")
+
+    def test_first_committer_wins(self):
+        self.assert_weak("first_committer_wins",
+                         promise=lambda history: history.check_snapshot_isolation())
+
     def test_snapshot(self):
         self.assert_weak("snapshot", promise=lambda history: history.check_snapshot_isolation())
 

@@ -12,9 +12,23 @@ LEVELS = {
     "degree_two": "read committed",
     "locking": "repeatable read",
     "snapshot": "repeatable read",
+    "first_committer_wins": "repeatable read",
     "ssi": "serializable",
     "2pl": "serializable",
+    "strict_2pl": "serializable",
+    "basic_2pl": "serializable",
+    "conservative_2pl": "serializable",
+    "tree": "serializable",
+    "mv2pl": "serializable",
+    "occ": "serializable",
+    "timestamp": "serializable",
+    "thomas": "serializable",
+    "mvto": "serializable",
 }
+OPTIMISTIC = ("first_committer_wins", "occ")
+# The two families that take turns with each other, and with the remaining serializable protocols.
+EARLY_RELEASE = ("strict_2pl", "basic_2pl", "conservative_2pl", "tree")
+TIMESTAMPS = ("timestamp", "thomas", "mvto")
 IN_POSTGRESQL = ("statement_snapshot", "snapshot", "ssi")
 
 

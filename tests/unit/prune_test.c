@@ -59,7 +59,7 @@ static void write_version(History *history) {
     version->stamp = STAMP_PENDING;
     if (!last)
         history->row = heap_allocate_row(history->heap, 0);
-    heap_push_version(history->heap, history->row, version);
+    heap_push_version(history->heap, history->row, version, false);
     if (write.key != NO_KEY)
         btree_insert(&history->index->tree, (Key){&key, 1}, history->row->number);
     write.ordinal = version_ordinal(version);
@@ -78,7 +78,7 @@ static void commit(History *history) {
 static void abort_last_write(History *history) {
     if (!history->count || last_write(history)->time)
         return;
-    prune_aborted_version(&history->pruner, history->heap, history->row);
+    prune_aborted_version(&history->pruner, history->heap, history->row, row_newest(history->row));
     history->count--;
 }
 

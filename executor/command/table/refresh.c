@@ -127,7 +127,7 @@ static void delete_unwanted(const Refresh *refresh, Wanted *wanted) {
         else if (row_claim(&writer, reader->found.row, reader->found.version, LOCK_FOR_UPDATE,
                            WAIT_BLOCK, CLAIM_TO_WRITE)
                      .status == CLAIM_UNCHANGED)
-            row_delete(&writer, reader->found.row);
+            row_delete(&writer, reader->found);
     }
 }
 
