@@ -123,6 +123,7 @@ static const Field table_fields[] = {
     NUMBER(6, Table, row_type),
     STRING(7, Table, query_text),
     NUMBER(8, Table, is_unpopulated),
+    NUMBER(9, Table, has_row_security),
     {0},
 };
 
@@ -142,6 +143,7 @@ static const Field index_column_fields[] = {
     NUMBER(5, IndexColumn, order.has_nulls_first),
     STRING(6, IndexColumn, name),
     STRING(7, IndexColumn, operator_class),
+    STRING(8, IndexColumn, expanded_text),
     {0},
 };
 
@@ -158,6 +160,7 @@ static const Field index_fields[] = {
     NUMBER(10, Index, is_clustered),
     STRING(11, Index, method),
     STRING(12, Index, options),
+    STRING(13, Index, expanded_predicate),
     {0},
 };
 

@@ -168,6 +168,7 @@ typedef struct Table {
     RowLayout layout; /* Derived from the columns, as Store's table and name are from the object. */
     Store store;
     bool is_temporary, is_unlogged;
+    bool has_row_security; /* There are no policies, so its rows are its owner's alone. */
     OnCommit on_commit;
     const char *options; /* Storage parameters, as "name=value,name=value"; NULL if none. */
     Oid row_type;        /* A UserType, which catalog_put keeps in step. */
@@ -192,6 +193,7 @@ typedef struct IndexColumn {
     const Type *type;
     KeyOrder order;
     const char *name;           /* As pg_attribute shows it. */
+    const char *expanded_text;  /* What keys are made by, if the expression calls a routine. */
     const char *operator_class; /* Only a hint. NULL is the type's default. */
 } IndexColumn;
 
@@ -200,7 +202,7 @@ typedef struct Index {
     Oid table;
     int key_count, column_count; /* Those after the keys are INCLUDEd, which changes no result. */
     IndexColumn *columns;
-    const char *predicate_text;
+    const char *predicate_text, *expanded_predicate;
     bool is_unique, is_primary, has_equal_nulls;
     bool is_deferrable; /* Its storage does not enforce uniqueness: an event checks it later. */
     bool is_valid;      /* False while it is being built concurrently. */

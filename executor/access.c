@@ -197,6 +197,17 @@ void require_type_usage(Session *session, const Type *type) {
         require_privilege(session, object, PRIVILEGE_USAGE);
 }
 
+void require_row_access(Session *session, Oid role, const Object *relation) {
+    if (relation->class != CLASS_TABLE || !((const Table *)relation)->has_row_security ||
+        role_acts_as(session, role, relation->owner, KIN_INHERITS))
+        return;
+    const Role *own = find_role(session->catalog, role);
+    if (!own || !own->bypasses_row_security)
+        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                    "query would be affected by row-level security policy for table \"%s\"",
+                    relation->name);
+}
+
 void require_owner(Session *session, const Object *object) {
     if (!session_owns(session, object))
         raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE, "must be owner of %s %s",

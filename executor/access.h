@@ -48,4 +48,6 @@ _Noreturn void raise_permission_denied(const Object *object); /* "permission den
 void require_privilege(Session *session, const Object *object, Privileges any);
 void require_column_privilege(Session *session, const Object *relation, int column, Privileges any);
 void require_type_usage(Session *session, const Type *type); /* To make something out of it. */
-void require_owner(Session *session, const Object *object);  /* "must be owner of table t" */
+/* With row-level security on, only those whom no policy would bind may use a table's rows. */
+void require_row_access(Session *session, Oid role, const Object *relation);
+void require_owner(Session *session, const Object *object); /* "must be owner of table t" */

@@ -47,11 +47,11 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
                      &program,
                      .binds_only = request->binds_only,
                      .keeps_dependencies = true,
+                     .expands_routines = request->expands_routines,
                      .assigns_through_text = request->assigns_through_text,
                      .is_in_stored_text = !request->syntax};
-    binder.runs_without_session = request->clause == CLAUSE_INDEX_EXPRESSION ||
-                                  request->clause == CLAUSE_INDEX_PREDICATE ||
-                                  request->clause == CLAUSE_GENERATED;
+    binder.runs_without_session =
+        request->clause == CLAUSE_INDEX_EXPRESSION || request->clause == CLAUSE_INDEX_PREDICATE;
     Scope scope;
     scope_enter(&binder, &scope, &(Query){0});
     Formula *formula = ARENA_NEW(arena, Formula);

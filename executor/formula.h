@@ -50,6 +50,7 @@ typedef struct FormulaRequest {
     int32_t typmod;
     const char *column_name;   /* For the error if that cast does not exist. */
     bool assigns_through_text; /* Instead of that error, as in PL/pgSQL. */
+    bool expands_routines;     /* With binds_only: see executor/bind/expand.c. */
     bool binds_only;           /* Left as it was written, for printing; it cannot be evaluated. */
 } FormulaRequest;
 

@@ -147,12 +147,16 @@ static KeyMaker *create_key_maker(Session *session, const Table *table, const In
         if (column->column >= 0)
             note_input(keys, column->column);
         else
-            keys->parts[i].formula = build_formula(session, keys, table, column->expression_text,
+            keys->parts[i].formula = build_formula(session, keys, table,
+                                                   column->expanded_text ? column->expanded_text
+                                                                         : column->expression_text,
                                                    CLAUSE_INDEX_EXPRESSION);
     }
     if (index->predicate_text)
-        keys->predicate =
-            build_formula(session, keys, table, index->predicate_text, CLAUSE_INDEX_PREDICATE);
+        keys->predicate = build_formula(session, keys, table,
+                                        index->expanded_predicate ? index->expanded_predicate
+                                                                  : index->predicate_text,
+                                        CLAUSE_INDEX_PREDICATE);
     copy_layout(keys, table);
     error_frame_pop(&frame);
     return &keys->maker;

@@ -139,6 +139,7 @@ void program_require_privileges(Session *session, const Program *program) {
             lock->needs & ~role_privileges(session, role, lock->relation).privileges;
         if (lacking && !(lock->column_uses && columns_make_up_for(session, role, lock, lacking)))
             raise_permission_denied(lock->relation);
+        require_row_access(session, role, lock->relation);
     }
     for (int i = 0; i < program->routines.count; i++)
         require_privilege(session, program->routines.items[i], PRIVILEGE_EXECUTE);

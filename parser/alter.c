@@ -235,10 +235,8 @@ static const Refusal missing_table_actions[] = {
     {"no inherit", "table inheritance"},
     {"of", "a typed table"},
     {"not of", "a typed table"},
-    {"enable row level security", "row-level security"},
-    {"disable row level security", "row-level security"},
-    {"force row level security", "row-level security"},
-    {"no force row level security", "row-level security"},
+    {"force row level security", "forced row-level security"},
+    {"no force row level security", "forced row-level security"},
     {"enable rule", "a rule"},
     {"enable always rule", "a rule"},
     {"enable replica rule", "a rule"},
@@ -254,7 +252,11 @@ static void parse_table_action(Parser *parser, AlterSyntax *alter) {
     if (parse_owner(parser, action) || parse_constraint_change(parser, action) ||
         parse_trigger_firing(parser, action))
         return;
-    if (parser_accept_words(parser, "add")) {
+    if (parser_accept_words(parser, "enable row level security")) {
+        action->kind = ALTER_ENABLE_ROW_SECURITY;
+    } else if (parser_accept_words(parser, "disable row level security")) {
+        action->kind = ALTER_DISABLE_ROW_SECURITY;
+    } else if (parser_accept_words(parser, "add")) {
         parse_add(parser, action, false);
     } else if (parser_accept(parser, KEYWORD_DROP)) {
         parser_accept_words(parser, "column");

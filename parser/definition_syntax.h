@@ -269,8 +269,10 @@ typedef enum AlterKind {
     ALTER_RESET_STORAGE_OPTIONS, /* options */
     ALTER_SET_PERSISTENCE,       /* persistence */
     ALTER_CLUSTER_ON,            /* name, the index; NULL for SET WITHOUT CLUSTER */
-    ALTER_ADD_ENUM_VALUE,        /* new_name, if_not_exists, name (the neighbour), before */
-    ALTER_RENAME_ENUM_VALUE,     /* name, new_name */
+    ALTER_ENABLE_ROW_SECURITY,
+    ALTER_DISABLE_ROW_SECURITY,
+    ALTER_ADD_ENUM_VALUE,    /* new_name, if_not_exists, name (the neighbour), before */
+    ALTER_RENAME_ENUM_VALUE, /* name, new_name */
 } AlterKind;
 
 typedef struct AlterAction {

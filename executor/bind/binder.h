@@ -75,7 +75,8 @@ typedef struct Binder {
     OuterNames *outer_names;
     const Syntax *procedure_call; /* The one call that must be of a procedure. */
     bool assigns_through_text;    /* As PL/pgSQL does, where there is no assignment cast. */
-    bool runs_without_session;    /* An index's expression, or a generated column's. */
+    bool runs_without_session;    /* An index's expression. */
+    bool expands_routines;
     bool is_in_stored_text; /* A default or a check, whose names were vetted when it was made. */
 } Binder;
 
@@ -195,6 +196,9 @@ bool form_has_rival(const Builtin *chosen, List forms); /* One that only default
 /* Turns the call of a form into one of the function as it was declared. */
 void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call);
 Query *bind_procedure_call(Binder *binder, const Syntax *syntax);
+
+/* expand.c. What a call of a routine comes to, with no routine left in it; or else 0A000. */
+Expression *expand_routine_call(Binder *binder, const Expression *call);
 
 /* aggregate.c */
 Expression *finish_aggregate(Binder *binder, const CallSyntax *syntax, Expression *call,

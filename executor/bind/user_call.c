@@ -198,11 +198,12 @@ static void use_declared_arguments(Binder *binder, const CallForm *form, Express
                                            sizeof(ProcedureCall));
 }
 
-/* Any thread may compute an index's key, with no session to run SQL in. */
+/* Any thread may compute an index's key, with no session to run SQL in. Written calls have been
+ * expanded, so one that is left has come from a domain. */
 static void require_session(Binder *binder, const Expression *call) {
-    if (binder->runs_without_session && call->builtin->user->routine->language != LANGUAGE_NATIVE)
+    if (binder->runs_without_session && !binder->binds_only && calls_routine(call))
         raise_unsupported(call->position,
-                          "calling an SQL function from an index or a generated column");
+                          "an index that casts to a domain whose check calls a function");
 }
 
 /* A bare name is found only in schemas that the role may use. */
@@ -227,8 +228,11 @@ void finish_user_call(Binder *binder, const CallSyntax *syntax, Expression *call
         list_append(binder->arena, &binder->program->routines, form->user.routine);
     call->is_variadic = binder->binds_only && syntax->variadic;
     form->user.result_fields = actual_fields(binder, form, call);
-    if (!binder->binds_only)
+    bool expands = binder->expands_routines && calls_routine(call);
+    if (!binder->binds_only || expands)
         use_declared_arguments(binder, form, call);
+    if (expands)
+        *call = *expand_routine_call(binder, call);
 }
 
 Query *bind_procedure_call(Binder *binder, const Syntax *syntax) {

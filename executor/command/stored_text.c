@@ -53,11 +53,14 @@ static void add_query_place(Arena *arena, List *places, const char **text) {
 }
 
 static void add_index_places(Arena *arena, List *places, Index *index, const Table *table) {
-    for (int i = 0; i < index->key_count; i++)
-        add_place(arena, places, &index->columns[i].expression_text,
-                  (FormulaRequest){.clause = CLAUSE_INDEX_EXPRESSION, .table = table});
-    add_place(arena, places, &index->predicate_text,
-              (FormulaRequest){.clause = CLAUSE_INDEX_PREDICATE, .table = table});
+    FormulaRequest key = {.clause = CLAUSE_INDEX_EXPRESSION, .table = table};
+    FormulaRequest predicate = {.clause = CLAUSE_INDEX_PREDICATE, .table = table};
+    for (int i = 0; i < index->key_count; i++) {
+        add_place(arena, places, &index->columns[i].expression_text, key);
+        add_place(arena, places, &index->columns[i].expanded_text, key);
+    }
+    add_place(arena, places, &index->predicate_text, predicate);
+    add_place(arena, places, &index->expanded_predicate, predicate);
 }
 
 static void add_parameter_places(Arena *arena, List *places, Routine *routine) {

@@ -21,21 +21,10 @@ static NameConflict default_conflict(Session *session, Arena *arena) {
 }
 
 static PlHeader header_of(Session *session, Arena *arena, const Routine *routine) {
-    PlHeader header = {"inline_code_block", .returns_void = true,
-                       .conflict = default_conflict(session, arena)};
-    if (!routine)
-        return header;
-    header.name = routine->object.name;
-    header.is_trigger = routine->result == &type_trigger;
-    header.is_procedure = routine->is_procedure;
-    header.returns_void = routine->result == &type_void;
-    header.returns_set = routine->returns_set;
-    for (int i = 0; i < routine->parameter_count; i++) {
-        list_append(arena, &header.parameter_names, routine->parameters[i].name);
-        header.has_outputs |= parameter_is_output(&routine->parameters[i]);
-    }
-    header.has_result_variable = type_is_polymorphic(routine->result) && !header.has_outputs;
-    if (header.is_trigger && routine->parameter_count > 0)
+    PlHeader header = routine ? routine_plpgsql_header(arena, routine)
+                              : (PlHeader){"inline_code_block", .returns_void = true};
+    header.conflict = default_conflict(session, arena);
+    if (header.is_trigger && header.parameter_names.count > 0)
         error_raise(&(Error){.sqlstate = SQLSTATE_INVALID_FUNCTION_DEFINITION,
                              .message = "trigger functions cannot have declared arguments",
                              .hint = "The arguments of the trigger can be accessed through "

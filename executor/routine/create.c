@@ -248,6 +248,16 @@ static void require_replaceable(Command *command, const Routine *old, const Rout
     }
 }
 
+/* An index has a copy of what the function computes. */
+static void require_same_for_indexes(Command *command, const Routine *old, const Routine *draft) {
+    List indexes =
+        catalog_dependents(command->session->catalog, command->arena, old->object.oid, CLASS_INDEX);
+    if (indexes.count &&
+        (strcmp(old->body, draft->body) != 0 || old->is_strict != draft->is_strict))
+        raise_unsupported(0, "changing a function that index \"%s\" uses",
+                          ((const Object *)indexes.items[0])->name);
+}
+
 static void take_place_of_namesake(Command *command, Routine *draft, bool may_replace) {
     Session *session = command->session;
     for (const Routine *old; (old = routine_reserve_signature(session, draft));) {
@@ -261,6 +271,7 @@ static void take_place_of_namesake(Command *command, Routine *draft, bool may_re
         if (old->language == LANGUAGE_NATIVE)
             raise_unsupported(0, "replacing a function of an extension");
         require_replaceable(command, old, draft);
+        require_same_for_indexes(command, old, draft);
         Object own = draft->object;
         draft->object = old->object;
         draft->object.arena = own.arena;

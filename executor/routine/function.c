@@ -27,6 +27,19 @@ bool routine_is_polymorphic(const Routine *routine) {
     return false;
 }
 
+PlHeader routine_plpgsql_header(Arena *arena, const Routine *routine) {
+    PlHeader header = {routine->object.name, .is_trigger = routine->result == &type_trigger,
+                       .is_procedure = routine->is_procedure,
+                       .returns_void = routine->result == &type_void,
+                       .returns_set = routine->returns_set};
+    for (int i = 0; i < routine->parameter_count; i++) {
+        list_append(arena, &header.parameter_names, routine->parameters[i].name);
+        header.has_outputs |= parameter_is_output(&routine->parameters[i]);
+    }
+    header.has_result_variable = type_is_polymorphic(routine->result) && !header.has_outputs;
+    return header;
+}
+
 List routine_inputs(Arena *arena, const Routine *routine) {
     List inputs = {0};
     for (int i = 0; i < routine->parameter_count; i++)

@@ -1,7 +1,8 @@
 /* executor/routine/function.h: a catalog's Routine as a Builtin, which is what calls resolve to. */
 #pragma once
+#include "executor/bind/expression.h"
 #include "executor/session_state.h"
-#include "parser/definition_syntax.h"
+#include "parser/plpgsql/syntax.h"
 #include "types/record.h"
 
 static inline bool parameter_is_input(const RoutineParameter *parameter) {
@@ -16,9 +17,16 @@ static inline const char *routine_kind(const Routine *routine) {
     return routine->is_procedure ? "procedure" : "function";
 }
 
+/* Whether it is itself a call of a routine that has a body to run. */
+static inline bool calls_routine(const Expression *expression) {
+    const UserFunction *user = expression->builtin ? expression->builtin->user : NULL;
+    return user && user->routine->language != LANGUAGE_NATIVE;
+}
+
 const char *language_name(RoutineLanguage language);
 const Type *variadic_element(const Type *type); /* NULL if a VARIADIC parameter cannot have it. */
 bool routine_is_polymorphic(const Routine *routine);
+PlHeader routine_plpgsql_header(Arena *arena, const Routine *routine);
 List routine_inputs(Arena *arena, const Routine *routine); /* Of RoutineParameters. */
 /* The columns of its result, if OUT parameters or a table's row give it any; otherwise NULL. */
 const RecordFields *routine_result_fields(Session *session, Arena *arena, const Routine *routine);

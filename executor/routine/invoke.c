@@ -15,7 +15,7 @@ static const Snapshot *shared_snapshot(const Call *call) {
 static List invoke(const Call *call, bool may_end_transaction) {
     Session *session = call->environment->session;
     if (!session)
-        raise_unsupported(0, "calling a user's function from an index or a generated column");
+        raise_unsupported(0, "calling a user's function from an index");
     stack_check();
     interrupt_check();
     const Routine *routine = call->builtin->user->routine;

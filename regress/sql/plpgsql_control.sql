@@ -192,3 +192,10 @@ CREATE FUNCTION bad() RETURNS void LANGUAGE plpgsql AS $$ BEGIN RETURN 1; END $$
 CREATE FUNCTION bad() RETURNS int LANGUAGE plpgsql AS $$ BEGIN RAISE '% %', 1; END $$;
 CREATE FUNCTION bad() RETURNS int LANGUAGE plpgsql AS $$ <<a>> BEGIN END b $$;
 CREATE FUNCTION bad() RETURNS int LANGUAGE plpgsql AS $$ BEGIN RETURN 1; $$;
+
+-- A body also follows the attributes of its parameters.
+CREATE TYPE spec AS (tries int);
+CREATE FUNCTION tries(s spec) RETURNS text LANGUAGE plpgsql AS $$ BEGIN RETURN pg_typeof(s.tries); END $$;
+SELECT tries('(1)');
+ALTER TYPE spec ALTER ATTRIBUTE tries TYPE text;
+SELECT tries('(many)');

@@ -87,6 +87,18 @@ class DumpTest(ServerTestCase):
         self.assertIn("CREATE FUNCTION public.squares(n integer) RETURNS TABLE(root integer,", dump)
         self.assertIn("SET search_path TO 'vault', 'public'", dump)
 
+    def test_plpgsql(self):
+        self.assertIn("RETURNS SETOF public.item\n    LANGUAGE plpgsql STABLE",
+                      self.round_trip("plpgsql_control.sql"))
+
+    def test_procedures_and_indexes_on_functions(self):
+        self.connect().query("""
+            CREATE PROCEDURE swap(INOUT a int, OUT b text) SECURITY DEFINER LANGUAGE plpgsql
+                AS 'BEGIN b := a; END'""")
+        dump = self.round_trip("indexed_functions.sql")
+        self.assertIn("CREATE PROCEDURE public.swap(INOUT a integer, OUT b text)", dump)
+        self.assertIn("WHERE (n > public.sum_up_to(3));", dump)
+
     def test_triggers(self):
         dump = self.round_trip("trigger_definitions.sql")
         self.assertIn("FOR EACH ROW WHEN ((old.* IS DISTINCT FROM new.*)) EXECUTE FUNCTION", dump)

@@ -29,6 +29,11 @@ class FunctionTest(ServerTestCase):
         connection = self.connect()
         connection.query("""CREATE TABLE t (n int);
             CREATE FUNCTION f(n int) RETURNS int IMMUTABLE RETURN n;
+            CREATE FUNCTION reads(n int) RETURNS bigint IMMUTABLE RETURN (SELECT count(*) FROM t);
+            CREATE INDEX ON t (f(n));
+            CREATE TYPE pair AS (n int);
+            CREATE FUNCTION pairs() RETURNS pair RETURN ROW(1)::pair;
+            CREATE VIEW paired AS SELECT * FROM pairs();
             CREATE DOMAIN checked AS int CHECK (f(VALUE) > 0);
             CREATE DOMAIN cast_to AS int;
             CREATE INDEX ON t ((n::cast_to));
@@ -40,10 +45,11 @@ class FunctionTest(ServerTestCase):
             ("plperl", "CREATE FUNCTION g() RETURNS int LANGUAGE plperl AS '1'"),
             ("plpython3u", "DO LANGUAGE plpython3u 'pass'"),
             ("COMMIT", "CREATE PROCEDURE g() LANGUAGE sql AS 'COMMIT'; CALL g()"),
-            ("index", "CREATE INDEX ON t (f(n))"),
+            ("index", "CREATE INDEX ON t (reads(n))"),
+            ("index", "CREATE OR REPLACE FUNCTION f(n int) RETURNS int IMMUTABLE RETURN -n"),
+            ("paired", "ALTER TYPE pair ALTER ATTRIBUTE n TYPE text"),
             ("index", "CREATE INDEX ON t ((n::checked))"),
             ("index", "ALTER DOMAIN cast_to ADD CHECK (f(VALUE) > 0)"),
-            ("generated", "ALTER TABLE t ADD m int GENERATED ALWAYS AS (f(n)) STORED"),
             ("hstore", "CREATE EXTENSION hstore"),
             ("plpgsql", "DROP EXTENSION plpgsql"),
         ]:

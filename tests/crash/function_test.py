@@ -22,3 +22,20 @@ class FunctionTest(DirectoryTestCase):
             with self.assertSqlState("23505"):
                 connection.query("SELECT add()")
             connection.query("CHECKPOINT")
+
+    def test_what_a_procedure_has_committed_stays(self):
+        self.start()
+        self.connect().query("""CREATE TABLE t (word text);
+            CREATE FUNCTION folded(word text) RETURNS text IMMUTABLE LANGUAGE plpgsql
+                AS 'BEGIN RETURN lower(word); END';
+            CREATE UNIQUE INDEX ON t (folded(word));
+            CREATE PROCEDURE add(words text[]) LANGUAGE plpgsql AS $$
+                DECLARE word text;
+                BEGIN FOREACH word IN ARRAY words LOOP INSERT INTO t VALUES (word); COMMIT; END LOOP;
+                END $$""")
+        for words, stored in [("{a,A}", "{a}"), ("{b,A}", "{a,b}")]:
+            with self.assertSqlState("23505"):
+                self.connect().query(f"CALL add('{words}')")
+            self.crash_and_restart()
+            self.assertEqual(self.connect().value("SELECT ARRAY(TABLE t ORDER BY 1)"), stored)
+            self.connect().query("CHECKPOINT")

@@ -1,5 +1,6 @@
 #include "executor/command/object/user_type.h"
 
+#include "base/interrupt.h"
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/naming.h"
@@ -155,21 +156,58 @@ void command_create_composite(Command *command) {
     catalog_put(command->session->catalog, &draft->object);
 }
 
+static int require_attribute(const UserType *type, const char *name) {
+    int index = find_column(type->columns, type->column_count, name);
+    if (index < 0)
+        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", name);
+    return index;
+}
+
+/* Stored rows and bound texts would misread a field of another type. A body is bound when it runs.
+ */
+static void require_only_routines_use(Session *session, const UserType *type, Oid used) {
+    stack_check();
+    for (ObjectClass class = CLASS_TABLE; class < CLASS_COUNT; class ++) {
+        List users = catalog_dependents(session->catalog, type->object.arena, used, class);
+        for (int i = 0; i < users.count; i++) {
+            const Object *user = users.items[i];
+            if (class != CLASS_ROUTINE && class != CLASS_TYPE)
+                raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
+                            "cannot alter type \"%s\" because %s \"%s\" uses it", type->object.name,
+                            object_class_name(user), user->name);
+            require_only_routines_use(session, type, user->oid);
+        }
+    }
+}
+
+static void retype_attribute(Session *session, UserType *draft, const AlterAction *action) {
+    int index = require_attribute(draft, action->name);
+    require_only_routines_use(session, draft, draft->object.oid);
+    ResolvedType resolved = user_type_resolve_member(session, action->column);
+    require_storable_type(action->name, resolved.type);
+    draft->columns[index].type = resolved.type;
+    draft->columns[index].typmod = resolved.typmod;
+    forget_dependencies(&draft->object, index + 1);
+    object_depend_on_type(&draft->object, resolved.type, index + 1);
+}
+
 static void alter_composite(Session *session, UserType *draft, const AlterAction *action) {
     Arena *arena = draft->object.arena;
     if (draft->kind != KIND_COMPOSITE)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s is not a composite type",
                     draft->type->sql_name);
     if (action->kind == ALTER_RENAME_COLUMN) {
-        int index = find_column(draft->columns, draft->column_count, action->name);
-        if (index < 0)
-            raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", action->name);
+        int index = require_attribute(draft, action->name);
         require_new_attribute(draft, action->new_name);
         draft->columns[index].name = action->new_name;
         return;
     }
+    if (action->kind == ALTER_COLUMN_TYPE) {
+        retype_attribute(session, draft, action);
+        return;
+    }
     if (action->kind != ALTER_ADD_COLUMN)
-        raise_unsupported(action->position, "dropping an attribute or changing its type");
+        raise_unsupported(action->position, "dropping an attribute");
     Column *columns = ARENA_ARRAY(arena, Column, draft->column_count + 1);
     for (int i = 0; i < draft->column_count; i++)
         columns[i] = draft->columns[i];

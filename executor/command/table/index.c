@@ -9,6 +9,7 @@
 #include "executor/command/table/index_method.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/stored_formula.h"
+#include "executor/routine/function.h"
 
 const char *join_names(Arena *arena, List names) {
     Buffer text = {.arena = arena};
@@ -54,6 +55,19 @@ static StoredFormula bind_formula(Command *command, Index *draft, FormulaRequest
     return stored;
 }
 
+static Visit stop_at_routine(Expression *expression, void *argument UNUSED) {
+    return calls_routine(expression) ? VISIT_STOP : VISIT_ARGUMENTS;
+}
+
+/* NULL if it calls no routine. */
+static const char *expanded_text(Command *command, Index *draft, FormulaRequest request,
+                                 const StoredFormula *written) {
+    if (!expression_walk(written->formula->expression, stop_at_routine, NULL))
+        return NULL;
+    request.expands_routines = true;
+    return bind_formula(command, draft, request).text;
+}
+
 /* An expression comes from the syntax, or else from the column's own text. */
 static void bind_column(Command *command, const Table *table, Index *draft, IndexColumn *column,
                         const Syntax *syntax) {
@@ -64,6 +78,7 @@ static void bind_column(Command *command, const Table *table, Index *draft, Inde
         bool is_bare_column = top->kind == EXPRESSION_SLOT && top->column.source;
         column->column = is_bare_column ? top->column.index : -1;
         column->expression_text = is_bare_column ? NULL : stored.text;
+        column->expanded_text = expanded_text(command, draft, request, &stored);
         column->type = top->type;
         require_storable_type(column->name, column->type);
     } else {
@@ -78,8 +93,11 @@ static void bind_column(Command *command, const Table *table, Index *draft, Inde
 static void bind_predicate(Command *command, const Table *table, Index *draft,
                            const Syntax *syntax) {
     FormulaRequest request = {syntax, draft->predicate_text, CLAUSE_INDEX_PREDICATE, table};
-    if (request.syntax || request.text)
-        draft->predicate_text = bind_formula(command, draft, request).text;
+    if (!request.syntax && !request.text)
+        return;
+    StoredFormula stored = bind_formula(command, draft, request);
+    draft->predicate_text = stored.text;
+    draft->expanded_predicate = expanded_text(command, draft, request, &stored);
 }
 
 void index_rebind(Command *command, const Table *table, Index *draft) {

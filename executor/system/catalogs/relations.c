@@ -121,6 +121,8 @@ static void read_class(Session *session, RowStore *rows) {
                 {"relchecks", value_integer(summary.check_count)},
                 {"relhasrules", value_bool(kind == 'v' || kind == 'm')},
                 {"relhastriggers", value_bool(summary.has_triggers)},
+                {"relrowsecurity",
+                 value_bool(kind == 'r' && relation->table && relation->table->has_row_security)},
                 {"relispopulated", value_bool(kind != 'm' || !relation->table->is_unpopulated)},
                 {"relreplident", value_integer(relation->table && kind != 'i' ? 'd' : 'n')},
                 {"relacl", acl_value(session, rows->arena, relation->object)},
@@ -274,15 +276,17 @@ static void read_tables(Session *session, RowStore *rows) {
         if (relation->kind != 'r')
             continue;
         TableSummary summary = summarize(session, rows->arena, relation);
-        add_row(rows, tables_columns,
-                (Field[]){
-                    {"schemaname", value_string(names_schema_name(session, relation->schema))},
-                    {"tablename", value_string(relation->name)},
-                    {"tableowner", value_string(owner_name(session, rows->arena, relation->owner))},
-                    {"hasindexes", value_bool(summary.has_index)},
-                    {"hastriggers", value_bool(summary.has_triggers)},
-                    {0},
-                });
+        add_row(
+            rows, tables_columns,
+            (Field[]){
+                {"schemaname", value_string(names_schema_name(session, relation->schema))},
+                {"tablename", value_string(relation->name)},
+                {"tableowner", value_string(owner_name(session, rows->arena, relation->owner))},
+                {"hasindexes", value_bool(summary.has_index)},
+                {"hastriggers", value_bool(summary.has_triggers)},
+                {"rowsecurity", value_bool(relation->table && relation->table->has_row_security)},
+                {0},
+            });
     }
 }
 

@@ -1,0 +1,28 @@
+-- Row-level security with no policies keeps a table's rows for its owner.
+CREATE ROLE row_security_owner;
+CREATE ROLE row_security_guest;
+CREATE TABLE secret (id int PRIMARY KEY);
+CREATE TABLE note (id int REFERENCES secret);
+ALTER TABLE secret OWNER TO row_security_owner, ENABLE ROW LEVEL SECURITY;
+GRANT ALL ON secret, note TO row_security_guest;
+SELECT tablename FROM pg_tables WHERE rowsecurity;
+SET row_security = off;
+SET ROLE row_security_owner;
+INSERT INTO secret VALUES (1);
+SET ROLE row_security_guest;
+SELECT * FROM secret;
+INSERT INTO secret VALUES (2);
+COPY secret TO STDOUT;
+INSERT INTO note VALUES (1);
+RESET ROLE;
+ALTER ROLE row_security_guest BYPASSRLS;
+SET ROLE row_security_guest;
+SELECT * FROM secret;
+RESET ROLE;
+ALTER ROLE row_security_guest NOBYPASSRLS;
+ALTER TABLE secret DISABLE ROW LEVEL SECURITY;
+SET ROLE row_security_guest;
+SELECT * FROM secret;
+RESET ROLE;
+DROP TABLE secret, note;
+DROP ROLE row_security_owner, row_security_guest;
