@@ -109,12 +109,13 @@ run: $(PROGRAMS) | $(BUILD)/packages/run
 test: $(PROGRAMS) $(UNIT_PROGRAMS) $(BUILD)/tests/weftd-faulty-disk | $(BUILD)/packages/test
 	@tests/run --build $(BUILD) $(TESTS)
 
-test-clients: $(PROGRAMS) $(BUILD)/node/node_modules/pg | $(BUILD)/packages/test-clients
+test-clients: $(PROGRAMS) $(BUILD)/node/node_modules/graphile-worker | $(BUILD)/packages/test-clients
 	@NODE_PATH=$(abspath $(BUILD))/node/node_modules tests/run --build $(BUILD) --clients $(TESTS)
 
 # Debian's node-pg cannot be installed beside a Node.js from elsewhere.
-$(BUILD)/node/node_modules/pg: | $(BUILD)/packages/test-clients
-	@npm install --prefix $(BUILD)/node --loglevel error --no-audit --no-fund --ignore-scripts pg@8
+$(BUILD)/node/node_modules/graphile-worker: | $(BUILD)/packages/test-clients
+	@npm install --prefix $(BUILD)/node --loglevel error --no-audit --no-fund --ignore-scripts pg@8 \
+		graphile-worker@0.16
 
 differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/run $(if $(SEED),--seed $(SEED)) \

@@ -22,6 +22,8 @@ static Expression *bind_formula(Binder *binder, const FormulaRequest *request) {
     if (clause == CLAUSE_TRIGGER_WHEN)
         return bind_condition(binder, syntax, clause, "WHEN");
     Expression *value = bind_expression(binder, syntax);
+    if (request->type && type_is_polymorphic(request->type))
+        return value;
     if (!request->type)
         return coerce_unknown_to_text(binder, value);
     return coerce_to_column(binder, value, request->column_name ? request->column_name : "?column?",

@@ -58,6 +58,9 @@ static void declare_parameters(Unit *unit, const UnitSource *source, const PlHea
 
 static Declared declared_by_name(Session *session, const PlVariable *variable) {
     const TypeName *name = variable->type;
+    if (!name->is_column_type && !name->array_dimensions &&
+        names_find_relation(session, name->name).system)
+        return declared_as(&type_record, NO_TYPMOD); /* These have no row types. */
     ResolvedType found = name->is_column_type
                              ? routine_column_type(session, name->name)
                              : names_find_type(session, name, variable->is_row_type);

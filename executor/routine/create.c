@@ -51,6 +51,11 @@ ResolvedType routine_column_type(Session *session, QualifiedName name) {
         raise_error(SQLSTATE_SYNTAX_ERROR, "improper %%TYPE reference (too few dotted names): %s",
                     name.name);
     QualifiedName table = {.schema = name.database, .name = name.schema};
+    const SystemRelation *system = names_find_relation(session, table).system;
+    for (const SystemColumn *column = system ? system->columns : NULL; column && column->name;
+         column++)
+        if (strcmp(column->name, name.name) == 0)
+            return (ResolvedType){type_by_oid(column->type), NO_TYPMOD};
     const Type *row = names_find_type(session, &(TypeName){table}, true).type;
     if (!row || row->kind != KIND_COMPOSITE)
         raise_undefined_relation(session, table);

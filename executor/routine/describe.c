@@ -7,15 +7,14 @@
 
 const Formula *parameter_default(Session *session, Arena *arena, const RoutineParameter *parameter,
                                  const Syntax *syntax) {
-    return formula_build(
-        session, arena,
-        &(FormulaRequest){.syntax = syntax,
-                          .text = parameter->default_text,
-                          .clause = CLAUSE_DEFAULT,
-                          .type = type_is_polymorphic(parameter->type) ? NULL : parameter->type,
-                          .typmod = NO_TYPMOD,
-                          .column_name = parameter->name,
-                          .binds_only = true});
+    return formula_build(session, arena,
+                         &(FormulaRequest){.syntax = syntax,
+                                           .text = parameter->default_text,
+                                           .clause = CLAUSE_DEFAULT,
+                                           .type = parameter->type,
+                                           .typmod = NO_TYPMOD,
+                                           .column_name = parameter->name,
+                                           .binds_only = true});
 }
 
 static const char *type_text(Session *session, Arena *arena, const Type *type) {

@@ -2,7 +2,7 @@
 CREATE FUNCTION tidy(word text, pad text DEFAULT ' ') RETURNS text IMMUTABLE LANGUAGE sql
 AS 'SELECT lower(btrim(word, $2))';
 CREATE FUNCTION key_of(word text) RETURNS text IMMUTABLE STRICT LANGUAGE plpgsql
-AS $$ BEGIN RETURN coalesce(tidy(word), 'never'); END $$;
+AS $$ BEGIN RETURN coalesce(public.tidy(word), 'never'); END $$;
 CREATE FUNCTION sum_up_to(last int) RETURNS int IMMUTABLE LANGUAGE plpgsql AS $$
 DECLARE total int := 0;
 BEGIN FOR i IN 1..last LOOP total := total + i; END LOOP; RETURN total; END $$;

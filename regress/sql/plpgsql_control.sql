@@ -28,6 +28,12 @@ BEGIN
   number := NULL;
 END $$;
 DO $$ DECLARE short varchar(2); long text := 'long'; BEGIN short := long; END $$;
+DO $$
+DECLARE relation pg_class%ROWTYPE; name pg_class.relname%TYPE := 'item';
+BEGIN
+  SELECT * INTO relation FROM pg_class WHERE relname = name;
+  RAISE NOTICE '%', relation.relnatts;
+END $$;
 CREATE DOMAIN positive AS int CHECK (VALUE > 0);
 DO $$ DECLARE p positive := 1; BEGIN p := p - 1; END $$;
 DO $$ DECLARE n int := 1 / 0; BEGIN END $$;
@@ -162,6 +168,9 @@ DECLARE copy x%TYPE := x; BEGIN one := copy; two := ARRAY[x, x]; END $$;
 SELECT * FROM twice(1), twice('a'::text) AS t;
 CREATE FUNCTION largest(VARIADIC anyarray) RETURNS anyelement LANGUAGE sql AS 'SELECT max(x) FROM unnest($1) x';
 SELECT largest(1, 5, 2), largest('b'::text, 'a');
+CREATE FUNCTION either(a anyelement, b anyelement DEFAULT NULL) RETURNS anyelement
+LANGUAGE plpgsql AS 'BEGIN $0 := coalesce(b, a); RETURN $0; END';
+SELECT either(1), either(1.5, 2.5), pg_get_function_arguments('either'::regproc);
 CREATE FUNCTION undetermined(int) RETURNS anyelement LANGUAGE plpgsql AS 'BEGIN END';
 CREATE FUNCTION no_writing() RETURNS void STABLE LANGUAGE plpgsql AS 'BEGIN DELETE FROM item; END';
 SELECT no_writing();
