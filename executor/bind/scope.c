@@ -143,7 +143,8 @@ Expression *range_column(Binder *binder, const Range *range, int index, int posi
 static Expression *system_column(Binder *binder, const Range *range, const char *name) {
     if (range->table && range->source->kind != SOURCE_TABLE)
         return NULL;
-    if (range->relation && !range->view && strcmp(name, "tableoid") == 0)
+    if (range->relation && !range->view && strcmp(name, "tableoid") == 0 &&
+        binder->scope->clause != CLAUSE_TRIGGER_WHEN)
         return expression_constant(binder->arena, &type_oid, value_integer(range->relation));
     for (size_t i = 0; range->table && i < COUNT_OF(system_columns); i++) {
         if (strcmp(name, system_columns[i].name) != 0)

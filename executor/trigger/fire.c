@@ -35,7 +35,10 @@ struct TriggerRun {
     Changes *changes[TRIGGER_OPERATION_COUNT];
 };
 
+/* Another trigger of the same statement may have dropped it. */
 static bool is_enabled(const Session *session, const Trigger *trigger) {
+    if (!catalog_find(session->catalog, trigger->object.oid))
+        return false;
     bool is_replica =
         session->environment.settings->session_replication_role == REPLICATION_REPLICA;
     return trigger->firing == FIRING_ALWAYS ||

@@ -73,3 +73,9 @@ CREATE CONSTRAINT TRIGGER prompt AFTER DELETE ON chain FOR EACH ROW EXECUTE FUNC
 BEGIN;
 SET CONSTRAINTS prompt DEFERRED;
 ROLLBACK;
+
+-- A trigger that is dropped in the midst of a statement does not fire.
+CREATE FUNCTION drop_it() RETURNS trigger LANGUAGE plpgsql
+    AS 'BEGIN DROP TRIGGER extend ON chain; RETURN NEW; END';
+CREATE TRIGGER drop_it BEFORE INSERT ON chain FOR EACH ROW EXECUTE FUNCTION drop_it();
+INSERT INTO chain VALUES (50);
