@@ -132,6 +132,15 @@ static char *in_our_names(const Stage *stage, const char *text) {
     return buffer_string(&out);
 }
 
+/* Left to the end, because a transaction whose first operation waits tells its number late. */
+static void reword_errors(const Stage *stage) {
+    for (int i = 0; i < stage->performance->happenings.count; i++) {
+        Happening *happening = stage->performance->happenings.items[i];
+        happening->message = in_our_names(stage, happening->message);
+        happening->detail = in_our_names(stage, happening->detail);
+    }
+}
+
 static void read_result(Stage *stage, Actor *actor, Happening *happening, PGresult *result) {
     int transaction = (int)(actor - stage->actors);
     Performance *performance = stage->performance;
@@ -140,8 +149,9 @@ static void read_result(Stage *stage, Actor *actor, Happening *happening, PGresu
         happening->sqlstate =
             arena_copy_string(stage->arena, PQresultErrorField(result, PG_DIAG_SQLSTATE));
         happening->message =
-            in_our_names(stage, PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
-        happening->detail = in_our_names(stage, PQresultErrorField(result, PG_DIAG_MESSAGE_DETAIL));
+            arena_copy_string(stage->arena, PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY));
+        happening->detail =
+            arena_copy_string(stage->arena, PQresultErrorField(result, PG_DIAG_MESSAGE_DETAIL));
         performance->failed |= set_of(transaction);
     } else if (PQfnumber(result, "id") == 0) {
         actor->id = number_at(result, 0, 0);
@@ -275,6 +285,7 @@ static bool play(Stage *stage) {
         raise_error(SQLSTATE_INTERNAL_ERROR, "%s is left waiting under %s",
                     latest_busy(stage)->connection->name, stage->protocol->name);
     read_finals(stage);
+    reword_errors(stage);
     return true;
 }
 

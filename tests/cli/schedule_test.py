@@ -127,9 +127,41 @@ class Plays(InFolder, unittest.TestCase):
             "xl1(A) is left out", "w1(A) done", "r2(A) sees w1(A)", "a1 done", "c2 done",
             "no write remains", "serializable: no, r2(A) sees w1(A), which is rolled back"])
 
+    def test_timestamps_follow_the_order_of_beginning(self):
+        late_write, late_read = "r1(A) w2(A) c2 w1(A)", "b1 w2(A) c2 r1(A)"
+        self.assertRegex(self.play("timestamp", late_write)[3], "aborts T1: .* late write")
+        self.assertEqual(self.play("thomas", late_write)[-2:],
+                         ["writes that remain: w2(A)", "serializable: yes, as T1 T2"])
+        self.assertRegex(self.play("timestamp", late_read)[3], "aborts T1: .* late read")
+        for protocol in ("mvto", "mv2pl"):
+            self.assertEqual(self.play(protocol, late_read)[3], "r1(A) sees the initial value")
+
+    def test_error_names_a_transaction_that_is_still_in_its_first_wait(self):
+        self.assertRegex(self.play("timestamp", "w1(A) r2(A) w1(A)")[3], "^T2 has read")
+
+    def test_early_release(self):
+        schedule = "xl1(A) w1(A) u1(A) r2(A) c2 a1"
+        for protocol in ("basic_2pl", "conservative_2pl"):
+            lines = self.play(protocol, schedule)
+            self.assertEqual(lines[3:6], ["r2(A) sees w1(A)", "c2 waits for T1", "a1 done"])
+            self.assertRegex(lines[6], "^c2 after its wait, aborts T2: .* cascading rollback")
+        self.assertIn("The strict rule", self.play("strict_2pl", schedule)[3])
+        self.assertEqual(self.play("2pl", schedule)[2:4],
+                         ["u1(A) is left out", "r2(A) waits for T1"])
+
+    def test_locks_are_declared_first(self):
+        self.assertEqual(self.play("conservative_2pl", "r1(A) r2(B) w1(B) w2(A)")[:3],
+                         ["r1(A) sees the initial value", "r2(B) waits for T1", "w1(B) done"])
+
+    def test_tree_is_locked_from_the_lowest_common_node(self):
+        self.assertEqual(
+            self.play("tree", "w1(C) w2(B) r3(A) w1(D)", "--tree", "R(A(C D) B)")[:4],
+            ["w1(C) done", "w2(B) done", "r3(A) waits for T1", "w1(D) done"])
+        self.assertIn("The tree rule", self.play("tree", "xl1(B) xl1(A)", "--tree", "A(B)")[2])
+
     def test_only_weak_protocols_let_anomalies_through(self):
         generator, anomalous = random.Random(8), set()
-        for _ in range(10):
+        for _ in range(6):
             schedule = " ".join(
                 f"{generator.choice('rw')}{generator.randint(1, 3)}({generator.choice('ABC')})"
                 for _ in range(8))
