@@ -11,9 +11,7 @@ static const struct {
 } omissions[] = {
     {"full-text search",
      {"tsvector*", "tsquery*", "*to_tsvector", "*to_tsquery", "ts_rank*", "ts_headline",
-      "setweight", "regconfig"}},
-    {"jsonpath", {"jsonpath", "jsonb_path_*", "@[?]"}},
-    {"matching with @@, for jsonpath or full-text search,", {"@@"}},
+      "setweight", "regconfig", "@@"}},
     {"a range type",
      {"int[48]range", "numrange", "daterange", "tsrange", "tstzrange", "*multirange", "range_agg"}},
     {"geometry", {"point", "line", "lseg", "box", "path", "polygon", "circle"}},

@@ -49,6 +49,7 @@ extern const Type type_anynonarray;
 extern const Type type_uuid, type_uuid_array;
 extern const Type type_anyenum;
 extern const Type type_jsonb, type_jsonb_array;
+extern const Type type_jsonpath, type_jsonpath_array;
 extern const Type type_regnamespace, type_regnamespace_array;
 extern const Type type_regrole, type_regrole_array;
 extern const Type type_xid8, type_xid8_array;

@@ -57,6 +57,7 @@ static const Family *const own_families[] = {
     &json_populate_family,
     &jsonb_containment_family,
     &jsonb_edit_family,
+    &jsonpath_family,
 };
 /* clang-format on */
 

@@ -47,6 +47,7 @@ extern const Family json_build_family;
 extern const Family json_populate_family;
 extern const Family jsonb_containment_family;
 extern const Family jsonb_edit_family;
+extern const Family jsonpath_family;
 
 /* The row for exactly these two types, or NULL. */
 const Cast *cast_lookup(Oid source, Oid target);

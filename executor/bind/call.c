@@ -147,7 +147,16 @@ static int place_of_name(const char *names, const char *name) {
     return -1;
 }
 
-/* A builtin that has names for its arguments lets numbers among them be left out, as zeros. */
+/* What stands for an argument that is left out before a named one: zero, or no variables. */
+static Expression *omitted_argument(Binder *binder, List candidates, int place) {
+    for (int i = 0; i < candidates.count; i++) {
+        const Builtin *builtin = candidates.items[i];
+        if (place_of_name(builtin->argument_names, "vars") == place)
+            return expression_constant(binder->arena, &type_unknown, value_string("{}"));
+    }
+    return expression_constant(binder->arena, &type_int4, value_integer(0));
+}
+
 static void place_named_argument(Binder *binder, const Syntax *syntax, List candidates,
                                  List *arguments) {
     const Builtin *named = NULL;
@@ -186,7 +195,7 @@ static List bind_arguments(Binder *binder, const CallSyntax *syntax, List candid
     }
     for (int i = 0; i < arguments.count; i++)
         if (!arguments.items[i])
-            arguments.items[i] = expression_constant(binder->arena, &type_int4, value_integer(0));
+            arguments.items[i] = omitted_argument(binder, candidates, i);
     return arguments;
 }
 

@@ -4,7 +4,6 @@ from support import ServerTestCase, weft_only
 
 REFUSALS = {
     "SELECT to_tsvector('a')": "full-text search",
-    "SELECT jsonb_path_query('{}', '$')": "jsonpath",
     "SELECT NULL::int4range": "a range type",
     "CREATE TABLE shapes (corner point)": "geometry",
     "SELECT pgp_sym_encrypt('a', 'b')": "encryption with pgcrypto",

@@ -68,7 +68,6 @@ Value numeric_from_big(Arena *arena, mpz_srcptr coefficient, int scale);
 /* Rounds or pads. A negative scale rounds to the left of the point. */
 Value numeric_rescale(Arena *arena, Value number, int scale, Rounding rounding);
 
-Value numeric_negate(Arena *arena, Value number);
 Value numeric_absolute(Arena *arena, Value number);
 bool numeric_is_whole(Value number);
 /* The rest take finite numbers only. */

@@ -33,6 +33,7 @@ int numeric_compare(Value left, Value right);
 void numeric_append_key(Value number, Buffer *out);
 
 /* The SQL operators, with their result scales and errors. */
+Value numeric_negate(Arena *arena, Value number);
 Value numeric_add(Arena *arena, Value left, Value right);
 Value numeric_subtract(Arena *arena, Value left, Value right);
 Value numeric_multiply(Arena *arena, Value left, Value right);

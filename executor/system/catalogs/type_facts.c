@@ -59,6 +59,7 @@ static const TypeFacts facts[] = {
     {TYPE_UUID, 'c', 'p', 0, "uuid_", {2952, 2953, 2961, 2962}},
     {TYPE_ANYENUM, 'i', 'p', 0, "anyenum_", {3504, 3505, 0, 0}},
     {TYPE_JSONB, 'i', 'x', 0, "jsonb_", {3806, 3804, 3805, 3803}},
+    {TYPE_JSONPATH, 'i', 'x', 0, "jsonpath_", {4001, 4003, 4002, 4004}},
     {TYPE_REGNAMESPACE, 'i', 'p', 0, "regnamespace", {4084, 4085, 4087, 4088}},
     {TYPE_REGROLE, 'i', 'p', 0, "regrole", {4098, 4092, 4094, 4095}},
     {TYPE_XID8, 'd', 'p', 0, "xid8", {5070, 5081, 5082, 5083}},
