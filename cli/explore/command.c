@@ -202,7 +202,8 @@ static void forget_client_variables(void) {
 }
 
 static void fill_report(Arena *arena, const Request *request, Report *report) {
-    const Exploration *exploration = exploration_run(arena, &request->plan);
+    Arena *search = arena_create_child(arena);
+    const Exploration *exploration = exploration_run(search, &request->plan);
     List groups = exploration->search->groups;
     for (int i = 0; i < groups.count; i++) {
         const Group *group = groups.items[i];
@@ -211,9 +212,10 @@ static void fill_report(Arena *arena, const Request *request, Report *report) {
             save_finding(arena, request, group, finding, i + 1);
     }
     exploration_describe(arena, exploration, report);
-    if (request->compares_protocols)
-        protocols_compare(arena, exploration, report);
     report->verdict = present_verdict(arena, exploration->search);
+    arena_reset(search); /* Its teardown must come before the next search's setup. */
+    if (request->compares_protocols)
+        protocols_compare(arena, &request->plan, report);
 }
 
 static void explore(void *argument) {

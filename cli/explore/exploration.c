@@ -67,12 +67,14 @@ static bool always_fails(const Tally *tally) {
     return tally->failed > 0 && tally->failed == tally->sent;
 }
 
-/* A misspelt step fails in serial orders too, and would otherwise be called safe. A missing table
- * may be one that another session creates, so that counts only if every order was tried. */
+/* A step that is misspelt, or that its protocol refuses, fails in serial orders too, and would
+ * otherwise be called safe. A missing table may be one that another session creates, so that counts
+ * only if every order was tried. */
 static bool is_mistake(const Exploration *exploration, const char *sqlstate) {
     bool tried_all = exploration->search->is_exhaustive && exploration->plan.search.shard.count < 2;
     return !strcmp(sqlstate, SQLSTATE_SYNTAX_ERROR) ||
            !strcmp(sqlstate, SQLSTATE_FEATURE_NOT_SUPPORTED) ||
+           !strcmp(sqlstate, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE) ||
            (tried_all && !strncmp(sqlstate, "42", 2) &&
             strcmp(sqlstate, SQLSTATE_INSUFFICIENT_PRIVILEGE) != 0);
 }
@@ -110,15 +112,6 @@ Exploration *exploration_run(Arena *arena, const Plan *plan) {
     progress_clear(exploration->progress);
     check_was_playable(exploration);
     return exploration;
-}
-
-bool exploration_saw(const Exploration *exploration, const char *sqlstate) {
-    for (int i = 0; i < exploration->program->scenario.actions.count; i++) {
-        const char *seen = exploration->tallies[i].sqlstate;
-        if (seen && strcmp(seen, sqlstate) == 0)
-            return true;
-    }
-    return false;
 }
 
 /* Describing */

@@ -27,7 +27,5 @@ typedef struct Exploration {
 
 /* Raises if the spec cannot be played, which includes a step that is never valid SQL. */
 Exploration *exploration_run(Arena *arena, const Plan *plan);
-/* Whether any step ever failed with this. */
-bool exploration_saw(const Exploration *exploration, const char *sqlstate);
 /* Adds what was played, and the notes that qualify the verdict. */
 void exploration_describe(Arena *arena, const Exploration *exploration, Report *report);

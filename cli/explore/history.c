@@ -80,6 +80,18 @@ const Rows *history_find_table(const History *history, const char *name) {
     return NULL;
 }
 
+bool rows_are_plain(const Rows *rows) {
+    static const char *const tags[] = {"INSERT",   "UPDATE",    "DELETE", "MERGE",
+                                       "LOCK",     "BEGIN",     "START",  "COMMIT",
+                                       "ROLLBACK", "SAVEPOINT", "RELEASE"};
+    for (size_t i = 0; i < COUNT_OF(tags); i++) {
+        if (strncmp(rows->label, tags[i], strlen(tags[i])) == 0)
+            return true;
+    }
+    /* CREATE TABLE AS has SELECT's tag, and no columns. */
+    return strncmp(rows->label, "SELECT", strlen("SELECT")) == 0 && rows->column_count > 0;
+}
+
 bool move_failed_with(const Move *move, const char *sqlstate) {
     return move->sqlstate && strcmp(move->sqlstate, sqlstate) == 0;
 }

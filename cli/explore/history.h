@@ -16,6 +16,8 @@ typedef struct Rows {
 } Rows;
 
 Rows *rows_from_result(Arena *arena, PGresult *result);
+/* Whether the tag is that of a query, a change of rows, or the control of a transaction. */
+bool rows_are_plain(const Rows *rows);
 
 static inline const char *rows_cell(const Rows *rows, int row, int column) {
     return rows->cells[(size_t)row * (size_t)rows->column_count + (size_t)column];

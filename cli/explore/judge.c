@@ -11,7 +11,7 @@
 enum {
     MOST_ORDERS = 5040, /* For one question. */
     MOST_KEPT = 5040,
-    REPLAY_ROUNDS = 3,
+    REPLAY_ROUNDS = 4,
     REPLAYED_ORDERS = 6,
 };
 

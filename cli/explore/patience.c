@@ -4,9 +4,8 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "cli/waits.h"
 
-enum { SECOND_US = 1000000, LIMIT_S = 300 };
+enum { SECOND_US = 1000000, LIMIT_S = 300, SHORTEST_PAUSE_US = 60, LONGEST_PAUSE_US = 10000 };
 
 static volatile sig_atomic_t caught_signal;
 
@@ -41,8 +40,10 @@ static void pause_for(List connections, int64_t since_us, int64_t timeout_us) {
     }
 }
 
-void patience_pause(List connections, int64_t since_us) {
-    pause_for(connections, since_us, waits_next_pause_us(clock_monotonic_us() - since_us));
+void patience_pause(List connections, int64_t since_us, bool expects_block) {
+    int64_t elapsed_us = clock_monotonic_us() - since_us;
+    int64_t pause_us = MINIMUM(MAXIMUM(elapsed_us, SHORTEST_PAUSE_US), LONGEST_PAUSE_US);
+    pause_for(connections, since_us, expects_block ? pause_us : LONGEST_PAUSE_US);
 }
 
 void patience_await(Connection *connection) {

@@ -7,7 +7,8 @@
 void patience_catch_signals(void);
 int patience_signal(void); /* The one that came, or zero. */
 
-/* Sleeps a little, and receives. The time is when the wait began. */
-void patience_pause(List connections, int64_t since_us);
+/* Sleeps a little, and receives. The time is when the wait began. It wakes sooner if a statement is
+ * likely to be blocked, and so never to answer. */
+void patience_pause(List connections, int64_t since_us, bool expects_block);
 /* Waits until the connection is no longer busy. */
 void patience_await(Connection *connection);

@@ -157,7 +157,7 @@ void present_deadlock(Arena *arena, Finding *finding, Event **events, const Move
         const Event *from = events[((const Move *)cycle.items[i])->action->id];
         const Event *to = events[((const Move *)cycle.items[(i + 1) % cycle.count])->action->id];
         if (from && to)
-            finding_add_edge(arena, finding, (Edge){EDGE_WAITS, from->lane, to->lane, from, to});
+            finding_add_edge(arena, finding, (Edge){EDGE_WAITS, from->lane, to->lane, from});
     }
 }
 
@@ -210,8 +210,10 @@ Finding *present_group(Arena *arena, Report *report, const Group *group) {
     Event **events = present_timeline(arena, finding, group->history);
     if (flaw->serial)
         add_differences(arena, finding, group, events);
-    if (flaw->kind == FLAW_DEADLOCK)
+    if (flaw->kind == FLAW_DEADLOCK && flaw->move->cycle.count > 1)
         present_deadlock(arena, finding, events, flaw->move);
+    else if (flaw->kind == FLAW_DEADLOCK)
+        finding->description = "The server's deadlock policy ends a transaction with 40P01.";
     if (flaw->kind == FLAW_ERROR) {
         finding->description = arena_format(arena,
                                             "Step %s fails with %s only when it overlaps "
@@ -231,8 +233,8 @@ char *present_summary(Arena *arena, const Finding *finding) {
     buffer_format(&text, "Found by weft explore: %s.\n%s", finding->title, finding->description);
     for (int i = 0; i < finding->differences.count; i++) {
         const Difference *difference = finding->differences.items[i];
-        buffer_format(&text, "\n\nIn that order, %s has:\n%s", difference->subject,
-                      difference->serial);
+        buffer_format(&text, "\n\n%s, here:\n%s\nIn that order:\n%s", difference->subject,
+                      difference->found, difference->serial);
     }
     return buffer_string(&text);
 }

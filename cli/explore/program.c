@@ -114,6 +114,22 @@ static const char *write_sql(void *program, const History *history, const Action
     return substitute(program, history, action, false, action->sql);
 }
 
+static bool test_condition(Program *program, Arena *arena, const Step *step,
+                           const char *condition) {
+    const bool *known = hash_map_get(&program->answers, condition);
+    if (known)
+        return *known;
+    const char *what = arena_format(arena, "%s:%d: the condition of step %s", program->spec->path,
+                                    step->line, step->name);
+    bool holds = scratch_test(arena, program->stage->scratch->observer, what,
+                              arena_format(arena, "SELECT %s", condition));
+    /* Without these it can neither call a function nor read a table. */
+    if (!strchr(condition, '(') && !strcasestr(condition, "from"))
+        hash_map_put(&program->answers, condition,
+                     arena_copy(program->arena, &holds, sizeof holds));
+    return holds;
+}
+
 /* An application cannot go on without a value that it asked for, so a failure stops it too. */
 static bool goes_on(void *argument, const History *history, const Move *move) {
     Program *program = argument;
@@ -130,17 +146,13 @@ static bool goes_on(void *argument, const History *history, const Move *move) {
                     (const char *)step->variables.items[column_count]);
     if (!step->condition)
         return true;
-    Arena *arena = history->arena;
-    const char *condition = substitute(program, history, move->action, true, step->condition);
-    return scratch_test(arena, program->stage->scratch->observer,
-                        arena_format(arena, "%s:%d: the condition of step %s", program->spec->path,
-                                     step->line, step->name),
-                        arena_format(arena, "SELECT %s", condition));
+    return test_condition(program, history->arena, step,
+                          substitute(program, history, move->action, true, step->condition));
 }
 
 Program *program_from_spec(Arena *arena, const Spec *spec) {
     Program *program = ARENA_NEW(arena, Program);
-    *program = (Program){arena, spec, .type_names.arena = arena};
+    *program = (Program){arena, spec, .type_names.arena = arena, .answers.arena = arena};
     Scenario *scenario = &program->scenario;
     scenario->setups = spec->setups;
     scenario->teardown = spec->teardown;

@@ -10,6 +10,7 @@ typedef struct Program {
     Scenario scenario;
     Stage *stage;       /* The caller sets it before playing. Conditions are tested there. */
     HashMap type_names; /* By OID. */
+    HashMap answers;    /* To the conditions that depend on nothing but their text. */
 } Program;
 
 /* The spec's permutations play no part. */

@@ -122,6 +122,8 @@ static void run_trial(void *argument) {
                       trial->level->setting, trial->protocol);
     trial->plan.preamble = buffer_string(&preamble);
     trial->plan.spec = override_spec(trial, trial->plan.spec);
+    /* That is how a protocol refuses a transaction that lacks its declarations. */
+    trial->plan.fatal_sqlstate = SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE;
     trial->plan.search.shrinks = false;
     trial->plan.search.most_groups = 1;
     trial->exploration = exploration_run(trial->arena, &trial->plan);
@@ -145,14 +147,11 @@ static const char *describe_trial(Arena *arena, const Trial *trial, const Error 
 }
 
 /* Returns whether it is safe. */
-static bool try_protocol(Arena *arena, const Exploration *as_written, Report *report,
-                         const Level *level, const char *protocol) {
-    Trial trial = {arena_create_child(arena), level, protocol, as_written->plan};
+static bool try_protocol(Arena *arena, const Plan *plan, Report *report, const Level *level,
+                         const char *protocol) {
+    Trial trial = {arena_create_child(arena), level, protocol, *plan};
     trial.plan.label =
         protocol ? arena_format(arena, "%s, %s", level->name, protocol) : level->name;
-    /* Every transaction would fail, for want of the declarations that the protocol needs. */
-    if (protocol && !exploration_saw(as_written, SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE))
-        trial.plan.fatal_sqlstate = SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE;
     const Error *error = error_catch(run_trial, &trial);
     if (error && (patience_signal() || strcmp(error->sqlstate, SQLSTATE_CONNECTION_FAILURE) == 0))
         error_raise(error);
@@ -163,29 +162,31 @@ static bool try_protocol(Arena *arena, const Exploration *as_written, Report *re
 }
 
 /* A value that is another level's setting only defers to it. */
-static const Rows *list_protocols(Arena *arena, const Exploration *as_written, const Level *level) {
+static const Rows *list_protocols(Arena *arena, Connection *connection, const Level *level) {
     const char *sql =
         arena_format(arena,
                      "SELECT protocol FROM pg_catalog.pg_settings, unnest(enumvals) "
                      "protocol WHERE name = 'weft.%s' AND protocol <> 'read_committed'",
                      level->setting);
-    Connection *observer = as_written->program->stage->scratch->observer;
-    return list_last(scratch_query(arena, observer, "listing the protocols", sql));
+    return list_last(scratch_query(arena, connection, "listing the protocols", sql));
 }
 
-void protocols_compare(Arena *arena, const Exploration *as_written, Report *report) {
+void protocols_compare(Arena *arena, const Plan *plan, Report *report) {
+    Arena *work = arena_create_child(arena);
+    Connection *connection = connection_open(work, &plan->address, "control");
     const char *weakest = NULL;
     for (const Level *level = levels; level < levels + COUNT_OF(levels); level++) {
-        const Rows *protocols = list_protocols(arena, as_written, level);
+        const Rows *protocols = list_protocols(work, connection, level);
         bool is_safe = protocols->row_count == 0 && level->postgresql &&
-                       try_protocol(arena, as_written, report, level, NULL);
+                       try_protocol(arena, plan, report, level, NULL);
         for (int i = 0; i < protocols->row_count; i++) {
             const char *protocol = protocols->cells[i];
-            is_safe |= try_protocol(arena, as_written, report, level, protocol) &&
-                       level->postgresql && strcmp(protocol, level->postgresql) == 0;
+            is_safe |= try_protocol(arena, plan, report, level, protocol) && level->postgresql &&
+                       strcmp(protocol, level->postgresql) == 0;
         }
         if (is_safe && !weakest)
             weakest = level->name;
     }
     report_add_fact(arena, report, "weakest safe PostgreSQL level", weakest ? weakest : "none");
+    arena_reset(work);
 }

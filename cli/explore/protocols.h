@@ -4,4 +4,4 @@
 
 /* Adds a fact with the verdict under each, and one that names the weakest of PostgreSQL's levels
  * that is safe. A server other than weft has just those three levels. */
-void protocols_compare(Arena *arena, const Exploration *as_written, Report *report);
+void protocols_compare(Arena *arena, const Plan *plan, Report *report);

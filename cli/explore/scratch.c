@@ -8,7 +8,7 @@
 #include "base/error.h"
 #include "cli/explore/patience.h"
 
-enum { BOOLEAN_OID = 16 };
+enum { BOOLEAN_OID = 16, FIRST_VERSION_WITH_FORCE = 130000 };
 
 static const char layout_query[] =
     "SELECT 'n', quote_ident(nspname) FROM pg_catalog.pg_namespace "
@@ -17,6 +17,9 @@ static const char layout_query[] =
     "ELSE quote_ident(n.nspname) || '.' END || quote_ident(c.relname) "
     "FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace "
     "WHERE c.oid >= 16384 AND c.relkind IN ('r', 'S') AND c.relpersistence <> 't' ORDER BY 2";
+
+/* Random data in the setup is then the same in every history. */
+static const char seed_query[] = "SELECT pg_catalog.setseed(0.5)";
 
 /* Queries */
 
@@ -62,8 +65,10 @@ static void drop_database(Scratch *scratch) {
     if (!scratch->exists)
         return;
     PGconn *link = scratch->keeper->link;
-    PGresult *result =
-        PQexec(link, error_format("DROP DATABASE IF EXISTS %s WITH (FORCE)", scratch->name));
+    PGresult *result = PQexec(
+        link,
+        error_format("DROP DATABASE IF EXISTS %s%s", scratch->name,
+                     PQserverVersion(link) >= FIRST_VERSION_WITH_FORCE ? " WITH (FORCE)" : ""));
     if (PQresultStatus(result) != PGRES_COMMAND_OK)
         fprintf(stderr, "weft: could not drop the scratch database %s: %s", scratch->name,
                 PQerrorMessage(link));
@@ -154,55 +159,52 @@ static void read_layout(Scratch *scratch) {
 }
 
 /* A spec's teardown may be missing, or may forget something, so the schemas go as well. */
-static bool sweep(Scratch *scratch, Arena *arena) {
-    if (scratch->scenario->teardown)
-        scratch_try(arena, scratch->control, scratch->scenario->teardown, NULL);
-    if (scratch->scenario->template_database)
-        return false;
+static const char *write_sweep(const Scratch *scratch, Arena *arena) {
     Buffer sql = {.arena = arena};
     for (int i = 0; i < scratch->schemas.count; i++)
         buffer_format(&sql, "DROP SCHEMA IF EXISTS %s CASCADE; ",
                       (const char *)scratch->schemas.items[i]);
     buffer_append_string(&sql, "CREATE SCHEMA public; GRANT USAGE ON SCHEMA public TO PUBLIC");
-    return !scratch_try(arena, scratch->observer, buffer_string(&sql), NULL);
+    return buffer_string(&sql);
 }
 
-static bool changes_layout(const History *history) {
-    static const char *const harmless[] = {"SELECT", "INSERT", "UPDATE",  "DELETE",   "BEGIN",
-                                           "COMMIT", "START",  "SET",     "ROLLBACK", "MERGE",
-                                           "FETCH",  "LOCK",   "RELEASE", "SAVEPOINT"};
-    for (int i = 0; i < history->moves.count; i++) {
-        List results = ((const Move *)history->moves.items[i])->results;
-        for (int j = 0; j < results.count; j++) {
-            const Rows *rows = results.items[j];
-            bool is_harmless = false;
-            for (size_t k = 0; k < COUNT_OF(harmless); k++)
-                is_harmless |= strncmp(rows->label, harmless[k], strlen(harmless[k])) == 0;
-            /* CREATE TABLE AS has SELECT's tag, and no columns. */
-            if (!is_harmless || (rows->column_count == 0 && !strncmp(rows->label, "SELECT", 6)))
-                return true;
-        }
-    }
-    return false;
+/* Round trips are most of what a history costs on weft. */
+static bool reset_in_one_query(Scratch *scratch, Arena *arena) {
+    const Scenario *scenario = scratch->scenario;
+    Buffer sql = {.arena = arena};
+    buffer_format(&sql, "%s\n;%s;%s", scenario->teardown ? scenario->teardown : "",
+                  write_sweep(scratch, arena), seed_query);
+    for (int i = 0; i < scenario->setups.count; i++)
+        buffer_format(&sql, "\n;%s", (const char *)scenario->setups.items[i]);
+    scratch->resets_slowly =
+        scratch_try(arena, scratch->control, buffer_string(&sql), NULL) != NULL;
+    return !scratch->resets_slowly;
 }
 
-static void run_setups(Scratch *scratch, Arena *arena) {
-    List setups = scratch->scenario->setups;
-    /* Random data is then the same in every history. */
-    scratch_try(arena, scratch->control, "SELECT pg_catalog.setseed(0.5)", NULL);
-    for (int i = 0; i < setups.count; i++)
-        scratch_query(arena, scratch->control, "the setup", setups.items[i]);
-    if (connection_in_transaction(scratch->control))
-        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "the setup leaves a transaction open");
-}
-
-bool scratch_reset(Scratch *scratch, Arena *arena) {
-    bool is_new = !scratch->exists || !sweep(scratch, arena);
+/* Returns whether it took a new database. */
+static bool reset_in_steps(Scratch *scratch, Arena *arena) {
+    const Scenario *scenario = scratch->scenario;
+    if (scratch->exists && scenario->teardown)
+        scratch_try(arena, scratch->control, scenario->teardown, NULL);
+    bool is_new = !scratch->exists || scenario->template_database ||
+                  scratch_try(arena, scratch->observer, write_sweep(scratch, arena), NULL);
     if (is_new) {
         drop_database(scratch);
         create_database(scratch);
     }
-    run_setups(scratch, arena);
+    scratch_try(arena, scratch->control, seed_query, NULL);
+    for (int i = 0; i < scenario->setups.count; i++)
+        scratch_query(arena, scratch->control, "the setup", scenario->setups.items[i]);
+    if (connection_in_transaction(scratch->control))
+        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "the setup leaves a transaction open");
+    return is_new;
+}
+
+bool scratch_reset(Scratch *scratch, Arena *arena) {
+    bool may_hurry =
+        scratch->exists && !scratch->resets_slowly && !scratch->scenario->template_database;
+    bool is_new =
+        !(may_hurry && reset_in_one_query(scratch, arena)) && reset_in_steps(scratch, arena);
     if (!scratch->is_layout_known)
         read_layout(scratch);
     scratch->is_layout_known = true;
@@ -210,6 +212,18 @@ bool scratch_reset(Scratch *scratch, Arena *arena) {
 }
 
 /* Ending one */
+
+static bool changes_layout(const History *history) {
+    for (int i = 0; i < history->moves.count; i++) {
+        const Move *move = history->moves.items[i];
+        for (int j = 0; j < move->results.count; j++) {
+            const Rows *rows = move->results.items[j];
+            if (!rows_are_plain(rows) && strcmp(rows->label, "SET") != 0)
+                return true;
+        }
+    }
+    return false;
+}
 
 void scratch_note_changes(Scratch *scratch, const History *history) {
     if (changes_layout(history)) {
@@ -240,7 +254,7 @@ Position *scratch_read_positions(Scratch *scratch, Arena *arena) {
     if (scratch_try(arena, scratch->observer, scratch->sequence_query, &results))
         return NULL;
     Position *positions = ARENA_ARRAY(arena, Position, scratch->sequences.count);
-    for (int i = 0; i < scratch->sequences.count; i++) {
+    for (int i = 0; i < results.count; i++) {
         const Rows *rows = results.items[i];
         positions[i] = (Position){strtoll(rows->cells[0], NULL, 10), *rows->cells[1] == 't'};
     }

@@ -18,6 +18,7 @@ typedef struct Scratch {
     Arena *layout;
     List schemas, tables, sequences; /* Their names, as SQL writes them. */
     const char *sequence_query;
+    bool resets_slowly;   /* The teardown and the setups cannot all go in one query. */
     bool is_layout_known; /* The lists are those that the setups lead to. */
 } Scratch;
 

@@ -14,12 +14,28 @@ Stage *stage_open(Arena *arena, const Address *address, const Scenario *scenario
     stage->scenario = scenario;
     stage->scratch = scratch_open(arena, address, scenario);
     stage->parts = ARENA_ARRAY(arena, Part, scenario->actors.count);
+    stage->has_waited = ARENA_ARRAY(arena, bool, scenario->actions.count);
     arena_on_reset(arena, free_unfinished, stage);
     return stage;
 }
 
+static bool mentions_state(const char *sql) {
+    static const char *const words[] = {"function",   "procedure",     "extension",
+                                        "set_config", "advisory_lock", "lastval"};
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        if (strcasestr(sql, words[i]))
+            return true;
+    }
+    return false;
+}
+
 static void connect_actors(Stage *stage) {
     Scratch *scratch = stage->scratch;
+    for (int i = 0; i < stage->scenario->setups.count; i++)
+        stage->may_keep_state |= mentions_state(stage->scenario->setups.items[i]);
+    for (int i = 0; i < stage->scenario->actions.count; i++)
+        stage->may_keep_state |=
+            mentions_state(((const Action *)stage->scenario->actions.items[i])->sql);
     stage->connections = (List){0};
     for (int i = 0; i < stage->scenario->actors.count; i++)
         list_append(scratch->cast, &stage->connections,
@@ -78,6 +94,8 @@ static void end_move(Stage *stage, Part *part) {
     part->active = NULL;
     move->ended_tick = ++history->ticks;
     take_results(history->arena, part->connection, move);
+    for (int i = 0; i < move->results.count; i++)
+        part->may_keep_state |= !rows_are_plain(move->results.items[i]);
     if (move->cycle.count && move_failed_with(move, SQLSTATE_QUERY_CANCELED)) {
         move->sqlstate = SQLSTATE_DEADLOCK_DETECTED;
         move->message = "deadlock detected";
@@ -163,7 +181,7 @@ static bool note_waits(Stage *stage, WaitGraph graph) {
         Move *move = stage->parts[i].active;
         if (!stage->parts[i].connection->busy || move->waited)
             continue;
-        move->waited = true;
+        move->waited = stage->has_waited[move->action->id] = true;
         for (int j = 0; j < graph.count; j++) {
             if (*wait_graph_edge(graph, i, j))
                 list_append(stage->history->arena, &move->blockers,
@@ -186,12 +204,21 @@ static bool is_at_rest(Stage *stage, WaitGraph *graph) {
            !break_cycle(stage, *graph);
 }
 
+static bool expects_block(const Stage *stage) {
+    for (int i = 0; i < stage->connections.count; i++) {
+        const Part *part = &stage->parts[i];
+        if (part->connection->busy && !stage->has_waited[part->active->action->id])
+            return false;
+    }
+    return true;
+}
+
 /* Each connection is given a moment to answer before the server is asked about it. */
 static WaitGraph come_to_rest(Stage *stage) {
     WaitGraph graph = {0};
     for (int64_t since_us = clock_monotonic_us(); count_busy(stage) > 0;) {
         int busy_before = count_busy(stage);
-        patience_pause(stage->connections, since_us);
+        patience_pause(stage->connections, since_us, expects_block(stage));
         if (count_busy(stage) == busy_before && is_at_rest(stage, &graph))
             break;
     }
@@ -299,15 +326,18 @@ static void reset_connections(Stage *stage) {
             if (stage->parts[i].connection->busy)
                 cancel(stage, stage->parts[i].connection);
         }
-        patience_pause(stage->connections, clock_monotonic_us());
+        patience_pause(stage->connections, clock_monotonic_us(), false);
     }
     for (int i = 0; i < stage->connections.count; i++) {
         if (connection_in_transaction(stage->parts[i].connection))
             connection_send(stage->parts[i].connection, "ROLLBACK");
     }
     await_all(stage);
-    for (int i = 0; i < stage->connections.count; i++)
-        connection_send(stage->parts[i].connection, "DISCARD ALL");
+    for (int i = 0; i < stage->connections.count; i++) {
+        const Part *part = &stage->parts[i];
+        if (stage->may_keep_state || part->may_keep_state || part->active)
+            connection_send(part->connection, "DISCARD ALL");
+    }
     await_all(stage);
 }
 

@@ -13,6 +13,7 @@ typedef struct Part {
     Move *active; /* It waits. */
     Block *block; /* The open transaction. */
     bool has_stopped;
+    bool may_keep_state; /* Its connection may hold a setting, a cursor or the like. */
 } Part;
 
 typedef struct Stage {
@@ -21,10 +22,12 @@ typedef struct Stage {
     Part *parts; /* One for each actor. */
     List connections;
     History *history;
+    bool *has_waited; /* By the action's id, in any history. */
     DrawTracker draws;
-    WaitGraph waits; /* As of the last rest. */
-    bool hurries_detector;
-    int64_t plays; /* How many histories were begun. */
+    WaitGraph waits;       /* As of the last rest. */
+    bool hurries_detector; /* A cycle has come up that only the server can resolve. */
+    bool may_keep_state;   /* Even a plain statement may leave something in its connection. */
+    int64_t plays;         /* How many histories were begun. */
 } Stage;
 
 /* Works in a database of its own on the address's server. The arena drops it. */

@@ -13,6 +13,15 @@ typedef struct Node {
     struct Node *children[]; /* NULL if never entered. */
 } Node;
 
+/* How a random walk leans. Some races need one actor to get far ahead, and others, such as a long
+ * deadlock, need all to go in step. */
+typedef struct Gait {
+    uint64_t percent; /* How often the turn goes to the first ready actor... */
+    int stride;       /* ...counting from this far after the last one. */
+} Gait;
+
+static const Gait gaits[] = {{0, 0}, {50, 0}, {85, 0}, {90, 1}};
+
 struct Tree {
     int actor_count;
     Shard shard;
@@ -24,7 +33,7 @@ struct Tree {
     Node *here;
     int depth;
     uint64_t path_hash;
-    uint64_t stay_percent; /* How often this walk gives the same actor another turn. */
+    const Gait *gait;
 };
 
 static Node finished;
@@ -59,13 +68,11 @@ static void free_tree(void *tree) {
     free_node(tree, ((Tree *)tree)->root);
 }
 
-/* Some races need many switches, and others need one actor to get far ahead. */
 static void start_walk(Tree *tree) {
-    static const uint64_t stay_percents[] = {0, 50, 85};
     tree->here = tree->root;
     tree->depth = 0;
     tree->path_hash = 1;
-    tree->stay_percent = stay_percents[random_below(tree, COUNT_OF(stay_percents))];
+    tree->gait = &gaits[random_below(tree, COUNT_OF(gaits))];
 }
 
 Tree *tree_create(Arena *arena, int actor_count, Shard shard, const uint64_t *seed) {
@@ -96,13 +103,14 @@ static bool is_open(const Node *node, const bool *ready, int actor) {
 
 static int pick(Tree *tree, const bool *ready) {
     const Node *node = tree->here;
-    if (tree->is_random && node->actor >= 0 && is_open(node, ready, node->actor) &&
-        random_below(tree, 100) < tree->stay_percent)
-        return node->actor;
-    uint64_t skipped = tree->is_random ? random_below(tree, (uint64_t)node->open_count) : 0;
     int actor = 0;
+    uint64_t skipped = 0;
+    if (tree->is_random && node->actor >= 0 && random_below(tree, 100) < tree->gait->percent)
+        actor = (node->actor + tree->gait->stride) % tree->actor_count;
+    else if (tree->is_random)
+        skipped = random_below(tree, (uint64_t)node->open_count);
     while (!is_open(node, ready, actor) || skipped-- > 0)
-        actor++;
+        actor = (actor + 1) % tree->actor_count;
     return actor;
 }
 

@@ -15,7 +15,7 @@ typedef struct Tree Tree;
 Tree *tree_create(Arena *arena, int actor_count, Shard shard, const uint64_t *seed);
 bool tree_is_exhausted(const Tree *tree);
 
-/* A Chooser. It gives up where the walk enters another shard. */
-int tree_choose(void *tree, const bool *ready);
+/* A Chooser, whose argument is the tree. It gives up where the walk enters another shard. */
+int tree_choose(void *argument, const bool *ready);
 /* Ends a walk, and returns whether it belongs to this shard. */
 bool tree_end_walk(Tree *tree);
