@@ -8,6 +8,7 @@ static void release(Frame *frame) {
 
 static void unwind(Error *error, void *frame) {
     frame_add_context(frame, error);
+    abandon_evaluation(frame);
     release(frame);
 }
 
@@ -27,7 +28,6 @@ void frame_use_unit(Frame *frame, Unit *unit) {
     frame->values = arena_allocate(frame->arena, count * sizeof(Value));
     frame->types = arena_allocate(frame->arena, count * sizeof(const Type *));
     frame->holders = ARENA_ARRAY(frame->arena, Holder, count);
-    frame->runs = ARENA_ARRAY(frame->arena, SimpleRun, unit->body->sql_count);
     for (size_t i = 0; i < count; i++) {
         frame->values[i] = value_null();
         frame->types[i] = unit->declared[i].type;
@@ -54,11 +54,7 @@ void frame_ascend(Frame *frame) {
 }
 
 void frame_return_to(Frame *frame, Level *level) {
-    if (frame->evaluating) {
-        frame->evaluating->plan = NULL;
-        arena_reset(frame->evaluating->arena);
-    }
-    frame->evaluating = NULL;
+    abandon_evaluation(frame);
     while (frame->level != level)
         frame_ascend(frame);
 }

@@ -42,6 +42,10 @@ typedef struct SqlPlan {
     const Program *program;
     List reads;
     const Expression *simple; /* Set if evaluating this is all that the program does. */
+    /* Its state, such as a compiled pattern or a callee's plans, lasts from call to call. */
+    Arena *state_arena;
+    Execution *state;
+    bool is_being_evaluated;
 } SqlPlan;
 
 typedef struct Declared {
@@ -76,13 +80,6 @@ typedef struct Level {
     struct Level *outer, *inner;
 } Level;
 
-/* A simple expression keeps its state, such as a compiled pattern, for the whole call. */
-typedef struct SimpleRun {
-    Arena *arena;
-    const SqlPlan *plan;
-    Execution *execution;
-} SimpleRun;
-
 typedef enum Flow { FLOW_ON, FLOW_EXIT, FLOW_CONTINUE, FLOW_RETURN } Flow;
 
 struct Frame {
@@ -97,7 +94,6 @@ struct Frame {
     Value *values;
     const Type **types;
     Holder *holders;
-    SimpleRun *runs; /* By PlSql.number. */
     Level *level;
     Snapshot own_snapshot;
 
@@ -111,8 +107,8 @@ struct Frame {
     const char *title;    /* Of the statement, or else */
     const char *activity; /* a phrase. */
     const PlSql *sql;
-    SimpleRun *evaluating;
-    bool is_reraising; /* The error has this frame's line already. */
+    SqlPlan *evaluating; /* Whose state is in use. */
+    bool is_reraising;   /* The error has this frame's line already. */
 };
 
 static inline Arena *frame_scratch(const Frame *frame) {
@@ -176,7 +172,8 @@ typedef struct VariableNames {
 
 VariableNames variable_names(const Frame *frame, const PlSql *sql);
 /* Current, with its tables locked. It lasts as long as the holder. */
-const SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor);
+SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor);
+void abandon_evaluation(Frame *frame); /* After an error. */
 Typed evaluate_sql(Frame *frame, const PlSql *sql);
 Value evaluate_as(Frame *frame, const PlSql *sql, const Type *type);
 bool evaluate_condition(Frame *frame, const PlSql *sql); /* NULL is one that holds. */

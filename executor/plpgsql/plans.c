@@ -121,11 +121,11 @@ static SqlPlan *build_plan(Frame *frame, const PlSql *sql, Arena *holder, bool i
                                         frame->unit->body->variables.count, .is_cursor = is_cursor,
                                         .is_sensitive = is_cursor, .outer_names = &names.base});
     SqlPlan plan = {script_in(lease, sql->text), program, names.reads,
-                    simple_expression(sql, program)};
+                    simple_expression(sql, program), arena_create_child(lease->arena)};
     return arena_copy(lease->arena, &plan, sizeof plan);
 }
 
-const SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor) {
+SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor) {
     SqlPlan **kept = &frame->unit->plans[sql->number];
     if (*kept && fits_variables(frame, *kept) &&
         program_revalidate(frame->session, (*kept)->program)) {
@@ -139,39 +139,63 @@ const SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_c
     return *kept = plan;
 }
 
-/* A simple expression has no table to lock, so this is all that can have changed. */
-static bool is_ready(Frame *frame, const SimpleRun *run) {
-    return run->plan &&
-           run->plan->program->catalog_version == catalog_version(frame->session->catalog) &&
-           run->plan->program->names_version == names_version(frame->session) &&
-           fits_variables(frame, run->plan);
+/* NULL if the expression is not simple. One that is has no table to lock, so little can change. */
+static SqlPlan *simple_plan(Frame *frame, const PlSql *sql) {
+    Session *session = frame->session;
+    SqlPlan *plan = frame->unit->plans[sql->number];
+    if (plan && !plan->simple)
+        return NULL;
+    if (plan && plan->program->catalog_version == catalog_version(session->catalog) &&
+        plan->program->names_version == names_version(session) && fits_variables(frame, plan)) {
+        lease_hold(plan->script->lease, frame_scratch(frame));
+        return plan;
+    }
+    frame->sql = sql;
+    plan = plan_for(frame, sql, frame_scratch(frame), false);
+    frame->sql = NULL;
+    return plan->simple ? plan : NULL;
 }
 
-/* Returns false if the expression is not simple. */
-static bool make_ready(Frame *frame, const PlSql *sql, SimpleRun *run) {
-    const SqlPlan *known = frame->unit->plans[sql->number];
-    if (known && !known->simple)
-        return false;
-    if (!run->arena)
-        run->arena = arena_create_child(frame->arena);
-    run->plan = NULL;
-    arena_reset(run->arena);
-    frame->sql = sql;
-    const SqlPlan *plan = plan_for(frame, sql, run->arena, false);
-    frame->sql = NULL;
-    if (!plan->simple)
-        return false;
-    program_require_privileges(frame->session, plan->program);
-    run->execution = execution_create(run->arena, &frame->session->environment,
-                                      plan->program->slot_count, plan->program->state_count);
-    run->execution->parameters = frame->values;
+/* Privileges can change only with the role or the catalog, and then so does the plan. */
+static Execution *new_state(Session *session, Arena *arena, const Program *program) {
+    program_require_privileges(session, program);
+    return execution_create(arena, &session->environment, program->slot_count,
+                            program->state_count);
+}
+
+static Execution *take_state(Frame *frame, SqlPlan *plan) {
+    if (plan->is_being_evaluated) /* By a call further out. */
+        return new_state(frame->session, frame_scratch(frame), plan->program);
+    if (!plan->state)
+        plan->state = new_state(frame->session, plan->state_arena, plan->program);
+    plan->is_being_evaluated = true;
+    frame->evaluating = plan;
+    return plan->state;
+}
+
+void abandon_evaluation(Frame *frame) {
+    SqlPlan *plan = frame->evaluating;
+    if (!plan)
+        return;
+    frame->evaluating = NULL;
+    plan->is_being_evaluated = false;
+    plan->state = NULL;
+    arena_reset(plan->state_arena);
+}
+
+static Value evaluate_simple(Frame *frame, SqlPlan *plan) {
     const Snapshot *snapshot = frame->invocation.snapshot;
-    if (snapshot) {
-        run->execution->session = frame->session;
-        run->execution->snapshot = (Snapshot){snapshot->time, snapshot->command};
-    }
-    run->plan = plan;
-    return true;
+    transaction_start_statement(frame->session->transaction);
+    Execution *state = take_state(frame, plan);
+    state->parameters = frame->values;
+    state->session = snapshot ? frame->session : NULL;
+    if (snapshot)
+        state->snapshot = (Snapshot){snapshot->time, snapshot->command};
+    Value value = evaluate(plan->simple, &(Context){state->slots, frame_scratch(frame), state});
+    if (frame->evaluating)
+        plan->is_being_evaluated = false;
+    frame->evaluating = NULL;
+    return value;
 }
 
 static Typed evaluate_query(Frame *frame, const PlSql *sql) {
@@ -192,16 +216,9 @@ static Typed evaluate_query(Frame *frame, const PlSql *sql) {
 }
 
 Typed evaluate_sql(Frame *frame, const PlSql *sql) {
-    SimpleRun *run = &frame->runs[sql->number];
-    if (!is_ready(frame, run) && !make_ready(frame, sql, run))
-        return evaluate_query(frame, sql);
-    const Expression *expression = run->plan->simple;
-    transaction_start_statement(frame->session->transaction);
-    frame->evaluating = run;
-    Value value = evaluate(expression,
-                           &(Context){run->execution->slots, frame_scratch(frame), run->execution});
-    frame->evaluating = NULL;
-    return (Typed){value, expression->type, expression->typmod};
+    SqlPlan *plan = simple_plan(frame, sql);
+    return plan ? (Typed){evaluate_simple(frame, plan), plan->simple->type, plan->simple->typmod}
+                : evaluate_query(frame, sql);
 }
 
 Value evaluate_as(Frame *frame, const PlSql *sql, const Type *type) {

@@ -58,6 +58,14 @@ BEGIN
   RAISE NOTICE '%', anything.id;
   RAISE NOTICE '%', anything.tags;
 END $$;
+DO $$
+DECLARE words text[] := '[0:2]={one,NULL,three}';
+BEGIN
+  words[0] := 'longer'; words[1] := 'two'; words[3] := NULL; words := words || 'five'::text;
+  RAISE NOTICE '%', words;
+  words[0] := NULL; words[2] := '';
+  RAISE NOTICE '%', words;
+END $$;
 DO $$ DECLARE r record; BEGIN RAISE NOTICE '%', r IS NULL; RAISE NOTICE '%', r.id; END $$;
 
 -- Loops.

@@ -31,7 +31,8 @@ class FunctionTest(DirectoryTestCase):
             CREATE UNIQUE INDEX ON t (folded(word));
             CREATE PROCEDURE add(words text[]) LANGUAGE plpgsql AS $$
                 DECLARE word text;
-                BEGIN FOREACH word IN ARRAY words LOOP INSERT INTO t VALUES (word); COMMIT; END LOOP;
+                BEGIN
+                  FOREACH word IN ARRAY words LOOP INSERT INTO t VALUES (word); COMMIT; END LOOP;
                 END $$""")
         for words, stored in [("{a,A}", "{a}"), ("{b,A}", "{a,b}")]:
             with self.assertSqlState("23505"):

@@ -58,6 +58,8 @@ static Value add_element(const Call *call, Value value, Value element, bool is_a
     Array array = array_open_or_empty(value);
     if (array.shape.dimension_count > 1)
         raise_error(SQLSTATE_DATA_EXCEPTION, "argument must be empty or one-dimensional array");
+    if (array.count && !is_at_start)
+        return array_put(call->arena, value, array.count, element);
     Value *elements = ARENA_ARRAY(call->arena, Value, array.count + 1);
     for (int i = 0; i < array.count; i++)
         elements[i + is_at_start] = array_element(&array, i);

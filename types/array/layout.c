@@ -67,12 +67,16 @@ static uint32_t read_end(const Array *array, int index) {
     return end;
 }
 
+static uint32_t start_of(const Array *array, int index) {
+    return index ? read_end(array, index - 1) & ~NULL_BIT : 0;
+}
+
 Value array_element(const Array *array, int index) {
     assert(index >= 0 && index < array->count);
     uint32_t end = read_end(array, index);
     if (end & NULL_BIT)
         return value_null();
-    uint32_t start = index ? read_end(array, index - 1) & ~NULL_BIT : 0;
+    uint32_t start = start_of(array, index);
     if (array->holds_bytes)
         return value_bytes(array->elements + start, end - start);
     Value number = {0};
@@ -93,18 +97,48 @@ static size_t element_size(Value element, bool holds_bytes) {
     return element.is_null ? 0 : holds_bytes ? element.length : sizeof element.integer;
 }
 
+static Buffer room_for(Arena *arena, size_t size) {
+    if (size > BUFFER_MAX_BYTES)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "array size exceeds the maximum allowed (%d)",
+                    BUFFER_MAX_BYTES);
+    Buffer out = {.arena = arena};
+    buffer_reserve(&out, size);
+    return out;
+}
+
+Value array_put(Arena *arena, Value value, int index, Value element) {
+    Array array = array_open(value);
+    assert(array.shape.dimension_count == 1 && index >= 0 && index <= array.count);
+    int after = MINIMUM(index + 1, array.count);
+    array.shape.lengths[0] += index == array.count;
+    array_shape_count(&array.shape);
+    uint32_t start = start_of(&array, index), old_end = start_of(&array, after);
+    uint32_t size = (uint32_t)element_size(element, array.holds_bytes);
+    uint32_t marked_end = (start + size) | (element.is_null ? NULL_BIT : 0);
+
+    Buffer out = room_for(arena, (size_t)value.length + sizeof marked_end + size);
+    buffer_append(&out, value.bytes, 2);
+    buffer_append(&out, &array.shape.lengths[0], sizeof(int32_t));
+    buffer_append(&out, &array.shape.lower_bounds[0], sizeof(int32_t));
+    buffer_append(&out, array.ends, (size_t)index * sizeof marked_end);
+    buffer_append(&out, &marked_end, sizeof marked_end);
+    for (int i = after; i < array.count; i++) {
+        uint32_t moved_end = read_end(&array, i) - old_end + start + size;
+        buffer_append(&out, &moved_end, sizeof moved_end);
+    }
+    buffer_append(&out, array.elements, start);
+    buffer_append(&out, array.holds_bytes ? element.bytes : (const char *)&element.integer, size);
+    buffer_append(&out, array.elements + old_end, start_of(&array, array.count) - old_end);
+    return value_from_buffer(&out);
+}
+
 static Value build(Arena *arena, bool holds_bytes, const ArrayShape *shape, const Value *elements) {
     int count = array_shape_count(shape);
     int dimension_count = count ? shape->dimension_count : 0;
     size_t size = 2 + (2 * (size_t)dimension_count + (size_t)count) * sizeof(int32_t);
     for (int i = 0; i < count; i++)
         size += element_size(elements[i], holds_bytes);
-    if (size > BUFFER_MAX_BYTES)
-        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "array size exceeds the maximum allowed (%d)",
-                    BUFFER_MAX_BYTES);
-
-    Buffer out = {.arena = arena};
-    buffer_reserve(&out, size);
+    Buffer out = room_for(arena, size);
     buffer_append_byte(&out, dimension_count);
     buffer_append_byte(&out, holds_bytes);
     for (int i = 0; i < dimension_count; i++) {

@@ -107,6 +107,9 @@ Value array_assign(Arena *arena, const Type *element_type, Value value, const in
         raise_too_many_dimensions(count);
     if (array.count && count != array.shape.dimension_count)
         raise_wrong_subscript_count();
+    int64_t index = (int64_t)subscripts[0] - array.shape.lower_bounds[0];
+    if (count == 1 && array.count && index >= 0 && index <= array.count)
+        return array_put(arena, value, (int)index, element);
     ArrayShape box = {count};
     for (int i = 0; i < count; i++) {
         box.lengths[i] = 1;
