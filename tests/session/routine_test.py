@@ -3,6 +3,8 @@
 from support import ServerTestCase, wait_until, weft_only
 from support.protocols import LEVELS, available, protocol_settings
 
+WITH_RULES_OF_THEIR_OWN = {"conservative_2pl", "tree"}
+
 
 class RoutineTest(ServerTestCase):
     def test_call_takes_parameters_and_may_commit(self):
@@ -48,7 +50,7 @@ class RoutineTest(ServerTestCase):
                 COMMIT;
               END LOOP;
             END $$""")
-        for protocol in available(LEVELS):
+        for protocol in available(sorted(set(LEVELS) - WITH_RULES_OF_THEIR_OWN)):
             with self.subTest(protocol):
                 connection = self.connect(protocol_settings(protocol))
                 connection.query("CALL count_up()")
