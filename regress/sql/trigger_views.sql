@@ -77,3 +77,11 @@ CREATE TRIGGER keep INSTEAD OF DELETE ON teams FOR EACH ROW EXECUTE FUNCTION say
 INSERT INTO teams VALUES (3, 'green');
 DELETE FROM teams WHERE id = 3;
 SELECT count(*) FROM team;
+
+-- One that writes to its own view never ends.
+CREATE FUNCTION again() RETURNS trigger LANGUAGE plpgsql
+    AS 'BEGIN INSERT INTO teams VALUES (NEW.*); RETURN NEW; END';
+CREATE TRIGGER again INSTEAD OF INSERT ON teams FOR EACH ROW EXECUTE FUNCTION again();
+\set VERBOSITY sqlstate
+INSERT INTO teams VALUES (4, 'grey');
+SELECT pg_trigger_depth();

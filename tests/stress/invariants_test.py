@@ -4,7 +4,7 @@ import itertools
 
 from load import RETRYABLE, SCALE, LoadTestCase, retry
 from support import SqlError
-from support.protocols import LEVELS, available
+from support.protocols import LEVELS, OPTIMISTIC, TIMESTAMPS, available
 
 CLIENTS = 8
 TRANSACTIONS_EACH = 30 * SCALE
@@ -206,6 +206,8 @@ class Invariants(LoadTestCase):
             total = connection.value("SELECT sum(amount) FROM lines")
             self.assertEqual(connection.rows("SELECT total FROM totals"), [(total,), (total,)])
 
-        added = self.run_load(COMMITTED_READERS, add, "lines", "amount", invariant)
+        added = []
+        for protocols in (COMMITTED_READERS, (*OPTIMISTIC, "mv2pl", "strict_2pl"), TIMESTAMPS):
+            added += self.run_load(protocols, add, "lines", "amount", invariant)
         self.assertEqual(self.admin.rows("SELECT sum(amount), sum(edits) FROM lines"),
                          [(str(sum(added)), str(2 * len(added)))])
