@@ -197,20 +197,52 @@ const Object *tree_find_named(const Tree *tree, ObjectClass class, Oid parent, c
     return find(tree, &key);
 }
 
-static bool has_namesake(const Tree *root, const Tree *node, uint64_t group, Oid schema,
-                         const char *name) {
+typedef struct NameSearch {
+    const Tree *root;
+    Oid schema;
+    const char *name;
+    int steps_left; /* Below zero, the search gave up. */
+} NameSearch;
+
+static bool find_in_group(NameSearch *search, const Tree *node, uint64_t group,
+                          bool (*fits)(const NameSearch *, const Object *)) {
     while (node && node->key.group != group)
         node = node->children[node->key.group < group];
-    if (!node)
+    if (!node || --search->steps_left < 0)
         return false;
-    const Object *holder = tree_find(root, node->object->parent);
-    return (holder && holder->parent == schema && strcmp(node->object->name, name) == 0) ||
-           has_namesake(root, node->children[0], group, schema, name) ||
-           has_namesake(root, node->children[1], group, schema, name);
+    return fits(search, node->object) || find_in_group(search, node->children[0], group, fits) ||
+           find_in_group(search, node->children[1], group, fits);
 }
 
+static bool is_in_schema(const NameSearch *search, const Object *constraint) {
+    const Object *holder = tree_find(search->root, constraint->parent);
+    return holder && holder->parent == search->schema &&
+           strcmp(constraint->name, search->name) == 0;
+}
+
+static bool holds_constraint(const NameSearch *search, const Object *holder) {
+    return holder->parent == search->schema &&
+           tree_find_named(search->root, CLASS_CONSTRAINT, holder->oid, search->name);
+}
+
+/* One schema may have many tables, and many schemas may use one name. So it goes through the
+ * namesakes and through the schema by turns, until one of them runs out. */
 bool tree_has_constraint_named(const Tree *tree, Oid schema, const char *name) {
-    return has_namesake(tree, tree, namesakes_of(CLASS_CONSTRAINT, name), schema, name);
+    static const ObjectClass holders[] = {CLASS_TABLE, CLASS_TYPE};
+    for (int steps = 8;; steps *= 4) {
+        NameSearch search = {tree, schema, name, steps};
+        if (find_in_group(&search, tree, namesakes_of(CLASS_CONSTRAINT, name), is_in_schema))
+            return true;
+        if (search.steps_left >= 0)
+            return false;
+        search.steps_left = steps;
+        for (size_t i = 0; i < COUNT_OF(holders); i++)
+            if (find_in_group(&search, tree, group_of(BY_DEPENDENCY, schema, holders[i]),
+                              holds_constraint))
+                return true;
+        if (search.steps_left >= 0)
+            return false;
+    }
 }
 
 static void collect(const Tree *node, uint64_t group, Arena *arena, List *objects) {

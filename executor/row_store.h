@@ -8,6 +8,7 @@ typedef struct RowStore {
     int width;
     List rows;        /* Each is an array of Values. */
     int unread_width; /* How many of the last columns nobody reads, so that any value will do. */
+    const struct SystemSearch *search; /* If set, rows that it does not ask for may be left out. */
 } RowStore;
 
 /* Copies the values, and the bytes that they borrow. */

@@ -143,6 +143,36 @@ KeyMatch match_ctids(Planner *planner, const Source *source, List conditions) {
     return (KeyMatch){0};
 }
 
+static KeyColumn system_key_column(Planner *planner, const Source *source, const SystemKey *key) {
+    const SystemColumn *columns = source->system->columns;
+    IndexColumn *definition = ARENA_NEW(planner->arena, IndexColumn);
+    while (strcmp(columns[definition->column].name, key->column) != 0)
+        definition->column++;
+    definition->type = type_by_oid(columns[definition->column].type);
+    return (KeyColumn){planner, source, definition};
+}
+
+/* A name is looked for in every schema, which is too much to do for each row of a join. */
+AccessPath choose_system_access(Planner *planner, const Source *source, List conditions) {
+    const SystemKey *keys = source->system->keys;
+    for (size_t i = 0; i < COUNT_OF(source->system->keys) && keys[i].column; i++) {
+        KeyColumn key = system_key_column(planner, source, &keys[i]);
+        for (int j = 0; j < conditions.count; j++) {
+            const Condition *condition = conditions.items[j];
+            AccessPath path = {.search = {&keys[i]}, .rows_read = 1};
+            if (condition->is_volatile ||
+                as_comparison(&key, condition, &path.search.value) != COMPARE_EQUAL ||
+                (keys[i].kind == SEARCH_BY_RELATION_NAME &&
+                 !is_local(condition, source_bit(source))))
+                continue;
+            path.needs = condition->reach.sources & ~source_bit(source);
+            path.reads_outer = condition->reach.reads_outer;
+            return path;
+        }
+    }
+    return (AccessPath){.rows_read = rows_of(source)};
+}
+
 /* LIKE 'abc%' lies from 'abc' up to 'abd'. The pattern is still tested on each row. */
 static void bound_by_prefix(const KeyColumn *key, const Expression *test, IndexAccess *access) {
     if (test->kind != EXPRESSION_CALL || strcmp(test->builtin->name, "~~") != 0 ||

@@ -62,11 +62,11 @@ static AccessPath access_to_driver(Planner *planner, const Unit *unit, List cond
     const Source *driver = unit->source;
     while (driver->kind == SOURCE_JOIN && driver->join != JOIN_FULL && driver->left)
         driver = driver->left;
-    if (driver->kind != SOURCE_TABLE)
+    if (driver->kind != SOURCE_TABLE && driver->kind != SOURCE_SYSTEM)
         return (AccessPath){.rows_read = rows_of(unit->source)};
-    return choose_access(planner, driver,
-                         conditions_on(planner, conditions, source_bit(driver), place.known),
-                         place.order);
+    conditions = conditions_on(planner, conditions, source_bit(driver), place.known);
+    return driver->kind == SOURCE_TABLE ? choose_access(planner, driver, conditions, place.order)
+                                        : choose_system_access(planner, driver, conditions);
 }
 
 Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place place) {

@@ -196,6 +196,8 @@ static Plan *plan_directly(Planner *planner, Source *source, List conditions, Pl
         return plan_outer_join(planner, source, conditions, place);
     Plan *plan =
         source->subquery ? source->subquery->plan : plan_scan(planner, scans[source->kind], source);
+    if (source->kind == SOURCE_SYSTEM)
+        plan->scan.search = choose_system_access(planner, source, conditions).search;
     if (planner->is_used[source->presence_slot])
         plan = plan_presence(planner, source, plan);
     return filtered(planner, plan, conditions);

@@ -75,6 +75,12 @@ typedef struct KeyUpdate {
     int amount_count;
 } KeyUpdate;
 
+/* Of a system relation: the filter passes only rows that have the value in the key's column. */
+typedef struct SystemAccess {
+    const SystemKey *key; /* NULL reads it all. */
+    Expression *value;
+} SystemAccess;
+
 typedef struct Plan Plan;
 struct Plan {
     PlanKind kind;
@@ -94,6 +100,7 @@ struct Plan {
             IndexAccess access;
             const char *cursor_name; /* WHERE CURRENT OF: only that cursor's row. */
             bool reads_ctid;
+            SystemAccess search;
             KeyMatch ctids; /* If it has a value, the filter passes no row with another ctid. */
         } scan;
         /* For each row of the input, the inner plan starts again. */

@@ -51,6 +51,7 @@ typedef struct AccessPath {
     IndexAccess access;
     List alternatives; /* Instead of that: an AccessPath for each alternative of an OR. */
     const char *cursor_name;
+    SystemAccess search;
     List absorbed;   /* Conditions that the access makes sure of by itself. */
     SourceSet needs; /* The other sources that its keys read. */
     bool reads_outer;
@@ -69,6 +70,7 @@ typedef struct WantedOrder {
 /* The conditions read only the source and what is known before it. The order may be NULL. */
 AccessPath choose_access(Planner *planner, const Source *source, List conditions,
                          const WantedOrder *order);
+AccessPath choose_system_access(Planner *planner, const Source *source, List conditions);
 /* The ctids to which the conditions confine the source. The value is NULL if they do not. */
 KeyMatch match_ctids(Planner *planner, const Source *source, List conditions);
 

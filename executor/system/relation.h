@@ -9,6 +9,24 @@ typedef struct SystemColumn {
     Oid type;
 } SystemColumn;
 
+/* What a column says of the object that its row is about. */
+typedef enum SearchKind {
+    SEARCH_BY_OID,           /* That it is this one. */
+    SEARCH_BY_RELATION_OID,  /* That it is this relation, or depends on it. */
+    SEARCH_BY_RELATION_NAME, /* The same, of a relation in any schema. */
+} SearchKind;
+
+/* A column that serves as an index would, since the reader lists only the objects that fit. */
+typedef struct SystemKey {
+    const char *column;
+    SearchKind kind;
+} SystemKey;
+
+typedef struct SystemSearch {
+    SearchKind kind;
+    Value value;
+} SystemSearch;
+
 typedef struct SystemRelation {
     Oid oid, schema;
     const char *name;
@@ -17,6 +35,7 @@ typedef struct SystemRelation {
     void (*read)(Session *session, RowStore *rows);
     /* or a query over other system relations, with every name qualified. */
     const char *query_text;
+    SystemKey keys[3]; /* The best first. */
 } SystemRelation;
 
 const SystemRelation *system_relation_find(Oid schema, const char *name);

@@ -17,7 +17,7 @@ static const SystemColumn namespace_columns[] = {{"oid", TYPE_OID},
                                                  {0}};
 
 static void read_namespace(Session *session, RowStore *rows) {
-    List schemas = catalog_list(session->catalog, rows->arena, CLASS_SCHEMA);
+    List schemas = objects_to_read(session, rows, CLASS_SCHEMA);
     for (int i = 0; i < schemas.count; i++) {
         const Object *schema = schemas.items[i];
         if (schema_is_listed(schema->oid))
@@ -313,7 +313,8 @@ static void read_default_acl(Session *session, RowStore *rows) {
 
 const SystemRelation cluster_relations[] = {
     {826, SCHEMA_PG_CATALOG, "pg_default_acl", default_acl_columns, read_default_acl},
-    {2615, SCHEMA_PG_CATALOG, "pg_namespace", namespace_columns, read_namespace},
+    {2615, SCHEMA_PG_CATALOG, "pg_namespace", namespace_columns, read_namespace,
+     .keys = {{"oid", SEARCH_BY_OID}}},
     {3394, SCHEMA_PG_CATALOG, "pg_init_privs", init_privs_columns, read_init_privs},
     {1262, SCHEMA_PG_CATALOG, "pg_database", database_columns, read_database},
     {1213, SCHEMA_PG_CATALOG, "pg_tablespace", tablespace_columns, read_tablespace},

@@ -66,7 +66,7 @@ static void add_index(RowStore *rows, const Index *index) {
 }
 
 static void read_index(Session *session, RowStore *rows) {
-    List indexes = catalog_list(session->catalog, rows->arena, CLASS_INDEX);
+    List indexes = objects_to_read(session, rows, CLASS_INDEX);
     for (int i = 0; i < indexes.count; i++)
         add_index(rows, indexes.items[i]);
 }
@@ -76,7 +76,7 @@ static const SystemColumn indexes_columns[] = {{"schemaname", TYPE_NAME}, {"tabl
                                                {"indexdef", TYPE_TEXT},   {0}};
 
 static void read_indexes(Session *session, RowStore *rows) {
-    List indexes = catalog_list(session->catalog, rows->arena, CLASS_INDEX);
+    List indexes = objects_to_read(session, rows, CLASS_INDEX);
     for (int i = 0; i < indexes.count; i++) {
         const Index *index = indexes.items[i];
         add_row(rows, indexes_columns,
@@ -164,14 +164,21 @@ static void add_constraint(Session *session, RowStore *rows, const Constraint *c
 }
 
 static void read_constraint(Session *session, RowStore *rows) {
-    List constraints = catalog_list(session->catalog, rows->arena, CLASS_CONSTRAINT);
+    if (rows->search && rows->search->value.integer == 0) /* Any may lack that kind of table. */
+        rows->search = NULL;
+    List constraints = objects_to_read(session, rows, CLASS_CONSTRAINT);
     for (int i = 0; i < constraints.count; i++)
         add_constraint(session, rows, constraints.items[i]);
 }
 
 const SystemRelation constraint_relations[] = {
-    {2610, SCHEMA_PG_CATALOG, "pg_index", index_columns, read_index},
-    {12043, SCHEMA_PG_CATALOG, "pg_indexes", indexes_columns, read_indexes},
-    {2606, SCHEMA_PG_CATALOG, "pg_constraint", constraint_columns, read_constraint},
+    {2610, SCHEMA_PG_CATALOG, "pg_index", index_columns, read_index,
+     .keys = {{"indexrelid", SEARCH_BY_OID}, {"indrelid", SEARCH_BY_RELATION_OID}}},
+    {12043, SCHEMA_PG_CATALOG, "pg_indexes", indexes_columns, read_indexes,
+     .keys = {{"tablename", SEARCH_BY_RELATION_NAME}}},
+    {2606, SCHEMA_PG_CATALOG, "pg_constraint", constraint_columns, read_constraint,
+     .keys = {{"oid", SEARCH_BY_OID},
+              {"conrelid", SEARCH_BY_RELATION_OID},
+              {"confrelid", SEARCH_BY_RELATION_OID}}},
     {0},
 };

@@ -154,7 +154,7 @@ static void add_column_descriptions(Session *session, RowStore *rows, const Obje
 
 static void read_description(Session *session, RowStore *rows) {
     for (ObjectClass class = CLASS_SCHEMA; class < CLASS_COUNT; class ++) {
-        List objects = catalog_list(session->catalog, rows->arena, class);
+        List objects = objects_to_read(session, rows, class);
         for (int i = 0; i < objects.count; i++) {
             const Object *object = objects.items[i];
             add_description(rows, (Address){object_catalog(object), object->oid}, object->comment);
@@ -162,7 +162,10 @@ static void read_description(Session *session, RowStore *rows) {
                 add_column_descriptions(session, rows, object);
         }
     }
-    List routines = routines_all();
+    const Builtin *sought = rows->search ? routine_by_oid((Oid)rows->search->value.integer) : NULL;
+    List routines = sought         ? list_of(rows->arena, sought)
+                    : rows->search ? (List){0}
+                                   : routines_all();
     for (int i = 0; i < routines.count; i++) {
         const Builtin *routine = routines.items[i];
         add_description(rows, (Address){CATALOG_PG_PROC, routine->oid}, routine->description);
@@ -188,7 +191,8 @@ static void read_shdescription(Session *session, RowStore *rows) {
 const SystemRelation dependency_relations[] = {
     {2608, SCHEMA_PG_CATALOG, "pg_depend", depend_columns, read_depend},
     {1214, SCHEMA_PG_CATALOG, "pg_shdepend", shdepend_columns, read_shdepend},
-    {2609, SCHEMA_PG_CATALOG, "pg_description", description_columns, read_description},
+    {2609, SCHEMA_PG_CATALOG, "pg_description", description_columns, read_description,
+     .keys = {{"objoid", SEARCH_BY_OID}}},
     {2396, SCHEMA_PG_CATALOG, "pg_shdescription", shdescription_columns, read_shdescription},
     {0},
 };

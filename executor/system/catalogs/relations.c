@@ -88,7 +88,7 @@ static const SystemColumn class_columns[] = {{"oid", TYPE_OID},
                                              {0}};
 
 static void read_class(Session *session, RowStore *rows) {
-    List relations = relations_all(session, rows->arena);
+    List relations = relations_to_read(session, rows);
     for (int i = 0; i < relations.count; i++) {
         const Relation *relation = relations.items[i];
         TableSummary summary = summarize(session, rows->arena, relation);
@@ -196,7 +196,7 @@ static void add_attribute(Session *session, RowStore *rows, Oid relation, const 
 }
 
 static void read_attribute(Session *session, RowStore *rows) {
-    List relations = relations_all(session, rows->arena);
+    List relations = relations_to_read(session, rows);
     for (int i = 0; i < relations.count; i++) {
         const Relation *relation = relations.items[i];
         int count;
@@ -212,14 +212,14 @@ static const SystemColumn attrdef_columns[] = {{"oid", TYPE_OID},
                                                {"adbin", TYPE_PG_NODE_TREE},
                                                {0}};
 
-static List tables_and_views(Session *session, Arena *arena) {
-    List relations = catalog_list(session->catalog, arena, CLASS_TABLE);
-    list_append_all(arena, &relations, catalog_list(session->catalog, arena, CLASS_VIEW));
+static List tables_and_views(Session *session, const RowStore *rows) {
+    List relations = objects_to_read(session, rows, CLASS_TABLE);
+    list_append_all(rows->arena, &relations, objects_to_read(session, rows, CLASS_VIEW));
     return relations;
 }
 
 static void read_attrdef(Session *session, RowStore *rows) {
-    List relations = tables_and_views(session, rows->arena);
+    List relations = tables_and_views(session, rows);
     for (int i = 0; i < relations.count; i++) {
         Oid oid = ((const Object *)relations.items[i])->oid;
         int count;
@@ -244,7 +244,7 @@ static const SystemColumn rewrite_columns[] = {{"oid", TYPE_OID},
                                                {0}};
 
 static void read_rewrite(Session *session, RowStore *rows) {
-    List views = tables_and_views(session, rows->arena);
+    List views = tables_and_views(session, rows);
     for (int i = 0; i < views.count; i++) {
         const Object *view = views.items[i];
         if (!relation_query_text(view))
@@ -270,7 +270,7 @@ static const SystemColumn tables_columns[] = {
     {"hastriggers", TYPE_BOOL}, {"rowsecurity", TYPE_BOOL}, {0}};
 
 static void read_tables(Session *session, RowStore *rows) {
-    List relations = relations_all(session, rows->arena);
+    List relations = relations_to_read(session, rows);
     for (int i = 0; i < relations.count; i++) {
         const Relation *relation = relations.items[i];
         if (relation->kind != 'r')
@@ -305,11 +305,16 @@ static const char matviews_query[] =
     " WHERE relkind = 'm' AND schema.oid = relnamespace";
 
 const SystemRelation relation_relations[] = {
-    {1259, SCHEMA_PG_CATALOG, "pg_class", class_columns, read_class},
-    {1249, SCHEMA_PG_CATALOG, "pg_attribute", attribute_columns, read_attribute},
-    {2604, SCHEMA_PG_CATALOG, "pg_attrdef", attrdef_columns, read_attrdef},
-    {2618, SCHEMA_PG_CATALOG, "pg_rewrite", rewrite_columns, read_rewrite},
-    {12033, SCHEMA_PG_CATALOG, "pg_tables", tables_columns, read_tables},
+    {1259, SCHEMA_PG_CATALOG, "pg_class", class_columns, read_class,
+     .keys = {{"oid", SEARCH_BY_OID}, {"relname", SEARCH_BY_RELATION_NAME}}},
+    {1249, SCHEMA_PG_CATALOG, "pg_attribute", attribute_columns, read_attribute,
+     .keys = {{"attrelid", SEARCH_BY_OID}}},
+    {2604, SCHEMA_PG_CATALOG, "pg_attrdef", attrdef_columns, read_attrdef,
+     .keys = {{"adrelid", SEARCH_BY_OID}}},
+    {2618, SCHEMA_PG_CATALOG, "pg_rewrite", rewrite_columns, read_rewrite,
+     .keys = {{"ev_class", SEARCH_BY_OID}}},
+    {12033, SCHEMA_PG_CATALOG, "pg_tables", tables_columns, read_tables,
+     .keys = {{"tablename", SEARCH_BY_RELATION_NAME}}},
     {12028, SCHEMA_PG_CATALOG, "pg_views", .query_text = views_query},
     {12038, SCHEMA_PG_CATALOG, "pg_matviews", .query_text = matviews_query},
     {0},

@@ -75,6 +75,10 @@ typedef struct Relation {
     const Table *table; /* Itself, or an index's. */
 } Relation;
 
+/* search.c: all that there are, or at least those that the rows' search asks for. */
+List relations_to_read(Session *session, const RowStore *rows);
+List objects_to_read(Session *session, const RowStore *rows, ObjectClass class);
+
 List relations_all(Session *session, Arena *arena);
 bool relation_find(Session *session, Oid oid, Relation *relation);
 /* With the dropped ones. */

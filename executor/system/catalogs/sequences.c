@@ -11,7 +11,7 @@ static const SystemColumn sequence_columns[] = {
     {"seqcache", TYPE_INT8},     {"seqcycle", TYPE_BOOL}, {0}};
 
 static void read_sequence(Session *session, RowStore *rows) {
-    List sequences = catalog_list(session->catalog, rows->arena, CLASS_SEQUENCE);
+    List sequences = objects_to_read(session, rows, CLASS_SEQUENCE);
     for (int i = 0; i < sequences.count; i++) {
         const Sequence *sequence = sequences.items[i];
         add_row(rows, sequence_columns,
@@ -66,7 +66,8 @@ static void read_sequences(Session *session, RowStore *rows) {
 }
 
 const SystemRelation sequence_relations[] = {
-    {2224, SCHEMA_PG_CATALOG, "pg_sequence", sequence_columns, read_sequence},
+    {2224, SCHEMA_PG_CATALOG, "pg_sequence", sequence_columns, read_sequence,
+     .keys = {{"seqrelid", SEARCH_BY_OID}}},
     {12048, SCHEMA_PG_CATALOG, "pg_sequences", sequences_columns, read_sequences},
     {0},
 };

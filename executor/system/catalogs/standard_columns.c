@@ -199,7 +199,7 @@ static bool is_column_shown(Session *session, const Object *relation, int column
 static void read_columns(Session *session, RowStore *rows) {
     bool tells_updatable = column_is_read(rows, columns_columns, "is_updatable");
     Arena *scratch = arena_create_child(rows->arena);
-    List relations = relations_all(session, rows->arena);
+    List relations = relations_to_read(session, rows);
     for (int i = 0; i < relations.count; i++) {
         const Relation *relation = relations.items[i];
         if (!relation_is_shown(session, relation))
@@ -456,7 +456,8 @@ static void read_routines(Session *session, RowStore *rows) {
 }
 
 const SystemRelation standard_column_relations[] = {
-    {13295, SCHEMA_INFORMATION, "columns", columns_columns, read_columns},
+    {13295, SCHEMA_INFORMATION, "columns", columns_columns, read_columns,
+     .keys = {{"table_name", SEARCH_BY_RELATION_NAME}}},
     {13320, SCHEMA_INFORMATION, "domains", domains_columns, read_domains},
     {13386, SCHEMA_INFORMATION, "sequences", sequences_columns, read_sequences},
     {13377, SCHEMA_INFORMATION, "routines", routines_columns, read_routines},

@@ -46,7 +46,7 @@ static const SystemColumn tables_columns[] = {{"table_catalog", TYPE_NAME},
                                               {0}};
 
 static void read_tables(Session *session, RowStore *rows) {
-    List relations = relations_all(session, rows->arena);
+    List relations = relations_to_read(session, rows);
     for (int i = 0; i < relations.count; i++) {
         const Relation *relation = relations.items[i];
         if (!relation_is_shown(session, relation))
@@ -138,7 +138,7 @@ static Name table_name(Session *session, const Table *table) {
 typedef void (*RuleReader)(Session *, RowStore *, const Rule *);
 
 static void read_constraints(Session *session, RowStore *rows, RuleReader add) {
-    List constraints = catalog_list(session->catalog, rows->arena, CLASS_CONSTRAINT);
+    List constraints = objects_to_read(session, rows, CLASS_CONSTRAINT);
     for (int i = 0; i < constraints.count; i++) {
         const Constraint *constraint = constraints.items[i];
         const Object *parent = catalog_find(session->catalog, constraint->object.parent);
@@ -150,7 +150,7 @@ static void read_constraints(Session *session, RowStore *rows, RuleReader add) {
 }
 
 static void read_not_nulls(Session *session, RowStore *rows, RuleReader add) {
-    List tables = catalog_list(session->catalog, rows->arena, CLASS_TABLE);
+    List tables = objects_to_read(session, rows, CLASS_TABLE);
     for (int i = 0; i < tables.count; i++) {
         const Table *table = tables.items[i];
         const Object *object = &table->object;
@@ -343,14 +343,15 @@ static void read_referential_constraints(Session *session, RowStore *rows) {
 
 const SystemRelation standard_table_relations[] = {
     {13382, SCHEMA_INFORMATION, "schemata", schemata_columns, read_schemata},
-    {13425, SCHEMA_INFORMATION, "tables", tables_columns, read_tables},
+    {13425, SCHEMA_INFORMATION, "tables", tables_columns, read_tables,
+     .keys = {{"table_name", SEARCH_BY_RELATION_NAME}}},
     {13483, SCHEMA_INFORMATION, "views", views_columns, read_views},
     {13411, SCHEMA_INFORMATION, "table_constraints", table_constraints_columns,
-     read_table_constraints},
+     read_table_constraints, .keys = {{"table_name", SEARCH_BY_RELATION_NAME}}},
     {13260, SCHEMA_INFORMATION, "check_constraints", check_constraints_columns,
      read_check_constraints},
-    {13329, SCHEMA_INFORMATION, "key_column_usage", key_column_usage_columns,
-     read_key_column_usage},
+    {13329, SCHEMA_INFORMATION, "key_column_usage", key_column_usage_columns, read_key_column_usage,
+     .keys = {{"table_name", SEARCH_BY_RELATION_NAME}}},
     {13300, SCHEMA_INFORMATION, "constraint_column_usage", constraint_column_usage_columns,
      read_constraint_column_usage},
     {13305, SCHEMA_INFORMATION, "constraint_table_usage", constraint_table_usage_columns,

@@ -74,7 +74,7 @@ static void add_trigger(Session *session, RowStore *rows, const Trigger *trigger
 }
 
 static void read_trigger(Session *session, RowStore *rows) {
-    List triggers = catalog_list(session->catalog, rows->arena, CLASS_TRIGGER);
+    List triggers = objects_to_read(session, rows, CLASS_TRIGGER);
     for (int i = 0; i < triggers.count; i++)
         add_trigger(session, rows, triggers.items[i]);
 }
@@ -184,7 +184,8 @@ static void read_update_columns(Session *session, RowStore *rows) {
 }
 
 const SystemRelation trigger_relations[] = {
-    {CATALOG_PG_TRIGGER, SCHEMA_PG_CATALOG, "pg_trigger", trigger_columns, read_trigger},
+    {CATALOG_PG_TRIGGER, SCHEMA_PG_CATALOG, "pg_trigger", trigger_columns, read_trigger,
+     .keys = {{"oid", SEARCH_BY_OID}, {"tgrelid", SEARCH_BY_RELATION_OID}}},
     {13440, SCHEMA_INFORMATION, "triggers", triggers_columns, read_triggers},
     {13439, SCHEMA_INFORMATION, "triggered_update_columns", update_columns, read_update_columns},
     {0},

@@ -87,7 +87,21 @@ static void add_type(Session *session, RowStore *rows, const Type *type,
         });
 }
 
+static void read_one_type(Session *session, RowStore *rows, Oid oid) {
+    const UserType *definition = find_object(session, oid, CLASS_TYPE);
+    const UserType *element = definition ? NULL : find_object(session, oid - 1, CLASS_TYPE);
+    const Type *type = definition ? definition->type
+                       : element  ? element->type->array
+                                  : type_by_oid(oid);
+    if (type)
+        add_type(session, rows, type, definition ? definition : element);
+}
+
 static void read_type(Session *session, RowStore *rows) {
+    if (rows->search) {
+        read_one_type(session, rows, (Oid)rows->search->value.integer);
+        return;
+    }
     for (int i = 0; type_at(i); i++)
         add_type(session, rows, type_at(i), NULL);
     List definitions = catalog_list(session->catalog, rows->arena, CLASS_TYPE);
@@ -152,7 +166,7 @@ static void read_collation(Session *session UNUSED, RowStore *rows) {
 }
 
 const SystemRelation type_relations[] = {
-    {1247, SCHEMA_PG_CATALOG, "pg_type", type_columns, read_type},
+    {1247, SCHEMA_PG_CATALOG, "pg_type", type_columns, read_type, .keys = {{"oid", SEARCH_BY_OID}}},
     {3501, SCHEMA_PG_CATALOG, "pg_enum", enum_columns, read_enum},
     {3456, SCHEMA_PG_CATALOG, "pg_collation", collation_columns, read_collation},
     {0},
