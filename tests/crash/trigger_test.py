@@ -28,8 +28,8 @@ class TriggerTest(DirectoryTestCase):
             self.crash_and_restart()
             connection = self.connect()
             self.assertEqual(connection.value(DEFINITIONS), before)
-            self.assertEqual(connection.value("SELECT coalesce(string_agg(line, ''), '') FROM audit"),
-                             "early2late0" * round_number)
+            self.assertEqual(connection.rows("SELECT line FROM audit"),
+                             [("early2",), ("late0",)] * round_number)
             connection.query("INSERT INTO t VALUES (1)")
             if round_number == 1:
                 connection.query("CHECKPOINT")
