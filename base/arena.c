@@ -55,6 +55,7 @@ Arena *arena_create_child(Arena *parent) {
                      .next_chunk_bytes = FIRST_CHUNK_BYTES,
                      .first_next = start,
                      .first_end = end};
+    ASAN_POISON_MEMORY_REGION(start, BORROWED_BYTES);
     arena_on_reset(parent, free_contents, child);
     return child;
 }
@@ -100,6 +101,7 @@ void arena_release(Arena *arena) {
     }
     arena->next = arena->first_next;
     arena->end = arena->first_end;
+    ASAN_POISON_MEMORY_REGION(arena->next, (size_t)(arena->end - arena->next));
 }
 
 void arena_on_reset(Arena *arena, void (*cleanup)(void *), void *argument) {
@@ -111,13 +113,13 @@ void arena_on_reset(Arena *arena, void (*cleanup)(void *), void *argument) {
 void *arena_allocate_slowly(Arena *arena, size_t size) {
     if (size > largest_block_bytes)
         raise_error(SQLSTATE_OUT_OF_MEMORY, "invalid memory alloc request size %zu", size);
-    size = (size + 7) & ~(size_t)7;
-    size_t chunk_bytes = MAXIMUM(size, arena->next_chunk_bytes);
+    size_t chunk_bytes = MAXIMUM(arena_footprint(size), arena->next_chunk_bytes);
     ArenaChunk *chunk = memory_allocate(sizeof *chunk + chunk_bytes);
     *chunk = (ArenaChunk){.older = arena->chunks, .size = chunk_bytes};
     arena->chunks = chunk;
-    arena->next = chunk->bytes + size;
+    arena->next = chunk->bytes + arena_footprint(size);
     arena->end = chunk->bytes + chunk_bytes;
+    ASAN_POISON_MEMORY_REGION(chunk->bytes + size, chunk_bytes - size);
     arena->next_chunk_bytes = MINIMUM(2 * arena->next_chunk_bytes, LARGEST_CHUNK_BYTES);
     return chunk->bytes;
 }

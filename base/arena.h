@@ -5,6 +5,20 @@
 #pragma once
 #include "base/common.h"
 
+/* AddressSanitizer is told which bytes are in use, and a block is followed by at least one that is
+ * not. It would otherwise see no overflow within a chunk, and no use after a reset. */
+#ifndef __has_feature
+#define __has_feature(feature) 0
+#endif
+#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
+#include <sanitizer/asan_interface.h>
+enum { ARENA_GAP_BYTES = 1 };
+#else
+#define ASAN_POISON_MEMORY_REGION(bytes, size) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(bytes, size) ((void)0)
+enum { ARENA_GAP_BYTES = 0 };
+#endif
+
 typedef struct Arena {
     char *next, *end; /* The free part of the newest chunk. */
     struct ArenaChunk *chunks;
@@ -34,12 +48,17 @@ static inline void arena_reset(Arena *arena) {
 /* For what an arena cannot own, such as files and library objects. A cleanup must not raise. */
 void arena_on_reset(Arena *arena, void (*cleanup)(void *), void *argument);
 
+static inline size_t arena_footprint(size_t size) {
+    return (size + ARENA_GAP_BYTES + 7) & ~(size_t)7;
+}
+
 void *arena_allocate_slowly(Arena *arena, size_t size);
 static inline void *arena_allocate(Arena *arena, size_t size) {
     if (size >= (size_t)(arena->end - arena->next))
         return arena_allocate_slowly(arena, size);
     void *block = arena->next;
-    arena->next += (size + 7) & ~(size_t)7;
+    arena->next += arena_footprint(size);
+    ASAN_UNPOISON_MEMORY_REGION(block, size);
     return block;
 }
 
