@@ -69,7 +69,8 @@ bool entry_read(const char **bytes, const char *end, Entry *entry) {
     entry->bytes = *bytes;
     entry->length = length;
     *bytes += length;
-    return true;
+    return entry->kind != ENTRY_ROW ||
+           version_fields_are_whole(entry->bytes, entry->length, entry->fields[3]);
 }
 
 void entry_apply(const Entry *entry, Heap *heap) {

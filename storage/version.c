@@ -71,6 +71,23 @@ const Version *version_create_in(Arena *arena, const RowLayout *layout, const Va
     return encode(arena, layout, values);
 }
 
+bool version_fields_are_whole(const void *fields, size_t size, uint64_t column_count) {
+    const uint8_t *bytes = fields;
+    size_t offset = 0, count = 0;
+    for (; offset < size; count++) {
+        unsigned tag = bytes[offset++];
+        uint32_t length = tag < TAG_SHORT_BYTES ? tag : tag - TAG_SHORT_BYTES;
+        if (tag == TAG_LONG_BYTES) {
+            if (size - offset < sizeof length)
+                return false;
+            memcpy(&length, bytes + offset, sizeof length);
+            offset += sizeof length;
+        }
+        offset += length;
+    }
+    return offset == size && count == column_count && count <= UINT16_MAX;
+}
+
 Version *version_create_from_fields(const void *fields, size_t size, int column_count) {
     Version *version = allocate_version(NULL, size, column_count);
     memcpy(version->fields, fields, size);

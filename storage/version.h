@@ -59,6 +59,8 @@ typedef struct RowLayout {
 Version *version_create(const RowLayout *layout, const Value *values);
 /* One that is only to be looked at, and never enters a chain. */
 const Version *version_create_in(Arena *arena, const RowLayout *layout, const Value *values);
+/* Whether bytes from a file are exactly that many whole fields, which version_read relies on. */
+bool version_fields_are_whole(const void *fields, size_t size, uint64_t column_count);
 Version *version_create_from_fields(const void *fields, size_t size, int column_count);
 Version *version_create_tombstone(void);
 /* Gives a version that is in no chain its order, and may move it. */

@@ -62,6 +62,12 @@ static void check_random_row(Random *random, Arena *arena) {
     assert_false(version_has(version, VERSION_DELETED));
     assert_reads_as(version, &layout, random_below(random, MOST_COLUMNS + 1), expected);
 
+    size_t size = version->size, shorter = (size_t)random_below(random, (int)size + 1);
+    assert_true(version_fields_are_whole(version->fields, size, (uint64_t)stored));
+    assert_false(version_fields_are_whole(version->fields, size, (uint64_t)stored + 1));
+    assert_int_equal(version_fields_are_whole(version->fields, shorter, (uint64_t)stored),
+                     shorter == size);
+
     Version *rebuilt = version_create_from_fields(version->fields, version->size, stored);
     const Version *copy = version_copy(arena, version);
     memory_free(version);
