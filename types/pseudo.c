@@ -58,6 +58,7 @@ const Type type_void = {TYPE_VOID, "void",      "void",          AS_INTEGER,
     }
 
 const Type type_trigger = VALUELESS_TYPE(TYPE_TRIGGER, "trigger", "trigger", 4);
+static const Type type_internal = VALUELESS_TYPE(TYPE_INTERNAL, "internal", "internal", 8);
 const Type type_any = VALUELESS_TYPE(TYPE_ANY, "any", "\"any\"", 4);
 const Type type_anyelement = VALUELESS_TYPE(TYPE_ANYELEMENT, "anyelement", "anyelement", 4);
 const Type type_anyarray = VALUELESS_TYPE(TYPE_ANYARRAY, "anyarray", "anyarray", -1);
@@ -84,6 +85,7 @@ static const Type *const types[] = {&type_unknown,
                                     &type_cstring_array,
                                     &type_void,
                                     &type_trigger,
+                                    &type_internal,
                                     &type_any,
                                     &type_anyelement,
                                     &type_anyarray,

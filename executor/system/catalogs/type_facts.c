@@ -54,6 +54,7 @@ static const TypeFacts facts[] = {
     {TYPE_ANYARRAY, 'd', 'x', 0, "anyarray_", {2296, 2297, 2502, 2503}},
     {TYPE_VOID, 'i', 'p', 0, "void_", {2298, 2299, 3120, 3121}},
     {TYPE_TRIGGER, 'i', 'p', 0, "trigger_", {2300, 2301, 0, 0}},
+    {TYPE_INTERNAL, 'd', 'p', 0, "internal_", {2304, 2305, 0, 0}},
     {TYPE_ANYELEMENT, 'i', 'p', 0, "anyelement_", {2312, 2313, 0, 0}},
     {TYPE_ANYNONARRAY, 'i', 'p', 0, "anynonarray_", {2777, 2778, 0, 0}},
     {TYPE_UUID, 'c', 'p', 0, "uuid_", {2952, 2953, 2961, 2962}},
