@@ -124,7 +124,11 @@ ZonedTime zoned_time_of(Value value) {
                        (int32_t)-read_big_endian(value.bytes + 8, 4)};
 }
 
+/* A zone may lie further from Greenwich than can be written, and the value would not read back. */
 Value zoned_time_value(Arena *arena, ZonedTime time) {
+    if (llabs(time.seconds_east) >= (ZONE_MAX_WRITTEN_HOURS + 1) * 3600)
+        raise_error(SQLSTATE_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
+                    "time zone displacement out of range");
     Buffer bytes = {.arena = arena};
     buffer_append_big_endian(&bytes, (uint64_t)time.time_us, 8);
     buffer_append_big_endian(&bytes, -(uint64_t)time.seconds_east, 4);
@@ -150,15 +154,11 @@ static void timetz_to_text(UNUSED const Conversion *conversion, Value value, Buf
     zone_append_offset(out, time.seconds_east, false);
 }
 
-static Value timetz_from_binary(UNUSED const Conversion *conversion, const char *bytes,
-                                size_t length) {
+static Value timetz_from_binary(const Conversion *conversion, const char *bytes, size_t length) {
     require_binary_length(length, TIMETZ_BYTES);
     ZonedTime time = zoned_time_of(value_bytes(bytes, length));
     check_time_of_day(time.time_us);
-    if (llabs(time.seconds_east) >= (ZONE_MAX_WRITTEN_HOURS + 1) * 3600)
-        raise_error(SQLSTATE_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
-                    "time zone displacement out of range");
-    return value_bytes(bytes, length);
+    return zoned_time_value(conversion->arena, time);
 }
 
 /* By the time in UTC, and then from east to west. */
