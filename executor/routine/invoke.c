@@ -86,6 +86,6 @@ const Value *procedure_run(Session *session, Arena *arena, const Program *progra
     if (!user->result_fields)
         return NULL;
     if (result.is_null)
-        raise_error(SQLSTATE_INTERNAL_ERROR, "procedure returned null record");
+        raise_error(SQLSTATE_NULL_VALUE_NOT_ALLOWED, "procedure returned null record");
     return record_unpack(arena, user->result_type, result).values;
 }

@@ -87,7 +87,7 @@ static Value session_is_blocked(const Call *call) {
     const Value *process_ids = array_unpack(call->arena, call->arguments[1], &count);
     for (int i = 0; i < count; i++)
         if (process_ids[i].is_null)
-            raise_error(SQLSTATE_INTERNAL_ERROR, "array must not contain nulls");
+            raise_error(SQLSTATE_NULL_VALUE_NOT_ALLOWED, "array must not contain nulls");
     List waits = waits_of_argument(call);
     bool is_blocked = false;
     for (int i = 0; i < waits.count; i++) {

@@ -49,10 +49,10 @@ static Role *edit_member(Command *command, const Role *member, const Role *role)
 static void admit(Command *command, const Role *member, const Role *role, Oid grantor,
                   bool as_admin) {
     if (role->object.oid == ROLE_DATABASE_OWNER)
-        raise_error(SQLSTATE_INTERNAL_ERROR, "role \"%s\" cannot have explicit members",
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION, "role \"%s\" cannot have explicit members",
                     role->object.name);
     if (member->object.oid == ROLE_DATABASE_OWNER)
-        raise_error(SQLSTATE_INTERNAL_ERROR, "role \"%s\" cannot be a member of any role",
+        raise_error(SQLSTATE_INVALID_GRANT_OPERATION, "role \"%s\" cannot be a member of any role",
                     member->object.name);
     Role *draft = edit_member(command, member, role);
     if (role_is_kin(command->session, role->object.oid, member->object.oid, KIN_MEMBER))
