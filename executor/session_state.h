@@ -3,6 +3,14 @@
 #include "catalog/catalog.h"
 #include "executor/session.h"
 
+/* A table whose rows a command is checking or rewriting, which no function that it calls may
+ * change.
+ */
+typedef struct AlteredTable {
+    Oid oid;
+    const struct AlteredTable *outer;
+} AlteredTable;
+
 struct Session {
     Environment environment;
     SettingStore *settings;
@@ -16,6 +24,7 @@ struct Session {
     int trigger_depth;  /* Foreign keys' actions count too, as in PostgreSQL. */
     Transaction *transaction;
     CatalogView *catalog;
+    const AlteredTable *altered_table;
 
     struct Dialogue *dialogue;             /* See executor/session/dialogue.h. */
     struct NameCache *names;               /* See executor/names.c. */
@@ -26,3 +35,10 @@ struct Session {
     struct EventQueue *events;       /* See executor/run/events.h. */
     struct Interpreter *interpreter; /* See executor/plpgsql/interpreter.h. */
 };
+
+static inline bool session_is_altering(const Session *session, Oid table) {
+    for (const AlteredTable *altered = session->altered_table; altered; altered = altered->outer)
+        if (altered->oid == table)
+            return true;
+    return false;
+}

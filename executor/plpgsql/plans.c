@@ -14,8 +14,7 @@ static Read *note_read(VariableNames *names, Binder *binder, const PlVariable *v
     return list_last(names->reads);
 }
 
-/* A cursor may keep the plan, and so the fields, after the unit that has them has gone. Only
- * binding reads them, apart from the names of a row that is built from them. */
+/* A plan keeps the names, and a cursor may keep the plan after the unit that has them has gone. */
 static const RecordFields *copy_fields(Arena *arena, const RecordFields *fields) {
     if (!fields)
         return NULL;

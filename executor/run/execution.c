@@ -30,12 +30,25 @@ static void let_go(void *argument) {
     snapshot_release(execution->session->transaction, &execution->snapshot);
 }
 
+/* The command has its snapshot already, so it would lose such rows, or never check them. */
+static void refuse_writing_altered_table(const Session *session, const Program *program) {
+    for (int i = 0; i < program->table_locks.count; i++) {
+        const TableLock *lock = program->table_locks.items[i];
+        if (lock->mode >= LOCK_ROW_EXCLUSIVE && session_is_altering(session, lock->relation->oid))
+            raise_error(SQLSTATE_OBJECT_IN_USE,
+                        "cannot write to \"%s\" because it is being altered in this session",
+                        lock->relation->name);
+    }
+}
+
 Execution *execution_start(Session *session, Arena *arena, const Program *program,
                            const Value *parameters, ExecutionOptions options) {
     Transaction *transaction = session->transaction;
     if (program->write_name && transaction->modes.is_read_only)
         raise_error(SQLSTATE_READ_ONLY_SQL_TRANSACTION,
                     "cannot execute %s in a read-only transaction", program->write_name);
+    if (session->altered_table)
+        refuse_writing_altered_table(session, program);
     program_require_privileges(session, program);
     Execution *execution =
         execution_create(arena, &session->environment, program->slot_count, program->state_count);

@@ -162,7 +162,7 @@ static bool has_readers(const Session *session, Oid relation) {
     for (const Execution *execution = session->execution; execution; execution = execution->older)
         if (program_uses(execution->program, relation))
             return true;
-    return false;
+    return session_is_altering(session, relation);
 }
 
 void require_no_readers(const Session *session, const Object *relation, const char *what) {

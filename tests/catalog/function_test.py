@@ -25,6 +25,20 @@ class FunctionTest(ServerTestCase):
         self.assertEqual(reader.result().rows, [("01",)])
 
     @weft_only
+    def test_a_function_cannot_change_the_table_that_is_being_altered(self):
+        connection = self.connect()
+        connection.query("""CREATE TABLE t AS SELECT 1 AS n;
+            CREATE FUNCTION run(text) RETURNS int LANGUAGE plpgsql
+                AS 'BEGIN EXECUTE $1; RETURN 1; END'""")
+        changes = "ADD m int DEFAULT {}", "ALTER n TYPE bigint USING {}", "ADD CHECK ({} = 1)"
+        for inner in "DROP TABLE t", "TRUNCATE t", "INSERT INTO t VALUES (2)":
+            for change in changes:
+                with self.subTest(inner=inner, change=change), self.assertSqlState("55006"):
+                    connection.query("ALTER TABLE t " + change.format(f"run('{inner}')"))
+        connection.query("ALTER TABLE t ADD m int DEFAULT run('TABLE t')")
+        self.assertEqual(connection.rows("TABLE t"), [("1", "1")])
+
+    @weft_only
     def test_what_is_missing_is_refused_by_name(self):
         connection = self.connect()
         connection.query("""CREATE TABLE t (n int);

@@ -1,9 +1,14 @@
 """Routines as a session meets them: parameters of CALL, cancels, waits and every protocol."""
 
-from support import ServerTestCase, wait_until, weft_only
+import random
+import re
+from pathlib import Path
+
+from support import ServerTestCase, SqlError, wait_until, weft_only
 from support.protocols import LEVELS, available, protocol_settings
 
 WITH_RULES_OF_THEIR_OWN = {"conservative_2pl", "tree"}
+SEED, DAMAGED_BODIES = 1, 1000
 
 
 class RoutineTest(ServerTestCase):
@@ -55,6 +60,24 @@ class RoutineTest(ServerTestCase):
                 connection = self.connect(protocol_settings(protocol))
                 connection.query("CALL count_up()")
                 self.assertEqual(connection.rows("TABLE t ORDER BY id"), [("0", "2"), ("1", "3")])
+
+    @weft_only
+    def test_damaged_bodies_only_raise_errors(self):
+        scripts = sorted((Path(__file__).parents[2] / "regress/sql").glob("plpgsql_*.sql"))
+        bodies = [re.findall(r"'[^']*'|\w+|[:.<>=|]+|\S", body) for script in scripts
+                  for body in re.findall(r"DO \$\$(.*?)\$\$", script.read_text(), re.DOTALL)]
+        chance, outcomes = random.Random(SEED), set()
+        connection = self.connect({"statement_timeout": "20ms"})
+        for _ in range(DAMAGED_BODIES):
+            words = list(chance.choice(bodies))
+            place = chance.randrange(len(words))
+            words[place:place + chance.randrange(3)] = chance.sample(words, chance.randrange(2))
+            try:
+                connection.query(f"DO $$ {' '.join(words)} $$")
+            except SqlError as error:
+                outcomes.add(error.sqlstate)
+        self.assertIn("42601", outcomes)
+        self.assertNotIn("XX000", outcomes)
 
     @weft_only
     def test_no_handler_catches_a_wound(self):

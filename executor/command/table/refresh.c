@@ -118,7 +118,8 @@ static void delete_unwanted(const Refresh *refresh, Wanted *wanted) {
     const Table *view = refresh->view;
     TableReader *reader =
         table_reader_open(refresh->session, refresh->arena, view, view->column_count);
-    Writer writer = {reader->transaction, &view->store, &reader->snapshot, reader->row_arena};
+    Writer writer = {refresh->session->transaction, &view->store, &reader->snapshot,
+                     reader->row_arena};
     while (table_reader_next(reader)) {
         Value row = record_build_composite(reader->row_arena, wanted->type, reader->values);
         const HashEntry *entry = hash_map_find(&wanted->counts, row.bytes, row.length);

@@ -6,21 +6,24 @@
 #include "executor/names.h"
 #include "executor/program.h"
 
-static void release_snapshot(Error *error UNUSED, void *argument) {
+static void close_reader(Error *error UNUSED, void *argument) {
     TableReader *reader = argument;
-    snapshot_release(reader->transaction, &reader->snapshot);
+    snapshot_release(reader->session->transaction, &reader->snapshot);
+    reader->session->altered_table = reader->altered.outer;
 }
 
 TableReader *table_reader_open(Session *session, Arena *arena, const Table *table, int width) {
     TableReader *reader = ARENA_NEW(arena, TableReader);
-    reader->transaction = session->transaction;
+    reader->session = session;
     reader->table = table;
     reader->row_arena = arena_create_child(arena);
     reader->values = ARENA_ARRAY(arena, Value, width);
     for (int i = 0; i < width; i++)
         reader->values[i] = value_null();
     snapshot_take_current(session->transaction, &reader->snapshot);
-    reader->frame = (ErrorFrame){release_snapshot, reader};
+    reader->altered = (AlteredTable){table->object.oid, session->altered_table};
+    session->altered_table = &reader->altered;
+    reader->frame = (ErrorFrame){close_reader, reader};
     error_frame_push(&reader->frame);
     reader->scan = (Scan){session->transaction, &table->store, &reader->snapshot, arena};
     scan_start(&reader->scan, NULL, 0);
@@ -35,7 +38,7 @@ bool table_reader_next(TableReader *reader) {
         return true;
     }
     error_frame_pop(&reader->frame);
-    snapshot_release(reader->transaction, &reader->snapshot);
+    close_reader(NULL, reader);
     return false;
 }
 

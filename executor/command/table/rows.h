@@ -7,7 +7,8 @@
 #include "executor/loader.h"
 
 typedef struct TableReader {
-    Transaction *transaction;
+    Session *session;
+    AlteredTable altered;
     const Table *table;
     Snapshot snapshot;
     Scan scan;
