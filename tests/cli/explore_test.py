@@ -295,10 +295,11 @@ class Protocols(Exploring, unittest.TestCase):
                      "serializable, ssi: safe", "weakest safe PostgreSQL level: repeatable read"):
             self.assertIn("\n" + line, output)
 
-    def test_refusal_is_no_verdict(self):
-        refusal = "SELECT lastval() WHERE current_setting('weft.protocol') = 'locking'"
-        self.assertIn("\nrepeatable read, locking: no verdict, since the spec does not follow",
-                      self.explore(twins(refusal, COMMIT), "safe", "--protocols"))
+    def test_missing_declarations_give_no_verdict(self):
+        text = twins(bump(1), COMMIT, begin="BEGIN ISOLATION LEVEL SERIALIZABLE")
+        self.assertIn("\nserializable, conservative_2pl: no verdict",
+                      self.explore(text, "safe", "--protocols"))
+        self.weft("explore", "-c", "weft.serializable=conservative_2pl", "-", stdin=text, status=2)
 
 
 class Trouble(Exploring, unittest.TestCase):
@@ -313,7 +314,6 @@ class Trouble(Exploring, unittest.TestCase):
                 (twins("{ SELECT 1 } into x, y"), 'step a1 gives no column for "y"'),
                 (twins("{ SELECT 1 } into x require { :x }"), "must give one boolean"),
                 (twins(COMMIT) + "invariant { TABLE t }", "the invariant must give one boolean"),
-                (twins("SELECT lastval()", COMMIT), "step a1 fails in every interleaving"),
                 (twins("SELECT pg_advisory_lock(1)", begin=None), "one that has finished")):
             with self.subTest(message):
                 self.assertIn(message, self.weft("explore", "-", stdin=text, status=2))
