@@ -104,6 +104,7 @@ typedef struct Settings {
     /* Names and plans. */
     const char *search_path;
     bool enable_indexscan, enable_seqscan;
+    bool row_security;
 
     /* The forms of values. */
     const char *time_zone;

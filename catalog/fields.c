@@ -124,6 +124,7 @@ static const Field table_fields[] = {
     STRING(7, Table, query_text),
     NUMBER(8, Table, is_unpopulated),
     NUMBER(9, Table, has_row_security),
+    NUMBER(10, Table, forces_row_security),
     {0},
 };
 
@@ -265,6 +266,14 @@ static const Field trigger_fields[] = {
     {0},
 };
 
+static const Field policy_fields[] = {
+    NUMBER(1, Policy, command),
+    NUMBER(2, Policy, is_restrictive),
+    STRING(3, Policy, using_text),
+    STRING(4, Policy, check_text),
+    {0},
+};
+
 const ClassLayout class_layouts[CLASS_COUNT] = {
     [CLASS_DATABASE] = {"database", sizeof(Database), database_fields},
     [CLASS_ROLE] = {"role", sizeof(Role), role_fields},
@@ -278,6 +287,7 @@ const ClassLayout class_layouts[CLASS_COUNT] = {
     [CLASS_ROUTINE] = {"function", sizeof(Routine), routine_fields},
     [CLASS_EXTENSION] = {"extension", sizeof(Extension), extension_fields},
     [CLASS_TRIGGER] = {"trigger", sizeof(Trigger), trigger_fields},
+    [CLASS_POLICY] = {"policy", sizeof(Policy), policy_fields},
 };
 
 const char *class_name(ObjectClass class) {

@@ -20,6 +20,7 @@ typedef enum ObjectClass {
     CLASS_ROUTINE,
     CLASS_EXTENSION,
     CLASS_TRIGGER,
+    CLASS_POLICY,
     CLASS_COUNT,
 } ObjectClass;
 
@@ -168,7 +169,7 @@ typedef struct Table {
     RowLayout layout; /* Derived from the columns, as Store's table and name are from the object. */
     Store store;
     bool is_temporary, is_unlogged;
-    bool has_row_security; /* There are no policies, so its rows are its owner's alone. */
+    bool has_row_security, forces_row_security; /* The second binds its owner too. */
     OnCommit on_commit;
     const char *options; /* Storage parameters, as "name=value,name=value"; NULL if none. */
     Oid row_type;        /* A UserType, which catalog_put keeps in step. */
@@ -367,6 +368,23 @@ static inline bool trigger_is_on(const Trigger *trigger, TriggerOperation operat
     return trigger->operations & 1U << operation;
 }
 
+/* The letters are those of pg_policy. */
+typedef enum PolicyCommand {
+    POLICY_ALL = '*',
+    POLICY_SELECT = 'r',
+    POLICY_INSERT = 'a',
+    POLICY_UPDATE = 'w',
+    POLICY_DELETE = 'd',
+} PolicyCommand;
+
+/* Its parent is its table. It has no owner, and applies to the grantees in its Acl. */
+typedef struct Policy {
+    Object object;
+    PolicyCommand command;
+    bool is_restrictive;
+    const char *using_text, *check_text;
+} Policy;
+
 /* What no other object of its class has under the same parent. */
 static inline const char *object_unique_name(const Object *object) {
     return object->class == CLASS_ROUTINE ? ((const Routine *)object)->signature : object->name;
@@ -389,6 +407,11 @@ static inline bool is_row_type(const Object *object) {
 
 static inline bool class_is_relation(ObjectClass class) {
     return class >= CLASS_TABLE && class <= CLASS_SEQUENCE;
+}
+
+/* Whether its objects are parts of a relation, whose lock covers them. */
+static inline bool class_is_attached(ObjectClass class) {
+    return class == CLASS_TRIGGER || class == CLASS_POLICY;
 }
 
 static inline bool class_is_shared(ObjectClass class) {

@@ -197,15 +197,18 @@ void require_type_usage(Session *session, const Type *type) {
         require_privilege(session, object, PRIVILEGE_USAGE);
 }
 
-void require_row_access(Session *session, Oid role, const Object *relation) {
-    if (relation->class != CLASS_TABLE || !((const Table *)relation)->has_row_security ||
-        role_acts_as(session, role, relation->owner, KIN_INHERITS))
-        return;
-    const Role *own = find_role(session->catalog, role);
-    if (!own || !own->bypasses_row_security)
-        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                    "query would be affected by row-level security policy for table \"%s\"",
-                    relation->name);
+bool row_security_applies(Session *session, Oid role, const Object *relation) {
+    const Table *table = relation->class == CLASS_TABLE ? (const Table *)relation : NULL;
+    const Role *own = table && table->has_row_security ? find_role(session->catalog, role) : NULL;
+    if (!table || !table->has_row_security ||
+        (own && (own->is_superuser || own->bypasses_row_security)))
+        return false;
+    return table->forces_row_security || !role_is_kin(session, role, relation->owner, KIN_INHERITS);
+}
+
+bool session_may_read_all(Session *session, const Object *table) {
+    return session_may(session, table, PRIVILEGE_SELECT) &&
+           !row_security_applies(session, session->current_role, table);
 }
 
 void require_owner(Session *session, const Object *object) {

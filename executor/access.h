@@ -48,6 +48,7 @@ _Noreturn void raise_permission_denied(const Object *object); /* "permission den
 void require_privilege(Session *session, const Object *object, Privileges any);
 void require_column_privilege(Session *session, const Object *relation, int column, Privileges any);
 void require_type_usage(Session *session, const Type *type); /* To make something out of it. */
-/* With row-level security on, only those whom no policy would bind may use a table's rows. */
-void require_row_access(Session *session, Oid role, const Object *relation);
+bool row_security_applies(Session *session, Oid role, const Object *relation);
+/* Every column of every row, as the values in an error or in a view of locks may be. */
+bool session_may_read_all(Session *session, const Object *table);
 void require_owner(Session *session, const Object *object); /* "must be owner of table t" */

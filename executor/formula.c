@@ -19,6 +19,8 @@ static Expression *bind_formula(Binder *binder, const FormulaRequest *request) {
         return bind_condition(binder, syntax, clause, "CHECK");
     if (clause == CLAUSE_INDEX_PREDICATE || clause == CLAUSE_COPY_WHERE)
         return bind_condition(binder, syntax, clause, "WHERE");
+    if (clause == CLAUSE_POLICY)
+        return bind_condition(binder, syntax, clause, "POLICY");
     if (clause == CLAUSE_TRIGGER_WHEN)
         return bind_condition(binder, syntax, clause, "WHEN");
     Expression *value = bind_expression(binder, syntax);
@@ -48,6 +50,7 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
                      arena,
                      &program,
                      .binds_only = request->binds_only,
+                     .needs_no_rights = request->needs_no_rights,
                      .keeps_dependencies = true,
                      .expands_routines = request->expands_routines,
                      .assigns_through_text = request->assigns_through_text,
@@ -72,6 +75,7 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
     formula->expression = bind_formula(&binder, request);
     error_frame_pop(&frame);
     expression_walk(formula->expression, note_column, formula);
+    formula->table = request->table ? request->table->object.oid : 0;
     formula->slot_count = program.slot_count;
     formula->state_count = program.state_count;
     formula->dependencies = program.dependencies;

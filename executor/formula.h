@@ -24,6 +24,7 @@ typedef enum Clause {
     CLAUSE_SINGLE_VALUES, /* An INSERT of one row. */
     CLAUSE_UPDATE,
     CLAUSE_RETURNING,
+    CLAUSE_POLICY,
     CLAUSE_MERGE_WHEN, /* From here on, no system column may be read. */
     CLAUSE_DEFAULT,
     CLAUSE_GENERATED,
@@ -52,6 +53,7 @@ typedef struct FormulaRequest {
     bool assigns_through_text; /* Instead of that error, as in PL/pgSQL. */
     bool expands_routines;     /* With binds_only: see executor/bind/expand.c. */
     bool binds_only;           /* Left as it was written, for printing; it cannot be evaluated. */
+    bool needs_no_rights;      /* With binds_only: as in a ProgramRequest. */
 } FormulaRequest;
 
 /* It borrows nothing from the table or the session, so any thread may evaluate an immutable one. */
@@ -62,6 +64,7 @@ typedef struct Formula {
     Slot first_new_column; /* Of NEW, and then the other is of OLD. Zero if there is one row. */
     int column_count;      /* It reads none past these. */
     int slot_count, state_count;
+    Oid table;         /* Whose columns it may name, or zero. */
     List dependencies; /* On columns, types, and relations that regclass constants name. */
 } Formula;
 

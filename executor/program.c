@@ -67,6 +67,7 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     binder.makes_variables = request->makes_variables;
     binder.binds_only = binder.keeps_dependencies = request->binds_only;
     binder.needs_no_rights = request->binds_only && request->needs_no_rights;
+    binder.ignores_row_security = request->ignores_row_security;
     binder.is_stored_query = request->is_stored;
     Program *program = binder.program;
     program->statement = request->statement;
@@ -139,7 +140,10 @@ void program_require_privileges(Session *session, const Program *program) {
             lock->needs & ~role_privileges(session, role, lock->relation).privileges;
         if (lacking && !(lock->column_uses && columns_make_up_for(session, role, lock, lacking)))
             raise_permission_denied(lock->relation);
-        require_row_access(session, role, lock->relation);
+        if (lock->has_policies && !session->environment.settings->row_security)
+            raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                        "query would be affected by row-level security policy for table \"%s\"",
+                        lock->relation->name);
     }
     for (int i = 0; i < program->routines.count; i++)
         require_privilege(session, program->routines.items[i], PRIVILEGE_EXECUTE);

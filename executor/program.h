@@ -39,7 +39,8 @@ typedef struct ProgramRequest {
     bool binds_only;      /* Not planned, and left as it was written: for views and their text. */
     bool needs_no_rights; /* With binds_only: it is the catalog's own text, bound to be printed. */
     bool is_stored;       /* It is the catalog's own text, whose schemas need no USAGE. */
-    bool makes_variables; /* Of the literals that parse_template has numbered. */
+    bool ignores_row_security; /* As foreign keys do. */
+    bool makes_variables;      /* Of the literals that parse_template has numbered. */
     OuterNames *outer_names;
 } ProgramRequest;
 
@@ -52,6 +53,7 @@ typedef struct TableLock {
     Oid role;         /* of this role. Zero is whichever is current. */
     /* If any column has grants of its own: what each is used for, and last the system columns. */
     Privileges *column_uses;
+    bool has_policies; /* Row-level security applies to this use. */
 } TableLock;
 
 typedef struct Program {

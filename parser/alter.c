@@ -235,8 +235,6 @@ static const Refusal missing_table_actions[] = {
     {"no inherit", "table inheritance"},
     {"of", "a typed table"},
     {"not of", "a typed table"},
-    {"force row level security", "forced row-level security"},
-    {"no force row level security", "forced row-level security"},
     {"enable rule", "a rule"},
     {"enable always rule", "a rule"},
     {"enable replica rule", "a rule"},
@@ -256,6 +254,10 @@ static void parse_table_action(Parser *parser, AlterSyntax *alter) {
         action->kind = ALTER_ENABLE_ROW_SECURITY;
     } else if (parser_accept_words(parser, "disable row level security")) {
         action->kind = ALTER_DISABLE_ROW_SECURITY;
+    } else if (parser_accept_words(parser, "force row level security")) {
+        action->kind = ALTER_FORCE_ROW_SECURITY;
+    } else if (parser_accept_words(parser, "no force row level security")) {
+        action->kind = ALTER_NO_FORCE_ROW_SECURITY;
     } else if (parser_accept_words(parser, "add")) {
         parse_add(parser, action, false);
     } else if (parser_accept(parser, KEYWORD_DROP)) {
@@ -411,6 +413,9 @@ static void parse_actions(Parser *parser, AlterSyntax *alter) {
         break;
     case OBJECT_ROLE:
         parse_alter_role(parser, alter);
+        break;
+    case OBJECT_POLICY:
+        alter->policy = parse_policy_clauses(parser);
         break;
     case OBJECT_EXTENSION:
         if (parser_at(parser, KEYWORD_UPDATE) || parser_at_words(parser, "add") ||

@@ -197,6 +197,10 @@ void parse_create(Parser *parser, Statement *statement) {
         parse_create_trigger(parser, statement, or_replace);
         return;
     }
+    if (!or_replace && parser_accept_words(parser, "policy")) {
+        parse_create_policy(parser, statement);
+        return;
+    }
     Persistence persistence = parse_persistence(parser);
     if (or_replace || parser_at_words(parser, "view") || parser_at_words(parser, "recursive"))
         parse_create_view(parser, statement, persistence, or_replace);

@@ -43,6 +43,7 @@ typedef enum ObjectKind {
     OBJECT_ROLE,
     OBJECT_EXTENSION,
     OBJECT_TRIGGER, /* This and the rest are members of another object. */
+    OBJECT_POLICY,
     OBJECT_COLUMN,
     OBJECT_TABLE_CONSTRAINT,
     OBJECT_DOMAIN_CONSTRAINT,
@@ -271,6 +272,8 @@ typedef enum AlterKind {
     ALTER_CLUSTER_ON,            /* name, the index; NULL for SET WITHOUT CLUSTER */
     ALTER_ENABLE_ROW_SECURITY,
     ALTER_DISABLE_ROW_SECURITY,
+    ALTER_FORCE_ROW_SECURITY,
+    ALTER_NO_FORCE_ROW_SECURITY,
     ALTER_ADD_ENUM_VALUE,    /* new_name, if_not_exists, name (the neighbour), before */
     ALTER_RENAME_ENUM_VALUE, /* name, new_name */
 } AlterKind;
@@ -290,12 +293,21 @@ typedef struct AlterAction {
     Statement *setting; /* SET or RESET. */
 } AlterAction;
 
+typedef struct PolicyDefinition {
+    ObjectName name; /* These three are only CREATE's. */
+    bool is_restrictive;
+    char command;            /* pg_policy's letter. */
+    List roles;              /* RoleSyntax. */
+    Syntax *visible, *check; /* USING and WITH CHECK. */
+} PolicyDefinition;
+
 typedef struct AlterSyntax {
     ObjectKind kind;
     ObjectName object;
     RoleSyntax *role; /* The object of ALTER ROLE; NULL for ALTER ROLE ALL. */
     bool if_exists;
     List actions; /* AlterAction. Empty if all that was asked is already so: SET WITHOUT OIDS. */
+    PolicyDefinition *policy; /* For ALTER POLICY, unless it renames. */
 } AlterSyntax;
 
 typedef struct DropSyntax {

@@ -179,3 +179,8 @@ void parse_grant(Parser *parser, Statement *statement);
 void parse_revoke(Parser *parser, Statement *statement);
 void parse_default_privileges(Parser *parser, Statement *statement);
 void parse_owned(Parser *parser, Statement *statement);
+
+/* policy.c, and the list of roles that it shares with privilege.c. */
+List parse_roles(Parser *parser);
+PolicyDefinition *parse_policy_clauses(Parser *parser);
+void parse_create_policy(Parser *parser, Statement *statement);

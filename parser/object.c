@@ -21,7 +21,6 @@ static const Refusal missing_kinds[] = {
     {"operator class", "OPERATOR CLASS"},
     {"operator family", "OPERATOR FAMILY"},
     {"operator", "OPERATOR"},
-    {"policy", "POLICY"},
     {"publication", "PUBLICATION"},
     {"rule", "RULE"},
     {"server", "SERVER"},
@@ -60,6 +59,7 @@ ObjectKind parse_object_kind(Parser *parser, const char *verb) {
         {"group", OBJECT_ROLE},
         {"extension", OBJECT_EXTENSION},
         {"trigger", OBJECT_TRIGGER},
+        {"policy", OBJECT_POLICY},
         {0},
     };
     parser_refuse_object_kinds(parser, verb);
@@ -97,6 +97,7 @@ ObjectName parse_object_name(Parser *parser, ObjectKind kind) {
         object.name.name = parser_take_name(parser);
         break;
     case OBJECT_TRIGGER:
+    case OBJECT_POLICY:
         object.member = parser_take_name(parser);
         parser_expect(parser, KEYWORD_ON);
         object.name = parse_qualified_name(parser);
@@ -112,7 +113,7 @@ List parse_object_names(Parser *parser, ObjectKind kind) {
     do {
         ObjectName object = parse_object_name(parser, kind);
         list_append(parser->arena, &objects, arena_copy(parser->arena, &object, sizeof object));
-    } while (kind != OBJECT_TRIGGER && parser_accept(parser, ','));
+    } while (kind < OBJECT_TRIGGER && parser_accept(parser, ','));
     return objects;
 }
 

@@ -31,7 +31,7 @@ const char *parse_role_name(Parser *parser) {
     return role->name;
 }
 
-static List parse_roles(Parser *parser) {
+List parse_roles(Parser *parser) {
     List roles = {0};
     do {
         parser_accept(parser, KEYWORD_GROUP);

@@ -185,6 +185,7 @@ typedef enum StatementKind {
     STATEMENT_CREATE_DOMAIN,            /* type */
     STATEMENT_CREATE_FUNCTION,          /* function */
     STATEMENT_CREATE_TRIGGER,           /* trigger */
+    STATEMENT_CREATE_POLICY,            /* policy */
     STATEMENT_ALTER,                    /* alter */
     STATEMENT_DROP,                     /* drop */
     STATEMENT_COMMENT,                  /* comment */
@@ -223,6 +224,7 @@ struct Statement {
         TypeDefinition *type;
         FunctionDefinition *function;
         TriggerDefinition *trigger;
+        PolicyDefinition *policy;
         AlterSyntax *alter;
         DropSyntax *drop;
         CommentSyntax *comment;

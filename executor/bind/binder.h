@@ -65,7 +65,8 @@ typedef struct Binder {
     Program *program;
     Scope *scope;
     bool binds_only, needs_no_rights, keeps_dependencies, makes_variables;
-    bool is_listing_columns;             /* For a join's range, so they are not being named yet. */
+    bool is_listing_columns; /* For a join's range, so they are not being named yet. */
+    bool ignores_row_security;
     bool is_stored_query;                /* The statement is a materialized view's. */
     int column_uses, common_table_count; /* So far in the statement. */
     Oid checked_role;                    /* The owner of the view that is being bound, or zero. */
@@ -329,6 +330,10 @@ Expression *view_target_restrict(Binder *binder, const ViewTarget *target, Sourc
 /* The table's column that the view's stands for. Raises if there is none. */
 int view_target_base_column(const ViewTarget *target, int index, WriteCommand command);
 const char *view_target_default(const ViewTarget *target, int table_column, bool looks_below);
+
+/* policy.c. The second comes last, when it is known whether the statement reads its target. */
+void bind_read_policies(Binder *binder, Source *source);
+void bind_write_policies(Binder *binder, Modification *write);
 
 /* statement.c */
 Query *bind_statement(Binder *binder, const Statement *statement);

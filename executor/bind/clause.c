@@ -21,6 +21,7 @@ static const ClauseRules rules[CLAUSE_COUNT] = {
     [CLAUSE_SINGLE_VALUES] = {"VALUES", .allows_set_calls = true},
     [CLAUSE_UPDATE] = {"UPDATE"},
     [CLAUSE_RETURNING] = {"RETURNING"},
+    [CLAUSE_POLICY] = {"policy expressions"},
     [CLAUSE_MERGE_WHEN] = {"MERGE WHEN conditions"},
     [CLAUSE_DEFAULT] = {"DEFAULT expressions", .refuses_subqueries = "DEFAULT expression"},
     [CLAUSE_GENERATED] = {"column generation expressions",

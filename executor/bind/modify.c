@@ -152,6 +152,7 @@ static Privileges privileges_to_write(const Modification *modification) {
 }
 
 static void finish_modification(Binder *binder, Modification *modification) {
+    bind_write_policies(binder, modification);
     modification->triggers = trigger_set_for_write(binder->session, binder->arena,
                                                    modification->target->relation, modification);
     finish_query(binder);

@@ -38,6 +38,10 @@ static bool visit_checks(List checks, const PartVisitor *visitor) {
     return false;
 }
 
+static bool visit_policies(const RowPolicies *policies, const PartVisitor *visitor) {
+    return visit_checks(policies->old_row, visitor) || visit_checks(policies->new_row, visitor);
+}
+
 bool source_visit_parts(Source *source, const PartVisitor *visitor) {
     if (!source)
         return false;
@@ -45,14 +49,15 @@ bool source_visit_parts(Source *source, const PartVisitor *visitor) {
     for (int i = 0; i < source->rows.count; i++)
         if (visit_array(source->rows.items[i], source->column_count, visitor))
             return true;
-    return visit_query(source->subquery, visitor) || visit_list(source->functions, visitor) ||
-           source_visit_parts(source->left, visitor) ||
+    return visit_one(source->policy, visitor) || visit_query(source->subquery, visitor) ||
+           visit_list(source->functions, visitor) || source_visit_parts(source->left, visitor) ||
            source_visit_parts(source->right, visitor) || visit_one(source->condition, visitor);
 }
 
 static bool visit_modification(const Modification *modification, const PartVisitor *visitor) {
     if (visit_checks(modification->checks, visitor) ||
-        visit_checks(modification->view_checks, visitor))
+        visit_checks(modification->view_checks, visitor) ||
+        visit_policies(&modification->policies, visitor))
         return true;
     for (int i = 0; i < modification->actions.count; i++) {
         const MergeAction *action = modification->actions.items[i];
@@ -64,7 +69,8 @@ static bool visit_modification(const Modification *modification, const PartVisit
     return visit_list(modification->records, visitor) ||
            visit_assignments(modification->assignments, visitor) ||
            visit_assignments(modification->generated, visitor) ||
-           (conflict && (visit_list(conflict->records, visitor) ||
+           (conflict && (visit_policies(&conflict->policies, visitor) ||
+                         visit_list(conflict->records, visitor) ||
                          visit_assignments(conflict->assignments, visitor) ||
                          visit_one(conflict->condition, visitor)));
 }

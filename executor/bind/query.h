@@ -60,6 +60,7 @@ struct Source {
     const Table *table;
     List indexes; /* SourceIndexes. */
     struct TableLock *table_lock;
+    Expression *policy;         /* What row-level security lets the statement see, or NULL. */
     bool is_locked, is_written; /* By a locking clause, or by the statement itself. */
     LockMode lock_mode;
     WaitPolicy lock_wait;
@@ -108,12 +109,18 @@ typedef enum WriteCommand { WRITE_INSERT, WRITE_UPDATE, WRITE_DELETE, WRITE_MERG
 
 typedef struct ViewTarget ViewTarget; /* The binder's: a view that is written through. */
 
+/* Checks from row-level security. One that has no name stands for the permissive policies. */
+typedef struct RowPolicies {
+    List old_row, new_row;
+} RowPolicies;
+
 typedef struct OnConflict {
     List arbiters;    /* Indexes. */
     Slot excluded;    /* The row that was proposed. */
     List assignments; /* Empty for DO NOTHING. */
     List records;
     Expression *condition;
+    RowPolicies policies;
 } OnConflict;
 
 /* The old row is in the target's slots. The new one is built from new_row on, which is where
@@ -126,6 +133,7 @@ typedef struct Modification {
     List assignments; /* For INSERT, one for every column that is not generated. */
     List generated;   /* Assignments. */
     List checks;
+    RowPolicies policies;
     const ViewTarget *view; /* What the statement named, if not the target itself. */
     List view_checks;       /* Checks, by WITH CHECK OPTION, named after their views. */
     List indexes;           /* The table's. */

@@ -281,5 +281,6 @@ Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable)
     source->is_locked = locking.applies;
     source->lock_mode = locking.mode;
     source->lock_wait = locking.wait;
+    bind_read_policies(binder, source);
     return range_of_table(binder, source, relation->name, source->first_slot);
 }

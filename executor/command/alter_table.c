@@ -79,7 +79,10 @@ static void alter_persistence(Alteration *alteration, const AlterAction *action)
 
 static void alter_row_security(Alteration *alteration, const AlterAction *action) {
     Table *draft = edit_table(alteration->command, alteration->relation);
-    draft->has_row_security = action->kind == ALTER_ENABLE_ROW_SECURITY;
+    if (action->kind >= ALTER_FORCE_ROW_SECURITY)
+        draft->forces_row_security = action->kind == ALTER_FORCE_ROW_SECURITY;
+    else
+        draft->has_row_security = action->kind == ALTER_ENABLE_ROW_SECURITY;
     catalog_put(alteration->session->catalog, &draft->object);
 }
 
@@ -158,6 +161,9 @@ static const ActionRule rules[ALTER_RENAME_ENUM_VALUE + 1] = {
     [ALTER_SET_PERSISTENCE] = {"SET LOGGED or UNLOGGED", alter_persistence, PASS_OTHER, TABLES,
                                1 << CLASS_SEQUENCE},
     [ALTER_ENABLE_ROW_SECURITY] = {"ENABLE ROW SECURITY", alter_row_security, PASS_OTHER, TABLES},
+    [ALTER_FORCE_ROW_SECURITY] = {"FORCE ROW SECURITY", alter_row_security, PASS_OTHER, TABLES},
+    [ALTER_NO_FORCE_ROW_SECURITY] = {"NO FORCE ROW SECURITY", alter_row_security, PASS_OTHER,
+                                     TABLES},
     [ALTER_DISABLE_ROW_SECURITY] = {"DISABLE ROW SECURITY", alter_row_security, PASS_OTHER, TABLES},
     [ALTER_CLUSTER_ON] = {"CLUSTER ON", alter_cluster_on, PASS_OTHER, TABLES | MATERIALIZED},
 };

@@ -98,7 +98,7 @@ static const Object *lock_for_drop(const Drop *drop, const Object *object) {
     if (object->class == CLASS_CONSTRAINT) {
         lock_oid(drop, object->parent);
         lock_oid(drop, ((const Constraint *)object)->referenced_table);
-    } else if (object->class == CLASS_TRIGGER) {
+    } else if (class_is_attached(object->class)) {
         lock_oid(drop, object->parent);
     } else {
         if (object->class == CLASS_INDEX)
@@ -172,7 +172,7 @@ static void visit_dependent(Drop *drop, const Object *object, Address cause) {
     }
     if (is_inside(object, cause))
         visit(drop, (Address){object->oid}, cause,
-              object->class == CLASS_CONSTRAINT || object->class == CLASS_TRIGGER);
+              object->class == CLASS_CONSTRAINT || class_is_attached(object->class));
     for (int i = object->dependency_count; i-- > 0;) {
         Dependency dependency = object->dependencies[i];
         if (is_on(dependency, cause))

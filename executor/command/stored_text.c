@@ -63,6 +63,12 @@ static void add_index_places(Arena *arena, List *places, Index *index, const Tab
     add_place(arena, places, &index->expanded_predicate, predicate);
 }
 
+static void add_policy_places(Arena *arena, List *places, Policy *policy, const Table *table) {
+    FormulaRequest request = {.clause = CLAUSE_POLICY, .table = table, .needs_no_rights = true};
+    add_place(arena, places, &policy->using_text, request);
+    add_place(arena, places, &policy->check_text, request);
+}
+
 static void add_parameter_places(Arena *arena, List *places, Routine *routine) {
     for (int i = 0; i < routine->parameter_count; i++)
         add_place(arena, places, &routine->parameters[i].default_text,
@@ -75,7 +81,7 @@ static void add_parameter_places(Arena *arena, List *places, Routine *routine) {
 static const Object *whole_of(Session *session, const Object *object) {
     Oid oid = object->class == CLASS_INDEX        ? ((const Index *)object)->table
               : object->class == CLASS_CONSTRAINT ? object->parent
-              : object->class == CLASS_TRIGGER    ? object->parent
+              : class_is_attached(object->class)  ? object->parent
                                                   : object->oid;
     return catalog_find(session->catalog, oid);
 }
@@ -103,6 +109,8 @@ static List text_places(Session *session, Arena *arena, Object *draft) {
     else if (draft->class == CLASS_TRIGGER)
         add_place(arena, &places, &((Trigger *)draft)->when_text,
                   trigger_condition(session, arena, (Trigger *)draft));
+    else if (draft->class == CLASS_POLICY)
+        add_policy_places(arena, &places, (Policy *)draft, (const Table *)whole);
     else if (domain)
         add_place(arena, &places, &((UserType *)draft)->default_text,
                   (FormulaRequest){.clause = CLAUSE_DEFAULT,

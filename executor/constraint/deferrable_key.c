@@ -45,7 +45,7 @@ void deferrable_key_check(Session *session, Arena *scratch, const Constraint *co
         .sqlstate = SQLSTATE_UNIQUE_VIOLATION,
         .message = arena_format(scratch, "duplicate key value violates unique constraint \"%s\"",
                                 index->object.name),
-        .detail = !session_may(session, &table->object, PRIVILEGE_SELECT)
+        .detail = !session_may_read_all(session, &table->object)
                       ? NULL
                       : arena_format(scratch, "Key %s already exists.",
                                      index_describe_key(session, scratch, table, index, version)),

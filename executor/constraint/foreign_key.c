@@ -82,7 +82,7 @@ bool foreign_key_may_defer(const Constraint *constraint, const Event *event) {
 /* With a space before it, or nothing for a role that may not read the table. */
 static const char *describe_key(const Enforcement *enforcement, const Table *table,
                                 const int *columns, const Value *key) {
-    if (!session_may(enforcement->session, &table->object, PRIVILEGE_SELECT))
+    if (!session_may_read_all(enforcement->session, &table->object))
         return "";
     Arena *arena = enforcement->arena;
     Buffer names = {.arena = arena}, values = {.arena = arena};

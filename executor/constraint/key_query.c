@@ -148,6 +148,7 @@ static const char *write_orphan_query(Session *session, Arena *arena, const Fore
 
 static Program *build(Session *session, Arena *arena, const char *sql, ProgramRequest request) {
     request.statement = parse_statements(arena, sql, strlen(sql)).items[0];
+    request.ignores_row_security = true;
     return program_build(session, arena, &request);
 }
 

@@ -109,6 +109,7 @@ static Plan *plan_table(Planner *planner, const Source *source, List conditions,
         plan->scan.ctids = match_ctids(planner, source, conditions);
     if (path.access.is_ordered && place.is_ordered)
         *place.is_ordered = true;
+    plan->filter = source->policy;
     List rest = {0};
     for (int i = 0; i < conditions.count; i++)
         if (list_find(path.absorbed, conditions.items[i]) < 0)

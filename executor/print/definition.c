@@ -22,9 +22,11 @@ static const Expression *bind_over_table(Printer *printer, const Table *table, c
 const char *print_stored_expressions(Session *session, Arena *arena, const Table *table,
                                      const char *text, PrintOptions options) {
     Printer printer = printer_start(session, arena, options, 0);
+    printer.formula_table = table ? table->object.name : NULL;
     const Syntax *row = parse_expression_text(arena, arena_format(arena, "ROW(%s)", text));
     for (int i = 0; row->kind == SYNTAX_ROW && i < row->list.count; i++) {
-        FormulaRequest request = {row->list.items[i], .clause = CLAUSE_TRANSFORM, .table = table};
+        FormulaRequest request = {row->list.items[i], .clause = CLAUSE_WHERE, .table = table,
+                                  .needs_no_rights = true};
         put(&printer, i ? ", " : "");
         put_uncast(&printer, bind_stored(&printer, request));
     }

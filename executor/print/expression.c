@@ -74,6 +74,8 @@ static void put_slot(Printer *printer, const Expression *slot) {
     bool is_known = slot->slot >= 0 && slot->slot < printer->slot_count;
     SlotMeaning meaning = is_known ? printer->slots[slot->slot] : (SlotMeaning){0};
     const Source *source = slot->column.source;
+    if (!meaning.relation && printer->scope && source && source->table)
+        meaning.relation = printer->formula_table;
     if (meaning.relation && meaning.relation != printer->bare_relation) {
         put_identifier(printer, meaning.relation);
         put(printer, ".");
@@ -414,6 +416,8 @@ void put_expression(Printer *printer, const Expression *expression) {
 const char *print_formula(Session *session, Arena *arena, const Formula *formula,
                           PrintOptions options) {
     Printer printer = printer_start(session, arena, options, formula->slot_count);
+    const Object *table = catalog_find(session->catalog, formula->table);
+    printer.formula_table = table ? table->name : NULL;
     for (int i = 0; formula->first_new_column && i < formula->column_count; i++) {
         printer.slots[formula->first_column + i].relation = "old";
         printer.slots[formula->first_new_column + i].relation = "new";

@@ -94,7 +94,9 @@ static void name_item(Printer *printer, const Source *source, const FromSyntax *
     *named = (NamedSource){source, name,
                            .lists_columns =
                                syntax->alias.columns.count || syntax->kind == FROM_FUNCTIONS};
-    for (int n = 1; is_name_taken(printer->scope, named->name); n++)
+    for (int n = 1; is_name_taken(printer->scope, named->name) ||
+                    (printer->formula_table && strcmp(printer->formula_table, named->name) == 0);
+         n++)
         named->name = numbered(printer->arena, name, n);
     name_columns(printer, named);
     list_append(printer->arena, &printer->scope->sources, named);

@@ -18,7 +18,8 @@ typedef struct Printer {
     int indent;
     SlotMeaning *slots;
     int slot_count;
-    struct NameScope *scope; /* The relations' names that are in use. */
+    struct NameScope *scope;   /* The relations' names that are in use. */
+    const char *formula_table; /* Its name, which a formula's subqueries put before its columns. */
 
     /* EXPLAIN keeps to one line, and gives subqueries by their numbers. */
     bool is_for_plan;

@@ -16,6 +16,8 @@ static void make_null(const Source *source, Value *slots) {
 
 /* A row that can change is never on the nullable side of a join. */
 static bool recheck_joins(const Source *source, Context *context) {
+    if (source && source->policy && (source->is_locked || source->is_written))
+        return evaluate_test(source->policy, context);
     if (!source || source->kind != SOURCE_JOIN || source->join == JOIN_FULL)
         return true;
     if (!recheck_joins(source->left, context))

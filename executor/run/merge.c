@@ -2,6 +2,7 @@
  * condition holds. A target row that another transaction has changed is looked at again: the action
  * is chosen anew, and if the row is gone or no longer joins, the source row counts as unmatched. */
 #include "executor/run/modify.h"
+#include "executor/run/violations.h"
 
 typedef enum Outcome { OUTCOME_WRITTEN, OUTCOME_LEFT_ALONE, OUTCOME_UNMATCHED } Outcome;
 
@@ -30,6 +31,8 @@ static Outcome merge_matched(Modify *self) {
     ScannedRow old = loaded_row(self->old_row);
     modify_load(self, old);
     while (choose_action(self, true)) {
+        check_policies(self->modification->policies.old_row, self->table, "target",
+                       " (USING expression)", &self->base.context);
         Claim claim = modify_claim(self, old);
         if (claim.status == CLAIM_UNCHANGED) {
             modify_write(self, old);
@@ -43,7 +46,8 @@ static Outcome merge_matched(Modify *self) {
             return OUTCOME_UNMATCHED;
         old.version = claim.version;
         modify_load_newer(self, old);
-        if (!evaluate_test(self->base.plan->query->from->condition, &self->base.context))
+        if (!evaluate_test(self->modification->target->policy, &self->base.context) ||
+            !evaluate_test(self->base.plan->query->from->condition, &self->base.context))
             return OUTCOME_UNMATCHED;
     }
     return OUTCOME_LEFT_ALONE;

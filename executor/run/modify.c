@@ -72,8 +72,10 @@ static void build_new_row(Modify *self, List records, List assignments) {
 }
 
 /* This waits for the BEFORE triggers, which may change the row. */
-static void complete_new_row(Modify *self) {
+static void complete_new_row(Modify *self, const RowPolicies *policies) {
     assign(self, self->modification->generated);
+    if (policies->new_row.count)
+        check_policies(policies->new_row, self->table, "new", "", &self->base.context);
     check_new_row(self->modification, &self->base.context);
 }
 
@@ -222,7 +224,7 @@ Claim modify_claim(Modify *self, ScannedRow old) {
             return claim;
     }
     if (is_update)
-        complete_new_row(self);
+        complete_new_row(self, &self->modification->policies);
     return claim_to_write(self, old, mode_for_change(self));
 }
 
@@ -284,10 +286,11 @@ static Resolved update_duplicate(Modify *self, Duplicate duplicate) {
            (size_t)self->table->column_count * sizeof(Value));
     if (!evaluate_test(conflict->condition, context))
         return RESOLVED_BY_NOTHING;
+    check_policies(conflict->policies.old_row, self->table, "new", " (USING expression)", context);
     build_updated_row(self, conflict->records, conflict->assignments);
     if (!pass_before_triggers(self, TRIGGER_UPDATE))
         return RESOLVED_BY_NOTHING;
-    complete_new_row(self);
+    complete_new_row(self, &conflict->policies);
     /* A WITH query that SET reads, a function or a trigger may just have changed the row. */
     bool has_run_another = self->writer.transaction->command != self->writer.snapshot->command;
     if ((context->execution->program->writing_tables.count || has_run_another) &&
@@ -342,7 +345,7 @@ bool modify_insert(Modify *self) {
     build_new_row(self, (List){0}, self->modification->assignments);
     if (!pass_before_triggers(self, TRIGGER_INSERT))
         return false;
-    complete_new_row(self);
+    complete_new_row(self, &self->modification->policies);
     Resolved resolved;
     while ((resolved = try_insertion(self)) == RESOLVE_AGAIN)
         interrupt_check();

@@ -29,7 +29,7 @@ static const char *describe_row(const Table *table, const Value *values, Context
 /* The detail shows values, which a role that may only write is not to learn. */
 static _Noreturn void raise_about_table(const Table *table, Error error, const Context *context) {
     error.schema = names_schema_name(context->execution->session, table->object.parent);
-    if (!session_may(context->execution->session, &table->object, PRIVILEGE_SELECT))
+    if (!session_may_read_all(context->execution->session, &table->object))
         error.detail = NULL;
     error.table = table->object.name;
     error_raise(&error);
@@ -70,13 +70,25 @@ void check_views_show_row(const Modification *modification, Context *context) {
         const Check *check = modification->view_checks.items[i];
         if (evaluate_test(check->condition, context))
             continue;
-        const char *row = session_may(context->execution->session, &table->object, PRIVILEGE_SELECT)
+        const char *row = session_may_read_all(context->execution->session, &table->object)
                               ? describe_row(table, context->slots + modification->new_row, context)
                               : NULL;
         error_raise(&(Error){
             .sqlstate = SQLSTATE_WITH_CHECK_OPTION_VIOLATION,
             .message = error_format("new row violates check option for view \"%s\"", check->name),
             .detail = row});
+    }
+}
+
+void check_policies(List checks, const Table *table, const char *row, const char *clause,
+                    Context *context) {
+    for (int i = 0; i < checks.count; i++) {
+        const Check *check = checks.items[i];
+        if (!evaluate_test(check->condition, context))
+            raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
+                        "%s row violates row-level security policy%s%s for table \"%s\"", row,
+                        check->name ? error_format(" \"%s\"", check->name) : "", clause,
+                        table->object.name);
     }
 }
 

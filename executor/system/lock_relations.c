@@ -142,7 +142,7 @@ static void append_locks_within(const Table *table, void *argument) {
     Session *session = listing->session;
     List reports = {0};
     report_store_locks(listing->scratch, session->database, &table->store, &reports);
-    bool shows_keys = session_may(session, &table->object, PRIVILEGE_SELECT);
+    bool shows_keys = session_may_read_all(session, &table->object);
     const Index *primary_key = reports.count ? primary_key_of(listing, table) : NULL;
     for (int i = 0; i < reports.count; i++) {
         const LockReport *report = reports.items[i];

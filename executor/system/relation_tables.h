@@ -12,6 +12,7 @@ extern const SystemRelation constraint_relations[];
 extern const SystemRelation dependency_relations[];
 extern const SystemRelation empty_relations[];
 extern const SystemRelation extension_relations[];
+extern const SystemRelation policy_relations[];
 extern const SystemRelation relation_relations[];
 extern const SystemRelation routine_relations[];
 extern const SystemRelation sequence_relations[];

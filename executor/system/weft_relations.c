@@ -135,6 +135,8 @@ static void *start_versions(const Call *call) {
                     system ? system->name : object->name);
     if (object) {
         require_privilege(session, object, PRIVILEGE_SELECT);
+        if (object && !session_may_read_all(session, object))
+            raise_permission_denied(object);
         object = catalog_lock(session->catalog, object, LOCK_ACCESS_SHARE);
     }
     if (!object)

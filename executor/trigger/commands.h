@@ -5,10 +5,6 @@
 void command_create_trigger(Command *command);
 void command_alter_trigger(Command *command);
 
-/* As lookup_object does for other kinds. The lock is on the trigger's relation. */
-const Object *lookup_trigger(Command *command, const ObjectName *name, LockMode mode,
-                             bool if_exists);
-
 /* ENABLE and DISABLE TRIGGER, on a table that is locked. A NULL name is all of its triggers. */
 void triggers_set_firing(Command *command, const Object *table, const char *name,
                          TriggerFiring firing);

@@ -62,6 +62,16 @@ class DumpTest(ServerTestCase):
         refreshed = [line.split()[-1] for line in dump.splitlines() if line.startswith("REFRESH")]
         self.assertEqual(refreshed, ["public.totals;", "public.best;"])
 
+    def test_policies(self):
+        self.connect().query("""
+            CREATE TABLE guarded (n int);
+            ALTER TABLE guarded ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
+            CREATE POLICY lowest ON guarded AS RESTRICTIVE FOR UPDATE TO pg_monitor
+                USING (NOT EXISTS (SELECT FROM guarded g WHERE g.n < guarded.n)) WITH CHECK (n > 0)""")
+        dump = self.round_trip("row_types.sql")
+        self.assertIn("lowest ON public.guarded AS RESTRICTIVE FOR UPDATE TO pg_monitor", dump)
+        self.assertIn("FORCE ROW LEVEL SECURITY", dump)
+
     def test_privileges(self):
         role = f"reader_{self.database}"
         self.connect().query(f"""

@@ -14,6 +14,7 @@
 #include "executor/command/object/user_type.h"
 #include "executor/command/sequence.h"
 #include "executor/command/table/relation.h"
+#include "executor/policy/commands.h"
 #include "executor/routine/extension.h"
 #include "executor/trigger/commands.h"
 
@@ -49,6 +50,7 @@ static void run_alter(Command *command) {
         [OBJECT_ROUTINE] = command_alter_function,
         [OBJECT_EXTENSION] = command_alter_extension,
         [OBJECT_TRIGGER] = command_alter_trigger,
+        [OBJECT_POLICY] = command_alter_policy,
     };
     ObjectKind kind = command->statement->alter->kind;
     if (kind >= COUNT_OF(alterers) || !alterers[kind])
@@ -207,6 +209,7 @@ const CommandMethods object_commands[STATEMENT_KIND_COUNT] = {
     [STATEMENT_CREATE_FUNCTION] = {command_create_function, DEFINES},
     [STATEMENT_CREATE_EXTENSION] = {command_create_extension, DEFINES},
     [STATEMENT_CREATE_TRIGGER] = {command_create_trigger, DEFINES},
+    [STATEMENT_CREATE_POLICY] = {command_create_policy, DEFINES},
     [STATEMENT_ALTER] = {run_alter, DEFINES},
     [STATEMENT_DROP] = {run_drop, DEFINES},
     [STATEMENT_COMMENT] = {run_comment, DEFINES},

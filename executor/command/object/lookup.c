@@ -9,7 +9,6 @@
 #include "executor/names.h"
 #include "executor/routine/commands.h"
 #include "executor/routine/extension.h"
-#include "executor/trigger/commands.h"
 
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists) {
     if (!if_exists)
@@ -77,6 +76,28 @@ static const Object *lookup_relation(Session *session, RelationRequest request, 
     return NULL;
 }
 
+const Object *find_attached(const Session *session, ObjectClass class, const Object *relation,
+                            const char *name, bool missing_ok) {
+    const Object *found = catalog_find_named(session->catalog, class, relation->oid, name);
+    if (!found && !missing_ok)
+        raise_error(SQLSTATE_UNDEFINED_OBJECT, "%s \"%s\" for table \"%s\" does not exist",
+                    class_name(class), name, relation->name);
+    return found;
+}
+
+static const Object *lookup_attached(Session *session, ObjectClass class, const ObjectName *name,
+                                     LockMode mode, bool if_exists) {
+    const Object *relation = lock_owned_relation(session, name->name, mode, if_exists);
+    const Object *found =
+        relation ? find_attached(session, class, relation, name->member, if_exists) : NULL;
+    if (!found)
+        send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
+                    "%srelation \"%s\" does not exist, skipping",
+                    relation ? error_format("%s \"%s\" for ", class_name(class), name->member) : "",
+                    dotted(name->name));
+    return found;
+}
+
 static const Object *find_type(Command *command, ObjectKind kind, const ObjectName *name) {
     TypeName written = name->type ? *name->type : (TypeName){name->name};
     const Type *type = names_find_type(command->session, &written, true).type;
@@ -117,8 +138,9 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
     }
     if (kind == OBJECT_EXTENSION)
         return lookup_extension(command, name->name.name, mode, if_exists);
-    if (kind == OBJECT_TRIGGER)
-        return lookup_trigger(command, name, mode, if_exists);
+    if (kind == OBJECT_TRIGGER || kind == OBJECT_POLICY)
+        return lookup_attached(session, kind == OBJECT_TRIGGER ? CLASS_TRIGGER : CLASS_POLICY, name,
+                               mode, if_exists);
     if (kind >= OBJECT_FUNCTION && kind <= OBJECT_ROUTINE)
         return lookup_routine(command, kind, name, mode, if_exists);
     if (kind < OBJECT_TYPE || kind == OBJECT_COLUMN || kind == OBJECT_TABLE_CONSTRAINT) {

@@ -10,3 +10,7 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
 
 /* Raises, or with if_exists sends the notice: `KIND "name" does not exist`. */
 void report_missing(const char *sqlstate, const char *kind, const char *name, bool if_exists);
+
+/* A trigger or a policy, on a relation that is locked. */
+const Object *find_attached(const Session *session, ObjectClass class, const Object *relation,
+                            const char *name, bool missing_ok);

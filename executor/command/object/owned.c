@@ -50,7 +50,10 @@ static List describe_uses(Command *command, const CatalogView *view, Oid role, O
             view == session->catalog ? object_describe(session, arena, object, 0) : object->name;
         list_append(arena, &lines,
                     arena_format(arena, "%s %s",
-                                 object->owner == role ? "owner of" : "privileges for", name));
+                                 object->owner == role           ? "owner of"
+                                 : object->class == CLASS_POLICY ? "target of"
+                                                                 : "privileges for",
+                                 name));
     }
     List schemas = catalog_list(view, arena, CLASS_SCHEMA);
     for (int i = 0; i < schemas.count; i++) {
@@ -126,7 +129,10 @@ static void strip_role(Command *command, Oid role, List *doomed) {
         if (object && object->owner != role) {
             Object *draft = object_edit(command->arena, object);
             revoke_everything(command->session, draft, role);
-            catalog_put(view, draft);
+            if (draft->class == CLASS_POLICY && !draft->acl.count)
+                list_append(command->arena, doomed, object);
+            else
+                catalog_put(view, draft);
         } else if (object && object->class != CLASS_DATABASE && !goes_with_another(object)) {
             list_append(command->arena, doomed, object);
         }

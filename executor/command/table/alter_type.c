@@ -54,15 +54,17 @@ static void require_no_typed_user(const Retyping *retyping, int index) {
                                        name),
             });
     }
-    List triggers = dependents(retyping, CLASS_TRIGGER);
-    for (int i = 0; i < triggers.count; i++)
-        if (depends_on_column(triggers.items[i], table->oid, index))
+    List attached = dependents(retyping, CLASS_TRIGGER);
+    list_append_all(retyping->command->arena, &attached, dependents(retyping, CLASS_POLICY));
+    for (int i = 0; i < attached.count; i++)
+        if (depends_on_column(attached.items[i], table->oid, index))
             error_raise(&(Error){
                 .sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
-                .message = "cannot alter type of a column used in a trigger definition",
+                .message = error_format("cannot alter type of a column used in a %s definition",
+                                        object_class_name(attached.items[i])),
                 .detail = error_format("%s depends on column \"%s\"",
                                        object_describe(retyping->session, retyping->command->arena,
-                                                       triggers.items[i], 0),
+                                                       attached.items[i], 0),
                                        name),
             });
     for (int i = 0; i < table->dependency_count; i++) {

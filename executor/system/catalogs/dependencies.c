@@ -9,6 +9,7 @@ static const Oid class_catalogs[CLASS_COUNT] = {
     [CLASS_SEQUENCE] = CATALOG_PG_CLASS,      [CLASS_CONSTRAINT] = CATALOG_PG_CONSTRAINT,
     [CLASS_TYPE] = CATALOG_PG_TYPE,           [CLASS_ROUTINE] = CATALOG_PG_PROC,
     [CLASS_EXTENSION] = CATALOG_PG_EXTENSION, [CLASS_TRIGGER] = CATALOG_PG_TRIGGER,
+    [CLASS_POLICY] = CATALOG_PG_POLICY,
 };
 
 Oid object_catalog(const Object *object) {
@@ -83,7 +84,7 @@ static void add_part_dependencies(RowStore *rows, const Object *object) {
 
 static void add_dependencies(Session *session, RowStore *rows, const Object *object) {
     if (object->class != CLASS_CONSTRAINT && object->class != CLASS_INDEX &&
-        object->class != CLASS_TRIGGER && !is_row_type(object))
+        !class_is_attached(object->class) && !is_row_type(object))
         add_dependency(rows, (Address){object_catalog(object), object->oid},
                        (Address){CATALOG_PG_NAMESPACE, object->parent}, DEPENDS_NORMALLY);
     for (int i = 0; i < object->dependency_count; i++) {

@@ -87,21 +87,6 @@ static const SystemColumn partitioned_table_columns[] = {{"partrelid", TYPE_OID}
                                                          {"partexprs", TYPE_PG_NODE_TREE},
                                                          {0}};
 
-static const SystemColumn policies_columns[] = {
-    {"schemaname", TYPE_NAME}, {"tablename", TYPE_NAME},   {"policyname", TYPE_NAME},
-    {"permissive", TYPE_TEXT}, {"roles", TYPE_NAME_ARRAY}, {"cmd", TYPE_TEXT},
-    {"qual", TYPE_TEXT},       {"with_check", TYPE_TEXT},  {0}};
-
-static const SystemColumn policy_columns[] = {{"oid", TYPE_OID},
-                                              {"polname", TYPE_NAME},
-                                              {"polrelid", TYPE_OID},
-                                              {"polcmd", TYPE_CHAR},
-                                              {"polpermissive", TYPE_BOOL},
-                                              {"polroles", TYPE_OID_ARRAY},
-                                              {"polqual", TYPE_PG_NODE_TREE},
-                                              {"polwithcheck", TYPE_PG_NODE_TREE},
-                                              {0}};
-
 static const SystemColumn prepared_xacts_columns[] = {
     {"transaction", TYPE_XID}, {"gid", TYPE_TEXT},      {"prepared", TYPE_TIMESTAMPTZ},
     {"owner", TYPE_NAME},      {"database", TYPE_NAME}, {0}};
@@ -254,8 +239,6 @@ const SystemRelation empty_relations[] = {
     {2753, SCHEMA_PG_CATALOG, "pg_opfamily", opfamily_columns, read_no_rows},
     {6243, SCHEMA_PG_CATALOG, "pg_parameter_acl", parameter_acl_columns, read_no_rows},
     {3350, SCHEMA_PG_CATALOG, "pg_partitioned_table", partitioned_table_columns, read_no_rows},
-    {12018, SCHEMA_PG_CATALOG, "pg_policies", policies_columns, read_no_rows},
-    {3256, SCHEMA_PG_CATALOG, "pg_policy", policy_columns, read_no_rows},
     {12090, SCHEMA_PG_CATALOG, "pg_prepared_xacts", prepared_xacts_columns, read_no_rows},
     {6104, SCHEMA_PG_CATALOG, "pg_publication", publication_columns, read_no_rows},
     {6237, SCHEMA_PG_CATALOG, "pg_publication_namespace", publication_namespace_columns,
