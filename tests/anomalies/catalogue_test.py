@@ -1,12 +1,14 @@
-"""Runs regress/anomalies under every protocol. Its README.md has the table that is checked here."""
+"""Runs regress/anomalies under every protocol. Its README.md has the table that the runs must
+match, and docs/anomalies.md the table that is made from them."""
 
 import re
 import subprocess
 import unittest
 
+from locks_first import adapt
 from support import ROOT, WEFT, ServerTestCase
 from support.expected import check_expected
-from support.protocols import LEVELS, available, protocol_settings
+from support.protocols import LEVELS, NEED_LOCKS_FIRST, available, protocol_settings
 from support.wire import PATIENCE_SECONDS
 
 CATALOGUE = ROOT / "regress/anomalies"
@@ -33,8 +35,8 @@ HAPPENED = {
     "non_repeatable_read": lambda run: run["a_read"] + run["a_read_again"] == [100, 50],
     "read_skew": lambda run: run["a_first"] + run["a_second"] == [50, 80],
     "phantom": lambda run: run["a_count"] + run["a_count_again"] == [1, 2],
-    "write_skew": lambda run: run["outcome"] == [-100],
-    "phantom_write_skew": lambda run: run["outcome"] == [2],
+    "write_skew": lambda run: run["b_check"] == [100] and run["outcome"] == [-100],
+    "phantom_write_skew": lambda run: run["b_check"] == [0] and run["outcome"] == [2],
     "read_only_anomaly": lambda run: run["c_report"] == [20, 0] and run["outcome"] == [20, -11],
     "deadlock_of_two": lambda run: run.errors.count("deadlock detected") == 1,
     "deadlock_of_three": lambda run: run.errors.count("deadlock detected") == 1,
@@ -69,7 +71,10 @@ class Completeness(unittest.TestCase):
 class Catalogue(ServerTestCase):
     def check(self, protocol, anomaly):
         available([protocol])
-        spec = subprocess.run([WEFT, "spec", CATALOGUE / "specs" / f"{anomaly}.spec"],
+        text = (CATALOGUE / "specs" / f"{anomaly}.spec").read_text()
+        if protocol in NEED_LOCKS_FIRST:
+            text = adapt(text, anomaly, protocol)
+        spec = subprocess.run([WEFT, "spec", "-"], input=text,
                               env=self.environment(protocol_settings(protocol)),
                               capture_output=True, text=True, timeout=PATIENCE_SECONDS)
         self.assertEqual(spec.returncode, 0, spec.stdout + spec.stderr)
@@ -79,6 +84,31 @@ class Catalogue(ServerTestCase):
         happened = "yes" if HAPPENED[anomaly](run) else "no"
         self.assertEqual(happened, TABLE[protocol][anomaly], f"did it happen?\n{spec.stdout}")
         check_expected(CATALOGUE / "expected" / protocol / f"{anomaly}.out", spec.stdout)
+
+
+def describe_run(protocol, anomaly):
+    output = (CATALOGUE / "expected" / protocol / f"{anomaly}.out").read_text()
+    run = Transcript(output)
+    if HAPPENED[anomaly](run):
+        return "**yes**"
+    if run.errors:
+        return "deadlock" if "deadlock detected" in run.errors else "abort"
+    return "wait" if "<waiting ...>" in output else "no"
+
+
+class Manual(unittest.TestCase):
+    """It comes after Catalogue, whose runs the expected files are."""
+
+    def test_the_table_is_that_of_the_runs(self):
+        rows = [["Protocol", *(anomaly.replace("_", " ") for anomaly in HAPPENED)],
+                ["---"] * (1 + len(HAPPENED))]
+        rows += [[f"`{protocol}`", *(describe_run(protocol, anomaly) for anomaly in HAPPENED)]
+                 for protocol in TABLE]
+        table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+        page = ROOT / "docs/anomalies.md"
+        text, count = re.subn(r"(?m)^\| Protocol .*\n(\|.*\n)*", table, page.read_text())
+        self.assertEqual(count, 1)
+        check_expected(page, text)
 
 
 def add_test(protocol, anomaly):

@@ -2,7 +2,7 @@
 
 from support import ServerTestCase
 from support.client import SqlError, wait_until
-from support.protocols import LEVELS, available, protocol_settings
+from support.protocols import FOR_ANY_SQL, available, protocol_settings
 
 SCHEMA = """
     DROP TABLE IF EXISTS players, fans, teams;
@@ -13,6 +13,7 @@ SCHEMA = """
     INSERT INTO players VALUES (2);
     INSERT INTO fans VALUES (3)
 """
+DECLARATION = "SELECT weft.declare_locks(NULL, '{teams, players, fans}');"
 ORPHANS = """
     SELECT count(*) FROM (SELECT team FROM players UNION ALL SELECT team FROM fans) child
     WHERE team NOT IN (SELECT id FROM teams)
@@ -23,12 +24,12 @@ class OrphanTest(ServerTestCase):
     def race(self, first_step, second_step, first_end):
         """The second step runs beside the first, and may wait for its end or fail."""
         watcher = self.connect()
-        for protocol in available(LEVELS):
+        for protocol in available([*FOR_ANY_SQL, "conservative_2pl"]):
             with self.subTest(protocol=protocol):
                 watcher.query(SCHEMA)
                 first, second = self.connect(), self.connect(protocol_settings(protocol))
                 first.query(f"BEGIN; {first_step}")
-                second.send(second_step)
+                second.send(DECLARATION * (protocol == "conservative_2pl") + second_step)
                 wait_until(lambda: second.poll() or watcher.blockers(second))
                 first.query(first_end)
                 try:

@@ -5,9 +5,7 @@ import re
 from pathlib import Path
 
 from support import ServerTestCase, SqlError, wait_until, weft_only
-from support.protocols import LEVELS, available, protocol_settings
-
-WITH_RULES_OF_THEIR_OWN = {"conservative_2pl", "tree"}
+from support.protocols import FOR_ANY_SQL, available, protocol_settings
 SEED, DAMAGED_BODIES = 1, 1000
 
 
@@ -55,7 +53,7 @@ class RoutineTest(ServerTestCase):
                 COMMIT;
               END LOOP;
             END $$""")
-        for protocol in available(sorted(set(LEVELS) - WITH_RULES_OF_THEIR_OWN)):
+        for protocol in available(FOR_ANY_SQL):
             with self.subTest(protocol):
                 connection = self.connect(protocol_settings(protocol))
                 connection.query("CALL count_up()")

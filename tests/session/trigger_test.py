@@ -4,10 +4,9 @@ import subprocess
 from pathlib import Path
 
 from support import ServerTestCase
-from support.protocols import LEVELS, available, protocol_settings
+from support.protocols import FOR_ANY_SQL, available, protocol_settings
 
 REGRESS = Path(__file__).resolve().parents[2] / "regress"
-NEED_LOCKS_FIRST = ("conservative_2pl", "tree")
 
 
 class TriggerTest(ServerTestCase):
@@ -16,7 +15,7 @@ class TriggerTest(ServerTestCase):
     def check_script(self, name):
         script = (REGRESS / "sql" / f"{name}.sql").read_text()
         expected = (REGRESS / "expected" / f"{name}.out").read_text()
-        for protocol in available([each for each in LEVELS if each not in NEED_LOCKS_FIRST]):
+        for protocol in available(FOR_ANY_SQL):
             with self.subTest(protocol):
                 environment = self.server.environment(self.server.create_database(),
                                                       protocol_settings(protocol))

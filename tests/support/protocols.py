@@ -29,6 +29,9 @@ OPTIMISTIC = ("first_committer_wins", "occ")
 # The two families that take turns with each other, and with the remaining serializable protocols.
 EARLY_RELEASE = ("strict_2pl", "basic_2pl", "conservative_2pl", "tree")
 TIMESTAMPS = ("timestamp", "thomas", "mvto")
+# A transaction has to be written for these: it declares its locks, or walks down a tree.
+NEED_LOCKS_FIRST = ("conservative_2pl", "tree")
+FOR_ANY_SQL = [protocol for protocol in LEVELS if protocol not in NEED_LOCKS_FIRST]
 IN_POSTGRESQL = ("statement_snapshot", "snapshot", "ssi")
 
 

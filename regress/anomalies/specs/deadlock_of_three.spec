@@ -27,6 +27,7 @@ step c_next { UPDATE accounts SET balance = balance + 100 WHERE id = 1; }
 step c_commit { COMMIT; }
 
 session observer
+step settle { }
 step outcome { SELECT id, balance FROM accounts ORDER BY id; }
 
-permutation a_own b_own c_own a_next b_next(c_next) c_next(*) b_commit a_commit c_commit outcome
+permutation a_own b_own c_own a_next b_next(c_next) c_next(*) settle b_commit a_commit c_commit outcome

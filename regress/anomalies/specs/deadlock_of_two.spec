@@ -21,6 +21,7 @@ step b_next { UPDATE accounts SET balance = balance + 10 WHERE id = 1; }
 step b_commit { COMMIT; }
 
 session observer
+step settle { }
 step outcome { SELECT id, balance FROM accounts ORDER BY id; }
 
-permutation a_own b_own a_next(b_next) b_next(*) a_commit b_commit outcome
+permutation a_own b_own a_next(b_next) b_next(*) settle a_commit b_commit outcome
