@@ -49,6 +49,11 @@ const Error *error_catch(void (*body)(void *), void *argument);
 struct Arena;
 Error error_copy(struct Arena *arena, const Error *error);
 
+/* A data exception or a broken constraint, as against a cancel or a lack of memory. */
+static inline bool error_is_about_data(const Error *error) {
+    return error->sqlstate[0] == '2' && (error->sqlstate[1] == '2' || error->sqlstate[1] == '3');
+}
+
 /* While a frame is pushed, it sees each error before the stack unwinds and may add to it, most
  * often a context line or a position. Unwinding pops it. */
 typedef struct ErrorFrame {

@@ -95,12 +95,7 @@ static const SettingChoice statement_logs[] = {
     {0},
 };
 static const SettingChoice watch_modes[] = {
-    {"off", 0},
-    {"log", CHOICE_UNSUPPORTED},
-    {"warn", CHOICE_UNSUPPORTED},
-    {"error", CHOICE_UNSUPPORTED},
-    {0},
-};
+    {"off", WATCH_OFF}, {"log", WATCH_LOG}, {"warn", WATCH_WARN}, {"error", WATCH_ERROR}, {0}};
 static const SettingChoice deadline_kinds[] = {
     {"soft", DEADLINE_SOFT}, {"firm", DEADLINE_FIRM}, {"hard", DEADLINE_HARD}, {0}};
 static const SettingChoice parallel_modes[] = {
@@ -425,7 +420,8 @@ const SettingDefinition setting_definitions[] = {
     {"weft.trust_all", SETTING_BOOL, "off",
      "Lets anyone who can reach the server log in without a password.", FIELD(trust_all),
      .context = CONTEXT_SERVER},
-    {"weft.watch", SETTING_ENUM, "off", "Anomalies are not reported.", .choices = watch_modes},
+    {"weft.watch", SETTING_ENUM, "off", "What is done about the anomalies that happen.",
+     FIELD(watch), .choices = watch_modes},
     {"work_mem", SETTING_INTEGER, "4096", no_effect, .flags = SETTING_HINT, .unit = UNIT_KB,
      .minimum = 64, .maximum = INT_MAX},
     {"xmloption", SETTING_ENUM, "content", no_effect, .flags = SETTING_HINT,

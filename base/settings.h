@@ -56,6 +56,8 @@ typedef enum DeadlockRollback { ROLLBACK_TRANSACTION, ROLLBACK_PARTIAL } Deadloc
 
 typedef enum DeadlineKind { DEADLINE_SOFT, DEADLINE_FIRM, DEADLINE_HARD } DeadlineKind;
 
+typedef enum WatchMode { WATCH_OFF, WATCH_LOG, WATCH_WARN, WATCH_ERROR } WatchMode;
+
 typedef enum ReplicationRole {
     REPLICATION_ORIGIN,
     REPLICATION_LOCAL,
@@ -95,6 +97,7 @@ typedef struct Settings {
     bool increment_locks;
     int deadline_ms;
     DeadlineKind deadline_kind;
+    WatchMode watch;
     int deadlock_timeout_ms, lock_timeout_ms, statement_timeout_ms, transaction_timeout_ms;
     int idle_in_transaction_session_timeout_ms, idle_session_timeout_ms;
     bool log_lock_waits;

@@ -4,6 +4,7 @@
 #include "cc/lock.h"
 #include "cc/protocol.h"
 #include "cc/row_lock.h"
+#include "cc/watch/watch.h"
 #include "storage/epoch.h"
 
 bool version_is_own(const Transaction *transaction, const Version *version) {
@@ -225,8 +226,11 @@ Claim claim_by_locking(const Writer *writer, ScannedRow found, LockMode mode, Wa
 Claim row_claim(const Writer *writer, Row *row, const Version *seen, LockMode mode, WaitPolicy wait,
                 ClaimPurpose purpose) {
     const Protocol *protocol = protocol_of(writer->transaction);
-    return (protocol->claim_row ? protocol->claim_row : claim_by_locking)(
+    Claim claim = (protocol->claim_row ? protocol->claim_row : claim_by_locking)(
         writer, (ScannedRow){row, seen}, mode, wait, purpose);
+    if (writer->transaction->footprint)
+        watch_note_claim(writer, row, claim, wait);
+    return claim;
 }
 
 bool cursor_hold_is_wanted(const Transaction *transaction) {
@@ -239,7 +243,10 @@ Claim cursor_hold_move(const Writer *writer, CursorHold *hold, Row *row, const V
     row_lock_acquire(transaction, writer->store, row, (LockRequest){.mode = LOCK_FOR_CURSOR});
     *hold = (CursorHold){row, transaction->cursor_holds};
     transaction->cursor_holds = hold;
-    return claim_by_looking(writer, (ScannedRow){row, seen}, LOCK_FOR_CURSOR, CLAIM_TO_LOCK);
+    Claim claim = claim_by_looking(writer, (ScannedRow){row, seen}, LOCK_FOR_CURSOR, CLAIM_TO_LOCK);
+    if (transaction->footprint)
+        watch_note_claim(writer, row, claim, WAIT_BLOCK);
+    return claim;
 }
 
 void cursor_hold_release(Transaction *transaction, CursorHold *hold) {

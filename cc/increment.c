@@ -263,7 +263,7 @@ static void check_corners(void *argument) {
 
 bool increment_passes_check(void (*check)(void *), void *argument) {
     const Error *error = error_catch(check, argument);
-    if (error && strncmp(error->sqlstate, "22", 2) != 0 && strncmp(error->sqlstate, "23", 2) != 0)
+    if (error && !error_is_about_data(error))
         error_raise(error);
     return !error;
 }

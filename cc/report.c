@@ -25,6 +25,7 @@ const char *abort_cause_name(AbortCause cause) {
         [ABORT_LATE_READ] = "late_read",
         [ABORT_LATE_WRITE] = "late_write",
         [ABORT_CASCADE] = "cascade",
+        [ABORT_ANOMALY] = "anomaly",
         [ABORT_MISSED_DEADLINE] = "missed_deadline",
         [ABORT_PREEMPTED] = "preempted",
         [ABORT_DEADLOCK] = "deadlock",

@@ -30,6 +30,8 @@ typedef struct Scan {
     bool never_waits;    /* The statement locks its rows with NOWAIT or SKIP LOCKED. */
     bool is_by_key;      /* Each range is one key of a unique index. */
     ScanReads reads;
+    bool is_write_target, skips_locked, is_under_cursor; /* These four are for the watcher. */
+    struct WatchedRead *watched;
 
     const struct Protocol *protocol;
     const KeyRange *ranges;

@@ -12,6 +12,7 @@
 #include "cc/reclaim.h"
 #include "cc/row_lock.h"
 #include "cc/snapshot.h"
+#include "cc/watch/watch.h"
 #include "storage/epoch.h"
 
 enum { LARGEST_IDLE_ACTION_LIST = 256 };
@@ -50,6 +51,8 @@ void transaction_start_statement(Transaction *transaction) {
     const Protocol *protocol = protocol_choose(transaction);
     if (protocol->family != FAMILY_NONE)
         family_take_turn(transaction, protocol->family);
+    if (transaction->settings->watch && transaction->host && !transaction->footprint)
+        watch_begin(transaction);
     atomic_store_explicit(&transaction->protocol, protocol, memory_order_release);
     if (protocol->begin)
         protocol->begin(transaction);
@@ -146,6 +149,8 @@ static void undo_part(Transaction *transaction, TransactionMark mark, bool keeps
         undo(transaction, mark, keeps_read_locks);
     if (protocol && protocol->after_rollback)
         protocol->after_rollback(transaction, mark);
+    if (transaction->footprint)
+        watch_roll_back_to(transaction, mark);
 }
 
 static void release_heap(void *heap) {
@@ -218,6 +223,8 @@ static void forget_wound(Interrupts *interrupts) {
 static void finish(Transaction *transaction) {
     lock_wake_transaction_waiters(transaction);
     forget_wound(transaction->interrupts);
+    if (transaction->footprint)
+        watch_end(transaction);
     atomic_store_explicit(&transaction->id, 0, memory_order_release);
     atomic_store_explicit(&transaction->protocol, NULL, memory_order_relaxed);
     atomic_store_explicit(&transaction->deadline_us, 0, memory_order_relaxed);
@@ -284,14 +291,17 @@ void transaction_prepare_commit(Transaction *transaction) {
     transaction->is_prepared = true;
 }
 
+static Timestamp publish(Transaction *transaction) {
+    const Protocol *protocol = protocol_of(transaction);
+    if (protocol && protocol->commit)
+        return protocol->commit(transaction);
+    return transaction->has_written ? snapshot_publish_commit(transaction) : 0;
+}
+
 void transaction_commit(Transaction *transaction) {
     transaction_prepare_commit(transaction);
-    const Protocol *protocol = protocol_of(transaction);
-    Timestamp commit_time = 0;
-    if (protocol && protocol->commit)
-        commit_time = protocol->commit(transaction);
-    else if (transaction->has_written)
-        commit_time = snapshot_publish_commit(transaction);
+    Timestamp commit_time =
+        transaction->footprint ? watch_commit(transaction, publish) : publish(transaction);
     if (transaction->has_written)
         reclaim_stamp_writes(transaction, commit_time);
     if (commit_time)

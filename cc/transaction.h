@@ -90,6 +90,7 @@ typedef enum AbortCause {
     ABORT_LATE_READ,
     ABORT_LATE_WRITE,
     ABORT_CASCADE,
+    ABORT_ANOMALY,
     ABORT_MISSED_DEADLINE,
     ABORT_PREEMPTED,
     ABORT_DEADLOCK, /* From here on, the transaction was a victim, and its retry keeps its age. */
@@ -118,10 +119,14 @@ typedef enum Patience {
     PATIENCE_FULL, /* It aborts nobody, and only the detector aborts it. */
 } Patience;
 
+struct Anomaly;
+
 /* What cc/ asks of the layers above it. The argument is Transaction.session. */
 typedef struct Host {
     /* The table's self-referencing foreign key, in the transaction's arena, or NULL. */
     const struct TreeShape *(*find_tree)(void *session, Oid table);
+    /* Never raises. Returns what the client may be told of it, in the transaction's arena. */
+    const char *(*report_anomaly)(void *session, const struct Anomaly *);
 } Host;
 
 struct Transaction {
@@ -144,9 +149,11 @@ struct Transaction {
     _Atomic Timestamp first_snapshot, last_snapshot;
     _Atomic(const struct Protocol *) protocol; /* NULL until the first statement. */
     _Atomic bool awaits_safe_snapshot;
-    _Atomic Timestamp order_time; /* Its timestamp, if its protocol has one; else zero. */
-    _Atomic int64_t deadline_us;  /* Monotonic; zero is none. */
-    bool is_falling;              /* See cc/protocol/cascade.c, whose latch guards it. */
+    _Atomic Timestamp order_time;          /* Its timestamp, if its protocol has one; else zero. */
+    _Atomic int64_t deadline_us;           /* Monotonic; zero is none. */
+    bool is_falling;                       /* See cc/protocol/cascade.c, whose latch guards it. */
+    _Atomic(struct Footprint *) footprint; /* NULL unless it is watched: see cc/watch/watch.h. */
+    _Atomic uint64_t watched_since;
     LockWait wait;
     FastPath fast_path;
     Outcomes outcomes[PROTOCOL_COUNT];

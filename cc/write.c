@@ -5,6 +5,7 @@
 #include "cc/protocol.h"
 #include "cc/row_lock.h"
 #include "cc/unique.h"
+#include "cc/watch/watch.h"
 #include "storage/epoch.h"
 
 /* What a write does to one index. */
@@ -209,6 +210,8 @@ static Duplicate perform(Write *write) {
     else
         duplicate = attempt(write);
     range_lock_stop_waiting(transaction);
+    if (transaction->footprint && !is_obsolete && !duplicate.index)
+        watch_note_write(write->writer, write->row, write->replaced, write->is_increment);
     error_frame_pop(&frame);
     free_unwritten(NULL, write);
     return duplicate;

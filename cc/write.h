@@ -10,6 +10,7 @@ typedef struct Writer {
     Arena *scratch;           /* The caller resets it between rows. */
     /* The columns that an UPDATE by key assigns, if it reads no other and changes no index. */
     uint64_t blind_columns;
+    uint64_t assigned_columns; /* By the update that is under way, for the watcher. */
 } Writer;
 
 typedef enum ClaimStatus {

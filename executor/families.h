@@ -14,6 +14,7 @@ extern const Family backend_family;
 extern const Family advisory_lock_family;
 extern const Family key_lock_family;
 extern const Family weft_family;
+extern const Family anomaly_family;
 extern const Family recording_family;
 extern const Family clock_value_family;
 extern const Family window_family;

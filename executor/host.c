@@ -1,7 +1,7 @@
 #include "executor/host.h"
 
 #include "cc/key_lock.h"
-#include "executor/session_state.h"
+#include "executor/watch/report.h"
 
 /* NULL unless there is exactly one. */
 static const Constraint *find_key_to_itself(const Session *session, Arena *arena, Oid table) {
@@ -43,4 +43,4 @@ static const TreeShape *find_tree(void *argument, Oid oid) {
     return arena_copy(arena, &shape, sizeof shape);
 }
 
-const Host session_host = {.find_tree = find_tree};
+const Host session_host = {find_tree, watch_report_anomaly};

@@ -27,10 +27,9 @@ typedef struct IndexKeys {
     int width; /* One more than the last of them. */
 } IndexKeys;
 
-/* A key must come out the same on every thread, whatever its connection has set. */
 static const Settings fixed_settings = {
     .search_path = "", .time_zone = "UTC", .extra_float_digits = 1};
-static const Environment fixed_environment = {.settings = &fixed_settings};
+const Environment fixed_environment = {.settings = &fixed_settings};
 
 static inline Value *read_inputs(const IndexKeys *keys, const Version *version,
                                  Value stack[STACK_COLUMNS], Arena *arena) {
@@ -112,16 +111,6 @@ static const Formula *build_formula(Session *session, IndexKeys *keys, const Tab
     return formula;
 }
 
-static void copy_layout(IndexKeys *keys, const Table *table) {
-    Representation *representations = ARENA_ARRAY(keys->arena, Representation, keys->width);
-    Value *missing_values = ARENA_ARRAY(keys->arena, Value, keys->width);
-    for (int i = 0; i < keys->width; i++) {
-        representations[i] = table->columns[i].type->representation;
-        missing_values[i] = value_copy(keys->arena, table->columns[i].missing_value);
-    }
-    keys->layout = (RowLayout){keys->width, representations, missing_values};
-}
-
 static void discard_arena(Error *error UNUSED, void *arena) {
     arena_destroy(arena);
 }
@@ -157,7 +146,7 @@ static KeyMaker *create_key_maker(Session *session, const Table *table, const In
                                         index->expanded_predicate ? index->expanded_predicate
                                                                   : index->predicate_text,
                                         CLAUSE_INDEX_PREDICATE);
-    copy_layout(keys, table);
+    keys->layout = layout_copy(arena, &table->layout, keys->width);
     error_frame_pop(&frame);
     return &keys->maker;
 }

@@ -24,3 +24,6 @@ HeapIndex *index_storage_build(Session *session, Arena *arena, const Table *tabl
  */
 const char *index_describe_key(Session *session, Arena *arena, const Table *table,
                                const Index *index, const Version *version);
+
+/* For what must come out the same on every thread, whatever its connection has set. */
+extern const Environment fixed_environment;

@@ -149,3 +149,38 @@ void version_read(const Version *version, const RowLayout *layout, int count, Va
     for (int i = stored; i < count; i++)
         values[i] = layout->missing_values[i];
 }
+
+static size_t stored_field_size(const uint8_t *field) {
+    if (*field != TAG_LONG_BYTES)
+        return 1 + (size_t)(*field < TAG_LONG_BYTES ? *field : *field - TAG_SHORT_BYTES);
+    uint32_t length;
+    memcpy(&length, field + 1, sizeof length);
+    return 1 + sizeof length + length;
+}
+
+/* A column that only one of them stores counts as changed. */
+uint64_t version_changed_columns(const Version *one, const Version *other) {
+    const uint8_t *left = one->fields, *right = other->fields;
+    uint64_t changed = 0;
+    int column = 0;
+    for (; column < MINIMUM(one->column_count, other->column_count); column++) {
+        size_t left_size = stored_field_size(left), right_size = stored_field_size(right);
+        if (left_size != right_size || memcmp(left, right, left_size) != 0)
+            changed |= column_bit(column);
+        left += left_size;
+        right += right_size;
+    }
+    for (; column < MAXIMUM(one->column_count, other->column_count); column++)
+        changed |= column_bit(column);
+    return changed;
+}
+
+RowLayout layout_copy(Arena *arena, const RowLayout *layout, int count) {
+    Representation *representations = ARENA_ARRAY(arena, Representation, count);
+    Value *missing_values = ARENA_ARRAY(arena, Value, count);
+    for (int i = 0; i < count; i++) {
+        representations[i] = layout->representations[i];
+        missing_values[i] = value_copy(arena, layout->missing_values[i]);
+    }
+    return (RowLayout){count, representations, missing_values};
+}

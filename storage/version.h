@@ -71,6 +71,16 @@ Version *version_copy(Arena *arena, const Version *version);
 /* Reads the first `count` columns. The values borrow from the version. */
 void version_read(const Version *version, const RowLayout *layout, int count, Value *values);
 
+/* In a set of columns, the last bit stands for all those that have none of their own. */
+enum { COLUMN_BITS = 64 };
+static inline uint64_t column_bit(int column) {
+    return UINT64_C(1) << MINIMUM(column, COLUMN_BITS - 1);
+}
+
+uint64_t version_changed_columns(const Version *one, const Version *other);
+/* Of the first `count` columns. */
+RowLayout layout_copy(Arena *arena, const RowLayout *layout, int count);
+
 /* Counts the versions of one table in the order of their writing. ctid shows it. */
 static inline uint64_t version_ordinal(const Version *version) {
     return (uint64_t)version->ordinal_high << 32 | version->ordinal_low;

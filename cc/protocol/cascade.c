@@ -4,6 +4,7 @@
 #include "cc/lock.h"
 #include "cc/protocol/two_phase.h"
 #include "cc/serializable.h"
+#include "cc/watch/watch.h"
 #include "storage/epoch.h"
 
 typedef struct Dependency {
@@ -85,6 +86,8 @@ ScannedRow cascade_read_row(Scan *scan, Row *row) {
             await_writer(transaction, version, stamp);
             continue;
         }
+        if (is_pending && scan->watched)
+            watch_note_pending_read(scan, row, version);
         if (!scan_covers_version(scan, row, version))
             return (ScannedRow){0};
         return (ScannedRow){row, version_copy(scan_row_arena(scan), version), .is_copy = true};

@@ -2,6 +2,7 @@
  * row, and then use its newest version. */
 #include "cc/protocol.h"
 #include "cc/row_lock.h"
+#include "cc/watch/watch.h"
 #include "storage/epoch.h"
 
 const Protocol statement_snapshot_protocol = {
@@ -54,6 +55,8 @@ static ScannedRow read_uncommitted(Scan *scan, Row *row) {
     if (!(stamp & STAMP_PENDING) || stamp == STAMP_ABORTED ||
         stamp_is_own(stamp, scan->transaction))
         return read_as_of_snapshot(scan, row);
+    if (scan->watched)
+        watch_note_pending_read(scan, row, newest);
     if (!scan_covers_version(scan, row, newest))
         return (ScannedRow){0};
     return (ScannedRow){row, version_copy(scan_row_arena(scan), newest), .is_copy = true};

@@ -73,9 +73,15 @@ static Plan *plan_scan(Planner *planner, PlanKind kind, const Source *source) {
     Plan *plan = plan_new(planner, kind, NULL);
     plan->rows = rows_of(source);
     plan->scan.source = source;
-    for (int i = 0; i < source->column_count; i++)
+    const Modification *change = planner->query->modification;
+    bool is_updated = change && change->target == source && change->command == WRITE_UPDATE;
+    for (int i = 0; i < source->column_count; i++) {
         if (planner->is_used[source->first_slot + i])
             plan->scan.column_count = i + 1;
+        if (planner->is_used[source->first_slot + i] ||
+            (is_updated && planner->is_used[change->new_row + i]))
+            plan->scan.columns |= column_bit(i);
+    }
     return plan;
 }
 

@@ -3,8 +3,6 @@
 #include "executor/plan/planner.h"
 #include "types/builtin_types.h"
 
-enum { MASK_BITS = 64 };
-
 /* Finds the columns of one row that expressions read. */
 typedef struct ColumnSearch {
     Slot first;
@@ -19,10 +17,10 @@ static Visit note_column(Expression *expression, void *argument) {
     if (expression->kind != EXPRESSION_SLOT || column < -SYSTEM_COLUMN_COUNT ||
         column >= search->count)
         return VISIT_ARGUMENTS;
-    if (column < 0 || column >= MASK_BITS)
+    if (column < 0 || column >= COLUMN_BITS - 1)
         search->reads_anything_else = true;
     else
-        search->found |= UINT64_C(1) << column;
+        search->found |= column_bit(column);
     return VISIT_ARGUMENTS;
 }
 
@@ -34,14 +32,11 @@ static bool reads_any(const Modification *update, Slot first, Expression *expres
     return search.reads_anything_else || search.found & columns;
 }
 
-static uint64_t column_bit(int column) {
-    return column >= 0 && column < MASK_BITS ? UINT64_C(1) << column : 0;
-}
-
 static uint64_t key_columns_of(const Index *index) {
     uint64_t columns = 0;
     for (int i = 0; i < index->key_count; i++)
-        columns |= column_bit(index->columns[i].column);
+        if (index->columns[i].column >= 0)
+            columns |= column_bit(index->columns[i].column);
     return columns;
 }
 
@@ -180,7 +175,7 @@ void plan_key_update(Planner *planner, Plan *modify) {
     uint64_t assigned = 0, keys = key_columns_of(scan->scan.access.index);
     for (int i = 0; i < update->assignments.count; i++) {
         int column = ((const Assignment *)update->assignments.items[i])->column;
-        if (!column_bit(column))
+        if (column >= COLUMN_BITS - 1)
             return;
         assigned |= column_bit(column);
     }

@@ -95,6 +95,7 @@ struct Plan {
         struct {
             const Source *source;
             int column_count; /* How many to read: none past the last that is used. */
+            uint64_t columns; /* Those that are used, as column_bit has them. */
             bool reads_system_columns;
             ScanReads reads;
             IndexAccess access;

@@ -1,6 +1,7 @@
 /* The nested loop, and the hash lookup that so often is its inner side. */
 #include "base/hash_map.h"
 #include "executor/run/operator.h"
+#include "executor/watch/scan_watch.h"
 
 typedef struct KeptRow {
     struct KeptRow *next_with_key, *last_with_key; /* The second only in a key's first row. */
@@ -15,7 +16,7 @@ typedef struct Lookup {
     HashMap rows_by_key;
     List rows;
     Buffer key;
-    bool needs_probe;
+    bool needs_probe, is_watched;
     KeptRow *current, *next;
     int next_unmatched;
 } Lookup;
@@ -59,6 +60,7 @@ static void open_lookup(Operator *base) {
     Lookup *self = (Lookup *)base;
     self->arena = operator_new_arena(base);
     self->key.arena = base->context.execution->arena;
+    self->is_watched = table_scan_watch(base->input);
 }
 
 static void rewind_lookup(Operator *self) {
@@ -72,9 +74,11 @@ static bool next_lookup_row(Operator *base) {
         build_if_stale(self);
         self->key.length = 0;
         const HashEntry *entry = NULL;
-        if (self->rows.count &&
+        if ((self->rows.count || self->is_watched) &&
             !append_key_of(base->plan->lookup.probes, &base->context, &self->key))
             entry = hash_map_find(&self->rows_by_key, self->key.bytes, self->key.length);
+        if (self->is_watched)
+            scan_watch_note_probe(base, &self->key);
         self->next = entry ? entry->value : NULL;
     }
     self->current = self->next;
@@ -111,6 +115,8 @@ static bool next_unmatched(Join *self) {
     Lookup *lookup = (Lookup *)self->inner;
     Value *slots = self->base.context.slots;
     build_if_stale(lookup);
+    if (lookup->is_watched)
+        scan_watch_note_probe(&lookup->base, NULL);
     while (lookup->next_unmatched < lookup->rows.count) {
         const KeptRow *row = lookup->rows.items[lookup->next_unmatched++];
         if (row->is_matched)

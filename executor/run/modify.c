@@ -60,6 +60,7 @@ static void assign(Modify *self, List assignments) {
     for (int i = 0; i < assignments.count; i++) {
         const Assignment *assignment = assignments.items[i];
         self->new_row[assignment->column] = evaluate(assignment->value, &self->base.context);
+        self->writer.assigned_columns |= column_bit(assignment->column);
     }
 }
 
@@ -80,6 +81,7 @@ static void complete_new_row(Modify *self, const RowPolicies *policies) {
 }
 
 static void build_updated_row(Modify *self, List records, List assignments) {
+    self->writer.assigned_columns = 0;
     for (int i = 0; i < self->table->column_count; i++)
         self->new_row[i] = self->table->columns[i].is_dropped ? value_null() : self->old_row[i];
     build_new_row(self, records, assignments);

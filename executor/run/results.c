@@ -2,6 +2,7 @@
 #include "base/hash_map.h"
 #include "executor/run/operator.h"
 #include "executor/run/sorter.h"
+#include "executor/watch/scan_watch.h"
 
 void project_targets(const Query *query, Context *context) {
     Value *outputs = context->slots + query->output_slot;
@@ -184,6 +185,8 @@ static bool next_within_limit(Limit *self) {
         return false;
     if (--self->remaining == 0 && query->has_ties)
         append_key_of_targets(query, query->order, self->base.context.slots, &self->last_key);
+    if (self->remaining == 0 && self->base.context.execution->session->transaction->footprint)
+        scan_watch_note_limit(&self->base);
     return true;
 }
 

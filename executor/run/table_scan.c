@@ -2,6 +2,7 @@
 #include "cc/increment.h"
 #include "executor/run/ctid.h"
 #include "executor/run/operator.h"
+#include "executor/watch/scan_watch.h"
 
 typedef struct TableScan {
     Operator base;
@@ -11,6 +12,7 @@ typedef struct TableScan {
     List sought;     /* The Rows of a search by ctid, */
     int next_sought; /* which are read one by one. */
     Snapshot later_snapshot;
+    ScanWatch *watch;
 } TableScan;
 
 void load_version(const Table *table, Value *first, int column_count, ScannedRow found) {
@@ -68,11 +70,19 @@ static void open_scan(Operator *self) {
         scan->reads = READS_VALUES;
     if (execution->snapshot.time < source->table->filled_time)
         read_past_refresh((TableScan *)self, execution);
+    scan->is_write_target = source->is_written;
+    scan->skips_locked = source->is_locked && source->lock_wait == WAIT_SKIP_LOCKED;
+    scan->is_under_cursor = self->plan->query->cursor_source == source;
+    ((TableScan *)self)->watch = scan_watch_open(self, scan);
 }
 
 /* The keys are evaluated only when a row is wanted, as a subquery among them may lock rows. */
 static void rewind_scan(Operator *self) {
     ((TableScan *)self)->has_started = false;
+}
+
+ScanWatch *table_scan_watch(const Operator *self) {
+    return self->plan->kind == PLAN_TABLE_SCAN ? ((const TableScan *)self)->watch : NULL;
 }
 
 bool table_scan_is_for_increment(const Operator *self) {
@@ -128,11 +138,13 @@ static bool start(TableScan *self) {
         if (plan->scan.ctids.value && !seek_ctids(self))
             return false;
     }
+    if (self->watch)
+        scan_watch_start(self->watch);
     return self->has_started = true;
 }
 
-static bool next_row(Operator *base) {
-    TableScan *self = (TableScan *)base;
+static inline bool load_next_row(TableScan *self) {
+    Operator *base = &self->base;
     const Plan *plan = base->plan;
     if (!self->has_started && !start(self))
         return false;
@@ -148,6 +160,21 @@ static bool next_row(Operator *base) {
     if (plan->scan.reads_ctid && !self->scan.is_sorting)
         ctid_leave_hint(self->scan.store->heap, found.row, found.version);
     return true;
+}
+
+static bool next_watched_row(TableScan *self) {
+    Context *context = &self->base.context;
+    for (; load_next_row(self); arena_reset(context->arena), interrupt_check())
+        if (scan_watch_accepts(
+                self->watch, loaded_row(context->slots + self->base.plan->scan.source->first_slot)))
+            return true;
+    scan_watch_finish(self->watch);
+    return false;
+}
+
+static bool next_row(Operator *base) {
+    TableScan *self = (TableScan *)base;
+    return self->watch ? next_watched_row(self) : load_next_row(self);
 }
 
 const OperatorMethods table_scan_methods = {sizeof(TableScan), open_scan, rewind_scan, next_row};

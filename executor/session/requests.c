@@ -6,6 +6,7 @@
 #include "executor/session/parameters.h"
 #include "executor/session/plan_cache.h"
 #include "executor/session/shape.h"
+#include "executor/watch/report.h"
 #include "parser/parser.h"
 
 /* One timer covers Parse, Bind and Execute, unless it ran out while the client paused between. */
@@ -78,6 +79,8 @@ static bool run_for_client(Portal *portal, int64_t row_limit, char tag[TAG_BYTES
     Session *session = portal->session;
     if (session->recorder)
         record_start(session, portal);
+    if (session->environment.settings->watch || session->transaction->footprint)
+        watch_note_portal(session, portal);
     bool is_complete = portal_run(portal, row_limit, NULL, tag);
     if (session->recorder)
         record_finish(session, is_complete ? tag : NULL);

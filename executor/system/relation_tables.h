@@ -3,6 +3,7 @@
 #include "executor/system/relation.h"
 
 extern const SystemRelation activity_relations[];
+extern const SystemRelation anomaly_relations[];
 extern const SystemRelation lock_relations[];
 extern const SystemRelation recording_relations[];
 extern const SystemRelation weft_relations[];

@@ -1,0 +1,355 @@
+#include "cc/watch/graph.h"
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "cc/protocol.h"
+
+enum {
+    PLACE_LIMIT = 1024,
+    KEPT_BYTE_LIMIT = 128 << 20,
+    CYCLES_PER_COMMIT = 4,
+    SWEEP_EVERY_PLACES = 16,
+    SWEEP_EVERY_BYTES = 1 << 20,
+};
+
+typedef struct PlaceSet {
+    uint64_t words[PLACE_LIMIT / 64];
+} PlaceSet;
+
+static struct {
+    Latch latch;
+    _Atomic int running_count;
+    Footprint *kept[PLACE_LIMIT];
+    PlaceSet taken;
+    PlaceSet *later; /* For each place, those that it has an edge to. */
+    int count, sweep_at_count;
+    size_t bytes, sweep_at_bytes;
+    uint64_t dropped_count;
+    List in_suspense; /* Committed readers' DirtyReads, whose writers still run. */
+    Arena *arena, *scratch;
+} graph;
+
+static bool has_place(const PlaceSet *set, int place) {
+    return set->words[place / 64] >> place % 64 & 1;
+}
+
+static void add_place(PlaceSet *set, int place) {
+    set->words[place / 64] |= UINT64_C(1) << place % 64;
+}
+
+static void remove_place(PlaceSet *set, int place) {
+    set->words[place / 64] &= ~(UINT64_C(1) << place % 64);
+}
+
+/* The first in the set from this place on, or -1. */
+static int next_place(const PlaceSet *set, int place) {
+    for (; place < PLACE_LIMIT; place = (place | 63) + 1) {
+        uint64_t word = set->words[place / 64] >> place % 64;
+        if (word)
+            return place + __builtin_ctzll(word);
+    }
+    return -1;
+}
+
+/* Nothing under the latch may be refused memory or be interrupted. */
+typedef struct Visit {
+    bool was_unlimited;
+    Interrupts *interrupts;
+} Visit;
+
+static Visit enter(void) {
+    Visit visit = {memory_set_unlimited(true), interrupts_attach(NULL)};
+    latch_acquire(&graph.latch);
+    if (!graph.later) {
+        graph.later = memory_allocate_critical(PLACE_LIMIT * sizeof(PlaceSet));
+        graph.arena = arena_create();
+        graph.scratch = arena_create();
+    }
+    return visit;
+}
+
+static void leave(Visit visit) {
+    latch_release(&graph.latch);
+    interrupts_attach(visit.interrupts);
+    memory_set_unlimited(visit.was_unlimited);
+}
+
+static void release(Footprint *footprint) {
+    if (--footprint->references == 0)
+        arena_destroy(footprint->arena);
+}
+
+static void forget(int place) {
+    Footprint *footprint = graph.kept[place];
+    remove_place(&graph.taken, place);
+    graph.count--;
+    graph.bytes -= footprint->bytes;
+    conflicts_remove(footprint);
+    release(footprint);
+}
+
+static void count_dropped(void) {
+    if (graph.dropped_count++ == 0)
+        log_message(SEVERITY_WARNING, "weft.watch has had to drop history, and may miss anomalies; "
+                                      "see weft.watch_status");
+}
+
+static uint64_t oldest_running_step(const Transaction *finished) {
+    uint64_t oldest = UINT64_MAX;
+    for (uint32_t slot = 0; slot < transaction_slot_count(); slot++) {
+        const Transaction *other = transaction_in_slot(slot);
+        uint64_t step = atomic_load(&other->watched_since);
+        if (step && other != finished)
+            oldest = MINIMUM(oldest, step);
+    }
+    return oldest;
+}
+
+static void sweep(uint64_t oldest_step) {
+    PlaceSet needed = {0}, unvisited = {0};
+    for (int place = -1; (place = next_place(&graph.taken, place + 1)) >= 0;)
+        if (graph.kept[place]->end_step > oldest_step)
+            add_place(&unvisited, place);
+    for (int place; (place = next_place(&unvisited, 0)) >= 0;) {
+        add_place(&needed, place);
+        for (size_t i = 0; i < COUNT_OF(needed.words); i++)
+            unvisited.words[i] = (unvisited.words[i] | graph.later[place].words[i]) &
+                                 graph.taken.words[i] & ~needed.words[i];
+    }
+    for (int place = -1; (place = next_place(&graph.taken, place + 1)) >= 0;)
+        if (!has_place(&needed, place))
+            forget(place);
+    graph.sweep_at_count = graph.count + MAXIMUM(SWEEP_EVERY_PLACES, graph.count / 4);
+    graph.sweep_at_bytes = graph.bytes + SWEEP_EVERY_BYTES;
+}
+
+static void drop_oldest(void) {
+    int oldest = next_place(&graph.taken, 0);
+    for (int place = oldest; (place = next_place(&graph.taken, place + 1)) >= 0;)
+        if (graph.kept[place]->end_step < graph.kept[oldest]->end_step)
+            oldest = place;
+    forget(oldest);
+    count_dropped();
+}
+
+/* The edges of the transaction that is committing. */
+typedef struct Newcomer {
+    Footprint *footprint;
+    PlaceSet earlier, later;
+} Newcomer;
+
+static bool lacks_an_edge(const Footprint *other, void *argument) {
+    const Newcomer *newcomer = argument;
+    return !has_place(&newcomer->earlier, other->place) ||
+           !has_place(&newcomer->later, other->place);
+}
+
+static void note_edge(const Conflict *conflict, void *argument) {
+    Newcomer *newcomer = argument;
+    if (conflict->from == newcomer->footprint)
+        add_place(&newcomer->later, conflict->to->place);
+    else
+        add_place(&newcomer->earlier, conflict->from->place);
+}
+
+static void keep(const Newcomer *newcomer) {
+    Footprint *footprint = newcomer->footprint;
+    while (graph.count == PLACE_LIMIT ||
+           (graph.count && graph.bytes + footprint->bytes > KEPT_BYTE_LIMIT))
+        drop_oldest();
+    int place = 0;
+    while (has_place(&graph.taken, place))
+        place += graph.taken.words[place / 64] == UINT64_MAX ? 64 : 1;
+    graph.later[place] = newcomer->later;
+    remove_place(&graph.later[place], place);
+    for (int other = -1; (other = next_place(&graph.taken, other + 1)) >= 0;)
+        (has_place(&newcomer->earlier, other) ? add_place : remove_place)(&graph.later[other],
+                                                                          place);
+    add_place(&graph.taken, footprint->place = place);
+    graph.kept[place] = footprint;
+    graph.count++;
+    graph.bytes += footprint->bytes;
+    footprint->references++;
+    conflicts_add(footprint);
+}
+
+/* A search by breadth, so each cycle is the shortest through its last member. It goes no further
+ * than a member that closes one, since a longer cycle would tell the same story. */
+static void find_cycles(const Newcomer *newcomer, Arena *arena, List *anomalies) {
+    int16_t queue[PLACE_LIMIT], reached_from[PLACE_LIMIT];
+    PlaceSet reached = newcomer->later;
+    int count = 0;
+    for (int place = -1; (place = next_place(&reached, place + 1)) >= 0; reached_from[place] = -1)
+        queue[count++] = (int16_t)place;
+    for (int next = 0; next < count && anomalies->count < CYCLES_PER_COMMIT; next++) {
+        int place = queue[next];
+        if (has_place(&newcomer->earlier, place)) {
+            List members = list_of(arena, newcomer->footprint);
+            for (int member = place; member >= 0; member = reached_from[member])
+                list_insert(arena, &members, 1, graph.kept[member]);
+            list_append(arena, anomalies,
+                        anomaly_of_cycle(arena, (Footprint **)members.items, members.count));
+            continue;
+        }
+        for (int other = -1; (other = next_place(&graph.later[place], other + 1)) >= 0;) {
+            if (has_place(&reached, other) || !has_place(&graph.taken, other))
+                continue;
+            add_place(&reached, other);
+            reached_from[other] = (int16_t)place;
+            queue[count++] = (int16_t)other;
+        }
+    }
+}
+
+Footprint *graph_retain_writer(const Version *version) {
+    Visit visit = enter();
+    uint64_t stamp = atomic_load(&version->stamp);
+    Footprint *writer =
+        stamp & STAMP_PENDING && stamp != STAMP_ABORTED ? stamp_writer(stamp)->footprint : NULL;
+    if (writer && (uint32_t)writer->id != version->writer)
+        writer = NULL;
+    if (writer)
+        writer->references++;
+    leave(visit);
+    return writer;
+}
+
+/* One report for each pair of transactions is enough. */
+static void judge_dirty_read(const DirtyRead *dirty, Arena *arena, List *anomalies) {
+    for (int i = 0; i < anomalies->count; i++) {
+        const AnomalyEdge *known = ((const Anomaly *)anomalies->items[i])->edges.items[0];
+        if (known->from->id == dirty->writer->id && known->to->id == dirty->read->owner->id)
+            return;
+    }
+    Anomaly *anomaly = conflicts_read_matches(dirty->read, dirty->version, graph.scratch)
+                           ? anomaly_of_dirty_read(arena, dirty)
+                           : NULL;
+    if (anomaly)
+        list_append(arena, anomalies, anomaly);
+}
+
+static void find_anomalies(Newcomer *newcomer, Arena *arena) {
+    Footprint *footprint = newcomer->footprint;
+    if (graph.count)
+        conflicts_find(footprint,
+                       &(ConflictSearch){lacks_an_edge, note_edge, newcomer, graph.scratch});
+    find_cycles(newcomer, arena, &footprint->anomalies);
+    for (const DirtyRead *dirty = footprint->dirty_reads; dirty; dirty = dirty->earlier)
+        if (dirty->writer->fate != FATE_RUNNING)
+            judge_dirty_read(dirty, arena, &footprint->anomalies);
+}
+
+void watch_begin(Transaction *transaction) {
+    Footprint *footprint = footprint_create(transaction);
+    atomic_fetch_add(&graph.running_count, 1);
+    atomic_store(&transaction->watched_since, watch_next_step());
+    transaction->footprint = footprint;
+}
+
+static _Noreturn void refuse(Transaction *transaction, List anomalies) {
+    const char *description = NULL;
+    for (int i = anomalies.count; i-- > 0;) {
+        Anomaly *anomaly = anomalies.items[i];
+        anomaly->is_refused = true;
+        description = transaction->host->report_anomaly(transaction->session, anomaly);
+    }
+    raise_conflict(transaction, ABORT_ANOMALY, "could not serialize access due to an anomaly",
+                   description);
+}
+
+typedef struct Commit {
+    Footprint *footprint;
+    Visit visit;
+} Commit;
+
+static void leave_on_error(Error *error UNUSED, void *argument) {
+    const Commit *commit = argument;
+    commit->footprint->anomalies = (List){0};
+    leave(commit->visit);
+}
+
+/* Its last step is taken again after the publication, so that whoever missed it began before. */
+Timestamp watch_commit(Transaction *transaction, Timestamp (*publish)(Transaction *)) {
+    Footprint *footprint = transaction->footprint;
+    if (!footprint->is_too_large)
+        footprint_seal(footprint, transaction);
+    Newcomer newcomer = {footprint};
+    Commit commit = {footprint, enter()};
+    footprint->protocol = protocol_of(transaction) ? protocol_of(transaction)->name : "";
+    footprint->end_step = watch_next_step();
+    footprint->order_time = transaction->order_time ? transaction->order_time : TIMESTAMP_LATEST;
+    if (!footprint->is_too_large)
+        find_anomalies(&newcomer, transaction->arena);
+    List anomalies = footprint->anomalies;
+    if (anomalies.count && transaction->settings->watch == WATCH_ERROR) {
+        leave_on_error(NULL, &commit);
+        refuse(transaction, anomalies);
+    }
+    ErrorFrame frame = {leave_on_error, &commit};
+    error_frame_push(&frame);
+    Timestamp time = publish(transaction);
+    error_frame_pop(&frame);
+    footprint->fate = FATE_COMMITTED;
+    footprint->end_step = watch_next_step();
+    footprint->order_time = MINIMUM(footprint->order_time, time);
+    if (footprint->is_too_large)
+        count_dropped();
+    else if (atomic_load(&graph.running_count) > 1 && (footprint->reads || footprint->writes))
+        keep(&newcomer);
+    leave(commit.visit);
+    return time;
+}
+
+/* Reads of this writer that were committed first, and its own reads of those that still run. */
+static void settle_dirty_reads(Footprint *footprint, Arena *arena) {
+    for (int i = graph.in_suspense.count; i-- > 0;) {
+        const DirtyRead *dirty = graph.in_suspense.items[i];
+        if (dirty->writer != footprint)
+            continue;
+        judge_dirty_read(dirty, arena, &footprint->anomalies);
+        list_remove_at(&graph.in_suspense, i);
+        footprint->references--;
+        release(dirty->read->owner);
+    }
+    for (const DirtyRead *dirty = footprint->dirty_reads; dirty; dirty = dirty->earlier) {
+        if (footprint->fate != FATE_COMMITTED || dirty->writer->fate != FATE_RUNNING) {
+            release(dirty->writer);
+        } else if (graph.in_suspense.count == PLACE_LIMIT) {
+            release(dirty->writer);
+            count_dropped();
+        } else {
+            footprint->references++;
+            list_append(graph.arena, &graph.in_suspense, dirty);
+        }
+    }
+}
+
+void watch_end(Transaction *transaction) {
+    Footprint *footprint = transaction->footprint;
+    Visit visit = enter();
+    transaction->footprint = NULL;
+    if (footprint->fate == FATE_RUNNING) {
+        footprint->fate = FATE_ABORTED;
+        footprint->protocol = protocol_of(transaction) ? protocol_of(transaction)->name : "";
+        footprint->end_step = watch_next_step();
+    }
+    settle_dirty_reads(footprint, transaction->arena);
+    List anomalies = footprint->anomalies;
+    release(footprint);
+    atomic_store(&transaction->watched_since, 0);
+    bool was_last = atomic_fetch_sub(&graph.running_count, 1) == 1;
+    if (graph.count &&
+        (was_last || graph.count >= graph.sweep_at_count || graph.bytes >= graph.sweep_at_bytes))
+        sweep(was_last ? UINT64_MAX : oldest_running_step(transaction));
+    leave(visit);
+    for (int i = 0; i < anomalies.count; i++)
+        transaction->host->report_anomaly(transaction->session, anomalies.items[i]);
+}
+
+WatchStatus watch_status(void) {
+    Visit visit = enter();
+    sweep(oldest_running_step(NULL));
+    WatchStatus status = {(uint64_t)graph.count, graph.dropped_count};
+    leave(visit);
+    return status;
+}

@@ -1,0 +1,18 @@
+/* cc/watch/graph.h: the committed transactions that could yet be part of a cycle.
+ * Private to cc/watch/.
+ *
+ * A running transaction can get an edge only to one that commits after it began. So those are kept,
+ * with all that they lead to, up to a bound past which the oldest go and are counted.
+ *
+ * One latch covers finding a commit's edges and publishing it, so the graph grows in the order of
+ * the commits. Latch order: this, then the graph of cc/serializable.h. */
+#pragma once
+#include "cc/watch/conflicts.h"
+
+/* The footprint of the pending version's writer, with a reference taken, or NULL. */
+Footprint *graph_retain_writer(const Version *version);
+
+/* anomaly.c. Both need the latch, and copy all that they need into the arena. */
+Anomaly *anomaly_of_cycle(Arena *arena, Footprint *const *members, int count);
+/* NULL if the writer went on to commit that very version. */
+Anomaly *anomaly_of_dirty_read(Arena *arena, const DirtyRead *dirty);
