@@ -16,8 +16,8 @@ bool transaction_rations_locks(const Transaction *transaction) {
 }
 
 bool version_is_from_statement(const Writer *writer, const Version *version) {
-    return atomic_load(&version->stamp) ==
-           stamp_for(writer->transaction, writer->snapshot->command);
+    return version_is_own(writer->transaction, version) &&
+           (uint32_t)atomic_load(&version->stamp) >= writer->snapshot->command;
 }
 
 /* The epoch is pinned, or the version is a copy. */

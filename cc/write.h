@@ -69,6 +69,7 @@ bool version_is_own(const Transaction *transaction, const Version *version);
 /* Whether taking a lock that it can do without might break a rule of its protocol. */
 bool transaction_rations_locks(const Transaction *transaction);
 
+/* Or from one that it caused. */
 bool version_is_from_statement(const Writer *writer, const Version *version);
 /* Raises 40001 if the transaction reads one snapshot, and the version is not in it. */
 void version_require_visible(const Writer *writer, const Version *version);
