@@ -14,6 +14,7 @@ static const SystemRelation *const tables[] = {
     policy_relations,          routine_relations,        sequence_relations,
     standard_column_relations, standard_table_relations, standard_privilege_relations,
     trigger_relations,         type_relations,           recording_relations,
+    anomaly_relations,
 };
 
 /* Every table's name is first tried in pg_catalog, so a miss must be cheap. Both of these are
