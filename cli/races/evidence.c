@@ -33,14 +33,17 @@ static bool asks_for_one_row(const UnitStep *step) {
     return false;
 }
 
-/* Rows that are fetched to be shown: sorted, or whole. One more among them harms nobody. */
+/* Rows that are fetched to be shown: sorted, or whole. One more among them harms nobody. A
+ * transaction that picks out whole rows is given the doubt, since it may be counting them. */
 static bool is_listing(const UnitStep *step, const RecordedTable *table) {
     const Recorded *read = step->statement;
     if (!recorded_is(read, "SELECT") || !returns_any_column(read, table) || asks_for_one_row(step))
         return false;
-    return recorded_has_word(read, "order") ||
-           (returns_whole_rows(read, table) && table->columns.count > 1 &&
-            (read->cells.count > 0 || !recorded_has_word(read, "where")));
+    if (recorded_has_word(read, "order"))
+        return true;
+    return returns_whole_rows(read, table) && table->columns.count > 1 &&
+           (!recorded_has_word(read, "where") ||
+            (read->cells.count > 0 && step->transaction_start < 0));
 }
 
 /* Such as "paid" or "IN_PROGRESS". */
@@ -52,11 +55,19 @@ static bool is_state_word(const char *text) {
             strspn(text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ_") == length);
 }
 
-static bool changes_state(const RowWrite *write, int column) {
-    const char *old = write->old.items[column], *new = write->new.items[column];
-    char category = table_column(write->table, column)->category;
-    return category == 'B' || category == 'E' || (!old && category != 'S') ||
-           (category == 'S' && is_state_word(old) && is_state_word(new));
+/* How sure it is that a column says which state a row is in, and is not just some of its data. */
+typedef enum Statehood { STATE_NOT, STATE_PERHAPS, STATE_SURELY } Statehood;
+
+static Statehood statehood_of(const RowWrite *write, int index) {
+    const char *old = write->old.items[index], *new = write->new.items[index];
+    const RecordedColumn *column = table_column(write->table, index);
+    if (column->category == 'B' || column->category == 'E' || (!old && column->category != 'S'))
+        return STATE_SURELY;
+    if (strcasestr(column->name, "status") || strcasestr(column->name, "state"))
+        return STATE_SURELY;
+    return column->category == 'S' && (!old || (is_state_word(old) && is_state_word(new)))
+               ? STATE_PERHAPS
+               : STATE_NOT;
 }
 
 /* An old value that is written somewhere, as in a log of changes, was wanted as data. */
@@ -74,9 +85,10 @@ static bool refers_to_row(const RowWrite *deed, const RowWrite *row) {
             key_category = table_column(row->table, i)->category;
     for (int i = 0; i < deed->new.count; i++) {
         const RecordedColumn *column = table_column(deed->table, i);
-        bool may_refer = column->refers_to ? texts_equal(column->refers_to, row->table->name)
-                                           : !column->is_unique && !column_is_amount(column) &&
-                                                 column->category == key_category;
+        bool may_refer = column->refers_to
+                             ? texts_equal(column->refers_to, row->table->name)
+                             : column->category == key_category && !column->is_unique &&
+                                   !column_is_amount(column) && strcmp(column->name, "id") != 0;
         if (may_refer && texts_equal(deed->new.items[i], row->key))
             return true;
     }
@@ -91,10 +103,13 @@ bool read_is_check(const Unit *unit, int step, const Spoiler *spoiler, const Row
         return !is_listing(unit_step(unit, step), write->table);
     if (recorded_uses(read, write->table, column) & USE_TESTED)
         return true;
-    if (!changes_state(write, column) || holds_value(deed, write->old.items[column]))
+    Statehood statehood = statehood_of(write, column);
+    if (statehood == STATE_NOT || holds_value(deed, write->old.items[column]))
         return false;
-    return !returns_whole_rows(read, write->table) || !write_inserts(deed) ||
-           refers_to_row(deed, write);
+    /* Two signs of three: a state, a read that picks it out, and a deed that is more than a log. */
+    int signs = (statehood == STATE_SURELY) + !returns_whole_rows(read, write->table) +
+                (!write_inserts(deed) || refers_to_row(deed, write));
+    return signs >= 2;
 }
 
 static double number_in(const RecordedTable *table, List row, int column) {

@@ -168,9 +168,23 @@ static RaceKind rank_adjustment(const Inquiry *inquiry, const Suspect *suspect,
                : RACE_KIND_COUNT;
 }
 
+/* An upsert that inserted when it was alone updates the other's row in a race. */
+static RaceKind rank_upsert(const Suspect *suspect, const Recorded *statement,
+                            const RowWrite *deed) {
+    for (int i = 0; i < deed->new.count; i++)
+        if (column_is_amount(table_column(deed->table, i)) &&
+            (recorded_uses(suspect->read, deed->table, i) & USE_READ) &&
+            !(recorded_uses(statement, deed->table, i) & USE_ADJUSTED))
+            return RACE_LOST_UPDATE;
+    return RACE_KIND_COUNT;
+}
+
 /* The column is -1 for an insertion. */
 static RaceKind rank_deed(const Inquiry *inquiry, const Suspect *suspect, const Recorded *statement,
                           const RowWrite *deed, int column) {
+    if (column < 0 && recorded_has_word(statement, "conflict") &&
+        recorded_has_word(statement, "update"))
+        return rank_upsert(suspect, statement, deed);
     if (column < 0)
         return suspect->is_mutual && is_decided_by(inquiry, suspect->step, suspect->spoilers, deed)
                    ? RACE_INSERTED_TWICE
@@ -208,8 +222,13 @@ static void add_race(const Inquiry *inquiry, Race race) {
     list_append(inquiry->arena, inquiry->races, arena_copy(inquiry->arena, &race, sizeof race));
 }
 
-/* With `attempted`, writes count even though the victim's transaction went on to fail. */
-static Race weigh_stale_read(const Inquiry *inquiry, int step, bool attempted) {
+static bool is_in_place(const Spoiler *spoiler) {
+    return spoiler->column >= 0 &&
+           (recorded_uses(spoiler->statement, spoiler->write->table, spoiler->column) &
+            USE_ADJUSTED);
+}
+
+static Race weigh_stale_read(const Inquiry *inquiry, int step) {
     const Side *victim = inquiry->victim;
     Race worst = inquiry->blank;
     worst.read = step;
@@ -217,15 +236,11 @@ static Race weigh_stale_read(const Inquiry *inquiry, int step, bool attempted) {
     Suspect suspect = {step, read, list_spoilers(inquiry, read), worst.other_read != NO_STEP};
     for (int i = step; i < victim->unit->steps.count && suspect.spoilers.count; i++) {
         List writes = unit_statement(victim->unit, i)->writes;
-        if (!writes.count || !(attempted ? victim->echoes[i].matches : took_effect(victim, i)))
+        if (!writes.count || !took_effect(victim, i))
             continue;
         if (suspect.is_mutual && worst.kind == RACE_KIND_COUNT) {
             const Spoiler *spoiler = suspect.spoilers.items[0];
-            bool is_in_place =
-                spoiler->column >= 0 &&
-                (recorded_uses(spoiler->statement, spoiler->write->table, spoiler->column) &
-                 USE_ADJUSTED);
-            worst.kind = is_in_place ? RACE_KIND_COUNT : RACE_STALE_READ;
+            worst.kind = is_in_place(spoiler) ? RACE_KIND_COUNT : RACE_STALE_READ;
             worst.write = i;
             worst.other_write = spoiler->step;
             place_race(&worst, spoiler->write, spoiler->column);
@@ -245,6 +260,17 @@ static bool is_caught(const Unit *unit, int read, int step) {
            (failed->transaction_start == step - 1 && read != NO_STEP && read < step - 1);
 }
 
+/* As a counter is, whose value goes into a key. */
+static bool overwrites_amount(List spoilers) {
+    for (int i = 0; i < spoilers.count; i++) {
+        const Spoiler *spoiler = spoilers.items[i];
+        if (spoiler->column >= 0 && !is_in_place(spoiler) &&
+            column_is_amount(table_column(spoiler->write->table, spoiler->column)))
+            return true;
+    }
+    return false;
+}
+
 /* The stale read without which the application would not have sent the statement that failed. */
 static int find_cause(const Inquiry *inquiry, int step) {
     const Unit *unit = inquiry->victim->unit;
@@ -255,8 +281,7 @@ static int find_cause(const Inquiry *inquiry, int step) {
         List spoilers = list_spoilers(inquiry, read), writes = unit_statement(unit, step)->writes;
         const RowWrite *deed = writes.count ? writes.items[0] : NULL;
         if (!deed || recorded_read_range(read, deed->table) || recorded_read_row(read, deed) ||
-            is_decided_by(inquiry, i, spoilers, deed) ||
-            weigh_stale_read(inquiry, i, true).kind == RACE_LOST_UPDATE)
+            is_decided_by(inquiry, i, spoilers, deed) || overwrites_amount(spoilers))
             return i;
     }
     return NO_STEP;
@@ -370,7 +395,7 @@ static void inquire(const Inquiry *inquiry) {
             weigh_failure(inquiry, i);
         if (!is_stale(victim, inquiry->victim_after, i))
             continue;
-        Race race = weigh_stale_read(inquiry, i, false);
+        Race race = weigh_stale_read(inquiry, i);
         if (race.kind != RACE_KIND_COUNT)
             add_race(inquiry, race);
     }

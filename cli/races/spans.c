@@ -86,12 +86,29 @@ static const char *route_of(Arena *arena, const Piece *piece) {
     return arena_copy_text(arena, route, strcspn(route, ","));
 }
 
+static bool is_read_inside(const Piece *piece, int end, const RowWrite *write) {
+    for (int i = 0; i < end; i++) {
+        const Recorded *read = piece->statements.items[i];
+        if (!read->writes.count && reads_for(read, write))
+            return true;
+    }
+    return false;
+}
+
+/* A transaction that only reads is most often a request of its own, so it counts only if it has
+ * just loaded the very row. */
+static bool is_read_by(List pieces, int reader, int writer, const RowWrite *write) {
+    const Piece *piece = pieces.items[reader];
+    bool may_belong = lone_read_at(pieces, reader) ||
+                      (reader == writer - 1 && write_updates(write) && !piece_writes(piece));
+    return may_belong && is_read_inside(piece, piece->statements.count, write);
+}
+
 static int find_read(Arena *arena, List pieces, int writer, const RowWrite *write) {
     for (int i = writer - 1; i >= writer - READ_REACH && piece_at(pieces, i); i--) {
-        const Recorded *read = lone_read_at(pieces, i);
         if (writes_same(pieces.items[i], write))
             break;
-        if (!read || !reads_for(read, write))
+        if (!is_read_by(pieces, i, writer, write))
             continue;
         bool is_apart =
             starts_over(pieces, i, writer) ||
@@ -100,15 +117,6 @@ static int find_read(Arena *arena, List pieces, int writer, const RowWrite *writ
         return is_apart ? writer : i;
     }
     return writer;
-}
-
-static bool is_read_inside(const Piece *piece, int statement, const RowWrite *write) {
-    for (int i = 0; i < statement; i++) {
-        const Recorded *read = piece->statements.items[i];
-        if (recorded_is(read, "SELECT") && reads_for(read, write))
-            return true;
-    }
-    return false;
 }
 
 Span span_from_reads(Arena *arena, List pieces, int writer) {

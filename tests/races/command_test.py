@@ -44,7 +44,7 @@ class Command(Hunting):
                 (RACE, ["--budget", "0"], "1 pairs were left out"),
                 (RACE, ["-c", "weft.record_limit=1kB"], "recording was full"),
                 ("", [], "sent no statement"),
-                (f"CREATE TEMP TABLE t (n int); {READ} TABLE t; {WRITE}", [], '"t" does not exist')):
+                (f"CREATE TEMP TABLE t (n int); {READ} TABLE t; {WRITE}", [], '"t" does not')):
             self.assertIn(note, " ".join(self.hunt(sql, *options)["notes"]))
 
     def test_parameters_stay_data_in_a_saved_spec(self):
@@ -55,7 +55,8 @@ class Command(Hunting):
             from support import Connection
             db = Connection("127.0.0.1", int(os.environ["PGPORT"]))
             db.execute("SELECT on_hand FROM stock WHERE id = $1", ["1"])
-            db.execute("UPDATE stock SET on_hand = 3-$1, title = $2 WHERE id = 1", ["-1", {title!r}])
+            db.execute("UPDATE stock SET on_hand = 3-$1, title = $2 WHERE id = 1",
+                       ["-1", {title!r}])
             """
         (finding,) = self.hunt("", "--save", "specs",
                                command=(sys.executable, "-c", program))["findings"]

@@ -78,6 +78,16 @@ class Insertions(Hunting):
         self.assertFinds(block(LOOK + ADD.replace(";", " ON CONFLICT DO NOTHING;")))
         self.assertFinds(block(LOAD + RENAME + ADD))  # One after the other, they fail too.
 
+    def test_key_that_comes_from_a_counter(self):
+        self.assertFinds(block(READ + "INSERT INTO tags VALUES ('5');" + WRITE),
+                         "unique violation: tags")
+
+    def test_upsert(self):
+        upsert = ("SELECT taken FROM shows WHERE id = 2;"
+                  "INSERT INTO shows VALUES (2, 1) ON CONFLICT (id) DO UPDATE SET taken = ")
+        self.assertFinds(upsert + "1;", "lost update: shows")
+        self.assertFinds(upsert + "shows.taken + 1;")
+
     def test_violation_that_is_caught(self):
         for sql in block(f"{LOOK} SAVEPOINT s; {ADD} RELEASE s;"), LOOK + block(ADD):
             self.assertPossible(sql, "caught unique violation: tags")
@@ -106,6 +116,5 @@ class GeneratedValues(Hunting):
         self.assertIn("INSERT INTO refunds (order_id) VALUES (3);", sent)
 
     def test_second_request_draws_its_own_random_key(self):
-        self.assertFinds(block(
-            READ + WRITE + "INSERT INTO log VALUES ('7f3c2a9e41d84b6fa5c01e9b8d7a6c54') RETURNING id;"),
-            LOST)
+        entry = "INSERT INTO log VALUES ('7f3c2a9e41d84b6fa5c01e9b8d7a6c54') RETURNING id;"
+        self.assertFinds(block(READ + WRITE + entry), LOST)

@@ -19,10 +19,11 @@ class Autocommit(Hunting):
     def test_write_follows_a_read_of_the_same_row(self):
         self.assertFinds(READ + "SELECT 1;" + WRITE, LOST)
         self.assertFinds(f"{READ} BEGIN; {WRITE} COMMIT;", LOST)
+        self.assertFinds(f"BEGIN; {READ} COMMIT; BEGIN; {WRITE} COMMIT;", LOST)
         self.assertFinds(READ.replace("1", "2") + WRITE)
 
     def test_lock_outlasts_the_transaction_or_is_missing(self):
-        self.assertFinds(f"SELECT pg_advisory_lock(1); {READ} {WRITE} SELECT pg_advisory_unlock(1);")
+        self.assertFinds(f"SELECT pg_advisory_lock(1); {READ}{WRITE} SELECT pg_advisory_unlock(1);")
         self.assertFinds(READ.replace(";", " FOR UPDATE;") + WRITE, LOST)
 
     def test_claims(self):
