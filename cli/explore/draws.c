@@ -17,7 +17,7 @@ const Draw *draws_find(List draws, const char *sequence) {
 
 DrawTracker draws_start(Scratch *scratch, History *history) {
     DrawTracker tracker = {scratch, history};
-    if (scratch->sequences.count)
+    if (scratch->sequences.count && !history->scenario->ignores_draws)
         tracker.positions = scratch_read_positions(scratch, history->arena);
     return tracker;
 }

@@ -64,6 +64,7 @@ typedef struct Scenario {
     Hooks hooks;
     bool requests;       /* A serial order is one of whole actors, not of transactions. */
     bool sequence_order; /* A serial order must draw from each sequence in the same order. */
+    bool ignores_draws;  /* No history will be judged, so sequences need not be followed. */
 } Scenario;
 
 /* Returns the actor's index. Its setup and teardown may be NULL. */

@@ -81,6 +81,32 @@ List operands_of(Arena *arena, const Recorded *statement) {
     return operands;
 }
 
+static bool follows_equals_sign(const char *text, const Operand *operand) {
+    size_t end = operand->start;
+    while (end > 0 && isspace((unsigned char)text[end - 1]))
+        end--;
+    return end > 1 && text[end - 1] == '=' && !strchr("<>!", text[end - 2]);
+}
+
+/* Only for types whose equal values are spelt alike, and conditions that must all hold. */
+bool operands_exclude_row(const Recorded *statement, List operands, const RowWrite *row) {
+    static const char *const types[] = {"text", "varchar", "int2", "int4", "int8"};
+    static const char *const loopholes[] = {"or", "not", "union", "case", "filter", "join"};
+    for (size_t i = 0; i < COUNT_OF(loopholes); i++)
+        if (recorded_has_word(statement, loopholes[i]))
+            return false;
+    for (int i = 0; i < operands.count; i++) {
+        const Operand *operand = operands.items[i];
+        if (operand->table != row->table || !follows_equals_sign(statement->text, operand))
+            continue;
+        const char *value = row->new.items[list_find(row->table->columns, operand->column)];
+        for (size_t j = 0; j < COUNT_OF(types); j++)
+            if (strcmp(operand->column->type, types[j]) == 0 && !texts_equal(value, operand->value))
+                return true;
+    }
+    return false;
+}
+
 bool values_equal(const char *left, const char *right) {
     if (!left || !right || strlen(left) < UUID_DIGITS)
         return texts_equal(left, right);
@@ -174,12 +200,16 @@ static void append_operand(Buffer *sql, const char *text, const Operand *operand
     bool is_integer = texts_equal(type, "integer") || texts_equal(type, "smallint") ||
                       (texts_equal(type, "bigint") && operand->column);
     bool is_text = texts_equal(type, "text") || texts_equal(type, "character varying");
+    const char *rest = text + operand->start + operand->length;
+    bool is_cast =
+        type && strncmp(rest, "::", 2) == 0 && sql_token_is(sql_token_at(rest + 2), type);
     if (!type && value == operand->value)
         buffer_append(sql, text + operand->start, operand->length);
     else if ((is_integer || (!type && text[operand->start] != '\'')) && is_plain_number(value))
         buffer_append_string(sql, value);
     else
-        literal_append(sql, (Literal){value, is_text && operand->column ? NULL : type});
+        literal_append(sql,
+                       (Literal){value, is_cast || (is_text && operand->column) ? NULL : type});
 }
 
 char *operands_write(Arena *arena, const Recorded *statement, List operands, List aliases) {

@@ -14,6 +14,9 @@ typedef struct Operand {
 
 List operands_of(Arena *arena, const Recorded *statement);
 
+/* Whether the statement asks for a column to equal something that this new row's does not. */
+bool operands_exclude_row(const Recorded *statement, List operands, const RowWrite *row);
+
 /* What stands for a recorded value in one replay. A number could be anything, so it is replaced
  * only where it names a row of the table. Without a table, only a longer text is replaced. */
 typedef struct Alias {

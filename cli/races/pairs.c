@@ -130,6 +130,19 @@ static List list_reaches(Arena *arena, const Shape *shape, int number) {
     return reaches;
 }
 
+/* Most shapes have nothing to do with each other, and one look at these shows it. */
+static Reach unite(Arena *arena, List reaches) {
+    Reach all = {.touched = {arena}, .written = {arena}};
+    for (int i = 0; i < reaches.count; i++) {
+        const Reach *reach = reaches.items[i];
+        for (const HashEntry *entry = reach->touched.first; entry; entry = entry->later)
+            hash_map_insert(&all.touched, entry->key, entry->key_length);
+        for (const HashEntry *entry = reach->written.first; entry; entry = entry->later)
+            hash_map_insert(&all.written, entry->key, entry->key_length);
+    }
+    return all;
+}
+
 static void pair_with_selves(Arena *arena, List *pairs, List shapes, int place) {
     for (int i = 0; i < shapes.count; i++) {
         List units = ((const Shape *)shapes.items[i])->units;
@@ -140,11 +153,14 @@ static void pair_with_selves(Arena *arena, List *pairs, List shapes, int place) 
 
 List pairs_choose(Arena *arena, List shapes) {
     List pairs = {0}, *reaches = ARENA_ARRAY(arena, List, shapes.count);
+    Reach *unions = ARENA_ARRAY(arena, Reach, shapes.count);
     pair_with_selves(arena, &pairs, shapes, 0);
     for (int i = 0; i < shapes.count; i++) {
         reaches[i] = list_reaches(arena, shapes.items[i], i);
+        unions[i] = unite(arena, reaches[i]);
         for (int j = 0; j <= i; j++)
-            pair_shapes(arena, &pairs, reaches[j], reaches[i]);
+            if (disturbs(&unions[i], &unions[j]) && disturbs(&unions[j], &unions[i]))
+                pair_shapes(arena, &pairs, reaches[j], reaches[i]);
     }
     for (int place = 1; place < SELF_PAIRS_PER_SHAPE; place++)
         pair_with_selves(arena, &pairs, shapes, place);

@@ -219,6 +219,14 @@ static void weigh_deed(const Inquiry *inquiry, const Suspect *suspect, int step,
 }
 
 static void add_race(const Inquiry *inquiry, Race race) {
+    List aliases = inquiry->victim->aliases;
+    const char *recorded_key = race.key;
+    for (int i = 0; recorded_key && i < aliases.count; i++) {
+        const Alias *alias = aliases.items[i];
+        if (alias->table && texts_equal(alias->table->name, race.table) &&
+            texts_equal(alias->recorded, recorded_key))
+            race.key = alias->actual;
+    }
     list_append(inquiry->arena, inquiry->races, arena_copy(inquiry->arena, &race, sizeof race));
 }
 
@@ -260,31 +268,34 @@ static bool is_caught(const Unit *unit, int read, int step) {
            (failed->transaction_start == step - 1 && read != NO_STEP && read < step - 1);
 }
 
-/* As a counter is, whose value goes into a key. */
-static bool overwrites_amount(List spoilers) {
-    for (int i = 0; i < spoilers.count; i++) {
-        const Spoiler *spoiler = spoilers.items[i];
-        if (spoiler->column >= 0 && !is_in_place(spoiler) &&
-            column_is_amount(table_column(spoiler->write->table, spoiler->column)))
-            return true;
-    }
-    return false;
+/* Whether the read may have gone into a key: as a look for it, as a check, or as a counter. */
+static bool may_decide(const Inquiry *inquiry, int read, const Spoiler *spoiler,
+                       const RowWrite *deed) {
+    const RowWrite *write = spoiler->write;
+    if (!deed || read_is_check(inquiry->victim->unit, read, spoiler, deed))
+        return true;
+    if (spoiler->column < 0)
+        return tables_equal(write->table, deed->table);
+    return !is_in_place(spoiler) && column_is_amount(table_column(write->table, spoiler->column));
 }
 
-/* The stale read without which the application would not have sent the statement that failed. */
-static int find_cause(const Inquiry *inquiry, int step) {
+/* Finds the stale read without which the application would not have sent what failed. */
+static void find_cause(const Inquiry *inquiry, Race *race) {
     const Unit *unit = inquiry->victim->unit;
-    for (int i = step; i-- > 0;) {
+    List writes = unit_statement(unit, race->write)->writes;
+    for (int i = race->write; i-- > 0;) {
         if (!is_stale(inquiry->victim, inquiry->victim_after, i))
             continue;
-        const Recorded *read = unit_statement(unit, i);
-        List spoilers = list_spoilers(inquiry, read), writes = unit_statement(unit, step)->writes;
-        const RowWrite *deed = writes.count ? writes.items[0] : NULL;
-        if (!deed || recorded_read_range(read, deed->table) || recorded_read_row(read, deed) ||
-            is_decided_by(inquiry, i, spoilers, deed) || overwrites_amount(spoilers))
-            return i;
+        List spoilers = list_spoilers(inquiry, unit_statement(unit, i));
+        for (int j = 0; j < spoilers.count; j++) {
+            const Spoiler *spoiler = spoilers.items[j];
+            if (!may_decide(inquiry, i, spoiler, writes.count ? writes.items[0] : NULL))
+                continue;
+            race->read = i;
+            race->other_write = spoiler->step;
+            return;
+        }
     }
-    return NO_STEP;
 }
 
 static void weigh_deadlock(const Inquiry *inquiry, Race race, const Move *move) {
@@ -314,13 +325,9 @@ static void weigh_failure(const Inquiry *inquiry, int step) {
     if (move_was_aborted(move) || move_failed_with(move, SQLSTATE_LOCK_NOT_AVAILABLE) ||
         move_failed_with(move, SQLSTATE_QUERY_CANCELED))
         return;
-    race.read = find_cause(inquiry, step);
+    find_cause(inquiry, &race);
     if (race.read == NO_STEP && (!serial || serial->sqlstate))
         return;
-    if (race.read != NO_STEP) {
-        List spoilers = list_spoilers(inquiry, unit_statement(inquiry->victim->unit, race.read));
-        race.other_write = spoilers.count ? ((const Spoiler *)spoilers.items[0])->step : NO_STEP;
-    }
     bool is_duplicate =
         move_failed_with(move, SQLSTATE_UNIQUE_VIOLATION) || move_failed_with(move, "23P01");
     race.kind = !is_duplicate                                       ? RACE_ERROR
@@ -419,5 +426,9 @@ List rank_play(Arena *arena, const Play *play, const Play *const serials[SIDE_CO
         inquire(&(Inquiry){arena, blank, &play->sides[victim], &play->sides[other],
                            &serials[victim]->sides[victim], other_after, serials, &races});
     }
+    /* A stale read is what is left to say when there is nothing more exact. */
+    for (int i = races.count; i-- > 0 && races.count > 1;)
+        if (((const Race *)races.items[i])->kind == RACE_STALE_READ)
+            list_remove_at(&races, i);
     return races;
 }

@@ -157,7 +157,9 @@ Replay *replay_open(Arena *arena, Connection *keeper, const Address *server, Pai
     *replay = (Replay){arena,
                        pair,
                        *server,
-                       {.template_database = copy->name, .hooks = {replay, write_sql, goes_on}}};
+                       {.template_database = copy->name,
+                        .hooks = {replay, write_sql, goes_on},
+                        .ignores_draws = true}};
     replay->address.database = copy->name;
     add_actor(replay, 0, pair.host);
     if (pair.guest)

@@ -1,5 +1,6 @@
 #include "cli/races/spans.h"
 
+#include "cli/races/operands.h"
 #include "cli/report/pattern.h"
 
 /* In pieces: how far back a read may lie, and how much a request is taken to do around that. */
@@ -19,9 +20,11 @@ static const Recorded *lone_read_at(List pieces, int index) {
     return statement->sqlstate ? NULL : statement;
 }
 
-static bool reads_for(const Recorded *read, const RowWrite *write) {
+static bool reads_for(Arena *arena, const Recorded *read, const RowWrite *write) {
     if (write_inserts(write))
-        return recorded_read_range(read, write->table);
+        return recorded_read_range(read, write->table) &&
+               (!recorded_is(read, "SELECT") ||
+                !operands_exclude_row(read, operands_of(arena, read), write));
     if (!recorded_read_row(read, write))
         return false;
     for (int column = 0; column < write->old.count; column++)
@@ -86,10 +89,10 @@ static const char *route_of(Arena *arena, const Piece *piece) {
     return arena_copy_text(arena, route, strcspn(route, ","));
 }
 
-static bool is_read_inside(const Piece *piece, int end, const RowWrite *write) {
+static bool is_read_inside(Arena *arena, const Piece *piece, int end, const RowWrite *write) {
     for (int i = 0; i < end; i++) {
         const Recorded *read = piece->statements.items[i];
-        if (!read->writes.count && reads_for(read, write))
+        if (!read->writes.count && reads_for(arena, read, write))
             return true;
     }
     return false;
@@ -97,18 +100,18 @@ static bool is_read_inside(const Piece *piece, int end, const RowWrite *write) {
 
 /* A transaction that only reads is most often a request of its own, so it counts only if it has
  * just loaded the very row. */
-static bool is_read_by(List pieces, int reader, int writer, const RowWrite *write) {
+static bool is_read_by(Arena *arena, List pieces, int reader, int writer, const RowWrite *write) {
     const Piece *piece = pieces.items[reader];
     bool may_belong = lone_read_at(pieces, reader) ||
                       (reader == writer - 1 && write_updates(write) && !piece_writes(piece));
-    return may_belong && is_read_inside(piece, piece->statements.count, write);
+    return may_belong && is_read_inside(arena, piece, piece->statements.count, write);
 }
 
 static int find_read(Arena *arena, List pieces, int writer, const RowWrite *write) {
     for (int i = writer - 1; i >= writer - READ_REACH && piece_at(pieces, i); i--) {
         if (writes_same(pieces.items[i], write))
             break;
-        if (!is_read_by(pieces, i, writer, write))
+        if (!is_read_by(arena, pieces, i, writer, write))
             continue;
         bool is_apart =
             starts_over(pieces, i, writer) ||
@@ -127,7 +130,7 @@ Span span_from_reads(Arena *arena, List pieces, int writer) {
         List writes = ((const Recorded *)piece->statements.items[i])->writes;
         for (int j = 0; j < MINIMUM(writes.count, WRITES_TRIED); j++) {
             int read = find_read(arena, pieces, writer, writes.items[j]);
-            if (read < span.first && !is_read_inside(piece, i, writes.items[j]))
+            if (read < span.first && !is_read_inside(arena, piece, i, writes.items[j]))
                 span.first = read;
         }
     }

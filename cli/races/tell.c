@@ -117,7 +117,10 @@ static void add_cycle(Arena *arena, Finding *finding, Event **events, const Race
         add_edge(arena, finding, race, EDGE_READ_WRITE,
                  event_of(events, race, other, race->other_read), write);
     else
-        add_edge(arena, finding, race, EDGE_WRITE_WRITE, other_write, write);
+        add_edge(arena, finding, race,
+                 move_of(race->play, victim, race->write)->sqlstate ? EDGE_WRITE_READ
+                                                                    : EDGE_WRITE_WRITE,
+                 other_write, write);
 }
 
 static void add_difference(Arena *arena, Finding *finding, const Race *race) {

@@ -36,6 +36,11 @@ class Autocommit(Hunting):
         self.assertFinds(COUNT.replace(";", " /*route='list'*/;") +
                          ORDER.replace(";", " /*route='add'*/;"))
 
+    def test_row_that_the_read_did_not_ask_for(self):
+        look = "SELECT * FROM stock WHERE title = 'Pan'; UPDATE stock SET title = title, views = 0;"
+        report = self.hunt(look + "INSERT INTO stock (title) VALUES ('Pot');")
+        self.assertEqual(report["facts"]["shapes"], "0")
+
     def test_count_before_and_after_is_an_assertion(self):
         self.assertFinds(COUNT + ORDER, "inserted twice: orders")
         self.assertFinds(COUNT + ORDER + COUNT)
