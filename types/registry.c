@@ -35,6 +35,7 @@ static const Family *const own_families[] = {
     &format_family,
     &string_family,
     &like_family,
+    &hash_family,
     &split_family,
     &text_family,
     &uuid_family,

@@ -25,6 +25,7 @@ extern const Family bytea_family;
 extern const Family format_family;
 extern const Family string_family;
 extern const Family like_family;
+extern const Family hash_family;
 extern const Family split_family;
 extern const Family text_family;
 extern const Family uuid_family;

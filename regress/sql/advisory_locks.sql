@@ -21,3 +21,7 @@ ROLLBACK TO s;
 SELECT * FROM held;
 ROLLBACK;
 SELECT * FROM held;
+
+-- Keys are often made by hashing a name. The lengths cover whole and partial blocks.
+SELECT sum(hashtext(name)), sum(hashtextextended(name, n - 20)) FROM generate_series(0, 37) n,
+    left('é0123456789abcdefghijklmnopqrstuvwxyz', n) name;
