@@ -95,34 +95,50 @@ static void note_trouble(Hunt *hunt, const char *trouble) {
     list_append(hunt->arena, &hunt->troubles, arena_copy_string(hunt->arena, trouble));
 }
 
-static bool can_replay(Hunt *hunt, Unit *unit) {
-    if (unit->state == UNIT_UNTRIED) {
-        unit->state = UNIT_DOES_NOT_REPLAY;
-        replay_calibrate(hunt->work, hunt->keeper, hunt->server, unit);
-        arena_reset(hunt->work);
-        if (unit->trouble)
-            note_trouble(hunt, unit->trouble);
-    }
-    return unit->state == UNIT_REPLAYS;
-}
-
-static bool try_on_host(Hunt *hunt, Pair pair) {
-    Replay *replay = replay_open(hunt->work, hunt->keeper, hunt->server, pair);
+/* Both units are known to replay. */
+static bool try_on_copy(Hunt *hunt, const Copy *copy, Pair pair) {
+    Replay *replay = replay_open(hunt->work, copy, pair);
     List races = {0};
     bool fits = trial_run(replay, hunt->deadline_us, &races);
     hunt->play_count += replay->stage->plays;
     for (int i = 0; i < races.count; i++)
         note_race(hunt, replay, races.items[i]);
-    arena_reset(hunt->work);
     return fits;
+}
+
+static Copy *open_copy(Hunt *hunt, Pair pair) {
+    arena_reset(hunt->work);
+    return copy_open(hunt->work, hunt->keeper, hunt->server, pair);
+}
+
+/* Gives the copy that it used, or NULL if there was no need. */
+static const Copy *calibrate(Hunt *hunt, Unit *unit) {
+    if (unit->state != UNIT_UNTRIED)
+        return NULL;
+    unit->state = UNIT_DOES_NOT_REPLAY;
+    for (;; unit->needs_everything = true) {
+        const Copy *copy = open_copy(hunt, (Pair){unit, unit});
+        replay_calibrate(hunt->work, copy, unit);
+        if (unit->state == UNIT_REPLAYS)
+            return copy;
+        if (unit->needs_everything) {
+            note_trouble(hunt, unit->trouble);
+            return NULL;
+        }
+    }
 }
 
 static void try_pair(void *argument) {
     Hunt *hunt = argument;
-    Pair pair = hunt->pair;
-    if (can_replay(hunt, pair.host) && can_replay(hunt, pair.guest) && !try_on_host(hunt, pair) &&
-        pair.host != pair.guest)
-        try_on_host(hunt, (Pair){pair.guest, pair.host});
+    Pair pair = hunt->pair, swapped = {pair.guest, pair.host};
+    const Copy *own = calibrate(hunt, pair.host);
+    calibrate(hunt, pair.guest);
+    if (pair.host->state != UNIT_REPLAYS || pair.guest->state != UNIT_REPLAYS)
+        return;
+    if (pair.host == pair.guest)
+        try_on_copy(hunt, own ? own : open_copy(hunt, pair), pair);
+    else if (!try_on_copy(hunt, open_copy(hunt, pair), pair))
+        try_on_copy(hunt, open_copy(hunt, swapped), swapped);
 }
 
 /* Returns how many were played to their end. */

@@ -135,36 +135,18 @@ static void add_actor(Replay *replay, int side, const Unit *unit) {
     unit_list_tables(arena, unit, false, &replay->scenario.tables);
 }
 
-typedef struct Copy {
-    Connection *keeper;
-    const char *name;
-} Copy;
-
-static void drop_copy(void *argument) {
-    const Copy *copy = argument;
-    PQclear(PQexec(copy->keeper->link, error_format("DROP DATABASE %s WITH (FORCE)", copy->name)));
-}
-
-Replay *replay_open(Arena *arena, Connection *keeper, const Address *server, Pair pair) {
-    int64_t first = pair.host->first->id;
-    Copy *copy = ARENA_NEW(arena, Copy);
-    *copy = (Copy){keeper, arena_format(arena, "weft_races_%" PRId64, first)};
-    scratch_query(arena, keeper, "restoring the database",
-                  error_format("CREATE DATABASE %s BEFORE_STATEMENT %" PRId64, copy->name, first));
-    arena_on_reset(arena, drop_copy, copy);
-
+Replay *replay_open(Arena *arena, const Copy *copy, Pair pair) {
     Replay *replay = ARENA_NEW(arena, Replay);
     *replay = (Replay){arena,
                        pair,
-                       *server,
-                       {.template_database = copy->name,
+                       copy,
+                       {.template_database = copy->address.database,
                         .hooks = {replay, write_sql, goes_on},
                         .ignores_draws = true}};
-    replay->address.database = copy->name;
     add_actor(replay, 0, pair.host);
     if (pair.guest)
         add_actor(replay, 1, pair.guest);
-    replay->stage = stage_open(arena, server, &replay->scenario);
+    replay->stage = stage_open(arena, &copy->server, &replay->scenario);
     return replay;
 }
 
@@ -246,11 +228,11 @@ static void note_generated_columns(Unit *unit, const History *one, const History
 
 /* With every sequence moved on first, what comes from one differs as clocks and random values do.
  */
-void replay_calibrate(Arena *arena, Connection *keeper, const Address *server, Unit *unit) {
+void replay_calibrate(Arena *arena, const Copy *copy, Unit *unit) {
     static const char move_sequences[] =
         "SELECT count(nextval(seqrelid)) FROM pg_catalog.pg_sequence, generate_series(1, 7) "
         "WHERE seqmax - seqmin > 1000";
-    Replay *replay = replay_open(arena, keeper, server, (Pair){unit});
+    Replay *replay = replay_open(arena, copy, (Pair){unit});
     Turns alone = {NULL, 0, INT_MAX};
     const Play *plain = play(replay, alone, TEMPER_LEARNING, TEMPER_STRICT);
     const Side *side = &plain->sides[0];

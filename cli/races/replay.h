@@ -4,7 +4,7 @@
  * only then would the application have sent the next one. */
 #pragma once
 #include "cli/explore/stage.h"
-#include "cli/races/pairs.h"
+#include "cli/races/copy.h"
 
 enum { SIDE_COUNT = 2 };
 
@@ -34,22 +34,21 @@ typedef struct Play {
     Side sides[SIDE_COUNT];
 } Play;
 
-/* A pair, and a copy of the database as its host found it. */
 typedef struct Replay {
     Arena *arena;
     Pair pair;
-    Address address; /* Of the copy, which is only to be read. */
+    const Copy *copy;
     Scenario scenario;
     Stage *stage;
     Play *current;
 } Replay;
 
-/* The arena drops the copy and frees the plays. A pair with no guest is its host alone. */
-Replay *replay_open(Arena *arena, Connection *keeper, const Address *server, Pair pair);
+/* The arena frees the plays. A pair with no guest is its host alone. */
+Replay *replay_open(Arena *arena, const Copy *copy, Pair pair);
 
 /* Plays a unit alone to see that it can be, and which values are generated. What it learns goes in
  * the arena of the unit's columns. */
-void replay_calibrate(Arena *arena, Connection *keeper, const Address *server, Unit *unit);
+void replay_calibrate(Arena *arena, const Copy *copy, Unit *unit);
 
 /* One side runs to its end, and then the other, which is curious. */
 Play *replay_serially(Replay *replay, int first);

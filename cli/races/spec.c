@@ -53,22 +53,10 @@ static void pin_drawn_uuids(Arena *arena, const History *history, Buffer *setup,
     }
 }
 
-static Dump dump_for(Arena *arena, const Replay *replay, const History *history) {
-    Buffer text = {arena};
-    List tables = {0};
-    unit_list_tables(arena, replay->pair.host, true, &tables);
-    unit_list_tables(arena, replay->pair.guest, true, &tables);
-    for (int i = 0; i < tables.count; i++)
-        buffer_format(&text, "%s\n", (const char *)tables.items[i]);
-    for (int i = 0; i < history->moves.count; i++)
-        buffer_format(&text, "%s\n", ((const Move *)history->moves.items[i])->sql);
-    Connection *connection = connection_open(arena, &replay->address, "dump");
-    return dump_what_is_named(arena, connection, buffer_string(&text));
-}
-
 char *race_spec(Arena *arena, const Replay *replay, const Race *race, const char *comment) {
     History history = *race->play->history;
-    Dump dump = dump_for(arena, replay, &history);
+    Dump dump = dump_what_is_named(arena, connection_open(arena, &replay->copy->address, "dump"),
+                                   pair_mentions(arena, replay->pair));
     Buffer setup = {arena}, teardown = {arena};
     buffer_append_string(&setup, dump.setup);
     buffer_append_string(&teardown, dump.teardown);

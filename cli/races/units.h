@@ -23,6 +23,7 @@ typedef struct Unit {
 
     /* Found by replay_calibrate. */
     UnitState state;
+    bool needs_everything;     /* It uses tables in a way that the recording does not show. */
     const char *trouble;       /* Why it does not replay. */
     HashMap generated_columns; /* "table.column" */
 } Unit;

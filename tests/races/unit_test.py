@@ -41,6 +41,9 @@ class Autocommit(Hunting):
         report = self.hunt(look + "INSERT INTO stock (title) VALUES ('Pot');")
         self.assertEqual(report["facts"]["shapes"], "0")
 
+    def test_table_that_is_needed_without_being_named(self):
+        self.assertFinds(f"{READ} SELECT nextval('ref' || 'unds_id_seq'); {WRITE}", LOST)
+
     def test_count_before_and_after_is_an_assertion(self):
         self.assertFinds(COUNT + ORDER, "inserted twice: orders")
         self.assertFinds(COUNT + ORDER + COUNT)
