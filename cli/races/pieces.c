@@ -36,11 +36,23 @@ static bool begins_transaction(const Recorded *statement) {
     return is_any_of(statement, (const char *[]){"BEGIN", "START", NULL});
 }
 
+/* Drivers and ORMs look up types and columns the first time that they meet them. */
+static bool only_asks_catalog(const Recorded *statement) {
+    static const char *const catalogs[] = {"pg_type", "pg_class", "pg_attribute",
+                                           "information_schema"};
+    if (statement->accesses.count || statement->writes.count || !recorded_is(statement, "SELECT"))
+        return false;
+    for (size_t i = 0; i < COUNT_OF(catalogs); i++)
+        if (recorded_has_word(statement, catalogs[i]))
+            return true;
+    return false;
+}
+
 /* These concern the connection, and a replay has another. */
 static bool is_housekeeping(const Recorded *statement) {
     return is_any_of(statement, (const char *[]){"DEALLOCATE", "DISCARD", "LISTEN", "UNLISTEN",
                                                  "SHOW", "CLOSE CURSOR ALL", NULL}) ||
-           begins_transaction(statement);
+           begins_transaction(statement) || only_asks_catalog(statement);
 }
 
 static bool ends_transaction(const Recorded *statement) {

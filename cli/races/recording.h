@@ -4,7 +4,7 @@
  *   pieces.h   each connection's transactions, with a test framework's wrappers taken off
  *   units.h    what an application would send as one request, by shape
  *   pairs.h    which units to play against each other
- *   replay.h   playing them through the explorer
+ *   replay.h   playing them through the explorer, in the interleavings of trial.h
  *   rank.h     what went wrong in a play, and how much it matters
  *   tell.h     that as a finding, and as a spec with the data of dump.h */
 #pragma once

@@ -87,12 +87,23 @@ static const char *begin_text(Arena *arena, const Piece *piece) {
                : arena_format(arena, "BEGIN ISOLATION LEVEL %s", level);
 }
 
+static void undo_back_to(Unit *unit, const char *savepoint) {
+    for (int i = unit->steps.count; i-- > 0;) {
+        const Recorded *statement = unit_statement(unit, i);
+        if (recorded_is(statement, "SAVEPOINT") && texts_equal(statement->savepoint, savepoint))
+            return;
+        ((UnitStep *)unit->steps.items[i])->is_undone = true;
+    }
+}
+
 static void add_piece(Arena *arena, Unit *unit, const Piece *piece, bool is_transaction) {
     int start = is_transaction ? unit->steps.count : -1, savepoints = 0;
     if (is_transaction)
         add_step(arena, unit, start)->sql = begin_text(arena, piece);
     for (int i = 0; i < piece->statements.count; i++) {
         const Recorded *statement = piece->statements.items[i];
+        if (recorded_is(statement, "ROLLBACK") && statement->savepoint)
+            undo_back_to(unit, statement->savepoint);
         UnitStep *step = add_step(arena, unit, start);
         savepoints += recorded_is(statement, "SAVEPOINT") - recorded_is(statement, "RELEASE");
         step->statement = statement;

@@ -8,8 +8,8 @@ typedef struct UnitStep {
     const Recorded *statement; /* NULL for the BEGIN or COMMIT around a transaction. */
     const char *sql;           /* Only for those. */
     List operands;
-    int transaction_start; /* The index of its BEGIN, or -1 if it commits by itself. */
-    bool is_in_savepoint;
+    int transaction_start;           /* The index of its BEGIN, or -1 if it commits by itself. */
+    bool is_in_savepoint, is_undone; /* The second by a rollback to one. */
     bool *is_generated; /* For each cell of its result: it differs from one run to the next. */
 } UnitStep;
 

@@ -44,6 +44,10 @@ class Autocommit(Hunting):
     def test_table_that_is_needed_without_being_named(self):
         self.assertFinds(f"{READ} SELECT nextval('ref' || 'unds_id_seq'); {WRITE}", LOST)
 
+    def test_look_at_the_catalog_is_left_out(self):
+        (finding,) = self.hunt(READ + "SELECT count(*) FROM pg_type;" + WRITE)["findings"]
+        self.assertEqual({step["sql"] for step in finding["steps"]}, {READ, WRITE})
+
     def test_count_before_and_after_is_an_assertion(self):
         self.assertFinds(COUNT + ORDER, "inserted twice: orders")
         self.assertFinds(COUNT + ORDER + COUNT)
@@ -62,6 +66,7 @@ class Wrappers(Hunting):
 
     def test_what_the_application_rolls_back_did_not_happen(self):
         self.assertFinds(f"BEGIN; {READ} {WRITE} ROLLBACK;")
+        self.assertFinds(f"BEGIN; {READ} SAVEPOINT a; {WRITE} ROLLBACK TO a; COMMIT;")
         self.assertFinds(wrapped(f"SAVEPOINT a; {READ} {WRITE} ROLLBACK TO a; RELEASE a;"))
 
     def test_rows_of_two_tests_stand_for_each_other(self):
