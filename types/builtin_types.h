@@ -48,6 +48,7 @@ extern const Type type_anyelement;
 extern const Type type_anynonarray;
 extern const Type type_uuid, type_uuid_array;
 extern const Type type_anyenum;
+extern const Type type_bit, type_bit_array, type_varbit, type_varbit_array;
 extern const Type type_jsonb, type_jsonb_array;
 extern const Type type_jsonpath, type_jsonpath_array;
 extern const Type type_regnamespace, type_regnamespace_array;

@@ -24,6 +24,7 @@ static const Family *const own_families[] = {
     &number_to_char_family,
     &to_number_family,
     &bool_family,
+    &bit_family,
     &identifier_family,
     &pseudo_family,
     &aggregate_family,

@@ -14,6 +14,7 @@ extern const Family statistics_family;
 extern const Family number_to_char_family;
 extern const Family to_number_family;
 extern const Family bool_family;
+extern const Family bit_family;
 extern const Family identifier_family;
 extern const Family pseudo_family;
 extern const Family aggregate_family;

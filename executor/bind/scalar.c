@@ -47,7 +47,9 @@ static Expression *make_literal(Binder *binder, const Syntax *syntax) {
     case SYNTAX_NULL:
         return expression_constant(arena, &type_unknown, value_null());
     default:
-        raise_unsupported(syntax->position, "type bit");
+        return expression_constant(arena, &type_bit,
+                                   value_from_text(arena, &binder->session->environment, &type_bit,
+                                                   syntax->string.text, syntax->string.length));
     }
 }
 

@@ -85,9 +85,11 @@ const char *print_type(Session *session, Arena *arena, const Type *type, int32_t
                             print_type(session, arena, type->element, typmod, options));
     const Object *object =
         type->oid >= FIRST_USER_OID ? catalog_find(session->catalog, type->oid) : NULL;
-    if (!object) /* A bare `character` would read back as having a length of one. */
-        return type->oid == TYPE_BPCHAR && typmod < 0 ? type->name
-                                                      : type_format(arena, type, typmod);
+    /* A bare `character` or `bit` would read back as having a length of one. */
+    if (typmod < 0 && (type->oid == TYPE_BPCHAR || type->oid == TYPE_BIT))
+        return quote_identifier(arena, type->name);
+    if (!object)
+        return type_format(arena, type, typmod);
     return !options.is_for_storage && type_is_visible(session, type)
                ? quote_identifier(arena, object->name)
                : qualify(session, arena, object->parent, object->name);

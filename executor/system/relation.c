@@ -8,13 +8,16 @@
 #include "executor/system/relation_tables.h"
 
 static const SystemRelation *const tables[] = {
-    activity_relations,        lock_relations,           weft_relations,
-    cluster_relations,         constraint_relations,     dependency_relations,
-    empty_relations,           extension_relations,      relation_relations,
-    policy_relations,          routine_relations,        sequence_relations,
-    standard_column_relations, standard_table_relations, standard_privilege_relations,
-    trigger_relations,         type_relations,           recording_relations,
-    anomaly_relations,
+    activity_relations,       lock_relations,
+    weft_relations,           cluster_relations,
+    constraint_relations,     dependency_relations,
+    empty_relations,          extension_relations,
+    relation_relations,       survey_relations,
+    policy_relations,         routine_relations,
+    sequence_relations,       standard_column_relations,
+    standard_table_relations, standard_privilege_relations,
+    trigger_relations,        type_relations,
+    recording_relations,      anomaly_relations,
 };
 
 /* Every table's name is first tried in pg_catalog, so a miss must be cheap. Both of these are

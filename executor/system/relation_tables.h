@@ -20,5 +20,6 @@ extern const SystemRelation sequence_relations[];
 extern const SystemRelation standard_column_relations[];
 extern const SystemRelation standard_privilege_relations[];
 extern const SystemRelation standard_table_relations[];
+extern const SystemRelation survey_relations[];
 extern const SystemRelation trigger_relations[];
 extern const SystemRelation type_relations[];

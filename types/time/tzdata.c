@@ -54,6 +54,7 @@ static bool read_offsets(const Header *header, const char *records, ZoneOffset *
         if (name >= header->name_bytes || llabs(seconds) > 2 * SECONDS_PER_DAY)
             return false;
         offsets[i].seconds = (int32_t)seconds;
+        offsets[i].is_daylight = records[4];
         size_t room = MINIMUM(header->name_bytes - name, ZONE_ABBREVIATION_BYTES - 1);
         memcpy(offsets[i].abbreviation, names + name, strnlen(names + name, room));
     }
@@ -183,6 +184,11 @@ const ZoneHistory *tzdata_find(const char *name) {
         return loaded;
     memory_free(loaded);
     return known;
+}
+
+const char *tzdata_name_at(size_t index) {
+    pthread_once(&listing.once, list_all_files);
+    return index < listing.count ? listing.files[index].name : NULL;
 }
 
 static size_t count_transitions_until(const ZoneHistory *history, int64_t second) {

@@ -21,6 +21,7 @@ typedef struct ZoneHistory {
 
 /* Ignores case. Gives NULL if there is no such file, or it is not a usable zone. */
 const ZoneHistory *tzdata_find(const char *name);
+const char *tzdata_name_at(size_t index); /* To list the files: NULL after the last. */
 
 /* Gives NULL if the bytes are malformed or count leap seconds. Free it with memory_free. */
 ZoneHistory *tzdata_parse(const char *bytes, size_t length);

@@ -88,7 +88,7 @@ bool zone_rule_parse(const char *text, ZoneRule *rule) {
         return false;
     if (!*text)
         return true;
-    rule->has_daylight = true;
+    rule->has_daylight = rule->daylight.is_daylight = true;
     if (!read_name(&text, &rule->daylight) || !rule->daylight.abbreviation[0])
         return false;
     rule->daylight.seconds = rule->standard.seconds + 3600;

@@ -7,6 +7,7 @@ enum { ZONE_ABBREVIATION_BYTES = 16, ZONE_MAX_HOURS = 167 };
 typedef struct ZoneOffset {
     int32_t seconds; /* East of Greenwich, although POSIX writes them the other way. */
     char abbreviation[ZONE_ABBREVIATION_BYTES];
+    bool is_daylight;
 } ZoneOffset;
 
 typedef enum ChangeDayKind {

@@ -73,6 +73,8 @@ static TypeDescription describe_type(Session *session, Arena *arena, const Type 
         description.octets =
             value_integer(typmod >= 0 ? length * UTF8_MAX_WIDTH : UNLIMITED_OCTETS);
     }
+    if (type->category == CATEGORY_BITS)
+        description.length = value_integer_or_null(typmod, typmod >= 0);
     if (type->category == CATEGORY_DATETIME || type->category == CATEGORY_TIMESPAN)
         describe_time(arena, &description, type, typmod);
     describe_number(&description, type, typmod);

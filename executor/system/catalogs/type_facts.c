@@ -59,6 +59,8 @@ static const TypeFacts facts[] = {
     {TYPE_ANYNONARRAY, 'i', 'p', 0, "anynonarray_", {2777, 2778, 0, 0}},
     {TYPE_UUID, 'c', 'p', 0, "uuid_", {2952, 2953, 2961, 2962}},
     {TYPE_ANYENUM, 'i', 'p', 0, "anyenum_", {3504, 3505, 0, 0}},
+    {TYPE_BIT, 'i', 'x', 0, "bit_", {1564, 1565, 2456, 2457}},
+    {TYPE_VARBIT, 'i', 'x', 0, "varbit_", {1579, 1580, 2458, 2459}},
     {TYPE_JSONB, 'i', 'x', 0, "jsonb_", {3806, 3804, 3805, 3803}},
     {TYPE_JSONPATH, 'i', 'x', 0, "jsonpath_", {4001, 4003, 4002, 4004}},
     {TYPE_REGNAMESPACE, 'i', 'p', 0, "regnamespace", {4084, 4085, 4087, 4088}},

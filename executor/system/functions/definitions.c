@@ -188,6 +188,18 @@ static Value get_function_result(const Call *call) {
                                      type_by_oid(routine->result)->sql_name));
 }
 
+static Value get_argument_default(const Call *call) {
+    Session *session = call->environment->session;
+    const Routine *routine = object_argument(call, 0, CLASS_ROUTINE);
+    int64_t index = call->arguments[1].integer - 1;
+    if (!routine || index < 0 || index >= routine->parameter_count ||
+        !routine->parameters[index].default_text)
+        return value_null();
+    const Formula *formula =
+        parameter_default(session, call->arena, &routine->parameters[index], NULL);
+    return value_string(print_formula(session, call->arena, formula, (PrintOptions){0}));
+}
+
 static void *start_counting(const Call *call) {
     return ARENA_NEW(call->arena, int);
 }
@@ -437,6 +449,14 @@ static const Builtin builtins[] = {
      STRICT,
      get_function_result,
      "a function's result type"},
+    {3808,
+     "pg_get_function_arg_default",
+     {TYPE_OID, TYPE_INT4},
+     TYPE_TEXT,
+     STABLE,
+     STRICT,
+     get_argument_default,
+     "a parameter's default"},
     {1642, "pg_get_userbyid", {TYPE_OID}, TYPE_NAME, STABLE, STRICT, get_user, "a role's name"},
     {1686,
      "pg_get_keywords",
