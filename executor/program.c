@@ -71,6 +71,7 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     binder.is_stored_query = request->is_stored;
     Program *program = binder.program;
     program->statement = request->statement;
+    program->pins_variables = request->pins_variables;
     program->query = bind_statement(&binder, request->statement);
     finish_parameters(&binder);
     program->returns_rows = !program->query->modification || program->query->column_count;

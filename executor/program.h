@@ -41,6 +41,7 @@ typedef struct ProgramRequest {
     bool is_stored;       /* It is the catalog's own text, whose schemas need no USAGE. */
     bool ignores_row_security; /* As foreign keys do. */
     bool makes_variables;      /* Of the literals that parse_template has numbered. */
+    bool pins_variables;       /* All of them, so that they stay constants. */
     OuterNames *outer_names;
 } ProgramRequest;
 
@@ -62,7 +63,8 @@ typedef struct Program {
     const ProcedureCall *call;
     const Type **parameter_types;
     int parameter_count;
-    List variables; /* If it has any, they are its parameters; see executor/bind/variable.h. */
+    List variables; /* Its parameters, unless it pins them all; see executor/bind/variable.h. */
+    bool pins_variables;
     bool returns_rows;
     ResultShape shape;
     bool is_sensitive;

@@ -14,8 +14,8 @@ void run_prepare(Command *command) {
         const Type *type = names_find_type(session, prepare->parameter_types.items[i], false).type;
         types[i] = type == &type_unknown ? NULL : type;
     }
-    Prepared *prepared =
-        prepared_create(session, command->arena, command->script, prepare->statement, types, count);
+    Prepared *prepared = prepared_create(session, command->arena, command->script,
+                                         prepare->statement, types, count, NULL);
     prepared->is_from_sql = true;
     prepared_store(session, prepare->name, prepared);
 }

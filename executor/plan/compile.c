@@ -47,9 +47,10 @@ static void make_constant(Expression *expression, Value value) {
 }
 
 /* A truth value or a null may decide what is around it, so it stays a constant. */
-static void make_parameter(Expression *constant) {
+static void make_parameter(const Planner *planner, Expression *constant) {
     Variable *variable = constant->variable;
-    if (constant->type == &type_bool || constant->constant.is_null) {
+    if (planner->program->pins_variables || constant->type == &type_bool ||
+        constant->constant.is_null) {
         variable->is_pinned = true;
         constant->variable = NULL;
         return;
@@ -87,7 +88,7 @@ static void fold(Planner *planner, Expression *expression) {
     Variable origin = {.folded = arena_copy(arena, expression, sizeof *expression)};
     make_constant(expression, evaluate(sampled, &context));
     variable_add(arena, &planner->program->variables, expression, origin);
-    make_parameter(expression);
+    make_parameter(planner, expression);
 }
 
 /* Whether this argument may keep those after it from being reached. */
@@ -120,7 +121,7 @@ static void compile(Planner *planner, Expression *expression, bool may_fold) {
         planner->is_used[expression->slot] = true;
     expression->evaluate = evaluator_for(expression);
     if (expression->variable)
-        make_parameter(expression);
+        make_parameter(planner, expression);
     bool cannot_fail = expression->kind == EXPRESSION_ARRAY && expression->argument_count &&
                        !expression->arguments[0]->type->element;
     if ((may_fold || cannot_fail) && is_foldable(expression))

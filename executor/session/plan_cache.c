@@ -7,7 +7,7 @@
 #include "parser/template.h"
 #include "types/builtin_types.h"
 
-enum { LONGEST_TEXT_BYTES = 8 * 1024, CAPACITY_BYTES = 2 << 20, REMEMBERED_TEMPLATES = 512 };
+enum { LONGEST_TEXT_BYTES = 8 * 1024, CAPACITY_BYTES = 2 << 20, REMEMBERED_KEYS = 512 };
 
 typedef struct CachedPlan {
     Lease *lease; /* Which holds the script's. */
@@ -22,12 +22,14 @@ typedef struct CachedPlan {
 typedef struct PlanCache {
     HashMap plans; /* The oldest is evicted first. */
     size_t bytes;
-    uint16_t seen[REMEMBERED_TEMPLATES]; /* Parts of their hashes. */
+    uint16_t seen[REMEMBERED_KEYS]; /* Parts of their hashes. */
 } PlanCache;
 
 struct Recurrence {
     const Script *script;
     Template template;
+    Buffer key;
+    bool is_prepared;
     const Statement *statement; /* NULL until the script has been parsed. */
     bool gave_notice;           /* While it was parsed. A cached program would not give it again. */
 };
@@ -49,13 +51,20 @@ void plan_cache_clear(Session *session) {
     cache->plans = (HashMap){0};
 }
 
-static HashEntry *find_plan(const PlanCache *cache, const Template *template) {
-    return hash_map_find(&cache->plans, template->key.bytes, template->key.length);
+static PlanCache *cache_of(Session *session) {
+    Dialogue *dialogue = session->dialogue;
+    if (!dialogue->plan_cache)
+        dialogue->plan_cache = ARENA_NEW(session->arena, PlanCache);
+    return dialogue->plan_cache;
 }
 
-static bool note_template(PlanCache *cache, const Template *template) {
-    uint64_t hash = hash_bytes(template->key.bytes, template->key.length);
-    uint16_t *seen = &cache->seen[hash % REMEMBERED_TEMPLATES], mark = (uint16_t)(hash >> 48);
+static HashEntry *find_plan(const PlanCache *cache, const Recurrence *recurrence) {
+    return hash_map_find(&cache->plans, recurrence->key.bytes, recurrence->key.length);
+}
+
+static bool note_key(PlanCache *cache, const Buffer *key) {
+    uint64_t hash = hash_bytes(key->bytes, key->length);
+    uint16_t *seen = &cache->seen[hash % REMEMBERED_KEYS], mark = (uint16_t)(hash >> 48);
     bool is_familiar = *seen == mark;
     *seen = mark;
     return is_familiar;
@@ -85,28 +94,61 @@ static Statement *stand_in_for(Arena *arena, const Script *script, const CachedP
     return statement;
 }
 
-List plan_cache_parse(Session *session, const Script *script, Recurrence **recurrence) {
+/* NULL if the script cannot be cached. The lexer's errors are left to the parser, which may find an
+ * earlier one. The recorder needs positions in this text, and a cached program has another's. */
+static Recurrence *scan_script(Session *session) {
     Dialogue *dialogue = session->dialogue;
-    Arena *arena = dialogue->request_arena;
-    if (!dialogue->plan_cache)
-        dialogue->plan_cache = ARENA_NEW(session->arena, PlanCache);
-    Recurrence *found = arena_allocate(arena, sizeof *found);
-    *found = (Recurrence){script, .template.key.arena = arena};
-    *recurrence = NULL;
-    /* The lexer's errors are left to the parser, which may find an earlier one. */
-    if (script->length <= LONGEST_TEXT_BYTES && !error_catch(scan_template, found)) {
-        const HashEntry *entry = find_plan(dialogue->plan_cache, &found->template);
-        if (entry) {
-            *recurrence = found;
-            return list_of(arena, stand_in_for(arena, script, entry->value));
-        }
-        if (note_template(dialogue->plan_cache, &found->template)) {
-            List statements = parse_recurrence(found);
-            *recurrence = found->statement ? found : NULL;
-            return statements;
-        }
+    if (dialogue->script->length > LONGEST_TEXT_BYTES || session->recorder)
+        return NULL;
+    Recurrence *recurrence = arena_allocate(dialogue->request_arena, sizeof *recurrence);
+    *recurrence = (Recurrence){dialogue->script, .template.key.arena = dialogue->request_arena};
+    return error_catch(scan_template, recurrence) ? NULL : recurrence;
+}
+
+/* Leaves the recurrence only if its program is worth keeping. */
+static List parse_uncached(Session *session, Recurrence **recurrence) {
+    const Script *script = session->dialogue->script;
+    if (!*recurrence || !note_key(cache_of(session), &(*recurrence)->key)) {
+        *recurrence = NULL;
+        return parse_statements(script->lease->arena, script->text, script->length);
     }
-    return parse_statements(script->lease->arena, script->text, script->length);
+    List statements = parse_recurrence(*recurrence);
+    if (!(*recurrence)->statement)
+        *recurrence = NULL;
+    return statements;
+}
+
+List plan_cache_parse_query(Session *session, Recurrence **recurrence) {
+    Arena *arena = session->dialogue->request_arena;
+    Recurrence *found = *recurrence = scan_script(session);
+    if (!found)
+        return parse_uncached(session, recurrence);
+    found->key = found->template.key;
+    const HashEntry *entry = find_plan(cache_of(session), found);
+    return entry ? list_of(arena, stand_in_for(arena, found->script, entry->value))
+                 : parse_uncached(session, recurrence);
+}
+
+List plan_cache_parse_prepared(Session *session, const Oid *parameter_types, int parameter_count,
+                               Recurrence **recurrence) {
+    static const char separator[] = {0, 'p'}; /* Which is in no template's key. */
+    Dialogue *dialogue = session->dialogue;
+    Recurrence *found = *recurrence = scan_script(session);
+    if (!found)
+        return parse_uncached(session, recurrence);
+    found->is_prepared = true;
+    found->key.arena = dialogue->request_arena;
+    buffer_append(&found->key, found->script->text, found->script->length);
+    buffer_append(&found->key, separator, sizeof separator);
+    buffer_append(&found->key, parameter_types, (size_t)parameter_count * sizeof(Oid));
+    const HashEntry *entry = find_plan(cache_of(session), found);
+    if (!entry)
+        return parse_uncached(session, recurrence);
+    const CachedPlan *plan = entry->value;
+    lease_hold(plan->script->lease, dialogue->request_arena);
+    dialogue->script = found->script = plan->script;
+    found->statement = plan->program->statement;
+    return list_of(dialogue->request_arena, found->statement);
 }
 
 static bool literals_equal(const Token *left, const Token *right) {
@@ -187,42 +229,41 @@ static void keep(PlanCache *cache, const Recurrence *recurrence, Lease *lease,
         return;
     while (cache->bytes + plan->bytes > CAPACITY_BYTES)
         evict(cache, cache->plans.first);
-    hash_map_insert(&cache->plans, template->key.bytes, template->key.length)->value = plan;
+    hash_map_insert(&cache->plans, recurrence->key.bytes, recurrence->key.length)->value = plan;
     cache->bytes += plan->bytes;
     lease_retain(lease);
 }
 
-static const Program *build(Session *session, Recurrence *recurrence, Arena *holder,
-                            const Value **parameters) {
-    Dialogue *dialogue = session->dialogue;
+static ReadyProgram build(Session *session, Recurrence *recurrence, ProgramRequest request,
+                          Arena *holder) {
     if (!recurrence->statement)
         parse_recurrence(recurrence);
-    Lease *lease = lease_create(&dialogue->pool, holder);
+    request.statement = recurrence->statement;
+    request.makes_variables = true;
+    request.pins_variables = recurrence->is_prepared;
+    Lease *lease = lease_create(&session->dialogue->pool, holder);
     unsigned notices = notice_count();
-    const Program *program = program_build(
-        session, lease->arena,
-        &(ProgramRequest){.statement = recurrence->statement, .makes_variables = true});
+    const Program *program = program_build(session, lease->arena, &request);
     Value *samples = ARENA_ARRAY(holder, Value, program->variables.count);
     for (int i = 0; i < program->variables.count; i++)
         samples[i] = ((const Variable *)program->variables.items[i])->sample;
-    *parameters = samples;
     if (!recurrence->gave_notice && notice_count() == notices)
-        keep(dialogue->plan_cache, recurrence, lease, program);
-    return program;
+        keep(cache_of(session), recurrence, lease, program);
+    return (ReadyProgram){program, lease, samples};
 }
 
-const Program *plan_cache_program(Session *session, Recurrence *recurrence, Arena *holder,
-                                  const Value **parameters) {
-    PlanCache *cache = session->dialogue->plan_cache;
-    HashEntry *entry = find_plan(cache, &recurrence->template);
-    if (entry) {
-        const CachedPlan *plan = entry->value;
-        lease_hold(plan->lease,
-                   holder); /* The stand-in borrows its syntax, whatever comes of it. */
-        if (program_revalidate(session, plan->program) &&
-            (*parameters = evaluate_variables(session, plan, &recurrence->template, holder)))
-            return plan->program;
-        evict(cache, entry);
-    }
-    return build(session, recurrence, holder, parameters);
+ReadyProgram plan_cache_program(Session *session, Recurrence *recurrence, ProgramRequest request,
+                                Arena *holder) {
+    HashEntry *entry = find_plan(cache_of(session), recurrence);
+    if (!entry)
+        return build(session, recurrence, request, holder);
+    const CachedPlan *plan = entry->value;
+    lease_hold(plan->lease, holder); /* A stand-in borrows its syntax, whatever comes of it. */
+    const Value *parameters = program_revalidate(session, plan->program)
+                                  ? evaluate_variables(session, plan, &recurrence->template, holder)
+                                  : NULL;
+    if (parameters)
+        return (ReadyProgram){plan->program, plan->lease, parameters};
+    evict(cache_of(session), entry);
+    return build(session, recurrence, request, holder);
 }

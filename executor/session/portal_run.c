@@ -10,9 +10,12 @@
 static const Program *ready_program(Portal *portal) {
     if (portal->prepared)
         return prepared_program(portal->session, portal->prepared, portal->arena);
-    if (portal->recurrence)
-        return plan_cache_program(portal->session, portal->recurrence, portal->arena,
-                                  &portal->parameters);
+    if (portal->recurrence) {
+        ReadyProgram ready = plan_cache_program(portal->session, portal->recurrence,
+                                                (ProgramRequest){0}, portal->arena);
+        portal->parameters = ready.parameters;
+        return ready.program;
+    }
     return program_build(portal->session, portal->arena,
                          &(ProgramRequest){.statement = portal->statement});
 }

@@ -2,7 +2,6 @@
 
 #include "executor/command/command.h"
 #include "executor/session/listing.h"
-#include "executor/session/plan_cache.h"
 #include "executor/session/retry.h"
 #include "executor/session/shape.h"
 
@@ -36,6 +35,7 @@ typedef struct FirstBuild {
     Session *session;
     Prepared *prepared;
     Arena *holder;
+    Recurrence *recurrence;
 } FirstBuild;
 
 static void build_first_program(void *argument) {
@@ -43,11 +43,17 @@ static void build_first_program(void *argument) {
     Prepared *prepared = build->prepared;
     ProgramRequest request = program_request(prepared, prepared->statement);
     request.may_add_parameters = true;
-    Lease *lease = lease_create(&build->session->dialogue->pool, build->holder);
-    const Program *program = program_build(build->session, lease->arena, &request);
+    ReadyProgram ready;
+    if (build->recurrence) {
+        ready = plan_cache_program(build->session, build->recurrence, request, build->holder);
+    } else {
+        ready.lease = lease_create(&build->session->dialogue->pool, build->holder);
+        ready.program = program_build(build->session, ready.lease->arena, &request);
+    }
+    const Program *program = ready.program;
     set_parameter_types(prepared, program->parameter_types, program->parameter_count);
     prepared->shape = shape_copy(prepared->lease->arena, &program->shape);
-    keep_program(prepared, lease, program);
+    keep_program(prepared, ready.lease, program);
 }
 
 /* The query through which a command takes parameters, or NULL. */
@@ -79,7 +85,8 @@ static void infer_command_parameters(Session *session, Prepared *prepared, Arena
 }
 
 Prepared *prepared_create(Session *session, Arena *holder, const Script *script,
-                          const Statement *statement, const Type *const *types, int type_count) {
+                          const Statement *statement, const Type *const *types, int type_count,
+                          Recurrence *recurrence) {
     Lease *lease = lease_create(&session->dialogue->pool, holder);
     Prepared *prepared = ARENA_NEW(lease->arena, Prepared);
     *prepared = (Prepared){.lease = lease,
@@ -91,9 +98,10 @@ Prepared *prepared_create(Session *session, Arena *holder, const Script *script,
     set_parameter_types(prepared, types, type_count);
     if (statement && statement_is_query(statement)) {
         transaction_start_statement(session->transaction);
-        attempt_run(session, &(Attempt){.run = build_first_program,
-                                        .argument = &(FirstBuild){session, prepared, holder},
-                                        .mark = transaction_mark(session->transaction)});
+        attempt_run(session,
+                    &(Attempt){.run = build_first_program,
+                               .argument = &(FirstBuild){session, prepared, holder, recurrence},
+                               .mark = transaction_mark(session->transaction)});
     } else if (statement && statement->parameter_count > 0) {
         infer_command_parameters(session, prepared, holder);
     }

@@ -4,7 +4,7 @@
  * been replaced, of a statement that has been closed. */
 #pragma once
 #include "executor/program.h"
-#include "executor/session/dialogue.h"
+#include "executor/session/plan_cache.h"
 
 typedef struct Prepared {
     Lease *lease;
@@ -25,9 +25,11 @@ static inline bool statement_is_query(const Statement *statement) {
     return statement->kind <= STATEMENT_MERGE;
 }
 
-/* It lasts as long as the holder, unless it is stored. A NULL or missing type is inferred. */
+/* It lasts as long as the holder, unless it is stored. A NULL or missing type is inferred. The
+ * recurrence may be NULL. */
 Prepared *prepared_create(Session *session, Arena *holder, const Script *script,
-                          const Statement *statement, const Type *const *types, int type_count);
+                          const Statement *statement, const Type *const *types, int type_count,
+                          Recurrence *recurrence);
 /* A query's program, current and with its tables locked. It lasts as long as the holder. */
 const Program *prepared_program(Session *session, Prepared *prepared, Arena *holder);
 /* Fills in the shape, which lasts as long as the holder, and returns whether there are rows. */

@@ -50,14 +50,13 @@ static void resume_script(Session *session, const Script *script) {
     announce(session, script);
 }
 
-static const Script *read_script(Session *session, const char *text, size_t length) {
+static void read_script(Session *session, const char *text, size_t length) {
     Dialogue *dialogue = session->dialogue;
     forget_script(dialogue);
     Lease *lease = lease_create(&dialogue->pool, dialogue->request_arena);
     Script *script = arena_allocate(lease->arena, sizeof *script);
     *script = (Script){lease, arena_copy_text(lease->arena, text, length), length};
     announce(session, script);
-    return script;
 }
 
 static void commit_if_implicit(Session *session) {
@@ -92,8 +91,7 @@ static void run_statement(Session *session, const Statement *statement, Recurren
     start_statement_timer(session);
     block_admit(session, statement);
     Portal *portal = portal_create(session, "", session->dialogue->script, statement);
-    /* The recorder needs positions in this text, and a cached program has another's. */
-    portal->recurrence = session->recorder ? NULL : recurrence;
+    portal->recurrence = recurrence;
     portal_bind(portal);
     if (portal->returns_rows)
         session->client->describe_rows(session->client, &portal->shape);
@@ -106,7 +104,8 @@ void session_run_query(Session *session, const char *text, size_t length) {
     Block *block = &session->dialogue->block;
     prepared_drop(session, "");
     Recurrence *recurrence;
-    List statements = plan_cache_parse(session, read_script(session, text, length), &recurrence);
+    read_script(session, text, length);
+    List statements = plan_cache_parse_query(session, &recurrence);
     block->is_shared = statements.count > 1;
     for (int i = 0; i < statements.count; i++) {
         char tag[TAG_BYTES];
@@ -137,8 +136,10 @@ void session_parse(Session *session, const char *name, const char *text, size_t 
     Dialogue *dialogue = session->dialogue;
     if (!*name)
         prepared_drop(session, name);
-    const Script *script = read_script(session, text, length);
-    List statements = parse_statements(script->lease->arena, script->text, length);
+    read_script(session, text, length);
+    Recurrence *recurrence;
+    List statements =
+        plan_cache_parse_prepared(session, parameter_types, parameter_count, &recurrence);
     if (statements.count > 1)
         raise_error(SQLSTATE_SYNTAX_ERROR,
                     "cannot insert multiple commands into a prepared statement");
@@ -150,7 +151,7 @@ void session_parse(Session *session, const char *name, const char *text, size_t 
         types[i] = declared_type(session, parameter_types[i]);
     prepared_store(session, name,
                    prepared_create(session, dialogue->request_arena, dialogue->script, statement,
-                                   types, parameter_count));
+                                   types, parameter_count, recurrence));
 }
 
 static void set_result_formats(Portal *portal, const Format *formats, int count) {

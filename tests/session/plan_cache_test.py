@@ -108,6 +108,23 @@ class PlanCache(ServerTestCase):
             self.assertEqual(outcome(self.client, template.format(unsuited))["C"], "22012")
             self.assertGreater(int(self.client.value(template.format(suited))), 0)
 
+    def test_a_text_that_is_parsed_again(self):
+        sql = "SELECT $1, '01/02/2020'::date - day, 'now'::timestamptz = now() FROM t WHERE id = 1"
+        for value in "abc":
+            self.assertEqual(self.client.execute(sql, [value]).rows, [(value, "0", "t")])
+        self.assertEqual(self.client.execute(sql, ["07"], types=[23]).rows, [("7", "0", "t")])
+        sql = sql.replace("'now'::timestamptz", "now()")
+        for order, days in ("MDY", "0"), ("MDY", "0"), ("MDY", "0"), ("DMY", "30"):
+            self.client.query(f"SET DateStyle = {order}")
+            self.assertEqual(self.client.execute(sql, ["a"]).rows, [("a", days, "t")])
+
+    def test_parameters_are_inferred_again_after_a_change(self):
+        sql = "SELECT count(*), min(small) FROM t WHERE small = $1"
+        for _ in range(3):
+            self.assertEqual(self.client.execute(sql, ["01"]).rows, [("7", "1")])
+        self.client.query("ALTER TABLE t ALTER small TYPE text")
+        self.assertEqual(self.client.execute(sql, ["01"]).rows, [("0", None)])
+
     def test_more_templates_than_fit(self):
         for number in range(400):
             for value in range(3):
