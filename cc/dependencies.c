@@ -203,10 +203,10 @@ void serializable_note_write(Transaction *transaction, const WrittenKey *key) {
     RangeSet *set = key->store->reads;
     KeyRange written = written_key_range(key);
     ReaderSearch search = {writer, key, key->replaced ? atomic_load(&key->replaced->stamp) : 0};
-    latch_acquire(&set->latch);
+    range_set_enter(set, written);
     range_set_visit(set, written, link_from_reader, &search);
     Timestamp forgotten_until = atomic_load(&set->forgotten_until);
-    latch_release(&set->latch);
+    range_set_leave(set, written);
     if (forgotten_until > writer->snapshot && writer->style != JOIN_WITH_LOCKS) {
         if (!search.is_in_graph)
             graph_enter();

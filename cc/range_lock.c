@@ -52,11 +52,11 @@ bool range_lock_acquire(Transaction *transaction, const Store *store, const Heap
     memory_check_overdraft();
     for (;;) {
         Search search = {transaction, set, kind};
-        latch_acquire(&set->latch);
+        range_set_enter(set, placed);
         bool is_new = !serializable_covers(member, set, placed, kind);
         if (is_new && !range_set_visit(set, placed, find_rival, &search))
             serializable_add_record(member, set, placed, kind, index->oid);
-        latch_release(&set->latch);
+        range_set_leave(set, placed);
         if (!search.obstacle.transaction)
             return is_new;
         lock_wait_for_transaction(transaction, search.obstacle.transaction,
@@ -67,9 +67,9 @@ bool range_lock_acquire(Transaction *transaction, const Store *store, const Heap
 bool range_lock_is_held(Transaction *transaction, const Store *store, const HeapIndex *index,
                         const KeyRange *range, Arena *scratch) {
     KeyRange placed = range_set_place_range(scratch, index, range);
-    latch_acquire(&store->reads->latch);
+    range_set_enter(store->reads, placed);
     bool is_held = serializable_covers(transaction->serializable, store->reads, placed, RANGE_LOCK);
-    latch_release(&store->reads->latch);
+    range_set_leave(store->reads, placed);
     return is_held;
 }
 
@@ -87,22 +87,22 @@ static bool is_own_reservation(const RangeRecord *record, void *member) {
 void range_lock_weaken(Transaction *transaction, const Store *store, const HeapIndex *index,
                        const KeyRange *range, Arena *scratch) {
     KeyRange placed = range_set_place_range(scratch, index, range);
-    latch_acquire(&store->reads->latch);
+    range_set_enter(store->reads, placed);
     RangeRecord *reservation =
         range_set_visit(store->reads, placed, is_own_reservation, transaction->serializable);
     if (reservation)
         reservation->kind = RANGE_LOCK;
-    latch_release(&store->reads->latch);
+    range_set_leave(store->reads, placed);
 }
 
 Obstacle range_lock_test_key(Transaction *transaction, const Store *store, const HeapIndex *index,
                              Key key, Arena *scratch) {
     RangeSet *set = store->reads;
-    if (atomic_load(&set->lock_count) == 0)
-        return (Obstacle){0};
     KeyRange placed = range_set_place_key(scratch, index, key);
+    if (!range_set_may_lock(set, placed))
+        return (Obstacle){0};
     Search search = {transaction, set};
-    latch_acquire(&set->latch);
+    range_set_enter(set, placed);
     if (range_set_visit(set, placed, find_lock_in_the_way, &search)) {
         RangeRecord *place = transaction->awaited_insertion;
         while (place && !key_equals(place->range.low, placed.low))
@@ -113,7 +113,7 @@ Obstacle range_lock_test_key(Transaction *transaction, const Store *store, const
             transaction->awaited_insertion = place;
         }
     }
-    latch_release(&set->latch);
+    range_set_leave(set, placed);
     return search.obstacle;
 }
 

@@ -9,17 +9,66 @@ RangeSet *range_set_create(void) {
     return memory_zeroed(sizeof(RangeSet));
 }
 
-static void leave(RangeSet *set) {
-    bool is_finished = set->is_dropped && !set->root;
-    latch_release(&set->latch);
-    if (is_finished)
+/* The shards that the range may meet: from `first` up to `end`. */
+typedef struct Shards {
+    int first, end;
+} Shards;
+
+static Shards shards_of(KeyRange range) {
+    if (!key_range_is_one_key(range))
+        return (Shards){0, RANGE_SHARD_COUNT};
+    uint64_t tail = 0;
+    for (size_t i = range.low.length - MINIMUM(range.low.length, 8); i < range.low.length; i++)
+        tail = tail << 8 | (uint8_t)range.low.bytes[i];
+    int shard = (int)(tail * 0x9E3779B97F4A7C15U >> (64 - RANGE_SHARD_BITS));
+    return (Shards){shard, shard + 1};
+}
+
+static RangeTree *tree_for(RangeSet *set, Shards shards) {
+    return shards.end == shards.first + 1 ? &set->shards[shards.first] : &set->wide;
+}
+
+static void enter(RangeSet *set, Shards shards) {
+    for (int i = shards.first; i < shards.end; i++)
+        latch_acquire(&set->shards[i].latch);
+}
+
+static void leave(RangeSet *set, Shards shards) {
+    for (int i = shards.first; i < shards.end; i++)
+        latch_release(&set->shards[i].latch);
+}
+
+void range_set_enter(RangeSet *set, KeyRange placed) {
+    enter(set, shards_of(placed));
+}
+
+void range_set_leave(RangeSet *set, KeyRange placed) {
+    leave(set, shards_of(placed));
+}
+
+bool range_set_may_lock(const RangeSet *set, KeyRange placed_key) {
+    return atomic_load(&set->wide.lock_count) ||
+           atomic_load(&set->shards[shards_of(placed_key).first].lock_count);
+}
+
+static bool count_record(const RangeRecord *record UNUSED, void *count) {
+    ++*(size_t *)count;
+    return false;
+}
+
+static void count_off(RangeSet *set) {
+    if (atomic_fetch_sub(&set->records_left, 1) == 1)
         memory_free(set);
 }
 
 void range_set_drop(RangeSet *set) {
-    latch_acquire(&set->latch);
+    size_t count = 1;
+    range_set_enter(set, key_range_of_everything());
+    range_set_visit(set, key_range_of_everything(), count_record, &count);
+    atomic_store(&set->records_left, count);
     set->is_dropped = true;
-    leave(set);
+    range_set_leave(set, key_range_of_everything());
+    count_off(set);
 }
 
 static void write_prefix(char *bytes, const HeapIndex *index) {
@@ -114,6 +163,28 @@ static RangeRecord *without(RangeRecord *tree, const RangeRecord *record) {
     return tree->highest == &record->range.high ? refresh(tree) : tree;
 }
 
+static Shards shards_in(const RangeRecord *record) {
+    int shard = atomic_load_explicit(&record->shard, memory_order_relaxed);
+    return shard < 0 ? (Shards){0, RANGE_SHARD_COUNT} : (Shards){shard, shard + 1};
+}
+
+static void link_record(RangeRecord *record) {
+    Shards shards = shards_of(record->range);
+    RangeTree *tree = tree_for(record->set, shards);
+    atomic_store_explicit(&record->shard, tree == &record->set->wide ? -1 : shards.first,
+                          memory_order_relaxed);
+    tree->root = with(tree->root, record);
+    if (range_kind_is_lock(record->kind))
+        atomic_fetch_add(&tree->lock_count, 1);
+}
+
+static void unlink_record(const RangeRecord *record) {
+    RangeTree *tree = tree_for(record->set, shards_in(record));
+    tree->root = without(tree->root, record);
+    if (range_kind_is_lock(record->kind))
+        atomic_fetch_sub(&tree->lock_count, 1);
+}
+
 RangeRecord *range_set_add(RangeSet *set, KeyRange placed, RangeKind kind, Oid index, void *owner) {
     size_t low_length = placed.low.length, high_length = placed.high.length;
     RangeRecord *record = memory_resize_critical(NULL, sizeof *record + low_length + high_length);
@@ -124,22 +195,25 @@ RangeRecord *range_set_add(RangeSet *set, KeyRange placed, RangeKind kind, Oid i
         .owner = owner,
         .set = set};
     memcpy(mempcpy(record->bytes, placed.low.bytes, low_length), placed.high.bytes, high_length);
-    set->root = with(set->root, record);
-    atomic_fetch_add(&set->record_count, 1);
-    if (range_kind_is_lock(kind))
-        atomic_fetch_add(&set->lock_count, 1);
+    link_record(record);
     return record;
 }
 
+/* Whoever widens a record holds every shard, so one that has not changed under a latch will not. */
 void range_set_remove(RangeRecord *record) {
     RangeSet *set = record->set;
-    latch_acquire(&set->latch);
-    set->root = without(set->root, record);
-    atomic_fetch_sub(&set->record_count, 1);
-    if (range_kind_is_lock(record->kind))
-        atomic_fetch_sub(&set->lock_count, 1);
-    leave(set);
+    Shards shards = shards_in(record);
+    enter(set, shards);
+    if (shards_in(record).end - shards_in(record).first != shards.end - shards.first) {
+        leave(set, shards);
+        enter(set, shards = shards_in(record));
+    }
+    unlink_record(record);
+    bool is_dropped = set->is_dropped;
+    leave(set, shards);
     memory_free(record);
+    if (is_dropped)
+        count_off(set);
 }
 
 static RangeRecord *visit_tree(RangeRecord *tree, const KeyRange *range,
@@ -158,7 +232,11 @@ static RangeRecord *visit_tree(RangeRecord *tree, const KeyRange *range,
 
 RangeRecord *range_set_visit(const RangeSet *set, KeyRange placed,
                              bool (*visit)(const RangeRecord *, void *), void *argument) {
-    return visit_tree(set->root, &placed, visit, argument);
+    RangeRecord *found = visit_tree(set->wide.root, &placed, visit, argument);
+    Shards shards = shards_of(placed);
+    for (int i = shards.first; !found && i < shards.end; i++)
+        found = visit_tree(set->shards[i].root, &placed, visit, argument);
+    return found;
 }
 
 static bool is_of_an_index(const RangeRecord *record, void *argument UNUSED) {
@@ -169,13 +247,13 @@ void range_set_forget_index(RangeSet *set, const HeapIndex *index) {
     char bytes[PREFIX_BYTES + 1] = {[PREFIX_BYTES] = (char)KEY_AFTER_ALL};
     write_prefix(bytes, index);
     KeyRange all_of_index = {{bytes, PREFIX_BYTES}, {bytes, PREFIX_BYTES + 1}};
-    latch_acquire(&set->latch);
+    range_set_enter(set, all_of_index);
     for (RangeRecord *record;
          (record = range_set_visit(set, all_of_index, is_of_an_index, NULL));) {
-        set->root = without(set->root, record);
+        unlink_record(record);
         record->range = key_range_of_everything();
         record->index = 0;
-        set->root = with(set->root, record);
+        link_record(record);
     }
-    latch_release(&set->latch);
+    range_set_leave(set, all_of_index);
 }

@@ -4,7 +4,10 @@
  * share one ordered space, in which a key starts with its index's id. A read of the whole table
  * covers all of that space.
  *
- * Latch order: a set, then the graph of cc/serializable.c. */
+ * A range of one key goes in a shard, by its hash, so that work on different keys shares no latch.
+ * Any other goes in one more tree, which changes only under the latches of all the shards.
+ *
+ * Latch order: a set's shards by rising index, then the graph of cc/serializable.c. */
 #pragma once
 #include "base/latch.h"
 #include "storage/heap_index.h"
@@ -24,7 +27,8 @@ static inline bool range_kind_is_lock(RangeKind kind) {
 typedef struct RangeRecord {
     KeyRange range;
     RangeKind kind;
-    Oid index; /* Zero for the whole table. */
+    Oid index;         /* Zero for the whole table. */
+    _Atomic int shard; /* Negative in the wide tree. */
     void *owner;
     struct RangeSet *set;
     struct RangeRecord *next_of_owner;
@@ -34,12 +38,19 @@ typedef struct RangeRecord {
     char bytes[];
 } RangeRecord;
 
-typedef struct RangeSet {
-    Latch latch;
+typedef struct RangeTree {
     RangeRecord *root;
-    /* A reader adds to these and then scans; a writer writes and then reads these. */
-    _Atomic size_t record_count, lock_count;
+    _Atomic size_t lock_count; /* A reader adds to it and then scans; a writer does the reverse. */
+    Latch latch;
+    char padding[CACHE_LINE_BYTES - 2 * sizeof(size_t) - sizeof(Latch)];
+} RangeTree;
+
+enum { RANGE_SHARD_BITS = 3, RANGE_SHARD_COUNT = 1 << RANGE_SHARD_BITS };
+
+typedef struct RangeSet {
+    RangeTree shards[RANGE_SHARD_COUNT], wide;
     bool is_dropped;
+    _Atomic size_t records_left; /* Counted once it is dropped. */
     /* What is left of the reads that were forgotten to stay under the cap: see serializable.c. */
     _Atomic Timestamp forgotten_until;
 } RangeSet;
@@ -58,7 +69,13 @@ Key range_set_key_in_index(const RangeRecord *record, Key bound);
 /* Removes and frees it, taking the latch itself. */
 void range_set_remove(RangeRecord *record);
 
-/* The caller holds the latch for these two, which never raise. The visit ends when it returns
+/* Takes the latches that the range needs. */
+void range_set_enter(RangeSet *set, KeyRange placed);
+void range_set_leave(RangeSet *set, KeyRange placed);
+/* Without them: false if no lock can cover the key. */
+bool range_set_may_lock(const RangeSet *set, KeyRange placed_key);
+
+/* The caller has entered for these two, which never raise. The visit ends when it returns
  * true, and gives that record. */
 RangeRecord *range_set_add(RangeSet *set, KeyRange placed, RangeKind kind, Oid index, void *owner);
 RangeRecord *range_set_visit(const RangeSet *set, KeyRange placed,

@@ -172,9 +172,9 @@ void report_store_locks(Arena *arena, Oid database, const Store *store, List *re
     bool was_unlimited = memory_set_unlimited(true);
     for (RowNumber number = 0; number < heap_slot_count(store->heap); number++)
         add_row(&reporter, database, heap_row(store->heap, number));
-    latch_acquire(&store->reads->latch);
+    range_set_enter(store->reads, key_range_of_everything());
     range_set_visit(store->reads, key_range_of_everything(), add_range, &reporter);
-    latch_release(&store->reads->latch);
+    range_set_leave(store->reads, key_range_of_everything());
     memory_set_unlimited(was_unlimited);
 }
 
@@ -241,9 +241,9 @@ static void find_read_time(Arena *arena, const Store *store, ReadTimeSearch *sea
         bool has_key =
             index && heap_index_key_safely(index, search->report->version, &key) != KEY_ABSENT;
         KeyRange placed = range_set_place_key(arena, has_key ? index : NULL, key_from_buffer(&key));
-        latch_acquire(&store->reads->latch);
+        range_set_enter(store->reads, placed);
         range_set_visit(store->reads, placed, note_read_time, search);
-        latch_release(&store->reads->latch);
+        range_set_leave(store->reads, placed);
     } while (index && (index = index->next));
 }
 
@@ -259,7 +259,7 @@ List report_versions(Arena *arena, const Store *store) {
             VersionReport *report = ARENA_NEW(arena, VersionReport);
             *report = (VersionReport){number, version_copy(arena, version), commit_time, depth,
                                       version_order(version, commit_time).time};
-            if (report->write_timestamp && atomic_load(&store->reads->record_count))
+            if (report->write_timestamp)
                 find_read_time(arena, store, &(ReadTimeSearch){report, replaced_at});
             replaced_at = report->write_timestamp ? report->write_timestamp : replaced_at;
             list_append(arena, &reports, report);

@@ -77,12 +77,11 @@ void serializable_join(Transaction *transaction, JoinStyle style) {
     member->style = style;
     member->is_read_only = transaction->modes.is_read_only && style < JOIN_WITH_LOCKS;
     atomic_init(&member->is_running, true);
-    graph_enter();
     if (style == JOIN_WITH_LOCKS) {
-        transaction->serializable = member;
-        graph_leave();
+        atomic_store_explicit(&transaction->serializable, member, memory_order_release);
         return;
     }
+    graph_enter();
     bool is_safe = member->is_read_only && !first_writer_before(member);
     if (!is_safe && !graph.running.first) /* Before the snapshot, for the sake of pruners. */
         atomic_store(&graph.oldest_snapshot, snapshot_clock());
@@ -231,11 +230,11 @@ void serializable_record_read(Transaction *transaction, const Store *store, cons
     }
     KeyRange placed = range_set_place_range(scratch, index, range);
     RangeSet *set = store->reads;
-    latch_acquire(&set->latch);
+    range_set_enter(set, placed);
     bool is_new = !serializable_covers(member, set, placed, kind);
     if (is_new)
         serializable_add_record(member, set, placed, kind, index ? index->oid : 0);
-    latch_release(&set->latch);
+    range_set_leave(set, placed);
     if (is_new && !index)
         serializable_remove_records(member, &member->records->next_of_owner, set, placed);
 }
@@ -255,27 +254,6 @@ static void stop_running(Serializable *member) {
     dependencies_settle(member);
 }
 
-Timestamp serializable_commit(Transaction *transaction) {
-    Serializable *member = transaction->serializable;
-    if (!member) /* Being read-only does not keep it from its temporary tables. */
-        return transaction->has_written ? snapshot_publish_commit(transaction) : 0;
-    graph_enter();
-    bool is_doomed = atomic_load(&member->is_doomed);
-    if (!is_doomed) {
-        member->commit_time = snapshot_publish_commit(transaction);
-        if (member->style == JOIN_WITH_LOCKS)
-            member->snapshot = member->commit_time;
-        member->is_read_only = !transaction->has_written;
-        stop_running(member);
-        if (member->earliest_out && !member->is_read_only)
-            remember_pivot(member);
-    }
-    graph_leave();
-    if (is_doomed)
-        dependencies_require_not_doomed(transaction, "during commit attempt");
-    return member->commit_time;
-}
-
 /* A record that goes early leaves its time behind in the set, as if it had read the whole table. */
 static void forget(Serializable *member, bool is_early) {
     for (RangeRecord *record = member->records, *next; record; record = next) {
@@ -290,46 +268,76 @@ static void forget(Serializable *member, bool is_early) {
     memory_free(member);
 }
 
-/* Returns whether there may be more to forget. */
-static bool forget_some_committed(Serializable *newcomer) {
-    Serializable *old[FORGOTTEN_PER_CALL];
-    size_t count = 0;
-    graph_enter();
-    if (newcomer) {
-        append(&graph.committed, newcomer);
-        graph.committed_records += newcomer->record_count;
-    }
-    Timestamp oldest = serializable_oldest_snapshot();
-    for (Serializable *first; count < COUNT_OF(old) && (first = graph.committed.first);) {
-        if (first->commit_time > oldest && graph.committed_records <= COMMITTED_RECORDS)
+typedef struct Forgotten {
+    Serializable *members[FORGOTTEN_PER_CALL];
+    size_t count;
+    Timestamp oldest;
+} Forgotten;
+
+/* Under the graph's latch. */
+static void choose_forgotten(Forgotten *old) {
+    old->count = 0;
+    old->oldest = serializable_oldest_snapshot();
+    for (Serializable *first; old->count < FORGOTTEN_PER_CALL && (first = graph.committed.first);) {
+        if (first->commit_time > old->oldest && graph.committed_records <= COMMITTED_RECORDS)
             break;
         unlink_member(&graph.committed, first);
         graph.committed_records -= first->record_count;
-        old[count++] = first;
+        old->members[old->count++] = first;
     }
-    graph_leave();
-    for (size_t i = 0; i < count; i++)
-        forget(old[i], old[i]->commit_time > oldest);
-    return count == COUNT_OF(old);
 }
 
-void serializable_leave(Transaction *transaction, bool has_committed) {
+/* Leaves the graph's latch. The member may be freed by anybody from then on. */
+static void retire(Serializable *member) {
+    atomic_store(&member->is_running, false);
+    atomic_store_explicit(&member->transaction->serializable, NULL, memory_order_release);
+    stop_running(member);
+    bool is_kept = member->records && member->commit_time > serializable_oldest_snapshot();
+    if (is_kept) {
+        append(&graph.committed, member);
+        graph.committed_records += member->record_count;
+    }
+    Forgotten old;
+    choose_forgotten(&old);
+    graph_leave();
+    if (!is_kept)
+        forget(member, false);
+    for (;;) {
+        for (size_t i = 0; i < old.count; i++)
+            forget(old.members[i], old.members[i]->commit_time > old.oldest);
+        if (old.count < FORGOTTEN_PER_CALL)
+            return;
+        graph_enter();
+        choose_forgotten(&old);
+        graph_leave();
+    }
+}
+
+Timestamp serializable_commit(Transaction *transaction) {
     Serializable *member = transaction->serializable;
+    if (!member) /* Being read-only does not keep it from its temporary tables. */
+        return transaction->has_written ? snapshot_publish_commit(transaction) : 0;
+    graph_enter();
+    if (atomic_load(&member->is_doomed)) {
+        graph_leave();
+        dependencies_require_not_doomed(transaction, "during commit attempt");
+    }
+    Timestamp time = member->commit_time = snapshot_publish_commit(transaction);
+    if (member->style == JOIN_WITH_LOCKS)
+        member->snapshot = time;
+    member->is_read_only = !transaction->has_written;
+    if (member->earliest_out && !member->is_read_only)
+        remember_pivot(member);
+    retire(member);
+    return time;
+}
+
+void serializable_leave(Transaction *transaction, bool has_committed UNUSED) {
+    Serializable *member = transaction->serializable;
+    atomic_store_explicit(&transaction->order_time, 0, memory_order_relaxed);
     if (!member)
         return;
-    atomic_store(&member->is_running, false);
-    atomic_store_explicit(&transaction->order_time, 0, memory_order_relaxed);
     graph_enter();
-    transaction->serializable = NULL;
-    if (!has_committed) {
-        atomic_store(&member->is_doomed, true);
-        stop_running(member);
-    }
-    graph_leave();
-    if (!has_committed || !member->records) {
-        forget(member, false);
-        member = NULL;
-    }
-    while (forget_some_committed(member))
-        member = NULL;
+    atomic_store(&member->is_doomed, true);
+    retire(member);
 }

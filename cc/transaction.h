@@ -172,8 +172,8 @@ struct Transaction {
     size_t action_count, action_capacity;
     SessionLocks session_locks;
     struct Snapshot *snapshots;
-    Timestamp snapshot_time;           /* Of a protocol that reads at one time throughout. */
-    struct Serializable *serializable; /* Set and cleared under the latch of its graph. */
+    Timestamp snapshot_time; /* Of a protocol that reads at one time throughout. */
+    _Atomic(struct Serializable *) serializable; /* Cleared under the latch of its graph. */
     struct RangeRecord *awaited_insertion;
     struct CursorHold *cursor_holds;
     void *protocol_state;

@@ -99,7 +99,7 @@ void unique_read_key(const Writer *writer, HeapIndex *index, Key key) {
         return;
     Buffer prefix = {.arena = writer->scratch};
     buffer_append(&prefix, key.bytes, key.length);
-    KeyRange range = key_range_of_prefix(&prefix);
+    KeyRange range = key_range_of_key(&prefix);
     Snapshot snapshot = {transaction->snapshot_time, UINT32_MAX, .is_for_constraint = true};
     Scan scan = {transaction,     writer->store, &snapshot,
                  writer->scratch, index,         .keeps_index_order = true};

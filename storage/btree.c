@@ -139,9 +139,17 @@ static void remove_at(Node *node, int place) {
         memmove(&node->children[place + 1], &node->children[place + 2], moved * sizeof(Node *));
 }
 
+/* A binary search would miss the cache at each step in turn. This takes the misses all at once. */
+static Node *fetch_child(const Node *parent, int place) {
+    Node *child = parent->children[place];
+    for (size_t offset = 0; offset < sizeof *child; offset += CACHE_LINE_BYTES)
+        __builtin_prefetch((const char *)child + offset);
+    return child;
+}
+
 static Node *find_leaf(Node *node, const Probe *probe) {
     while (!node->is_leaf)
-        node = node->children[count_up_to(node, probe)];
+        node = fetch_child(node, count_up_to(node, probe));
     return node;
 }
 
@@ -337,7 +345,7 @@ static bool read_subtree(Reading *reading, Node *node) {
     int step = reading->is_backward ? -1 : 1;
     int place = count_up_to(node, reading->is_backward ? &reading->before : &reading->after);
     for (; place >= 0 && place <= node->count; place += step)
-        if (!read_subtree(reading, node->children[place]))
+        if (!read_subtree(reading, fetch_child(node, place)))
             return false;
     return true;
 }

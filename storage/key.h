@@ -41,6 +41,17 @@ static inline KeyRange key_range_of_everything(void) {
     return (KeyRange){{"", 0}, {"\xFF", 1}};
 }
 
+/* The one key that the buffer holds. The range borrows the buffer. */
+static inline KeyRange key_range_of_key(Buffer *key) {
+    *buffer_reserve(key, 1) = 0;
+    return (KeyRange){{key->bytes, key->length}, {key->bytes, key->length + 1}};
+}
+
+static inline bool key_range_is_one_key(KeyRange range) {
+    return range.high.length == range.low.length + 1 && range.high.bytes[range.low.length] == 0 &&
+           memcmp(range.low.bytes, range.high.bytes, range.low.length) == 0;
+}
+
 /* Every key that starts with the buffer's contents. The range borrows the buffer. */
 static inline KeyRange key_range_of_prefix(Buffer *prefix) {
     *buffer_reserve(prefix, 1) = (char)KEY_AFTER_ALL;

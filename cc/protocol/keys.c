@@ -7,7 +7,7 @@
 KeyRange key_lock_range(const KeyLock *lock, Arena *scratch) {
     Buffer prefix = {.arena = scratch};
     buffer_append(&prefix, lock->key.bytes, lock->key.length);
-    return key_range_of_prefix(&prefix);
+    return key_range_of_key(&prefix);
 }
 
 List key_lock_rows(const Transaction *transaction, const KeyLock *lock, Arena *scratch) {

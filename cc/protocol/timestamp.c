@@ -211,10 +211,10 @@ static void require_no_younger_reader(Transaction *transaction, const WrittenKey
     RangeSet *set = key->store->reads;
     KeyRange written = written_key_range(key);
     ReaderSearch search = {key, transaction->snapshot_time};
-    latch_acquire(&set->latch);
+    range_set_enter(set, written);
     if (!range_set_visit(set, written, find_younger_reader, &search))
         search.time = atomic_load(&set->forgotten_until);
-    latch_release(&set->latch);
+    range_set_leave(set, written);
     if (search.time > search.own_time)
         raise_late(transaction, ABORT_LATE_WRITE, key->store, "read", search.id, search.time);
 }

@@ -41,7 +41,8 @@ static bool append_value(Buffer *key, const Expression *expression, KeyOrder ord
 
 static bool make_bounds(const IndexAccess *access, Context *context, Parts *parts) {
     if (!access->lower.value && !access->upper.value) {
-        buffer_append_byte(&parts->high, KEY_AFTER_ALL);
+        bool is_one_key = access->match_count == access->index->key_count;
+        buffer_append_byte(&parts->high, is_one_key ? 0 : KEY_AFTER_ALL);
         return true;
     }
     KeyOrder order = access->index->columns[access->match_count].order;

@@ -199,9 +199,10 @@ static bool is_same_literal(const char *one, const char *other) {
 }
 
 static bool is_prefix_range(KeyRange range) {
-    return range.high.length == range.low.length + 1 &&
-           (uint8_t)range.high.bytes[range.low.length] == KEY_AFTER_ALL &&
-           key_equals(range.low, (Key){range.high.bytes, range.low.length});
+    return key_range_is_one_key(range) ||
+           (range.high.length == range.low.length + 1 &&
+            (uint8_t)range.high.bytes[range.low.length] == KEY_AFTER_ALL &&
+            key_equals(range.low, (Key){range.high.bytes, range.low.length}));
 }
 
 const char *key_text_of_range(Session *session, Arena *arena, const Table *table,

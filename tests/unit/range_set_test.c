@@ -109,14 +109,23 @@ static void check_search(Twins *twins, bool is_for_key) {
     }
 }
 
+static bool count_record(const RangeRecord *record UNUSED, void *count) {
+    ++*(size_t *)count;
+    return false;
+}
+
 static void check_counts(const Twins *twins) {
     size_t records = 0, locks = 0;
     for (const Read *read = twins->reads; read < twins->reads + MOST_RECORDS; read++) {
         records += read->record != NULL;
-        locks += read->record && read->kind == RANGE_LOCK;
+        locks += read->record && range_kind_is_lock(read->kind);
     }
-    assert_int_equal(twins->set->record_count, records);
-    assert_int_equal(twins->set->lock_count, locks);
+    size_t counted_locks = twins->set->wide.lock_count, counted_records = 0;
+    for (int i = 0; i < RANGE_SHARD_COUNT; i++)
+        counted_locks += twins->set->shards[i].lock_count;
+    range_set_visit(twins->set, key_range_of_everything(), count_record, &counted_records);
+    assert_int_equal(counted_records, records);
+    assert_int_equal(counted_locks, locks);
 }
 
 static void searches_find_exactly_the_overlaps(void **state UNUSED) {
@@ -133,7 +142,7 @@ static void searches_find_exactly_the_overlaps(void **state UNUSED) {
     }
     for (int i = 0; i < MOST_RECORDS; i++)
         remove_read(&twins.reads[i]);
-    assert_null(twins.set->root);
+    check_counts(&twins);
     range_set_drop(twins.set);
     arena_destroy(twins.arena);
 }
@@ -150,7 +159,7 @@ static void a_dropped_set_goes_with_its_last_record(void **state UNUSED) {
     RangeRecord *second = range_set_add(set, key_range_of_everything(), RANGE_LOCK, 0, NULL);
     range_set_drop(set);
     range_set_remove(first);
-    assert_ptr_equal(set->root, second);
+    assert_ptr_equal(set->wide.root, second);
     range_set_remove(second);
     assert_int_equal(bytes_in_use(), before);
 }
@@ -170,9 +179,11 @@ static void rising_keys_leave_it_balanced(void **state UNUSED) {
         char bytes[] = {(char)(i >> 8), (char)i, 0};
         range_set_add(set, (KeyRange){{bytes, 2}, {bytes, 3}}, RANGE_READ, 0, NULL);
     }
-    assert_in_range(depth(set->root), 1, FAR_DEEPER_THAN_BALANCED);
-    while (set->root)
-        range_set_remove(set->root);
+    for (RangeTree *shard = set->shards; shard < set->shards + RANGE_SHARD_COUNT; shard++) {
+        assert_in_range(depth(shard->root), 1, FAR_DEEPER_THAN_BALANCED);
+        while (shard->root)
+            range_set_remove(shard->root);
+    }
     range_set_drop(set);
 }
 
