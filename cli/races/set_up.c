@@ -25,7 +25,7 @@ static void survey_connection(SetUp *set_up, Arena *scratch, List pieces) {
         List writes = ((const Recorded *)list_last(piece->statements))->writes;
         const RowWrite *write = writes.count ? writes.items[0] : NULL;
         is_fresh = !write || write_inserts(write);
-        if (is_fresh && writes.count > 1 &&
+        if (write && is_fresh && writes.count > 1 &&
             tables_equal(write->table, ((const RowWrite *)list_last(writes))->table) &&
             span_from_reads(scratch, pieces, i).first < i)
             hash_map_put(&set_up->tables, write->table->name, write);

@@ -126,7 +126,7 @@ static bool has_joined_wrapper(const Piece *piece) {
 static Unit *build_unit(Finder *finder, Span span, List statements) {
     Arena *arena = finder->arena;
     Unit *unit = ARENA_NEW(arena, Unit);
-    unit->first = statements.items[0];
+    unit->first = ((const Piece *)finder->pieces.items[span.first])->statements.items[0];
     unit->generated_columns.arena = arena;
     unit->fixtures = finder->fixtures;
     unit->fixtures.count = finder->fixture_counts[span.first];

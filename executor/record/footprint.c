@@ -149,8 +149,9 @@ typedef struct CheckSurvey {
 /* A check constraint guards an update as a condition would. */
 static Visit note_checked_column(Expression *expression, void *argument) {
     const CheckSurvey *check = argument;
-    if (source_of(expression) == check->change->target)
-        note_use(check->survey, check->change->target->table, expression->column.index, USE_TESTED);
+    const Source *source = source_of(expression);
+    if (source && source == check->change->target)
+        note_use(check->survey, source->table, expression->column.index, USE_TESTED);
     return VISIT_ARGUMENTS;
 }
 

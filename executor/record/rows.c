@@ -47,9 +47,10 @@ static void describe_keys(const Recorder *recorder, const Table *table, List row
 }
 
 static KnownTable *describe_table(Recorder *recorder, const Table *table) {
-    List rows = {0};
+    int count = table->column_count;
+    List rows = {ARENA_ARRAY(recorder->arena, void *, count), count, count};
     Value name = table_name(recorder, table->object.oid);
-    for (int i = 0; i < table->column_count; i++) {
+    for (int i = 0; i < count; i++) {
         const Column *column = &table->columns[i];
         const Type *type = column->is_dropped ? &type_void : type_base(column->type);
         Value row[] = {value_null(),
@@ -61,7 +62,7 @@ static KnownTable *describe_table(Recorder *recorder, const Table *table) {
                        [COLUMN_IS_PRIMARY] = value_bool(false),
                        [COLUMN_IS_UNIQUE] = value_bool(false),
                        [COLUMN_REFERS_TO] = value_null()};
-        list_append(recorder->arena, &rows, arena_copy(recorder->arena, row, sizeof row));
+        rows.items[i] = arena_copy(recorder->arena, row, sizeof row);
     }
     describe_keys(recorder, table, rows);
     KnownTable *known = ARENA_NEW(recorder->table_arena, KnownTable);
