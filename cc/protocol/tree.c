@@ -14,17 +14,19 @@ static char released;
 
 static const TreeShape *enter_tree(Transaction *transaction, Oid table, const char *name) {
     Locking *locking = locking_of(transaction);
-    if (locking->tree && locking->tree_table == table)
+    Coverage *coverage = coverage_of(transaction, table);
+    if (coverage->has_intention)
         return locking->tree;
     const TreeShape *tree = transaction->host->find_tree(transaction->session, table);
     if (!tree)
         raise_broken_rule(error_format("table \"%s\" is not a tree", name),
                           "The tree protocol takes its tree from a table's one foreign key to "
                           "itself.");
-    if (locking->tree)
+    if (locking->tree && locking->tree_table != table)
         raise_broken_rule(error_format("cannot lock \"%s\", which is another tree", name),
                           "The tree rule: every lock but the first needs the lock on its parent.");
     family_take_turn_in_table(transaction, table, true);
+    coverage_note_lock(transaction, &coverage->has_intention);
     locking->tree_table = table;
     return locking->tree = tree;
 }
