@@ -58,8 +58,11 @@ static void add_function(Binder *binder, Source *source, Outputs *outputs, const
                    : column_name ? column_name
                                  : column_name_for(syntax),
                    call->type);
+    /* A view's text lists them all, so it depends on each as if it had selected that field. */
     for (int i = 0; fields && i < fields->count; i++)
-        add_output(binder, outputs, fields->names[i], fields->types[i]);
+        add_output(binder, outputs, fields->names[i],
+                   binder->keeps_dependencies ? make_field(binder, call, fields, i)->type
+                                              : fields->types[i]);
     list_append(binder->arena, &source->functions, call);
     int *width = ARENA_NEW(binder->arena, int);
     *width = fields ? fields->count : 1;
