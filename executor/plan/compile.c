@@ -137,6 +137,6 @@ void compile_expression(Planner *planner, Expression *expression) {
 
 void plan_formula(const Environment *environment, Arena *arena, Expression *expression,
                   int slot_count, int state_count) {
-    Program sizes = {.slot_count = slot_count, .state_count = state_count};
+    Program sizes = {.slot_count = slot_count, .state_count = state_count, .pins_variables = true};
     compile_expression(&(Planner){arena, &sizes, environment}, expression);
 }
