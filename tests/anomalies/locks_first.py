@@ -25,7 +25,8 @@ PERMUTATIONS = {
     "phantom_write_skew": "a_check b_check a_book a_commit b_book b_commit outcome",
     "read_only_anomaly": "a_check b_deposit c_report(b_deposit) a_withdraw a_commit outcome",
     "deadlock_of_two": "a_own b_own a_next a_commit b_next b_commit outcome",
-    "deadlock_of_three": "a_own b_own a_next a_commit c_own b_next b_commit c_next c_commit outcome",
+    "deadlock_of_three":
+        "a_own b_own a_next a_commit c_own b_next b_commit c_next c_commit outcome",
 }
 
 
@@ -45,7 +46,7 @@ def declare_locks(spec, table, accesses):
 
 
 def make_tree(spec, table, accesses):
-    """Row 1 is the root. A transaction that needs several rows, and meets it late, locks it first."""
+    """Row 1 is the root. A transaction that needs several rows starts there."""
     for step, (reads, writes) in accesses.items():
         keys = f"{reads} {writes}".split()
         if len(keys) > 1 and keys[0] not in ("1", "*"):
