@@ -64,6 +64,15 @@ bool range_lock_acquire(Transaction *transaction, const Store *store, const Heap
     }
 }
 
+void range_lock_take_back(Transaction *transaction) {
+    Serializable *member = transaction->serializable;
+    RangeRecord *last = member->records;
+    member->records = last->next_of_owner;
+    member->record_count--;
+    range_set_remove(last);
+    lock_wake_transaction_waiters(transaction);
+}
+
 bool range_lock_is_held(Transaction *transaction, const Store *store, const HeapIndex *index,
                         const KeyRange *range, Arena *scratch) {
     KeyRange placed = range_set_place_range(scratch, index, range);

@@ -11,6 +11,8 @@
 /* The kind is a lock or a reservation. Returns false if one that it holds covers the range. */
 bool range_lock_acquire(Transaction *transaction, const Store *store, const HeapIndex *index,
                         const KeyRange *range, RangeKind kind, Arena *scratch);
+/* Gives up the new lock that the last call took. */
+void range_lock_take_back(Transaction *transaction);
 bool range_lock_is_held(Transaction *transaction, const Store *store, const HeapIndex *index,
                         const KeyRange *range, Arena *scratch);
 /* The first gives up those that lie within the range, and the second makes a reservation there a

@@ -41,8 +41,7 @@ void lock_whole_row(Transaction *transaction, const Store *store, Row *row, bool
 }
 
 /* Returns whether a row has the key, now that nobody else can change that. */
-static bool lock_rows_with_key(Transaction *transaction, const KeyLock *lock, Arena *scratch) {
-    List rows = key_lock_rows(transaction, lock, scratch);
+static bool lock_rows(Transaction *transaction, const KeyLock *lock, List rows, Arena *scratch) {
     bool has_key = false;
     for (int i = 0; i < rows.count; i++) {
         lock_whole_row(transaction, lock->store, rows.items[i], lock->is_exclusive);
@@ -55,15 +54,29 @@ static bool lock_rows_with_key(Transaction *transaction, const KeyLock *lock, Ar
     return has_key;
 }
 
+static bool has_all_of(List rows, List others) {
+    for (int i = 0; i < others.count; i++)
+        if (list_find(rows, others.items[i]) < 0)
+            return false;
+    return true;
+}
+
 /* The row comes before its key's range, so that those who wait for it hold nothing that its holder
- * could need. One may be inserted before the range is locked, which is why it looks twice. */
+ * could need. If one is inserted before the range is locked, it lets go and starts again. */
 void lock_key_in_two_phases(Transaction *transaction, const KeyLock *lock, Arena *scratch) {
     key_lock_announce(transaction, lock->store, lock->is_exclusive);
-    bool exists = lock_rows_with_key(transaction, lock, scratch);
     KeyRange range = key_lock_range(lock, scratch);
-    range_lock_acquire(transaction, lock->store, lock->index, &range,
-                       lock->is_exclusive && !exists ? RANGE_RESERVATION : RANGE_LOCK, scratch);
-    lock_rows_with_key(transaction, lock, scratch);
+    for (;;) {
+        List rows = key_lock_rows(transaction, lock, scratch);
+        bool exists = lock_rows(transaction, lock, rows, scratch);
+        RangeKind kind = lock->is_exclusive && !exists ? RANGE_RESERVATION : RANGE_LOCK;
+        bool is_new =
+            range_lock_acquire(transaction, lock->store, lock->index, &range, kind, scratch);
+        if (has_all_of(rows, key_lock_rows(transaction, lock, scratch)))
+            return;
+        if (is_new)
+            range_lock_take_back(transaction);
+    }
 }
 
 HashEntry *locking_find_key(Transaction *transaction, const HeapIndex *index, Key key, bool adds,
