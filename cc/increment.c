@@ -230,14 +230,13 @@ static const Version *copy_committed(const Transaction *transaction, Arena *aren
 typedef struct Trial {
     const Writer *writer;
     const IncrementRequest *request;
-    const Increment *increment;
+    Increment *increment;
     Rivals rivals;
 } Trial;
 
 /* Every outcome lies in a box, so it is enough to check the corners. A rival that has committed
  * since it was seen is counted twice, which only makes the box larger. */
-static void check_corners(void *argument) {
-    const Trial *trial = argument;
+static void check_corners(const Trial *trial) {
     Arena *arena = trial->writer->scratch;
     Tally *spans = ARENA_ARRAY(arena, Tally, trial->rivals.tallies.count);
     int count = 0;
@@ -261,6 +260,14 @@ static void check_corners(void *argument) {
     }
 }
 
+/* The sum of the amounts can overflow where the column does not, which is a refusal too. */
+static void try_increment(void *argument) {
+    Trial *trial = argument;
+    trial->increment = next_increment(trial->writer, trial->request);
+    trial->rivals = enter_ledger(trial->increment, trial->writer->scratch);
+    check_corners(trial);
+}
+
 bool increment_passes_check(void (*check)(void *), void *argument) {
     const Error *error = error_catch(check, argument);
     if (error && !error_is_about_data(error))
@@ -274,15 +281,10 @@ bool row_increment(const Writer *writer, const IncrementRequest *request) {
     while (!row_own_version(transaction, seen.row)) {
         TransactionMark mark = transaction_mark(transaction);
         Trial trial = {writer, request};
-        if (row_claim(writer, seen.row, seen.version, LOCK_FOR_INCREMENT, WAIT_BLOCK,
-                      CLAIM_TO_WRITE)
-                .status == CLAIM_UNCHANGED) {
-            Increment *increment = next_increment(writer, request);
-            trial.increment = increment;
-            trial.rivals = enter_ledger(increment, writer->scratch);
-            if (increment_passes_check(check_corners, &trial))
-                return true;
-        }
+        Claim claim = row_claim(writer, seen.row, seen.version, LOCK_FOR_INCREMENT, WAIT_BLOCK,
+                                CLAIM_TO_WRITE);
+        if (claim.status == CLAIM_UNCHANGED && increment_passes_check(try_increment, &trial))
+            return true;
         transaction_take_back(transaction, mark);
         if (!trial.rivals.first.transaction)
             break;
