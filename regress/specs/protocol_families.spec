@@ -27,7 +27,7 @@ session observer
 step weaker { BEGIN ISOLATION LEVEL REPEATABLE READ; UPDATE t SET n = 3 WHERE id = 3; COMMIT; }
 step turns
 {
-    SELECT key, granted FROM pg_locks WHERE locktype = 'protocol_family' ORDER BY 1, 2;
+    SELECT mode, granted FROM pg_locks WHERE locktype = 'protocol_family' ORDER BY 1, 2;
     SELECT locktype, request FROM weft.waits;
 }
 

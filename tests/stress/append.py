@@ -10,6 +10,8 @@ import itertools
 
 from history import History, Transaction
 from load import attempt
+from support import SqlError
+from support.protocols import LEVELS
 
 WINDOW = 10
 TRANSACTIONS_PER_KEY = 5
@@ -25,16 +27,17 @@ class Operations:
         self.keys = range(first_key, first_key + WINDOW)
 
     def run(self):
+        for _ in range(self.rng.randint(2, 4)):
+            self.run_one()
+
+    def run_one(self):
         operations = {self.read: 6, self.read_range: 4, self.append: 6, self.append_range: 1,
-                      self.insert: 1, self.delete: 0.5, self.undone_append: 1}
-        for operation in self.rng.choices(list(operations), operations.values(),
-                                          k=self.rng.randint(2, 4)):
-            operation()
+                      self.insert: 1, self.upsert: 1, self.delete: 0.5, self.undone_append: 1,
+                      self.overwrite: 2 * (LEVELS[self.transaction.protocol] == "serializable")}
+        self.rng.choices(list(operations), operations.values())[0]()
 
     def read(self):
-        key = self.rng.choice(self.keys)
-        self.transaction.read(key, self._query(f"SELECT id, items FROM lists WHERE id = {key}")
-                              .get(key))
+        self._read(self.rng.choice(self.keys))
 
     def read_range(self):
         keys, condition = self._range()
@@ -55,6 +58,20 @@ class Operations:
         self._query(f"INSERT INTO lists VALUES ({key}, {-key}, '')")
         self.transaction.write(key, None, "")
 
+    def upsert(self):
+        key, item = self.rng.choice([key for key in self.keys if key % 2 == 1]), self._item()
+        items = self._query(f"INSERT INTO lists VALUES ({key}, {-key}, '') ON CONFLICT (id) DO "
+                            f"UPDATE SET items = lists.items || '{item}' RETURNING id, items")[key]
+        self.transaction.write(key, items.removesuffix(item) if items else None, items)
+
+    def overwrite(self):
+        """The statement is a blind write, but the history needs to know what it replaced."""
+        key = self.rng.choice(self.keys)
+        if (before := self._read(key)) is not None:
+            after = before + self._item()
+            self._query(f"UPDATE lists SET items = '{after}' WHERE id = {key}")
+            self.transaction.write(key, before, after)
+
     def delete(self):
         key = self.rng.choice([key for key in self.keys if key % 2 == 0])
         found = self._query(f"DELETE FROM lists WHERE id = {key} RETURNING id, items")
@@ -69,6 +86,11 @@ class Operations:
         self._query(f"UPDATE lists SET items = items || '{self._item()}' "
                     f"WHERE id = {self.rng.choice(self.keys)}")
         self._query("ROLLBACK TO undone")
+
+    def _read(self, key):
+        state = self._query(f"SELECT id, items FROM lists WHERE id = {key}").get(key)
+        self.transaction.read(key, state)
+        return state
 
     def _append(self, keys, condition):
         item = self._item()
@@ -100,15 +122,88 @@ class Operations:
         return found
 
 
+class Releasing(Operations):
+    """Goes on to give up locks, and to try more statements. The server has to refuse those that
+    break a rule. Some then fail on purpose, which fells whoever has used their writes."""
+
+    def run(self):
+        self.grow()
+        touched = sorted({key for key, _ in self.transaction.seen})
+        for key in self.rng.sample(touched, min(len(touched), 3)):
+            self.if_allowed(self.call, self.rng.choice(("unlock", "unlock", "downgrade")), key)
+        self.if_allowed(self.run_one)
+        self.fail_sometimes()
+
+    def grow(self):
+        super().run()
+
+    def fail_sometimes(self):
+        if self.rng.random() < 0.15:
+            self.connection.query("SELECT 1 / 0")
+
+    def call(self, function, *arguments):
+        sql = f"SELECT weft.{function}('lists', {', '.join(repr(str(a)) for a in arguments)})"
+        self.connection.query(sql)
+        self.transaction.statements.append(sql)
+
+    def if_allowed(self, step, *arguments):
+        self.connection.query("SAVEPOINT allowed")
+        try:
+            step(*arguments)
+        except SqlError as error:
+            if error.sqlstate != "55000":
+                raise
+            self.connection.query("ROLLBACK TO allowed")
+
+
+class Declaring(Releasing):
+    def grow(self):
+        first = self.rng.choice(self.keys[:-2])
+        self.keys = range(first, first + 3)
+        writes = [f"lists:{key}" for key in self.rng.sample(self.keys, 2)]
+        reads = [f"lists:{key}" for key in self.keys]
+        reads, writes = self.rng.choices(
+            [(reads, writes), (["lists"], writes), ([], ["lists"])], (8, 1, 1))[0]
+        self.connection.query(f"SELECT weft.declare_locks(ARRAY{reads}::text[], ARRAY{writes})")
+        for _ in range(3):
+            self.if_allowed(self.run_one)
+
+
+class Descending(Releasing):
+    """Walks down the tree of even keys, in which the parent of 2n is 2(n / 2), hand over hand."""
+
+    def run(self):
+        key = self.rng.choice((2, 2, 4, 6))
+        while key < 16:
+            self.keys = [key]
+            self.rng.choice((self.read, self.append, self.overwrite, self.undone_append))()
+            child = 2 * key + self.rng.choice((0, 2))
+            self.call("lock", child, "exclusive")
+            self.call("unlock", key)
+            key = child
+        self.keys = range(2, 32, 2)
+        self.if_allowed(self.append)
+        self.fail_sometimes()
+
+
+OPERATIONS = {"strict_2pl": Releasing, "basic_2pl": Releasing, "conservative_2pl": Declaring,
+              "tree": Descending}
+# Deletions would take nodes from under the tree's clients, so the others work on keys above them.
+TREE_KEYS = 32
+
+
 def record_history(test, protocols, transactions_each):
     """Runs a client for each of `protocols` on a new table."""
-    key_count = len(protocols) * transactions_each // TRANSACTIONS_PER_KEY + WINDOW
+    key_count = len(protocols) * transactions_each // TRANSACTIONS_PER_KEY + WINDOW + TREE_KEYS
     initial = dict.fromkeys(range(0, key_count, 2), "")
     test.admin.query("DROP TABLE IF EXISTS lists;"
                      "CREATE TABLE lists (id int PRIMARY KEY, mirror int, items text);"
                      "CREATE INDEX ON lists (mirror);"
                      "INSERT INTO lists VALUES "
                      + ", ".join(f"({key}, {-key}, '')" for key in initial))
+    if "tree" in protocols:
+        test.admin.query("ALTER TABLE lists ADD parent int REFERENCES lists;"
+                         f"UPDATE lists SET parent = id / 4 * 2 WHERE id > 2 AND id < {TREE_KEYS}")
     protocol_of = {test.connect_as(protocol): protocol for protocol in protocols}
     numbers = itertools.count()
 
@@ -116,8 +211,9 @@ def record_history(test, protocols, transactions_each):
         committed = []
         for number in itertools.islice(numbers, transactions_each):
             transaction = Transaction(f"t{number}", protocol_of[connection])
-            operations = Operations(connection, transaction, rng, number // TRANSACTIONS_PER_KEY)
-            if attempt(connection, operations.run, tolerated=("23505",)) is None:
+            operations = OPERATIONS.get(transaction.protocol, Operations)(
+                connection, transaction, rng, TREE_KEYS + number // TRANSACTIONS_PER_KEY)
+            if attempt(connection, operations.run, tolerated=("23505", "22012")) is None:
                 committed.append(transaction)
         return committed
 

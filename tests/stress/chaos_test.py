@@ -16,15 +16,16 @@ CLIENTS, ACCOUNTS = 8, 12
 LEVELS = {
     "read uncommitted": ("weft.read_uncommitted", ["dirty"]),
     "read committed": ("weft.read_committed", ["cursor_stability", "degree_two"]),
-    "repeatable read": ("weft.repeatable_read", ["snapshot", "locking"]),
-    "serializable": ("weft.serializable", ["ssi", "2pl"]),
+    "repeatable read": ("weft.repeatable_read", ["snapshot", "locking", "first_committer_wins"]),
+    "serializable": ("weft.serializable", ["ssi", "2pl", "mv2pl", "occ", "strict_2pl", "basic_2pl",
+                                           "timestamp", "thomas", "mvto"]),
 }
 POLICIES = ["detect", "detect", "wait_die", "wound_wait", "no_wait", "timeout"]
 EXPECTED = {"40001", "40P01", "55P03", "57014", "23505", "23503", "42P07", "42704", "42701",
             "42703"}
 SETUP = f"""
     CREATE TABLE accounts (id int PRIMARY KEY, tag int UNIQUE, balance int NOT NULL);
-    CREATE INDEX ON accounts (balance);
+    CREATE INDEX by_balance ON accounts (balance);
     CREATE TABLE notes (id int PRIMARY KEY, account int REFERENCES accounts (tag)
                         ON UPDATE CASCADE);
     INSERT INTO accounts SELECT n, n, 100 FROM generate_series(1, {ACCOUNTS}) n"""
@@ -41,9 +42,13 @@ SIDE_STEPS = [
     "SAVEPOINT s; DELETE FROM notes; DELETE FROM accounts WHERE id = {a}; ROLLBACK TO s",
     "SELECT count(*) FROM pg_locks, weft.waits, weft.transactions",
 ]
+RELEASE = """DO $$ BEGIN PERFORM weft.unlock('accounts', '{a}');
+             EXCEPTION WHEN object_not_in_prerequisite_state THEN NULL; END $$"""
 CHORES = [
     "CREATE INDEX CONCURRENTLY extra ON accounts (tag, balance)",
     "DROP INDEX extra",
+    "DROP INDEX by_balance",  # Which lets the transfers be increments.
+    "CREATE INDEX by_balance ON accounts (balance)",
     "TRUNCATE notes",
     "ALTER TABLE notes ADD COLUMN spare int DEFAULT 1",
     "ALTER TABLE notes DROP COLUMN spare",
@@ -54,12 +59,15 @@ CHORES = [
 
 
 def choose_settings(rng):
-    level = rng.choice(list(LEVELS))
+    level = rng.choice([*LEVELS, "serializable", "serializable"])
     name, protocols = LEVELS[level]
     return (f"SET default_transaction_isolation = '{level}';"
             f"SET {name} = '{rng.choice(protocols)}'; SET deadlock_timeout = 5;"
             f"SET weft.deadlock_policy = {rng.choice(POLICIES)};"
             f"SET weft.deadlock_rollback = {rng.choice(['transaction', 'partial'])};"
+            f"SET weft.increment_locks = {rng.choice(['on', 'off'])};"
+            f"SET weft.deadline = {rng.choice([0, 0, 0, 50, 5000])};"
+            f"SET weft.deadline_kind = {rng.choice(['soft', 'firm', 'hard'])};"
             f"SET weft.lock_escalation_threshold = {rng.choice([0, 4])}")
 
 
@@ -69,6 +77,8 @@ def transfer(rng):
              f"UPDATE accounts SET balance = balance + 1 WHERE id = {target}"]
     for step in rng.sample(SIDE_STEPS, 2):
         steps.insert(rng.randint(0, len(steps)), step.format(a=source, n=rng.randint(1, 30)))
+    if rng.random() < 0.3:
+        steps.append(RELEASE.format(a=source))
     return ["BEGIN", *steps, "COMMIT"]
 
 

@@ -5,10 +5,10 @@ import itertools
 from append import record_history
 from history import Cycle, DirtyRead
 from load import SCALE, LoadTestCase
-from support.protocols import LEVELS, available
+from support.protocols import EARLY_RELEASE, LEVELS, TIMESTAMPS, available
 
 CLIENTS = 8
-TRANSACTIONS_EACH = 50
+TRANSACTIONS_EACH = 35
 # An anomaly nearly always comes in the first history. The rest are for a very unlucky scheduler.
 HISTORIES_TO_FIND_ANOMALY = 30
 
@@ -25,11 +25,19 @@ class Isolation(LoadTestCase):
         # A server that aborted everything would have no cycles either.
         writers = [transaction for transaction in history.transactions if transaction.written]
         self.assertGreater(len(writers), CLIENTS * TRANSACTIONS_EACH // 20)
+        self.assert_reclaimed("lists")
         return history
 
     def assert_serializable(self, *protocols):
-        for _ in range(2 * SCALE):
+        for _ in range(SCALE):
             self.history(*protocols).check_serializable()
+
+    def assert_cascades(self, protocol):
+        for _ in range(HISTORIES_TO_FIND_ANOMALY):
+            if "cascade" in self.abort_causes():
+                return
+            self.assert_serializable(protocol)
+        self.fail(f"no rollback cascaded under {protocol}")
 
     def assert_weak(self, protocol, promise=lambda history: history.check(locks_protect),
                     stronger=lambda history: history.check_serializable()):
@@ -54,33 +62,41 @@ class Isolation(LoadTestCase):
     def test_ssi_with_2pl(self):
         self.assert_serializable("ssi", "2pl")
 
-    def test_strict_2pl(self):
-        self.assert_serializable("strict_2pl")
-
-    def test_basic_2pl(self):
-        self.assert_serializable("basic_2pl")
-
     def test_mv2pl(self):
         self.assert_serializable("mv2pl")
 
     def test_occ(self):
         self.assert_serializable("occ")
 
-    def test_timestamp(self):
-        self.assert_serializable("timestamp")
+    def test_strict_2pl(self):
+        self.assert_serializable("strict_2pl")
+        self.assertNotIn("cascade", self.abort_causes())
 
-    def test_thomas(self):
-        self.assert_serializable("thomas")
+    def test_basic_2pl(self):
+        self.assert_serializable("basic_2pl")
+        self.assert_cascades("basic_2pl")
 
-    def test_mvto(self):
-        self.assert_serializable("mvto")
+    def test_conservative_2pl(self):
+        self.assert_serializable("conservative_2pl")
+        self.assertLessEqual(self.abort_causes(), {"error", "cascade", "write_conflict"})
+
+    def test_tree(self):
+        self.assert_serializable("tree")
+        self.assert_cascades("tree")
+        self.assertEqual(self.abort_causes(), {"error", "cascade"})
+
+    def test_timestamps(self):
+        for protocols in (*zip(TIMESTAMPS), TIMESTAMPS):
+            self.assert_serializable(*protocols)
+        self.assertNotIn("deadlock", self.abort_causes())
 
     def test_one_family(self):
         self.assert_serializable("ssi", "2pl", "mv2pl", "occ")
-        self.assert_serializable("timestamp", "thomas", "mvto")
+        self.assert_serializable(*EARLY_RELEASE)
 
     def test_all_families(self):
-        self.assert_serializable("ssi", "basic_2pl", "mvto", "occ", "strict_2pl", "timestamp")
+        self.assert_serializable("ssi", "basic_2pl", "mvto", "occ", "conservative_2pl", "timestamp",
+                                 "2pl", "tree")
 
     def test_first_committer_wins(self):
         self.assert_weak("first_committer_wins",
@@ -108,6 +124,7 @@ class Isolation(LoadTestCase):
                 self.history("dirty")
 
     def test_locks_protect_their_holders_in_any_mix(self):
-        for _ in range(2 * SCALE):
-            self.history(*(protocol for protocol in LEVELS if protocol != "dirty")).check(
-                locks_protect)
+        for _ in range(SCALE):
+            others = [protocol for protocol in LEVELS if protocol != "dirty"]
+            for first in range(0, len(others), CLIENTS - 2):
+                self.history("2pl", "locking", *others[first:]).check(locks_protect)

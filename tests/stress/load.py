@@ -8,8 +8,9 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from support import ServerTestCase, SqlError
+from support import ServerTestCase, SqlError, wait_until
 from support.protocols import protocol_settings
+from support.server import EXTERNAL
 from support.wire import PATIENCE_SECONDS
 
 SEED = int(os.environ.get("WEFT_TEST_SEED", 1))
@@ -54,6 +55,21 @@ class LoadTestCase(ServerTestCase):
     def connect_as(self, protocol, settings=None):
         return self.connect({**protocol_settings(protocol), "deadlock_timeout": "5ms",
                              **(settings or {})})
+
+    def abort_causes(self):
+        return {cause for cause, in self.admin.rows(
+            "SELECT cause FROM weft.outcomes WHERE outcome = 'abort'")}
+
+    def assert_reclaimed(self, table):
+        """Once the clients have gone, there is no lock, no remembered read and no old version."""
+        if EXTERNAL:
+            return
+        wait_until(lambda: self.admin.value("SELECT count(*) FROM pg_stat_activity") == "1")
+        self.admin.query(f"VACUUM {table}")
+        self.assertEqual(self.admin.rows("SELECT locktype, mode, key FROM pg_locks "
+                                         "WHERE pid IS DISTINCT FROM pg_backend_pid()"), [])
+        self.assertEqual(self.admin.value(f"SELECT count(*) FROM weft.versions('{table}')"),
+                         self.admin.value(f"SELECT count(*) FROM {table}"))
 
     def run_clients(self, connections, client, beside=()):
         """Gives the result of `client(connection, random)` on each connection, and then closes it.

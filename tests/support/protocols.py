@@ -32,6 +32,8 @@ TIMESTAMPS = ("timestamp", "thomas", "mvto")
 # A transaction has to be written for these: it declares its locks, or walks down a tree.
 NEED_LOCKS_FIRST = ("conservative_2pl", "tree")
 FOR_ANY_SQL = [protocol for protocol in LEVELS if protocol not in NEED_LOCKS_FIRST]
+INCREMENTING = [protocol for protocol in LEVELS
+                if protocol not in (*OPTIMISTIC, *EARLY_RELEASE, *TIMESTAMPS)]
 IN_POSTGRESQL = ("statement_snapshot", "snapshot", "ssi")
 
 
