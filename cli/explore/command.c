@@ -207,7 +207,7 @@ static void fill_report(Arena *arena, const Request *request, Report *report) {
     List groups = exploration->search->groups;
     for (int i = 0; i < groups.count; i++) {
         const Group *group = groups.items[i];
-        Finding *finding = present_group(arena, report, group);
+        Finding *finding = present_group(arena, report, exploration->program->stage, group);
         if (request->save_path)
             save_finding(arena, request, group, finding, i + 1);
     }

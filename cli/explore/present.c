@@ -1,6 +1,7 @@
 #include "cli/explore/present.h"
 
 #include "base/buffer.h"
+#include "cli/explore/cycle.h"
 
 enum { ROWS_DESCRIBED = 5 };
 
@@ -200,7 +201,7 @@ static void add_differences(Arena *arena, Finding *finding, const Group *group, 
                                         describe_order(arena, flaw->serial));
 }
 
-Finding *present_group(Arena *arena, Report *report, const Group *group) {
+Finding *present_group(Arena *arena, Report *report, Stage *stage, const Group *group) {
     const Flaw *flaw = group->flaw;
     Finding *finding = report_add_finding(arena, report, wordings[flaw->kind].title);
     finding->class_name = wordings[flaw->kind].verdict;
@@ -210,6 +211,8 @@ Finding *present_group(Arena *arena, Report *report, const Group *group) {
     Event **events = present_timeline(arena, finding, group->history);
     if (flaw->serial)
         add_differences(arena, finding, group, events);
+    if (flaw->kind != FLAW_DEADLOCK && flaw->kind != FLAW_ERROR)
+        cycle_explain(arena, stage, group->history, finding, events);
     if (flaw->kind == FLAW_DEADLOCK && flaw->move->cycle.count > 1)
         present_deadlock(arena, finding, events, flaw->move);
     else if (flaw->kind == FLAW_DEADLOCK)

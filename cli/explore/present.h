@@ -12,7 +12,7 @@ void present_deadlock(Arena *arena, Finding *finding, Event **events, const Move
 /* Its first rows, its tag or its error. */
 const char *present_ending(Arena *arena, const Move *move);
 
-Finding *present_group(Arena *arena, Report *report, const Group *group);
+Finding *present_group(Arena *arena, Report *report, Stage *stage, const Group *group);
 /* The finding in a few lines of plain text, for the head of a saved spec. */
 char *present_summary(Arena *arena, const Finding *finding);
 

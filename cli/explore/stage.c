@@ -55,6 +55,8 @@ void stage_begin(Stage *stage) {
         stage->parts[i] = (Part){connection};
         if (stage->scenario->preamble)
             scratch_query(arena, connection, "a setting", stage->scenario->preamble);
+        if (stage->is_watched)
+            scratch_query(arena, connection, "a setting", "SET weft.watch = log");
         if (stage->hurries_detector) /* PostgreSQL lets only a superuser do this. */
             scratch_try(arena, connection, "SET deadlock_timeout = '10ms'", NULL);
     }

@@ -27,6 +27,7 @@ typedef struct Stage {
     WaitGraph waits;       /* As of the last rest. */
     bool hurries_detector; /* A cycle has come up that only the server can resolve. */
     bool may_keep_state;   /* Even a plain statement may leave something in its connection. */
+    bool is_watched;       /* Histories are played with weft.watch on. */
     int64_t plays;         /* How many histories were begun. */
 } Stage;
 

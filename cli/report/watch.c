@@ -178,10 +178,16 @@ static void add_statement(Builder *builder, Row row) {
     }
 }
 
+EdgeKind watch_edge_kind(const char *name) {
+    EdgeKind kind = EDGE_WRITE_WRITE;
+    while (kind < EDGE_READ_WRITE && strcmp(wording_edge_kind(kind), name) != 0)
+        kind++;
+    return kind;
+}
+
 static void add_edge(Builder *builder, Row row) {
-    Edge edge = {.is_predicate = is_true(row[IS_PREDICATE]), .table = row[TABLE], .key = row[KEY]};
-    while (edge.kind < EDGE_READ_WRITE && strcmp(wording_edge_kind(edge.kind), row[KIND]) != 0)
-        edge.kind++;
+    Edge edge = {watch_edge_kind(row[KIND]), .is_predicate = is_true(row[IS_PREDICATE]),
+                 .table = row[TABLE], .key = row[KEY]};
     edge.from_lane = lane_of(builder, row[FROM], NULL);
     edge.to_lane = lane_of(builder, row[TO], NULL);
     edge.from = row[FROM_STEP] ? hash_map_get(&builder->events, row[FROM_STEP]) : NULL;

@@ -69,7 +69,8 @@ class Exploring(InFolder):
 class Findings(Exploring, unittest.TestCase):
     def test_lost_update_is_one_outcome(self):
         output = self.explore(LOST_UPDATE, "anomaly")
-        self.assertIn("1. the final state differs (anomaly, seen 12 times)", output)
+        self.assertIn("1. the final state differs (lost update, G-single, seen 12 times)", output)
+        self.assertRegex(output, r"(.) ─rw→ (.) on t \(id = 1\)\n.*\n +\2 ─ww→ \1 on t")
         self.assertIn("found:  id = 1, n = 1\n     serial: id = 1, n = 2", output)
         self.assertNotIn("\n2. ", output)
 
