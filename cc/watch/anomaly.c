@@ -146,19 +146,24 @@ Anomaly *anomaly_of_cycle(Arena *arena, Footprint *const *members, int count) {
     return anomaly;
 }
 
-Anomaly *anomaly_of_dirty_read(Arena *arena, const DirtyRead *dirty) {
+Anomaly *anomaly_of_dirty_read(Arena *arena, const DirtyRead *dirty, Arena *scratch) {
+    if (dirty->writer->is_too_large ||
+        !conflicts_read_tells_apart(dirty->read, dirty->pending, dirty->committed, scratch))
+        return NULL;
     const WatchedWrite *write = dirty->writer->writes;
     while (write && (write->table->heap_id != dirty->read->table->heap_id ||
                      write->number != dirty->number || write->first_ordinal > dirty->ordinal))
         write = write->earlier;
     bool is_committed = dirty->writer->fate == FATE_COMMITTED && write;
-    if (dirty->writer->is_too_large || (is_committed && write->last_ordinal == dirty->ordinal))
+    if (is_committed &&
+        (write->last_ordinal == dirty->ordinal ||
+         !conflicts_read_tells_apart(dirty->read, dirty->pending, write->after, scratch)))
         return NULL;
     Anomaly *anomaly = ARENA_NEW(arena, Anomaly);
     *anomaly = (Anomaly){ANOMALY_DIRTY_READ, is_committed ? "G1b" : "G1a"};
     add_member(arena, anomaly, dirty->writer);
     add_member(arena, anomaly, dirty->read->owner);
     add_edge(arena, anomaly, &(Conflict){EDGE_WRITE_READ, .read = dirty->read, .write = write},
-             dirty->read->table, dirty->version);
+             dirty->read->table, dirty->pending ? dirty->pending : dirty->committed);
     return anomaly;
 }

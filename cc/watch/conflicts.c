@@ -84,13 +84,21 @@ static void run_test(void *argument) {
     test->matches = test->predicate->matches(test->predicate, test->version, test->scratch);
 }
 
-bool conflicts_read_matches(const WatchedRead *read, const Version *version, Arena *scratch) {
-    Test test = {read->predicate, version, scratch, true};
-    if (read->predicate) {
+/* A predicate that fails on a row is taken to match it. */
+static bool read_matches(const WatchedRead *read, const Version *version, Arena *scratch) {
+    Test test = {read->predicate, version, scratch, version};
+    if (version && read->predicate) {
         arena_reset(scratch);
         error_catch(run_test, &test);
     }
     return test.matches;
+}
+
+bool conflicts_read_tells_apart(const WatchedRead *read, const Version *one, const Version *other,
+                                Arena *scratch) {
+    bool is_in = read_matches(read, one, scratch);
+    return is_in != read_matches(read, other, scratch) ||
+           (is_in && version_changed_columns(one, other) & read->columns);
 }
 
 /* True too if the read kept too few of its matches to tell. */
@@ -106,6 +114,70 @@ static bool changes_matching_row(const WatchedRead *read, const WatchedWrite *wr
     uint64_t untested = read->predicate ? read->predicate->untested_columns : 0;
     return write->changed & read->columns &&
            (!untested || write->changed & untested || has_matched(read, write->number));
+}
+
+static bool came_during(const WatchedRead *read, const WatchedWrite *write) {
+    return write->owner->order_time > read->since && write->owner->order_time <= read->until;
+}
+
+/* What was committed to a row while a read ran, which has no sighting of it. */
+typedef struct Passage {
+    const WatchedWrite *first, *last;
+} Passage;
+
+typedef struct PassageSearch {
+    const WatchedRead *read;
+    HashMap by_row;
+} PassageSearch;
+
+static bool add_to_passage(const RangeRecord *record, void *argument) {
+    PassageSearch *search = argument;
+    const WatchedWrite *write = record->owner;
+    if (!came_during(search->read, write) || footprint_sighting(search->read, write->number))
+        return false;
+    HashEntry *entry = hash_map_insert(&search->by_row, &write->number, sizeof write->number);
+    if (!entry->value)
+        entry->value = arena_copy(search->by_row.arena, &(Passage){write, write}, sizeof(Passage));
+    Passage *passage = entry->value;
+    if (write->first_ordinal < passage->first->first_ordinal)
+        passage->first = write;
+    if (write->first_ordinal > passage->last->first_ordinal)
+        passage->last = write;
+    return false;
+}
+
+static bool would_give(const WatchedRead *read, List keys, const Version *version, Arena *scratch) {
+    for (int i = 0; i < read->range_count; i++)
+        if (has_key(keys, read->ranges[i]))
+            return read_matches(read, version, scratch);
+    return false;
+}
+
+/* Had the read given one of the new versions, there would be a sighting. So if the last would have
+ * been given, the read came too soon for it; and if the old one was not given, too late. */
+static void infer_sighting(const WatchedRead *read, const Passage *passage, Arena *scratch) {
+    const WatchedWrite *first = passage->first, *last = passage->last;
+    bool was_in = would_give(read, first->old_keys, first->before, scratch);
+    bool is_in = would_give(read, last->new_keys, last->after, scratch);
+    bool has_missed_old = was_in && !has_matched(read, first->number);
+    if (is_in && !has_missed_old)
+        footprint_set_sighting(read, first->number, first->first_ordinal - 1);
+    else if (!is_in && has_missed_old)
+        footprint_set_sighting(read, last->number, last->last_ordinal);
+}
+
+void conflicts_infer_sightings(const Footprint *footprint, Arena *scratch) {
+    for (const WatchedRead *read = footprint->reads; read; read = read->earlier) {
+        const TableHistory *history = read->until > read->since ? history_of(read->table) : NULL;
+        if (!history || !read->is_finished)
+            continue;
+        PassageSearch search = {read, {.arena = arena_create()}};
+        for (int i = 0; i < read->range_count; i++)
+            range_set_visit(history->writes, read->ranges[i], add_to_passage, &search);
+        for (const HashEntry *entry = search.by_row.first; entry; entry = entry->later)
+            infer_sighting(read, entry->value, scratch);
+        arena_destroy(search.by_row.arena);
+    }
 }
 
 typedef struct Matching {
@@ -124,21 +196,23 @@ static void match(const Matching *matching) {
     uint64_t sighting = footprint_sighting(read, write->number);
     if (read->skips_locked ? !sighting : !read->is_finished && !has_matched(read, write->number))
         return;
-    Timestamp time = write->owner->order_time;
-    if (!sighting && time > read->since && time <= read->until)
+    if (!sighting && came_during(read, write))
         return;
-    bool was_in = has_key(write->old_keys, matching->range) &&
-                  conflicts_read_matches(read, write->before, scratch);
-    bool is_in = has_key(write->new_keys, matching->range) &&
-                 conflicts_read_matches(read, write->after, scratch);
+    bool was_in =
+        has_key(write->old_keys, matching->range) && read_matches(read, write->before, scratch);
+    bool is_in =
+        has_key(write->new_keys, matching->range) && read_matches(read, write->after, scratch);
     if (was_in == is_in && !(is_in && changes_matching_row(read, write)))
         return;
-    bool is_seen = sighting ? sighting >= write->first_ordinal : time <= read->since;
+    bool is_seen =
+        sighting ? sighting >= write->first_ordinal : write->owner->order_time <= read->since;
+    if (!is_seen && footprint_has_retried(read, write->number))
+        return;
     Conflict conflict = is_seen ? (Conflict){EDGE_WRITE_READ, write->owner, read->owner}
                                 : (Conflict){EDGE_READ_WRITE, read->owner, write->owner};
     conflict.read = read;
     conflict.write = write;
-    conflict.is_predicate = is_seen ? !is_in : !was_in;
+    conflict.is_predicate = is_seen ? !is_in : !was_in || !has_matched(read, write->number);
     matching->search->found(&conflict, matching->search->argument);
 }
 

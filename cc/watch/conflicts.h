@@ -20,9 +20,12 @@ typedef struct ConflictSearch {
     Arena *scratch;
 } ConflictSearch;
 
+/* Call first, and once. It works out what the reads saw of the commits that came while they ran. */
+void conflicts_infer_sightings(const Footprint *footprint, Arena *scratch);
 void conflicts_find(const Footprint *footprint, const ConflictSearch *search);
-/* A predicate that fails on a row is taken to match it. */
-bool conflicts_read_matches(const WatchedRead *read, const Version *version, Arena *scratch);
+/* Whether it matters to the read which of the two a row in its ranges is. NULL is no row. */
+bool conflicts_read_tells_apart(const WatchedRead *read, const Version *one, const Version *other,
+                                Arena *scratch);
 
 /* Makes a footprint one of those that are searched, and no longer one. */
 void conflicts_add(Footprint *footprint);

@@ -18,7 +18,8 @@ Footprint *footprint_create(const Transaction *transaction) {
     ErrorFrame frame = {arena_destroy_on_error, arena};
     error_frame_push(&frame);
     Footprint *footprint = ARENA_NEW(arena, Footprint);
-    footprint->arena = footprint->tables.arena = footprint->sightings.arena = arena;
+    footprint->arena = footprint->tables.arena = arena;
+    footprint->sightings.arena = footprint->retries.arena = arena;
     footprint->id = atomic_load(&transaction->id);
     footprint->process_id = atomic_load(&transaction->process_id);
     footprint->application = arena_copy_string(arena, transaction->settings->application_name);
@@ -87,6 +88,10 @@ uint64_t footprint_sighting(const WatchedRead *read, RowNumber row) {
     return 0;
 }
 
+void footprint_set_sighting(const WatchedRead *read, RowNumber row, uint64_t ordinal) {
+    add_sighting(read->owner, (SightingKey){read->table->heap_id, read->command, row}, ordinal);
+}
+
 static void place_ranges(WatchedRead *read, const Scan *scan, Arena *arena) {
     read->range_count = scan->index ? scan->range_count : 1;
     read->ranges = ARENA_ARRAY(arena, KeyRange, read->range_count);
@@ -117,35 +122,39 @@ WatchedRead *watch_start_read(Scan *scan, uint64_t columns) {
                           .is_write_target = scan->is_write_target,
                           .skips_locked = scan->skips_locked,
                           .is_backward = scan->is_backward,
+                          .last_match = {.arena = arena},
                           .earlier = footprint->reads};
     place_ranges(read, scan, arena);
     return footprint->reads = read;
 }
 
+/* Constants and keys have any size, which is known only once they have been copied. */
+static void correct_size(Footprint *footprint) {
+    footprint->bytes = MAXIMUM(footprint->bytes, arena_size(footprint->arena));
+}
+
 void watch_set_predicate(WatchedRead *read, const Predicate *predicate) {
     read->predicate = predicate;
+    correct_size(read->owner);
 }
 
 void watch_note_match(Scan *scan, ScannedRow found) {
     WatchedRead *read = scan->watched;
-    Footprint *footprint = read->owner;
     if (read->match_count < MATCHES_KEPT)
         read->matches[read->match_count] = found.row->number;
     read->match_count++;
     if (read->reads_latest) {
         read->until = snapshot_clock();
         if (atomic_load(&found.version->stamp) > read->since || read->match_count <= MATCHES_KEPT)
-            add_sighting(footprint,
-                         (SightingKey){read->table->heap_id, read->command, found.row->number},
-                         version_ordinal(found.version));
+            footprint_set_sighting(read, found.row->number, version_ordinal(found.version));
     }
-    if (!scan->index || !scan->may_stop_early)
+    if (!scan->index || !scan->keeps_index_order)
         return;
     Buffer key = {.arena = scan_row_arena(scan)};
     heap_index_key(scan->index, found.version, &key);
-    if (make_room(footprint, key.length))
-        read->last_match =
-            range_set_place_key(footprint->arena, scan->index, key_from_buffer(&key));
+    Key bound = range_set_place_key(key.arena, scan->index, key_from_buffer(&key)).high;
+    read->last_match.length = 0;
+    buffer_append(&read->last_match, bound.bytes, bound.length);
 }
 
 void watch_finish_read(WatchedRead *read) {
@@ -165,24 +174,28 @@ void watch_note_claim(const Writer *writer, Row *row, Claim claim, WaitPolicy wa
         add_sighting(footprint, key, version_ordinal(claim.version));
 }
 
+static const Version *copy_if_covered(Scan *scan, const Row *row, const Version *version) {
+    Arena *arena = scan_covers_version(scan, row, version)
+                       ? make_room(scan->watched->owner, version_bytes(version))
+                       : NULL;
+    return arena ? version_copy(arena, version) : NULL;
+}
+
 /* Under early release the reader falls with the writer, so only a dirty read needs following up. */
 void watch_note_pending_read(Scan *scan, const Row *row, const Version *version) {
     Footprint *footprint = scan->transaction->footprint;
     const WatchedRead *read = scan->watched;
-    add_sighting(footprint, (SightingKey){read->table->heap_id, read->command, row->number},
-                 version_ordinal(version));
-    const Version *values = version;
-    while (values && version_has(values, VERSION_DELETED))
-        values = version_older(values);
-    if (scan->protocol->family != FAMILY_NONE || !scan_covers_version(scan, row, values) ||
-        !make_room(footprint, sizeof(DirtyRead) + version_bytes(values)))
+    footprint_set_sighting(read, row->number, version_ordinal(version));
+    footprint->has_read_pending = true;
+    if (scan->protocol->family != FAMILY_NONE || !make_room(footprint, sizeof(DirtyRead)))
         return;
     DirtyRead *dirty = ARENA_NEW(footprint->arena, DirtyRead);
     *dirty = (DirtyRead){read,
                          NULL,
                          row->number,
                          version_ordinal(version),
-                         version_copy(footprint->arena, values),
+                         copy_if_covered(scan, row, version),
+                         copy_if_covered(scan, row, row_current_version(scan->transaction, row)),
                          footprint->dirty_reads};
     dirty->writer = graph_retain_writer(version);
     if (dirty->writer)
@@ -276,18 +289,42 @@ static void merge_writes(Footprint *footprint, HashMap *commands) {
 
 /* A scan in index order that stopped early has read only as far as its last match. */
 static void clip_ranges(WatchedRead *read) {
+    Key high = key_from_buffer(&read->last_match), low = {high.bytes, high.length - 1};
     int count = 0;
     for (int i = 0; i < read->range_count; i++) {
         KeyRange range = read->ranges[i];
-        if (read->is_backward && key_compare(read->last_match.low, range.low) > 0)
-            range.low = read->last_match.low;
-        if (!read->is_backward && key_compare(read->last_match.high, range.high) < 0)
-            range.high = read->last_match.high;
+        if (read->is_backward && key_compare(low, range.low) > 0)
+            range.low = low;
+        if (!read->is_backward && key_compare(high, range.high) < 0)
+            range.high = high;
         if (key_compare(range.low, range.high) < 0)
             read->ranges[count++] = range;
     }
     read->range_count = count;
     read->is_finished = true;
+}
+
+typedef struct RowKey {
+    const WatchedTable *table;
+    uint64_t row;
+} RowKey;
+
+bool footprint_has_retried(const WatchedRead *read, RowNumber row) {
+    const HashEntry *entry =
+        hash_map_find(&read->owner->retries, &(RowKey){read->table, row}, sizeof(RowKey));
+    return entry && read->command <= (uintptr_t)entry->value;
+}
+
+/* The retry is the next write by the same key that tests the same columns. */
+static void note_retry(const WatchedRead *failed, const WatchedRead *retry) {
+    if (!retry || retry->table != failed->table || retry->columns != failed->columns ||
+        retry->match_count != 1 || retry->range_count != 1 || failed->range_count != 1 ||
+        key_compare(retry->ranges->low, failed->ranges->low) != 0 || !retry->predicate)
+        return;
+    HashEntry *entry = hash_map_insert(&retry->owner->retries,
+                                       &(RowKey){retry->table, retry->matches[0]}, sizeof(RowKey));
+    if (!entry->value)
+        entry->value = (void *)(uintptr_t)failed->command;
 }
 
 /* A guarded write that matched no row has told its client so, which is how the guard works. */
@@ -296,16 +333,21 @@ void footprint_seal(Footprint *footprint, const Transaction *transaction) {
     merge_writes(footprint, &commands);
     for (WatchedWrite *write = footprint->writes; write; write = write->earlier)
         complete_write(write, transaction);
+    const WatchedRead *next_target = NULL;
     for (WatchedRead **link = &footprint->reads, *read; (read = *link);) {
-        if (!read->is_finished && read->last_match.low.bytes)
+        if (!read->is_finished && read->last_match.length)
             clip_ranges(read);
         bool matched_nothing =
             read->is_write_target &&
             !hash_map_find(&commands, &(WritingCommand){read->table, read->command},
                            sizeof(WritingCommand));
-        if (matched_nothing && !(read->match_count && transaction->increments))
+        if (matched_nothing && !(read->match_count && transaction->increments)) {
+            note_retry(read, next_target);
             *link = read->earlier;
-        else
-            link = &read->earlier;
+            continue;
+        }
+        next_target = read->is_write_target ? read : next_target;
+        link = &read->earlier;
     }
+    correct_size(footprint);
 }

@@ -31,7 +31,7 @@ struct WatchedRead {
     bool reads_latest, locks_rows, is_write_target, skips_locked;
 
     bool is_finished, is_backward;
-    KeyRange last_match; /* Of a scan in index order that may stop early. */
+    Buffer last_match; /* Of a scan in index order: the high bound of its placed key. */
     RowNumber matches[MATCHES_KEPT];
     size_t match_count; /* It counts on, past those that are kept. */
     WatchedRead *earlier;
@@ -59,7 +59,8 @@ typedef struct DirtyRead {
     Footprint *writer; /* It holds a reference. */
     RowNumber number;
     uint64_t ordinal;
-    const Version *version;
+    /* Copies of what it got, and would have got. NULL where the scan has no such row. */
+    const Version *pending, *committed;
     struct DirtyRead *earlier;
 } DirtyRead;
 
@@ -68,13 +69,14 @@ typedef enum Fate { FATE_RUNNING, FATE_COMMITTED, FATE_ABORTED } Fate;
 struct Footprint {
     Arena *arena; /* Which it lives in. */
     size_t bytes;
-    bool is_too_large;
+    bool is_too_large, has_read_pending;
     uint64_t id, end_step;
     int32_t process_id;
     Oid role; /* Of all its statements, or zero if they differ. */
     const char *application, *protocol;
     WatchedStatement *first_statement, *last_statement;
     HashMap tables, sightings;
+    HashMap retries;    /* For a row, the command of the last guard on it that failed. */
     WatchedRead *reads; /* The latest first, as are these two. */
     WatchedWrite *writes;
     DirtyRead *dirty_reads;
@@ -91,8 +93,12 @@ Footprint *footprint_create(const Transaction *transaction);
 /* Merges its writes and makes their keys, and forgets the reads that do not count. */
 void footprint_seal(Footprint *footprint, const Transaction *transaction);
 
+/* Whether a guarded write has since told the reader that the row had changed, and was then tried
+ * again with success. */
+bool footprint_has_retried(const WatchedRead *read, RowNumber row);
 /* The ordinal of the newest version of the row that the read is known to have seen, or zero. */
 uint64_t footprint_sighting(const WatchedRead *read, RowNumber row);
+void footprint_set_sighting(const WatchedRead *read, RowNumber row, uint64_t ordinal);
 /* Each row has a key that lies outside every index's, and so the whole table is a range too. */
 KeyRange watch_row_key(Arena *arena, RowNumber row);
 uint64_t watch_next_step(void);

@@ -3,6 +3,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "cc/protocol.h"
+#include "cc/serializable.h"
 
 enum {
     PLACE_LIMIT = 1024,
@@ -152,6 +153,12 @@ static void note_edge(const Conflict *conflict, void *argument) {
         add_place(&newcomer->earlier, conflict->from->place);
 }
 
+/* An edge to a reader comes from what it has read, so a later commit can add none. */
+static bool could_join_a_cycle(const Newcomer *newcomer) {
+    return newcomer->footprint->writes || newcomer->footprint->has_read_pending ||
+           next_place(&newcomer->earlier, 0) >= 0;
+}
+
 static void keep(const Newcomer *newcomer) {
     Footprint *footprint = newcomer->footprint;
     while (graph.count == PLACE_LIMIT ||
@@ -221,18 +228,18 @@ static void judge_dirty_read(const DirtyRead *dirty, Arena *arena, List *anomali
         if (known->from->id == dirty->writer->id && known->to->id == dirty->read->owner->id)
             return;
     }
-    Anomaly *anomaly = conflicts_read_matches(dirty->read, dirty->version, graph.scratch)
-                           ? anomaly_of_dirty_read(arena, dirty)
-                           : NULL;
+    Anomaly *anomaly = anomaly_of_dirty_read(arena, dirty, graph.scratch);
     if (anomaly)
         list_append(arena, anomalies, anomaly);
 }
 
 static void find_anomalies(Newcomer *newcomer, Arena *arena) {
     Footprint *footprint = newcomer->footprint;
-    if (graph.count)
+    if (graph.count) {
+        conflicts_infer_sightings(footprint, graph.scratch);
         conflicts_find(footprint,
                        &(ConflictSearch){lacks_an_edge, note_edge, newcomer, graph.scratch});
+    }
     find_cycles(newcomer, arena, &footprint->anomalies);
     for (const DirtyRead *dirty = footprint->dirty_reads; dirty; dirty = dirty->earlier)
         if (dirty->writer->fate != FATE_RUNNING)
@@ -244,6 +251,11 @@ void watch_begin(Transaction *transaction) {
     atomic_fetch_add(&graph.running_count, 1);
     atomic_store(&transaction->watched_since, watch_next_step());
     transaction->footprint = footprint;
+}
+
+/* Its own protocol is about to refuse the commit, so the anomaly was never going to happen. */
+static bool is_doomed(const Transaction *transaction) {
+    return transaction->serializable && atomic_load(&transaction->serializable->is_doomed);
 }
 
 static _Noreturn void refuse(Transaction *transaction, List anomalies) {
@@ -281,7 +293,7 @@ Timestamp watch_commit(Transaction *transaction, Timestamp (*publish)(Transactio
     if (!footprint->is_too_large)
         find_anomalies(&newcomer, transaction->arena);
     List anomalies = footprint->anomalies;
-    if (anomalies.count && transaction->settings->watch == WATCH_ERROR) {
+    if (anomalies.count && transaction->settings->watch == WATCH_ERROR && !is_doomed(transaction)) {
         leave_on_error(NULL, &commit);
         refuse(transaction, anomalies);
     }
@@ -294,7 +306,7 @@ Timestamp watch_commit(Transaction *transaction, Timestamp (*publish)(Transactio
     footprint->order_time = MINIMUM(footprint->order_time, time);
     if (footprint->is_too_large)
         count_dropped();
-    else if (atomic_load(&graph.running_count) > 1 && (footprint->reads || footprint->writes))
+    else if (atomic_load(&graph.running_count) > 1 && could_join_a_cycle(&newcomer))
         keep(&newcomer);
     leave(commit.visit);
     return time;

@@ -14,5 +14,5 @@ Footprint *graph_retain_writer(const Version *version);
 
 /* anomaly.c. Both need the latch, and copy all that they need into the arena. */
 Anomaly *anomaly_of_cycle(Arena *arena, Footprint *const *members, int count);
-/* NULL if the writer went on to commit that very version. */
-Anomaly *anomaly_of_dirty_read(Arena *arena, const DirtyRead *dirty);
+/* NULL if what was committed, before or after, would have given the read the same. */
+Anomaly *anomaly_of_dirty_read(Arena *arena, const DirtyRead *dirty, Arena *scratch);

@@ -1,6 +1,7 @@
 #include "executor/session/block.h"
 #include "executor/durable/durable.h"
 #include "executor/record/recorder.h"
+#include "executor/watch/report.h"
 
 #include "base/clock.h"
 #include "base/vector.h"
@@ -280,6 +281,7 @@ void block_start_over(Session *session, bool commits, bool chains) {
     if (chains)
         session->transaction->modes = block->first_modes = modes;
     catalog_refresh(session->catalog);
+    watch_note_restart(session);
 }
 
 static bool has_started(const Session *session) {

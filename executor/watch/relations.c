@@ -60,7 +60,7 @@ typedef struct KeptReport {
     Arena *arena; /* Which it lives in. */
     size_t bytes;
     int64_t id;
-    Oid role; /* Of all its members, or zero if they differ. */
+    Oid role; /* Of all its members, or zero if they differ or it may not read a key. */
     List rows[VIEW_COUNT];
     struct KeptReport *later;
 } KeptReport;
@@ -143,6 +143,8 @@ static void add_rows(KeptReport *kept, Session *session, Arena *arena, const Rep
             kept, arena, member,
             &(WatchedStatement){member->end_step, member->has_committed ? "COMMIT" : "ROLLBACK"});
     }
+    if (report->has_private_key)
+        kept->role = 0;
     for (int i = 0; i < anomaly->edges.count; i++) {
         const AnomalyEdge *edge = anomaly->edges.items[i];
         add_distinct(&tables, edge->table_name);

@@ -41,9 +41,9 @@ static bool is_worth_showing(StatementKind kind) {
 }
 
 /* A statement that is alone in its message keeps the comments around it, which say who sent it. */
-void watch_note_portal(Session *session, const Portal *portal) {
+static void note_statement(Session *session, const Portal *portal) {
     Transaction *transaction = session->transaction;
-    if (portal->has_run || !portal->statement || !is_worth_showing(portal->statement->kind))
+    if (!portal->statement || !is_worth_showing(portal->statement->kind))
         return;
     if (!transaction->footprint && !transaction->protocol)
         watch_begin(transaction);
@@ -68,6 +68,19 @@ void watch_note_portal(Session *session, const Portal *portal) {
         statement->parameters[i] = copy_shortened(arena, text, strlen(text), PARAMETER_BYTE_LIMIT);
     }
     watch_note_statement(transaction, statement, session->current_role);
+}
+
+void watch_note_portal(Session *session, const Portal *portal) {
+    if (!portal->has_run)
+        note_statement(session, portal);
+}
+
+void watch_note_restart(Session *session) {
+    const Portal *outermost = NULL;
+    for (const Portal *portal = session->dialogue->portals; portal; portal = portal->older)
+        outermost = portal->is_active ? portal : outermost;
+    if (outermost && session->environment.settings->watch)
+        note_statement(session, outermost);
 }
 
 static const struct {
@@ -143,7 +156,7 @@ typedef struct Reporting {
 
 static bool may_see_row(Session *session, const AnomalyEdge *edge) {
     const Object *table = catalog_find(session->catalog, edge->table);
-    return table && session_may(session, table, PRIVILEGE_SELECT);
+    return table && session_may_read_all(session, table);
 }
 
 /* The log has no statements, since their text is for the roles that may read the views. */
@@ -154,16 +167,23 @@ static void report(void *argument) {
     Arena *arena = session->transaction->arena;
     const char **keys = ARENA_ARRAY(arena, const char *, anomaly->edges.count);
     Buffer whole = {.arena = arena}, permitted = {.arena = arena};
+    bool has_private_key = false;
     buffer_format(&permitted, "%s (%s):", classes[anomaly->class].name, anomaly->adya);
     permitted.bytes[0] = (char)(permitted.bytes[0] - 'a' + 'A');
     for (int i = 0; i < anomaly->edges.count; i++) {
         const AnomalyEdge *edge = anomaly->edges.items[i];
         keys[i] = describe_row(session, arena, edge);
         append_edge(&whole, anomaly, edge, keys[i]);
-        append_edge(&permitted, anomaly, edge, may_see_row(session, edge) ? keys[i] : NULL);
+        bool is_private = keys[i] && !may_see_row(session, edge);
+        append_edge(&permitted, anomaly, edge, is_private ? NULL : keys[i]);
+        has_private_key |= is_private;
     }
-    Report told = {anomaly, classes[anomaly->class].name, buffer_string(&whole),
-                   classes[anomaly->class].cure, keys};
+    Report told = {anomaly,
+                   classes[anomaly->class].name,
+                   buffer_string(&whole),
+                   classes[anomaly->class].cure,
+                   keys,
+                   has_private_key};
     reporting->for_client = buffer_string(&permitted);
     log_message(SEVERITY_LOG, "%s %s (%s): %s",
                 anomaly->is_refused ? "refused" : "anomaly:", told.class, anomaly->adya,

@@ -8,6 +8,9 @@ struct Portal;
 /* Call as a client's statement starts, if weft.watch is on or was when the transaction began. */
 void watch_note_portal(Session *session, const struct Portal *portal);
 
+/* Call when a procedure has ended one transaction and begun the next. */
+void watch_note_restart(Session *session);
+
 /* A Host's report_anomaly. */
 const char *watch_report_anomaly(void *session, const Anomaly *anomaly);
 
@@ -15,7 +18,8 @@ const char *watch_report_anomaly(void *session, const Anomaly *anomaly);
 typedef struct Report {
     const Anomaly *anomaly;
     const char *class, *description, *cure;
-    const char **keys; /* For each edge. */
+    const char **keys;    /* For each edge. */
+    bool has_private_key; /* The session's role may not read one of them. */
 } Report;
 
 /* relations.c: adds it to the views. May raise. */
