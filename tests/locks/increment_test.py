@@ -57,6 +57,14 @@ class Increments(LockTestCase):
         first.query("ROLLBACK TO s; COMMIT")
         self.fails(second, "23514")
 
+    def test_they_are_writes_to_a_serializable_reader(self):
+        for protocol in ("ssi", "occ"):
+            with self.subTest(protocol):
+                first = self.adder(f"{read(3)}; {add(1)}", "ssi")
+                second = self.adder(f"{read(1)}; {touch(3)}", protocol)
+                first.query("COMMIT")
+                self.fails(second, "40001", "COMMIT")
+
     def test_whom_they_keep_out(self):
         self.adder(add(1))
         self.check_waits([touch(1), f"{read(1)} FOR SHARE", "DELETE FROM t WHERE id = 1"],

@@ -78,7 +78,7 @@ class TwoTransactions(LockTestCase):
 
 
 @weft_only
-class OneTransaction(LockTestCase):
+class Particulars(LockTestCase):
     def test_deferred_checks_survive_an_update(self):
         self.observer.query(SCHEMA)
         for protocol in PROTOCOLS:
@@ -99,6 +99,14 @@ class OneTransaction(LockTestCase):
         self.blocks(child, "COMMIT", writer)
         writer.query("ROLLBACK")
         self.assertIn("cascading", self.fails(child, "40001").message)
+
+    def test_thomas_tells_the_columns_of_a_wide_table_apart(self):
+        columns = ", ".join(f"c{number} int" for number in range(70))
+        self.observer.query(f"CREATE TABLE wide (id int PRIMARY KEY, {columns});"
+                            "INSERT INTO wide VALUES (1)")
+        older = self.begin("thomas")
+        self.begin("thomas", "UPDATE wide SET c68 = 1 WHERE id = 1; COMMIT")
+        self.fails(older, "40001", "UPDATE wide SET c69 = 1 WHERE id = 1")
 
     def test_an_open_cursor_outlives_a_change(self):
         for protocol in ("mvto", *OPTIMISTIC):

@@ -122,6 +122,19 @@ class Operations:
         return found
 
 
+class SometimesReadOnly(Operations):
+    def run(self):
+        if self.rng.random() < 0.5:
+            super().run()
+            return
+        self.connection.query("SET TRANSACTION READ ONLY")
+        try:
+            for _ in range(3):
+                self.rng.choice((self.read, self.read_range))()
+        except SqlError as error:
+            raise AssertionError(f"a reader failed: {error}") from error
+
+
 class Releasing(Operations):
     """Goes on to give up locks, and to try more statements. The server has to refuse those that
     break a rule. Some then fail on purpose, which fells whoever has used their writes."""
@@ -187,7 +200,7 @@ class Descending(Releasing):
 
 
 OPERATIONS = {"strict_2pl": Releasing, "basic_2pl": Releasing, "conservative_2pl": Declaring,
-              "tree": Descending}
+              "tree": Descending, "mv2pl": SometimesReadOnly}
 # Deletions would take nodes from under the tree's clients, so the others work on keys above them.
 TREE_KEYS = 32
 

@@ -111,7 +111,8 @@ class Invariants(LoadTestCase):
             for earlier, later in zip(rows, rows[1:]):
                 self.assertLessEqual(int(earlier[1]), int(later[0]), (earlier, later))
 
-        self.run_load(("ssi", "2pl"), book, "bookings", "starts", invariant)
+        for protocols in (("ssi", "2pl", "occ"), ("basic_2pl", *TIMESTAMPS)):
+            self.run_load(protocols, book, "bookings", "starts", invariant)
         self.assertGreater(int(self.admin.value("SELECT count(*) FROM bookings")), 10)
 
     def test_no_row_is_orphaned(self):

@@ -64,6 +64,7 @@ class Isolation(LoadTestCase):
 
     def test_mv2pl(self):
         self.assert_serializable("mv2pl")
+        self.assert_serializable("mv2pl", "ssi")
 
     def test_occ(self):
         self.assert_serializable("occ")

@@ -28,9 +28,9 @@ def client(connection, rng):
     """Gives each committed transaction's timestamp, statements and results."""
     committed = []
     for _ in range(TRANSACTIONS_EACH):
-        statements = [
-            statement.format(key=rng.randint(1, ROWS), n=rng.randrange(10 ** 9))
-            for statement in rng.choices(list(STATEMENTS), STATEMENTS.values(), k=rng.randint(1, 3))]
+        chosen = rng.choices(list(STATEMENTS), STATEMENTS.values(), k=rng.randint(1, 3))
+        statements = [statement.format(key=rng.randint(1, ROWS), n=rng.randrange(10 ** 9))
+                      for statement in chosen]
         results = []
         if not attempt(connection, lambda: results.extend(
                 map(connection.query, ["SELECT weft.own_timestamp()", *statements]))):
@@ -43,8 +43,8 @@ class TimestampOrder(LoadTestCase):
     def test_replay(self):
         for protocols in (*zip(TIMESTAMPS), TIMESTAMPS):
             self.admin.query(TABLE)
-            connections = map(self.connect_as, itertools.islice(itertools.cycle(protocols), CLIENTS))
-            committed = sum(self.run_clients(list(connections), client), [])
+            clients = itertools.islice(itertools.cycle(protocols), CLIENTS)
+            committed = sum(self.run_clients(list(map(self.connect_as, clients)), client), [])
             self.assertGreater(len(committed), CLIENTS * TRANSACTIONS_EACH // 20)
             self.assert_reclaimed("t")
             final = self.admin.rows("TABLE t ORDER BY id")
