@@ -12,10 +12,18 @@ enum {
     MOST_UNFLUSHED_BYTES = 16 << 20
 };
 
+/* One who waits for the writer, on its own stack. */
+typedef struct Waiter {
+    uint64_t wanted;
+    pthread_cond_t is_called;
+    bool has_been_called;
+    struct Waiter *next;
+} Waiter;
+
 static struct {
     bool is_open; /* Set before any other thread starts. */
     pthread_mutex_t mutex;
-    pthread_cond_t has_flushed;
+    Waiter *waiters;
     Batch queue;
     bool has_writer;
     _Atomic uint64_t appended, flushed; /* Counts of bytes, which change under the mutex. */
@@ -26,7 +34,7 @@ static struct {
     /* The writer's. */
     FramedFile file, next_file;
     uint64_t allocated;
-} journal = {.mutex = PTHREAD_MUTEX_INITIALIZER, .has_flushed = PTHREAD_COND_INITIALIZER};
+} journal = {.mutex = PTHREAD_MUTEX_INITIALIZER};
 
 void journal_name(uint64_t number, char name[FILE_NAME_BYTES]) {
     snprintf(name, FILE_NAME_BYTES, "log-%012" PRIu64, number);
@@ -119,6 +127,32 @@ static void write_and_switch(void *batch) {
     create_file(journal.file.file.directory, journal.file.header.number + 1, journal.file.end);
 }
 
+static void await_writer(uint64_t wanted) {
+    Waiter waiter = {wanted, PTHREAD_COND_INITIALIZER, .next = journal.waiters};
+    journal.waiters = &waiter;
+    while (!waiter.has_been_called)
+        pthread_cond_wait(&waiter.is_called, &journal.mutex);
+    pthread_cond_destroy(&waiter.is_called);
+}
+
+/* Of those who need another flush, one is enough: it will make that flush, or wait for whoever
+ * does.
+ */
+static void call_waiters(void) {
+    bool has_successor = false;
+    for (Waiter **link = &journal.waiters, *waiter; (waiter = *link);) {
+        bool is_served = waiter->wanted <= journal.flushed || journal.has_failed;
+        if (!is_served && has_successor) {
+            link = &waiter->next;
+            continue;
+        }
+        has_successor |= !is_served;
+        *link = waiter->next;
+        waiter->has_been_called = true;
+        pthread_cond_signal(&waiter->is_called);
+    }
+}
+
 /* Called with the mutex held and no other writer, and lets go of it meanwhile. */
 static void take_turn(void (*write)(void *batch)) {
     Batch batch = journal.queue;
@@ -141,7 +175,7 @@ static void take_turn(void (*write)(void *batch)) {
     if (!error)
         journal.flushed = through;
     journal.has_writer = false;
-    pthread_cond_broadcast(&journal.has_flushed);
+    call_waiters();
 }
 
 void journal_flush(void) {
@@ -151,7 +185,7 @@ void journal_flush(void) {
     pthread_mutex_lock(&journal.mutex);
     while (journal.flushed < wanted && !journal.has_failed) {
         if (journal.has_writer)
-            pthread_cond_wait(&journal.has_flushed, &journal.mutex);
+            await_writer(wanted);
         else
             take_turn(write_frame);
     }
@@ -171,7 +205,7 @@ void journal_flush_if_behind(void) {
 static uint64_t take_next_turn(void (*write)(void *batch)) {
     pthread_mutex_lock(&journal.mutex);
     while (journal.has_writer)
-        pthread_cond_wait(&journal.has_flushed, &journal.mutex);
+        await_writer(0);
     if (!journal.has_failed)
         take_turn(write);
     uint64_t number = journal.file.header.number;
