@@ -189,6 +189,8 @@ static void flush_and_linger(Connection *connection) {
     int limit_us = connection->settings->busy_poll_us;
     bool polls =
         limit_us && !wire_has_input(wire) && busy_poll_is_worthwhile(&connection->busy_poll);
+    if (connection->follows_client)
+        affinity_follow(wire->transport.socket);
     wire_flush(wire);
     if (polls)
         busy_poll(&connection->busy_poll, wire->transport.socket, limit_us);

@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "server/affinity.h"
 
 enum {
     FIRST_BUFFER_BYTES = 8 * 1024,
@@ -34,10 +35,16 @@ static void resize_critical(Buffer *buffer, size_t capacity) {
     buffer->capacity = capacity;
 }
 
+/* A statement that runs for long enough to ask this may as well run on any processor. */
+static bool look_up_from_work(void *transport) {
+    affinity_release();
+    return transport_peer_has_gone(transport);
+}
+
 void wire_open(Wire *wire, int socket) {
     *wire = (Wire){
         .transport = {.socket = socket, .owner = pthread_self()},
-        .interrupts = {.client_has_gone = transport_peer_has_gone,
+        .interrupts = {.client_has_gone = look_up_from_work,
                        .wake_from_socket = transport_wake,
                        .client = &wire->transport},
     };
