@@ -82,7 +82,7 @@ void serializable_note_write(Transaction *transaction, const WrittenKey *key);
 
 Timestamp serializable_oldest_snapshot(void); /* TIMESTAMP_LATEST if none is running. */
 
-/* The rest is shared by serializable.c, which keeps the members, and dependencies.c. */
+/* The rest is shared by the files that keep the members, their reads and their dependencies. */
 void graph_enter(void);
 void graph_leave(void);
 /* Under the graph's latch: the member that another connection is running, or NULL. */

@@ -211,22 +211,17 @@ static void begin_two_phase(Transaction *transaction) {
 
 static const LockRules rigorous_rules = {.lock = lock_key_in_two_phases};
 
+#define RIGOROUS_HOOKS                                                                             \
+    .family = FAMILY_DEPENDENCIES, .read_time = READ_LATEST_UNDER_LOCKS,                           \
+    .allows_increments = true, .lock_rules = &rigorous_rules, .begin = begin_two_phase,            \
+    .lock_table = lock_with_intention, .read_range = lock_range, .read_row = read_under_long_lock, \
+    .write_row = count_write, .write_key = serializable_note_write, .rely_on_row = lock_found_row, \
+    .commit = serializable_commit, .end = serializable_leave
+
 const Protocol two_phase_protocol = {
     .id = PROTOCOL_2PL,
     .name = "2pl",
-    .family = FAMILY_DEPENDENCIES,
-    .read_time = READ_LATEST_UNDER_LOCKS,
-    .allows_increments = true,
-    .lock_rules = &rigorous_rules,
-    .begin = begin_two_phase,
-    .lock_table = lock_with_intention,
-    .read_range = lock_range,
-    .read_row = read_under_long_lock,
-    .write_row = count_write,
-    .write_key = serializable_note_write,
-    .rely_on_row = lock_found_row,
-    .commit = serializable_commit,
-    .end = serializable_leave,
+    RIGOROUS_HOOKS,
 };
 
 /* Writers that lock are serialized in the order of their commits, so any snapshot is a moment of
@@ -244,18 +239,6 @@ static const Protocol snapshot_reader_protocol = {
 const Protocol multiversion_locking_protocol = {
     .id = PROTOCOL_MV2PL,
     .name = "mv2pl",
-    .family = FAMILY_DEPENDENCIES,
     .when_read_only = &snapshot_reader_protocol,
-    .read_time = READ_LATEST_UNDER_LOCKS,
-    .allows_increments = true,
-    .lock_rules = &rigorous_rules,
-    .begin = begin_two_phase,
-    .lock_table = lock_with_intention,
-    .read_range = lock_range,
-    .read_row = read_under_long_lock,
-    .write_row = count_write,
-    .write_key = serializable_note_write,
-    .rely_on_row = lock_found_row,
-    .commit = serializable_commit,
-    .end = serializable_leave,
+    RIGOROUS_HOOKS,
 };

@@ -1,11 +1,11 @@
 #include "executor/session/block.h"
-#include "executor/durable/durable.h"
-#include "executor/record/recorder.h"
 #include "executor/watch/report.h"
 
 #include "base/clock.h"
 #include "base/vector.h"
 #include "executor/command/temporary.h"
+#include "executor/durable/durable.h"
+#include "executor/record/recorder.h"
 #include "executor/run/events.h"
 #include "executor/session/notify.h"
 #include "executor/session/portal.h"
@@ -282,87 +282,4 @@ void block_start_over(Session *session, bool commits, bool chains) {
         session->transaction->modes = block->first_modes = modes;
     catalog_refresh(session->catalog);
     watch_note_restart(session);
-}
-
-static bool has_started(const Session *session) {
-    return atomic_load_explicit(&session->transaction->protocol, memory_order_relaxed) != NULL;
-}
-
-static bool is_in_savepoint(const Session *session) {
-    return session->dialogue->block.savepoint_count > 0;
-}
-
-static void refuse_if(bool is_too_late, const char *message) {
-    if (is_too_late)
-        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s", message);
-}
-
-void block_set_level(Session *session, IsolationLevel level, ProtocolId protocol) {
-    TransactionModes *modes = &session->transaction->modes;
-    bool changes_nothing = modes->isolation == level &&
-                           (modes->protocol == protocol || protocol == PROTOCOL_READ_COMMITTED);
-    if (changes_nothing && (has_started(session) || is_in_savepoint(session)))
-        return;
-    refuse_if(has_started(session),
-              "SET TRANSACTION ISOLATION LEVEL must be called before any query");
-    refuse_if(is_in_savepoint(session),
-              "SET TRANSACTION ISOLATION LEVEL must not be called in a subtransaction");
-    modes->isolation = level;
-    modes->protocol = protocol;
-}
-
-void block_set_read_only(Session *session, bool is_read_only) {
-    TransactionModes *modes = &session->transaction->modes;
-    if (modes->is_read_only && !is_read_only) {
-        refuse_if(is_in_savepoint(session),
-                  "cannot set transaction read-write mode inside a read-only transaction");
-        refuse_if(has_started(session), "transaction read-write mode must be set before any query");
-    }
-    modes->is_read_only = is_read_only;
-}
-
-void block_set_deferrable(Session *session, bool is_deferrable) {
-    refuse_if(is_in_savepoint(session),
-              "SET TRANSACTION [NOT] DEFERRABLE cannot be called within a subtransaction");
-    refuse_if(has_started(session),
-              "SET TRANSACTION [NOT] DEFERRABLE must be called before any query");
-    session->transaction->modes.is_deferrable = is_deferrable;
-}
-
-bool command_is_in_block(const Command *command) {
-    const Block *block = &command->session->dialogue->block;
-    return block->kind == BLOCK_EXPLICIT || block->is_shared || command->is_nested;
-}
-
-void command_require_block(const Command *command, const char *what, Severity severity) {
-    if (command_is_in_block(command))
-        return;
-    Error error = {.severity = severity,
-                   .sqlstate = SQLSTATE_NO_ACTIVE_SQL_TRANSACTION,
-                   .message = error_format("%s can only be used in transaction blocks", what)};
-    if (severity == SEVERITY_ERROR)
-        error_raise(&error);
-    notice_send(&error);
-}
-
-void command_require_own_transaction(Command *command, const char *what) {
-    Block *block = &command->session->dialogue->block;
-    if (command->is_nested && block->kind != BLOCK_EXPLICIT)
-        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot be executed from a function", what);
-    if (command_is_in_block(command))
-        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot run inside a transaction block",
-                    what);
-    if (block->is_pipelined)
-        raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "%s cannot be executed within a pipeline",
-                    what);
-    block->commits_at_once = true;
-}
-
-void command_commit_and_continue(Command *command) {
-    Session *session = command->session;
-    assert(session->dialogue->block.commits_at_once);
-    block_commit(session);
-    block_begin(session);
-    session->dialogue->block.commits_at_once = true;
-    catalog_refresh(session->catalog);
 }

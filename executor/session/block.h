@@ -17,7 +17,7 @@ typedef enum BlockKind {
 
 typedef enum BlockHealth {
     BLOCK_HEALTHY,
-    BLOCK_WOUNDED, /* Rolled back for an older transaction, and the client has yet to hear of it. */
+    BLOCK_WOUNDED, /* Rolled back by a wound, and the client has yet to hear of it. */
     BLOCK_FAILED,
 } BlockHealth;
 
@@ -35,7 +35,7 @@ typedef struct Block {
     bool is_shared;       /* The running Query message has several statements. */
     bool is_pipelined;    /* An earlier Execute message ran in this transaction. */
     bool commits_at_once; /* See command_require_own_transaction. */
-    Wound wound;          /* The transaction that cost this block its savepoints. */
+    Wound wound;          /* What cost this block its savepoints. */
     /* Before BEGIN or SET TRANSACTION changed any. As in PostgreSQL, an abort goes back to these.
      */
     TransactionModes first_modes;

@@ -345,10 +345,6 @@ static double numeric_to_float(Value number, const Type *type) {
     return real;
 }
 
-double numeric_to_double(Value number) {
-    return numeric_to_float(number, &type_float8);
-}
-
 static Value cast_from_integer(const Call *call) {
     return numeric_from_int64(call->arena, call->arguments[0].integer);
 }

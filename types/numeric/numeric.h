@@ -16,8 +16,6 @@ Value numeric_from_double(Arena *arena, double real);
 
 /* Rounds half away from zero. Gives false if the number is not finite or does not fit. */
 bool numeric_to_int64(Value number, int64_t *integer);
-/* Raises 22003 if the number is too large or too small. */
-double numeric_to_double(Value number);
 
 bool numeric_is_finite(Value number);
 bool numeric_is_nan(Value number);
