@@ -255,8 +255,11 @@ const Error *block_try(Session *session, void (*body)(void *), void (*clean_up)(
         session->transaction->modes.is_read_only = savepoint->was_read_only;
         return NULL;
     }
-    if (error->severity == SEVERITY_FATAL || atomic_load(&session->interrupts->wound))
+    if (error->severity == SEVERITY_FATAL)
         error_raise(error);
+    Wound wound = atomic_load(&session->interrupts->wound);
+    if (wound) /* The error may be one that the caller would have handled. */
+        interrupt_raise_wound(wound);
     clean_up(argument);
     portals_fail_active(session, savepoint->first_portal);
     portals_drop_from(session, savepoint->first_portal);
