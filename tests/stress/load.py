@@ -65,11 +65,14 @@ class LoadTestCase(ServerTestCase):
         if EXTERNAL:
             return
         wait_until(lambda: self.admin.value("SELECT count(*) FROM pg_stat_activity") == "1")
-        self.admin.query(f"VACUUM {table}")
         self.assertEqual(self.admin.rows("SELECT locktype, mode, key FROM pg_locks "
                                          "WHERE pid IS DISTINCT FROM pg_backend_pid()"), [])
-        self.assertEqual(self.admin.value(f"SELECT count(*) FROM weft.versions('{table}')"),
-                         self.admin.value(f"SELECT count(*) FROM {table}"))
+        rows = self.admin.value(f"SELECT count(*) FROM {table}")
+
+        def is_pruned():  # The background thread may be in the middle of a row.
+            self.admin.query(f"VACUUM {table}")
+            return self.admin.value(f"SELECT count(*) FROM weft.versions('{table}')") == rows
+        wait_until(is_pruned, "the old versions to go")
 
     def run_clients(self, connections, client, beside=()):
         """Gives the result of `client(connection, random)` on each connection, and then closes it.

@@ -1,4 +1,4 @@
-"""Each way of losing leaves no version or index entry behind. Every test writes several times more
+"""Each way of losing leaves no version or index entry behind. Every test writes more bytes of
 keys than the server may hold, so a leak ends in 53200."""
 
 import itertools
