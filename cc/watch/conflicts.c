@@ -298,3 +298,19 @@ void conflicts_find(const Footprint *footprint, const ConflictSearch *search) {
         find_writers_of_row(&(Matching){search, .write = write}, history->writes);
     }
 }
+
+static bool may_have_missed(const WatchedRead *read, const WatchedWrite *write) {
+    for (int i = 0; write->table->heap_id == read->table->heap_id && i < read->range_count; i++)
+        if (has_key(write->old_keys, read->ranges[i]) || has_key(write->new_keys, read->ranges[i]))
+            return footprint_sighting(read, write->number) < write->first_ordinal;
+    return false;
+}
+
+bool conflicts_may_have_missed(const Footprint *reader, const Footprint *writer, int *budget) {
+    for (const WatchedRead *read = reader->reads; read; read = read->earlier)
+        for (const WatchedWrite *write = writer->writes; write && writer->order_time > read->since;
+             write = write->earlier)
+            if ((*budget -= read->range_count) < 0 || may_have_missed(read, write))
+                return true;
+    return false;
+}

@@ -27,6 +27,10 @@ void conflicts_find(const Footprint *footprint, const ConflictSearch *search);
 bool conflicts_read_tells_apart(const WatchedRead *read, const Version *one, const Version *other,
                                 Arena *scratch);
 
+/* A quick test, which needs neither to have been added. It gives false only if the reader has
+ * surely seen all of the writer's that it looked for. It also gives up once the budget is spent. */
+bool conflicts_may_have_missed(const Footprint *reader, const Footprint *writer, int *budget);
+
 /* Makes a footprint one of those that are searched, and no longer one. */
 void conflicts_add(Footprint *footprint);
 void conflicts_remove(Footprint *footprint);

@@ -5,7 +5,7 @@
 #include "storage/epoch.h"
 
 /* A transaction that outgrows this is left out of the graph, and counted as dropped. */
-enum { FOOTPRINT_BYTE_LIMIT = 32 << 20, RECORD_BYTES = 128 };
+enum { FOOTPRINT_BYTE_LIMIT = 32 << 20, RECORD_BYTES = 128, TYPICAL_BYTES = 8192 };
 
 static _Atomic uint64_t last_step;
 
@@ -15,6 +15,7 @@ uint64_t watch_next_step(void) {
 
 Footprint *footprint_create(const Transaction *transaction) {
     Arena *arena = arena_create();
+    arena->next_chunk_bytes = TYPICAL_BYTES;
     ErrorFrame frame = {arena_destroy_on_error, arena};
     error_frame_push(&frame);
     Footprint *footprint = ARENA_NEW(arena, Footprint);
@@ -23,6 +24,7 @@ Footprint *footprint_create(const Transaction *transaction) {
     footprint->id = atomic_load(&transaction->id);
     footprint->process_id = atomic_load(&transaction->process_id);
     footprint->application = arena_copy_string(arena, transaction->settings->application_name);
+    footprint->earliest_read = TIMESTAMP_LATEST;
     footprint->references = 1;
     error_frame_pop(&frame);
     return footprint;
@@ -346,6 +348,7 @@ void footprint_seal(Footprint *footprint, const Transaction *transaction) {
             *link = read->earlier;
             continue;
         }
+        footprint->earliest_read = MINIMUM(footprint->earliest_read, read->since);
         next_target = read->is_write_target ? read : next_target;
         link = &read->earlier;
     }

@@ -71,6 +71,7 @@ struct Footprint {
     size_t bytes;
     bool is_too_large, has_read_pending;
     uint64_t id, end_step;
+    Timestamp earliest_read; /* The least `since`, once it is sealed. */
     int32_t process_id;
     Oid role; /* Of all its statements, or zero if they differ. */
     const char *application, *protocol;
@@ -87,6 +88,7 @@ struct Footprint {
     Timestamp order_time; /* Of its writes. */
     int references, place;
     RangeRecord *records;
+    Footprint *next_to_free;
 };
 
 Footprint *footprint_create(const Transaction *transaction);

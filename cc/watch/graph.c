@@ -9,6 +9,7 @@ enum {
     PLACE_LIMIT = 1024,
     KEPT_BYTE_LIMIT = 128 << 20,
     CYCLES_PER_COMMIT = 4,
+    QUICK_TEST_BUDGET = 4096,
     SWEEP_EVERY_PLACES = 16,
     SWEEP_EVERY_BYTES = 1 << 20,
 };
@@ -22,11 +23,13 @@ static struct {
     _Atomic int running_count;
     Footprint *kept[PLACE_LIMIT];
     PlaceSet taken;
-    PlaceSet *later; /* For each place, those that it has an edge to. */
+    PlaceSet unlinked; /* Those whose edges have not been looked for. */
+    PlaceSet *later;   /* For each place, those that it has an edge to. */
     int count, sweep_at_count;
     size_t bytes, sweep_at_bytes;
     uint64_t dropped_count;
-    List in_suspense; /* Committed readers' DirtyReads, whose writers still run. */
+    List in_suspense;   /* Committed readers' DirtyReads, whose writers still run. */
+    Footprint *to_free; /* Once the latch has been released. */
     Arena *arena, *scratch;
 } graph;
 
@@ -70,14 +73,22 @@ static Visit enter(void) {
 }
 
 static void leave(Visit visit) {
+    Footprint *footprint = graph.to_free;
+    graph.to_free = NULL;
     latch_release(&graph.latch);
+    for (Footprint *next; footprint; footprint = next) {
+        next = footprint->next_to_free;
+        arena_destroy(footprint->arena);
+    }
     interrupts_attach(visit.interrupts);
     memory_set_unlimited(visit.was_unlimited);
 }
 
 static void release(Footprint *footprint) {
-    if (--footprint->references == 0)
-        arena_destroy(footprint->arena);
+    if (--footprint->references > 0)
+        return;
+    footprint->next_to_free = graph.to_free;
+    graph.to_free = footprint;
 }
 
 static void forget(int place) {
@@ -85,7 +96,9 @@ static void forget(int place) {
     remove_place(&graph.taken, place);
     graph.count--;
     graph.bytes -= footprint->bytes;
-    conflicts_remove(footprint);
+    if (!has_place(&graph.unlinked, place))
+        conflicts_remove(footprint);
+    remove_place(&graph.unlinked, place);
     release(footprint);
 }
 
@@ -137,6 +150,7 @@ static void drop_oldest(void) {
 typedef struct Newcomer {
     Footprint *footprint;
     PlaceSet earlier, later;
+    bool has_edges; /* They have been looked for. */
 } Newcomer;
 
 static bool lacks_an_edge(const Footprint *other, void *argument) {
@@ -153,6 +167,49 @@ static void note_edge(const Conflict *conflict, void *argument) {
         add_place(&newcomer->earlier, conflict->from->place);
 }
 
+static void find_edges(Newcomer *newcomer) {
+    conflicts_infer_sightings(newcomer->footprint, graph.scratch);
+    conflicts_find(newcomer->footprint,
+                   &(ConflictSearch){lacks_an_edge, note_edge, newcomer, graph.scratch});
+    newcomer->has_edges = true;
+}
+
+static void link_edges(const Newcomer *newcomer) {
+    int place = newcomer->footprint->place;
+    graph.later[place] = newcomer->later;
+    remove_place(&graph.later[place], place);
+    for (int other = -1; (other = next_place(&newcomer->earlier, other + 1)) >= 0;)
+        if (other != place)
+            add_place(&graph.later[other], place);
+    remove_place(&graph.unlinked, place);
+    conflicts_add(newcomer->footprint);
+}
+
+static void link_the_unlinked(void) {
+    for (int place; (place = next_place(&graph.unlinked, 0)) >= 0;) {
+        Newcomer latecomer = {graph.kept[place]};
+        find_edges(&latecomer);
+        link_edges(&latecomer);
+    }
+}
+
+/* Whether it surely has no edge to a kept transaction. That takes its writes to be in the order of
+ * its commit, and to have been read by nobody yet. */
+static bool follows_all_kept(const Transaction *transaction) {
+    const Footprint *footprint = transaction->footprint;
+    if (transaction->order_time || protocol_of(transaction)->writes_privately ||
+        footprint->has_read_pending)
+        return false;
+    int budget = QUICK_TEST_BUDGET;
+    for (int place = -1; (place = next_place(&graph.taken, place + 1)) >= 0;) {
+        const Footprint *other = graph.kept[place];
+        if (other->has_read_pending || (other->order_time > footprint->earliest_read &&
+                                        conflicts_may_have_missed(footprint, other, &budget)))
+            return false;
+    }
+    return true;
+}
+
 /* An edge to a reader comes from what it has read, so a later commit can add none. */
 static bool could_join_a_cycle(const Newcomer *newcomer) {
     return newcomer->footprint->writes || newcomer->footprint->has_read_pending ||
@@ -167,17 +224,17 @@ static void keep(const Newcomer *newcomer) {
     int place = 0;
     while (has_place(&graph.taken, place))
         place += graph.taken.words[place / 64] == UINT64_MAX ? 64 : 1;
-    graph.later[place] = newcomer->later;
-    remove_place(&graph.later[place], place);
+    graph.later[place] = (PlaceSet){0};
     for (int other = -1; (other = next_place(&graph.taken, other + 1)) >= 0;)
-        (has_place(&newcomer->earlier, other) ? add_place : remove_place)(&graph.later[other],
-                                                                          place);
+        remove_place(&graph.later[other], place);
+    add_place(&graph.unlinked, place);
     add_place(&graph.taken, footprint->place = place);
     graph.kept[place] = footprint;
     graph.count++;
     graph.bytes += footprint->bytes;
     footprint->references++;
-    conflicts_add(footprint);
+    if (newcomer->has_edges)
+        link_edges(newcomer);
 }
 
 /* A search by breadth, so each cycle is the shortest through its last member. It goes no further
@@ -233,14 +290,16 @@ static void judge_dirty_read(const DirtyRead *dirty, Arena *arena, List *anomali
         list_append(arena, anomalies, anomaly);
 }
 
-static void find_anomalies(Newcomer *newcomer, Arena *arena) {
+/* A reader's edges decide whether it is kept at all, so they cannot wait. */
+static void find_anomalies(Newcomer *newcomer, const Transaction *transaction) {
     Footprint *footprint = newcomer->footprint;
-    if (graph.count) {
-        conflicts_infer_sightings(footprint, graph.scratch);
-        conflicts_find(footprint,
-                       &(ConflictSearch){lacks_an_edge, note_edge, newcomer, graph.scratch});
+    Arena *arena = transaction->arena;
+    if (graph.count &&
+        (footprint->writes ? !follows_all_kept(transaction) : footprint->reads != NULL)) {
+        link_the_unlinked();
+        find_edges(newcomer);
+        find_cycles(newcomer, arena, &footprint->anomalies);
     }
-    find_cycles(newcomer, arena, &footprint->anomalies);
     for (const DirtyRead *dirty = footprint->dirty_reads; dirty; dirty = dirty->earlier)
         if (dirty->writer->fate != FATE_RUNNING)
             judge_dirty_read(dirty, arena, &footprint->anomalies);
@@ -291,7 +350,7 @@ Timestamp watch_commit(Transaction *transaction, Timestamp (*publish)(Transactio
     footprint->end_step = watch_next_step();
     footprint->order_time = transaction->order_time ? transaction->order_time : TIMESTAMP_LATEST;
     if (!footprint->is_too_large)
-        find_anomalies(&newcomer, transaction->arena);
+        find_anomalies(&newcomer, transaction);
     List anomalies = footprint->anomalies;
     if (anomalies.count && transaction->settings->watch == WATCH_ERROR && !is_doomed(transaction)) {
         leave_on_error(NULL, &commit);

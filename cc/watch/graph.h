@@ -4,6 +4,9 @@
  * A running transaction can get an edge only to one that commits after it began. So those are kept,
  * with all that they lead to, up to a bound past which the oldest go and are counted.
  *
+ * A cycle closes only at a commit that has an edge to an earlier one. Most have none, so their
+ * edges are not looked for until such a commit comes, by when they have usually been forgotten.
+ *
  * One latch covers finding a commit's edges and publishing it, so the graph grows in the order of
  * the commits. Latch order: this, then the graph of cc/serializable.h. */
 #pragma once
