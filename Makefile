@@ -52,6 +52,7 @@ BASE_OBJECTS := $(filter $(BUILD)/base/%,$(SERVER_OBJECTS))
 UNIT_OBJECTS := $(UNIT_SOURCES:%.c=$(BUILD)/%.o)
 UNIT_PROGRAMS := $(UNIT_SOURCES:tests/unit/%.c=$(BUILD)/tests/%)
 BENCH_PROGRAMS := $(BUILD)/tests/bench/in_process $(BUILD)/tests/bench/null_server
+MIX_DRIVER := $(BUILD)/tests/bench/mix_driver
 PROGRAMS := $(BUILD)/weftd $(BUILD)/weft
 
 .PHONY: all run test test-clients differential bench format lint clean
@@ -74,6 +75,9 @@ $(BUILD)/tests/bench/in_process: $(filter-out $(BUILD)/server/%,$(SERVER_OBJECTS
 $(BENCH_PROGRAMS): %: %.o
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
 
+$(MIX_DRIVER): %: %.o
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ -lpq
+
 # From an archive, the linker takes only the objects that a unit test uses.
 $(BUILD)/libweft.a: $(SERVER_OBJECTS) $(CLIENT_OBJECTS)
 	@rm -f $@
@@ -88,7 +92,7 @@ $(REPORT_SAMPLE): $(REPORT_SAMPLE).o $(filter-out %/cli/main.o,$(CLIENT_OBJECTS)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(CLIENT_LIBRARIES)
 test test-clients: $(REPORT_SAMPLE)
 
-$(CLIENT_OBJECTS) $(UNIT_OBJECTS) $(REPORT_SAMPLE).o: ALL_CFLAGS += $(LIBPQ_CFLAGS)
+$(CLIENT_OBJECTS) $(UNIT_OBJECTS) $(REPORT_SAMPLE).o $(MIX_DRIVER).o: ALL_CFLAGS += $(LIBPQ_CFLAGS)
 $(UNIT_OBJECTS): | $(BUILD)/packages/test
 
 $(BUILD)/%.o: %.c | $(BUILD)/packages/build
@@ -123,7 +127,7 @@ differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/queries $(if $(SEED),--seed $(SEED)) \
 		$(if $(COUNT),--count $(COUNT))
 
-bench: $(BUILD)/weftd $(BENCH_PROGRAMS) | $(BUILD)/packages/bench
+bench: $(BUILD)/weftd $(BENCH_PROGRAMS) $(MIX_DRIVER) | $(BUILD)/packages/bench
 	@WEFTD=$(BUILD)/weftd tests/bench/run $(BENCH)
 
 format: | $(BUILD)/packages/lint
