@@ -28,10 +28,17 @@ step b_read_new { SELECT n FROM t WHERE id = 4; }
 step b_commit { COMMIT; }
 
 session observer
+step settle
+{
+    DO $$ BEGIN
+        WHILE EXISTS (SELECT FROM pg_locks WHERE key = 'id = 3') LOOP END LOOP;
+        WHILE NOT EXISTS (SELECT FROM weft.waits) LOOP END LOOP;
+    END $$;
+}
 step held { SELECT DISTINCT key, granted FROM pg_locks WHERE locktype = 'tuple' ORDER BY 1, 2; }
 step take_free_row { UPDATE t SET n = 100 WHERE id = 3; }
 
-permutation a_declare b_declare held take_free_row a_write a_commit held b_write b_commit
+permutation a_declare b_declare settle held take_free_row a_write a_commit held b_write b_commit
 permutation a_declare b_declare a_write a_unlock b_write b_commit a_commit
 
 # A key with no row, and a whole table.

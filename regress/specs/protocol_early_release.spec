@@ -39,6 +39,7 @@ session d
 setup { SET weft.serializable = strict_2pl; BEGIN ISOLATION LEVEL SERIALIZABLE; }
 step d_read { SELECT n FROM t WHERE id = 3; }
 step d_commit { COMMIT; }
+step d_settle { }
 teardown { SET client_min_messages = error; ROLLBACK; }
 
 session observer
@@ -57,7 +58,7 @@ permutation a_basic a_write b_read a_downgrade b_write a_commit b_commit
 permutation a_basic a_write a_unlock b_read b_pass_on c_pass_on d_read
     d_commit(c_commit) c_commit(b_commit) b_commit a_commit outcome
 permutation a_basic a_write a_unlock b_read b_pass_on c_pass_on d_read
-    d_commit a_rollback c_commit b_commit outcome
+    d_commit a_rollback d_settle c_commit b_commit outcome
 
 # So does it if a savepoint takes the write back.
 permutation a_basic a_savepoint a_write a_unlock b_write a_undo b_commit a_commit outcome

@@ -23,7 +23,7 @@ PERMUTATIONS = {
     "lost_update": "a_read b_read a_write a_commit b_write b_commit outcome",
     "write_skew": "a_check b_check a_write a_commit b_write b_commit outcome",
     "phantom_write_skew": "a_check b_check a_book a_commit b_book b_commit outcome",
-    "read_only_anomaly": "a_check b_deposit c_report(b_deposit) a_withdraw a_commit outcome",
+    "read_only_anomaly": "a_check b_deposit a_withdraw a_commit c_report outcome",
     "deadlock_of_two": "a_own b_own a_next a_commit b_next b_commit outcome",
     "deadlock_of_three":
         "a_own b_own a_next a_commit c_own b_next b_commit c_next c_commit outcome",
