@@ -387,7 +387,8 @@ Resolution resolve_call(Arena *arena, List candidates, const Type *const *argume
 
     const Builtin *exact = find_exact(candidates, types, argument_count);
     const Type *result_type = exact ? declared_result(exact) : NULL;
-    if (result_type)
+    /* NULL::anyarray matches a parameter exactly, but says nothing of the result's type. */
+    if (result_type && !type_is_polymorphic(result_type))
         return (Resolution){RESOLVED, exact, types, result_type};
     return resolve_by_search(arena, candidates, argument_types, argument_count);
 }
