@@ -3,6 +3,8 @@
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
 # make test-clients  run real drivers and tools, and the recipes of docs/testing.md and leaving.md
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
+# make fuzz          run libFuzzer on each parser; FUZZ holds arguments: see tests/fuzz/run --help
+# make sqlsmith      run 100,000 random statements, or COUNT of them from SEED
 # make bench         measure speed and scale; BENCH="name..." picks parts: see tests/bench/run --help
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
@@ -16,6 +18,9 @@ VERSION := 0.1.0
 
 SANITIZER_FLAGS_address := -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZER_FLAGS_thread := -fsanitize=thread
+# For make fuzz. The check that is left out objects to NULL + 0, which is where an empty array ends.
+SANITIZER_FLAGS_fuzzer := $(SANITIZER_FLAGS_address) -fsanitize=fuzzer-no-link \
+	-fno-sanitize=pointer-overflow
 ifdef SANITIZE
   SANITIZER_FLAGS := $(or $(SANITIZER_FLAGS_$(SANITIZE)),$(error SANITIZE is address or thread))
   BUILD ?= build-$(SANITIZE)
@@ -100,7 +105,7 @@ $(BUILD)/%.o: %.c | $(BUILD)/packages/build
 	$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 # The groups that the goals need are asked for together, so a user gets one line to run.
-PACKAGE_GROUPS := build run test test-clients differential bench lint deb
+PACKAGE_GROUPS := build run test test-clients differential bench fuzz sqlsmith lint deb
 $(PACKAGE_GROUPS:%=$(BUILD)/packages/%): $(BUILD)/packages/%: scripts/need-packages
 	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' scripts/need-packages \
 		$(sort $* $(filter $(PACKAGE_GROUPS),$(MAKECMDGOALS)))
@@ -152,6 +157,6 @@ $(TIDY_TARGETS): tidy/%: | $(BUILD)/packages/lint
 clean:
 	rm -rf $(BUILD)
 
--include packaging/package.mk
+-include packaging/package.mk tests/fuzz/fuzz.mk
 -include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
 -include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d $(BENCH_PROGRAMS:=.d)
