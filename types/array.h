@@ -36,8 +36,9 @@ Value *array_unpack(Arena *, Value value, int *count);
 /* One dimension, counted from 1. */
 Value array_build(Arena *, const Type *element_type, const Value *elements, int count);
 Value array_build_shaped(Arena *, const Type *element_type, const ArrayShape *, const Value *);
-/* For an array of one dimension: replaces the element at an index from 0, or adds one if that is
- * the count. It copies the others in bulk, which matters to a loop that fills an array. */
+/* For an array of one dimension: replaces the element at an index from 0, or adds one outside the
+ * bounds, with nulls between. It copies the others in bulk, which matters to a loop that fills an
+ * array. */
 Value array_put(Arena *, Value value, int index, Value element);
 /* An int2vector or oidvector: one dimension, counted from 0. */
 Value vector_build(Arena *, const Value *elements, int count);

@@ -21,7 +21,9 @@ static Flow run_block(Frame *frame, const PlStatement *block) {
 }
 
 static Flow run_assignment(Frame *frame, const PlStatement *statement) {
-    assign_target(frame, statement->assign.target, evaluate_sql(frame, statement->assign.value));
+    PlTarget target = statement->assign.target;
+    if (!assign_in_place(frame, target, statement->assign.value))
+        assign_target(frame, target, evaluate_sql(frame, statement->assign.value));
     return FLOW_ON;
 }
 

@@ -6,7 +6,8 @@
  *
  * Invariants:
  *   1. Whoever runs a unit or a plan holds its lease, since a call further in may replace it.
- *   2. Every execution is in a level's arena, and the levels are reset before any rollback. */
+ *   2. Every execution is in a level's arena, and the levels are reset before any rollback.
+ *   3. Whoever reads a variable that may be an array calls variable_settle first. */
 #pragma once
 #include "executor/bind/binder.h"
 #include "executor/routine/invoke.h"
@@ -37,6 +38,13 @@ typedef struct Read {
     const char *cursor_name; /* Its value, if it stands after CURRENT OF. */
 } Read;
 
+/* `a[subscript] := element`, or without a subscript `a := a || element`. */
+typedef struct ElementWrite {
+    const Expression *subscript, *element;
+    int variable;
+    bool reads_array; /* Whether either expression does. */
+} ElementWrite;
+
 typedef struct SqlPlan {
     const Script *script; /* Whose lease holds the plan. */
     const Program *program;
@@ -46,6 +54,7 @@ typedef struct SqlPlan {
     Arena *state_arena;
     Execution *state;
     bool is_being_evaluated;
+    ElementWrite write; /* If it has an element, `simple` may be done in place. */
 } SqlPlan;
 
 typedef struct Declared {
@@ -72,6 +81,7 @@ typedef struct Holder {
     char *bytes;
     size_t capacity;
     const RecordFields *fields; /* Of an anonymous record. The unit has one for each shape. */
+    struct Tail *tail;          /* Elements that belong after the bytes. See arrays.c. */
 } Holder;
 
 /* The memory of the statement that is running at one depth of nesting. */
@@ -147,6 +157,8 @@ const RecordFields *variable_fields(const Frame *frame, int number); /* NULL if 
 const RecordFields *require_fields(const Frame *frame, const PlVariable *variable, int position);
 int require_field(const Frame *frame, const PlVariable *variable, const char *name, int position);
 void variable_borrow(Frame *frame, int number, Typed value);
+/* Moves a value that has bytes to the variable's own, with room for `size` of them. */
+char *variable_reserve(Frame *frame, int number, size_t size);
 void variable_clear(Frame *frame, const PlVariable *variable);
 void assign_target(Frame *frame, PlTarget target, Typed value);
 void assign_text(Frame *frame, PlTarget target, const char *text);
@@ -162,6 +174,12 @@ typedef struct Destination {
 Destination destination_of(Frame *frame, List targets, ResultShape shape);
 void assign_row(Frame *frame, const Destination *destination, const Value *row); /* Or nulls. */
 
+/* arrays.c */
+ElementWrite element_write_of(const Expression *simple);
+bool assign_in_place(Frame *frame, PlTarget target, const PlSql *sql); /* False if it cannot. */
+void variable_settle(Frame *frame, int number);
+void tail_clear(struct Tail *tail);
+
 /* plans.c */
 typedef struct VariableNames {
     OuterNames base;
@@ -174,6 +192,10 @@ VariableNames variable_names(const Frame *frame, const PlSql *sql);
 /* Current, with its tables locked. It lasts as long as the holder. */
 SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor);
 void abandon_evaluation(Frame *frame); /* After an error. */
+/* NULL if the expression is not simple. What it reads is not settled. */
+SqlPlan *simple_plan(Frame *frame, const PlSql *sql);
+void settle_reads(Frame *frame, const SqlPlan *plan, int except);
+Value evaluate_simple(Frame *frame, SqlPlan *plan, const Expression *part);
 Typed evaluate_sql(Frame *frame, const PlSql *sql);
 Value evaluate_as(Frame *frame, const PlSql *sql, const Type *type);
 bool evaluate_condition(Frame *frame, const PlSql *sql); /* NULL is one that holds. */

@@ -121,10 +121,12 @@ static SqlPlan *build_plan(Frame *frame, const PlSql *sql, Arena *holder, bool i
                                         .is_sensitive = is_cursor, .outer_names = &names.base});
     SqlPlan plan = {script_in(lease, sql->text), program, names.reads,
                     simple_expression(sql, program), arena_create_child(lease->arena)};
+    if (plan.simple && sql->kind == PL_SQL_ASSIGNMENT)
+        plan.write = element_write_of(plan.simple);
     return arena_copy(lease->arena, &plan, sizeof plan);
 }
 
-SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor) {
+static SqlPlan *current_plan(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor) {
     SqlPlan **kept = &frame->unit->plans[sql->number];
     if (*kept && fits_variables(frame, *kept) &&
         program_revalidate(frame->session, (*kept)->program)) {
@@ -138,8 +140,22 @@ SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor)
     return *kept = plan;
 }
 
-/* NULL if the expression is not simple. One that is has no table to lock, so little can change. */
-static SqlPlan *simple_plan(Frame *frame, const PlSql *sql) {
+void settle_reads(Frame *frame, const SqlPlan *plan, int except) {
+    for (int i = 0; i < plan->reads.count; i++) {
+        int number = ((const Read *)plan->reads.items[i])->variable;
+        if (frame->holders[number].tail && number != except)
+            variable_settle(frame, number);
+    }
+}
+
+SqlPlan *plan_for(Frame *frame, const PlSql *sql, Arena *holder, bool is_cursor) {
+    SqlPlan *plan = current_plan(frame, sql, holder, is_cursor);
+    settle_reads(frame, plan, -1);
+    return plan;
+}
+
+/* A simple expression has no table to lock, so little can change. */
+SqlPlan *simple_plan(Frame *frame, const PlSql *sql) {
     Session *session = frame->session;
     SqlPlan *plan = frame->unit->plans[sql->number];
     if (plan && !plan->simple)
@@ -150,7 +166,7 @@ static SqlPlan *simple_plan(Frame *frame, const PlSql *sql) {
         return plan;
     }
     frame->sql = sql;
-    plan = plan_for(frame, sql, frame_scratch(frame), false);
+    plan = current_plan(frame, sql, frame_scratch(frame), false);
     frame->sql = NULL;
     return plan->simple ? plan : NULL;
 }
@@ -182,7 +198,7 @@ void abandon_evaluation(Frame *frame) {
     arena_reset(plan->state_arena);
 }
 
-static Value evaluate_simple(Frame *frame, SqlPlan *plan) {
+Value evaluate_simple(Frame *frame, SqlPlan *plan, const Expression *part) {
     const Snapshot *snapshot = frame->invocation.snapshot;
     transaction_start_statement(frame->session->transaction);
     Execution *state = take_state(frame, plan);
@@ -190,7 +206,7 @@ static Value evaluate_simple(Frame *frame, SqlPlan *plan) {
     state->session = snapshot ? frame->session : NULL;
     if (snapshot)
         state->snapshot = (Snapshot){snapshot->time, snapshot->command};
-    Value value = evaluate(plan->simple, &(Context){state->slots, frame_scratch(frame), state});
+    Value value = evaluate(part, &(Context){state->slots, frame_scratch(frame), state});
     if (frame->evaluating)
         plan->is_being_evaluated = false;
     frame->evaluating = NULL;
@@ -216,8 +232,11 @@ static Typed evaluate_query(Frame *frame, const PlSql *sql) {
 
 Typed evaluate_sql(Frame *frame, const PlSql *sql) {
     SqlPlan *plan = simple_plan(frame, sql);
-    return plan ? (Typed){evaluate_simple(frame, plan), plan->simple->type, plan->simple->typmod}
-                : evaluate_query(frame, sql);
+    if (!plan)
+        return evaluate_query(frame, sql);
+    settle_reads(frame, plan, -1);
+    const Expression *whole = plan->simple;
+    return (Typed){evaluate_simple(frame, plan, whole), whole->type, whole->typmod};
 }
 
 Value evaluate_as(Frame *frame, const PlSql *sql, const Type *type) {

@@ -78,6 +78,7 @@ static Value result_of_outputs(Frame *frame) {
     Value *values = ARENA_ARRAY(frame_scratch(frame), Value, outputs.count);
     for (int i = 0; i < outputs.count; i++) {
         int number = ((const PlVariable *)outputs.items[i])->number;
+        variable_settle(frame, number);
         Typed output = {frame->values[number], frame->types[number], NO_TYPMOD};
         if (!fields)
             return result_of_value(frame, output);

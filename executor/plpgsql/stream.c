@@ -9,6 +9,9 @@ static Runnable written_runnable(Frame *frame, const PlSql *sql, Purpose purpose
                          .types = frame->types,
                          .parameter_count = frame->unit->body->variables.count};
     if (!statement_is_query(sql->statement)) {
+        for (int i = 0; i < runnable.parameter_count;
+             i++) /* It has no plan to say what it reads. */
+            variable_settle(frame, i);
         Lease *lease = lease_create(&frame->session->dialogue->pool, frame_scratch(frame));
         lease_hold(frame->unit->syntax, lease->arena);
         runnable.script = script_in(lease, sql->text);

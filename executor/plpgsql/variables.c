@@ -120,16 +120,28 @@ void variable_borrow(Frame *frame, int number, Typed value) {
 
 /* The value may be a part of the one that it replaces. Doubling bounds what outgrown bytes waste.
  */
-static void store(Frame *frame, int number, Value value) {
-    Holder *holder = &frame->holders[number];
-    if (value.length > holder->capacity) {
-        size_t capacity = MAXIMUM(value.length, 2 * holder->capacity);
+static Value keep(Frame *frame, Holder *holder, Value value, size_t size) {
+    if (size > holder->capacity) {
+        size_t capacity = MAXIMUM(size, 2 * holder->capacity);
         holder->bytes = arena_allocate(frame->arena, capacity);
         holder->capacity = capacity;
     }
-    if (value.length)
+    if (value.length && value.bytes != holder->bytes)
         value.bytes = memmove(holder->bytes, value.bytes, value.length);
-    frame->values[number] = value;
+    return value;
+}
+
+char *variable_reserve(Frame *frame, int number, size_t size) {
+    Holder *holder = &frame->holders[number];
+    frame->values[number] = keep(frame, holder, frame->values[number], size);
+    return holder->bytes;
+}
+
+static void store(Frame *frame, int number, Value value) {
+    Holder *holder = &frame->holders[number];
+    frame->values[number] = keep(frame, holder, value, value.length);
+    if (holder->tail)
+        tail_clear(holder->tail);
 }
 
 static void assign_open(Frame *frame, int number, Typed value) {

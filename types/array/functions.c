@@ -1,7 +1,7 @@
 /* The operators and functions on arrays. */
 #include "base/error.h"
 #include "base/interrupt.h"
-#include "types/array.h"
+#include "types/array/in_place.h"
 #include "types/container.h"
 #include "types/registry.h"
 #include "types/text/strings.h"
@@ -68,7 +68,7 @@ static Value add_element(const Call *call, Value value, Value element, bool is_a
     return build_result(call, &shape, elements);
 }
 
-static Value array_append(const Call *call) {
+Value array_append(const Call *call) {
     return add_element(call, call->arguments[0], call->arguments[1], false);
 }
 

@@ -1,7 +1,7 @@
 /* Building and reading the layout that types/array.h draws. */
 #include "base/error.h"
 #include "base/interrupt.h"
-#include "types/array.h"
+#include "types/array/in_place.h"
 
 static const uint32_t NULL_BIT = UINT32_C(1) << 31;
 
@@ -97,35 +97,91 @@ static size_t element_size(Value element, bool holds_bytes) {
     return element.is_null ? 0 : holds_bytes ? element.length : sizeof element.integer;
 }
 
-static Buffer room_for(Arena *arena, size_t size) {
+static uint32_t checked_size(size_t size) {
     if (size > BUFFER_MAX_BYTES)
         raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "array size exceeds the maximum allowed (%d)",
                     BUFFER_MAX_BYTES);
+    return (uint32_t)size;
+}
+
+static Buffer room_for(Arena *arena, size_t size) {
     Buffer out = {.arena = arena};
-    buffer_reserve(&out, size);
+    buffer_reserve(&out, checked_size(size));
     return out;
+}
+
+/* The array is a view of the bytes. The elements before this one must be in place. */
+static void write_element(char *bytes, const Array *array, int index, Value element) {
+    uint32_t start = start_of(array, index);
+    uint32_t size = (uint32_t)element_size(element, array->holds_bytes);
+    uint32_t marked_end = (start + size) | (element.is_null ? NULL_BIT : 0);
+    memcpy(bytes + (array->ends - bytes) + (size_t)index * sizeof marked_end, &marked_end,
+           sizeof marked_end);
+    if (size)
+        memmove(bytes + (array->elements - bytes) + start,
+                array->holds_bytes ? element.bytes : (const char *)&element.integer, size);
+}
+
+bool array_overwrite(char *bytes, uint32_t length, int index, Value element) {
+    Array array = array_open(value_bytes(bytes, length));
+    if (element_size(element, array.holds_bytes) !=
+        start_of(&array, index + 1) - start_of(&array, index))
+        return false;
+    write_element(bytes, &array, index, element);
+    return true;
+}
+
+uint32_t array_length_with(ArrayShape shape, uint32_t length, Value element, bool holds_bytes) {
+    shape.lengths[0]++;
+    array_shape_count(&shape);
+    return checked_size((size_t)length + sizeof(uint32_t) + element_size(element, holds_bytes));
+}
+
+void array_extend(char *bytes, uint32_t length, const Value *elements, int count) {
+    Array old = array_open(value_bytes(bytes, length));
+    size_t ends_size = (size_t)count * sizeof(uint32_t);
+    memmove(bytes + (old.elements - bytes) + ends_size, old.elements, start_of(&old, old.count));
+    int32_t new_count = old.count + count;
+    memcpy(bytes + 2, &new_count, sizeof new_count);
+    Array array = array_open(value_bytes(bytes, length + ends_size));
+    for (int i = 0; i < count; i++)
+        write_element(bytes, &array, old.count + i, elements[i]);
+}
+
+static void append_null_ends(Buffer *out, uint32_t end, int count) {
+    for (int i = 0; i < count; i++)
+        buffer_append(out, &(uint32_t){end | NULL_BIT}, sizeof end);
+}
+
+/* The ends of the elements from `first` on, whose bytes have moved by `distance`. */
+static void append_moved_ends(Buffer *out, const Array *array, int first, uint32_t distance) {
+    char *next = out->bytes + out->length;
+    for (int i = first; i < array->count; i++, next += sizeof(uint32_t))
+        memcpy(next, &(uint32_t){read_end(array, i) + distance}, sizeof(uint32_t));
+    out->length = (size_t)(next - out->bytes);
 }
 
 Value array_put(Arena *arena, Value value, int index, Value element) {
     Array array = array_open(value);
-    assert(array.shape.dimension_count == 1 && index >= 0 && index <= array.count);
-    int after = MINIMUM(index + 1, array.count);
-    array.shape.lengths[0] += index == array.count;
-    array_shape_count(&array.shape);
-    uint32_t start = start_of(&array, index), old_end = start_of(&array, after);
+    assert(array.shape.dimension_count == 1);
+    int before = MINIMUM(MAXIMUM(index, 0), array.count);
+    int after = MINIMUM(MAXIMUM(index + 1, 0), array.count);
+    array.shape.lengths[0] = MAXIMUM(index + 1, array.count) - MINIMUM(index, 0);
+    array.shape.lower_bounds[0] += MINIMUM(index, 0);
+    size_t added = (size_t)(array_shape_count(&array.shape) - array.count);
+    uint32_t start = start_of(&array, before), old_end = start_of(&array, after);
     uint32_t size = (uint32_t)element_size(element, array.holds_bytes);
     uint32_t marked_end = (start + size) | (element.is_null ? NULL_BIT : 0);
 
-    Buffer out = room_for(arena, (size_t)value.length + sizeof marked_end + size);
+    Buffer out = room_for(arena, value.length + added * sizeof marked_end + size);
     buffer_append(&out, value.bytes, 2);
     buffer_append(&out, &array.shape.lengths[0], sizeof(int32_t));
     buffer_append(&out, &array.shape.lower_bounds[0], sizeof(int32_t));
-    buffer_append(&out, array.ends, (size_t)index * sizeof marked_end);
+    buffer_append(&out, array.ends, (size_t)before * sizeof marked_end);
+    append_null_ends(&out, start, index - array.count);
     buffer_append(&out, &marked_end, sizeof marked_end);
-    for (int i = after; i < array.count; i++) {
-        uint32_t moved_end = read_end(&array, i) - old_end + start + size;
-        buffer_append(&out, &moved_end, sizeof moved_end);
-    }
+    append_null_ends(&out, size, -index - 1);
+    append_moved_ends(&out, &array, after, start + size - old_end);
     buffer_append(&out, array.elements, start);
     buffer_append(&out, array.holds_bytes ? element.bytes : (const char *)&element.integer, size);
     buffer_append(&out, array.elements + old_end, start_of(&array, array.count) - old_end);

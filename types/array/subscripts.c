@@ -108,7 +108,7 @@ Value array_assign(Arena *arena, const Type *element_type, Value value, const in
     if (array.count && count != array.shape.dimension_count)
         raise_wrong_subscript_count();
     int64_t index = (int64_t)subscripts[0] - array.shape.lower_bounds[0];
-    if (count == 1 && array.count && index >= 0 && index <= array.count)
+    if (count == 1 && array.count && index > -ARRAY_MAX_ELEMENTS && index < ARRAY_MAX_ELEMENTS)
         return array_put(arena, value, (int)index, element);
     ArrayShape box = {count};
     for (int i = 0; i < count; i++) {
