@@ -187,6 +187,11 @@ Expression *bind_sql_value(Binder *binder, const Syntax *syntax);
 Expression *make_resolved_call(Binder *binder, Resolution resolution, List arguments, int position);
 /* It need not be registered, and the arguments must fit it. */
 Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments);
+/* `t.f` means f(t) where there is no such column. NULL if no function takes the argument.
+ * `earlier_column_uses` is the count from before that was bound, which gives an aggregate its
+ * level. */
+Expression *bind_field_call(Binder *binder, const char *name, Expression *argument,
+                            int earlier_column_uses);
 Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
 
 /* user_call.c */

@@ -240,24 +240,10 @@ static Resolution resolve_written(Binder *binder, const CallSyntax *syntax, List
     return resolution;
 }
 
-Expression *bind_call(Binder *binder, const Syntax *node) {
-    const CallSyntax *syntax = node->call;
-    QualifiedName name = syntax->name;
-    int earlier_column_uses = binder->column_uses;
-    List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
-    List arguments = bind_arguments(binder, syntax, candidates);
-    Resolution resolution = resolve_written(binder, syntax, candidates, arguments);
-    if (resolution.status == RESOLVED && !fits_within_group(syntax, resolution.builtin))
-        resolution.status = NO_CANDIDATE;
-    if (resolution.status != RESOLVED) {
-        Expression *cast =
-            wants_procedure(binder, syntax) ? NULL : try_as_cast(binder, name, arguments);
-        if (!cast)
-            raise_unresolved(binder, syntax, arguments, resolution.status);
-        return cast;
-    }
+static Expression *finish_call(Binder *binder, const CallSyntax *syntax, Resolution resolution,
+                               List arguments, int position, int earlier_column_uses) {
     require_wanted_kind(binder, syntax, arguments, resolution.builtin);
-    Expression *call = make_resolved_call(binder, resolution, arguments, node->position);
+    Expression *call = make_resolved_call(binder, resolution, arguments, position);
     check_within_group(syntax, call);
     if (syntax->over || call->builtin->window)
         return finish_window_call(binder, syntax, call);
@@ -271,6 +257,52 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
     if (call->kind == EXPRESSION_SET_CALL)
         finish_set_call(binder, call);
     return call;
+}
+
+/* f(t) is t.f, if it is written with nothing that only a call can have. */
+static Expression *try_as_field(Binder *binder, const CallSyntax *syntax, List arguments) {
+    if (arguments.count != 1 || syntax->name.schema || syntax->over || syntax->filter ||
+        syntax->distinct || syntax->order_by.count || syntax->variadic ||
+        ((const Syntax *)syntax->arguments.items[0])->kind == SYNTAX_NAMED_ARGUMENT ||
+        wants_procedure(binder, syntax))
+        return NULL;
+    const RecordFields *fields = fields_of_record(binder, arguments.items[0]);
+    int field = fields ? record_find_field(fields, syntax->name.name) : -1;
+    return field < 0 ? NULL : make_field(binder, arguments.items[0], fields, field);
+}
+
+Expression *bind_call(Binder *binder, const Syntax *node) {
+    const CallSyntax *syntax = node->call;
+    QualifiedName name = syntax->name;
+    int earlier_column_uses = binder->column_uses;
+    List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
+    List arguments = bind_arguments(binder, syntax, candidates);
+    Resolution resolution = resolve_written(binder, syntax, candidates, arguments);
+    if (resolution.status == RESOLVED && !fits_within_group(syntax, resolution.builtin))
+        resolution.status = NO_CANDIDATE;
+    if (resolution.status != RESOLVED) {
+        Expression *other = try_as_field(binder, syntax, arguments);
+        if (!other && !wants_procedure(binder, syntax))
+            other = try_as_cast(binder, name, arguments);
+        if (!other)
+            raise_unresolved(binder, syntax, arguments, resolution.status);
+        return other;
+    }
+    return finish_call(binder, syntax, resolution, arguments, node->position, earlier_column_uses);
+}
+
+Expression *bind_field_call(Binder *binder, const char *name, Expression *argument,
+                            int earlier_column_uses) {
+    List written = {0}, arguments = {0};
+    list_append(binder->arena, &written, &(Syntax){.kind = SYNTAX_COLUMN});
+    list_append(binder->arena, &arguments, argument);
+    CallSyntax syntax = {{.name = name, .position = argument->position}, written};
+    List candidates = names_find_functions(binder->session, binder->arena, NULL, name);
+    Resolution resolution = resolve_written(binder, &syntax, candidates, arguments);
+    if (resolution.status != RESOLVED || !fits_within_group(&syntax, resolution.builtin))
+        return try_as_cast(binder, syntax.name, arguments);
+    return finish_call(binder, &syntax, resolution, arguments, argument->position,
+                       earlier_column_uses);
 }
 
 Expression *bind_sql_value(Binder *binder, const Syntax *syntax) {

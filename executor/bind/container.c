@@ -220,8 +220,20 @@ static Expression *bind_subscripts(Binder *binder, Expression *container, List s
     return node;
 }
 
-Expression *apply_steps(Binder *binder, Expression *base, List steps, int step_count) {
-    steps.count = step_count;
+static Expression *bind_field(Binder *binder, Expression *base, const StepSyntax *step,
+                              int earlier_column_uses) {
+    const RecordFields *fields = fields_of_record(binder, base);
+    Expression *call = fields && record_find_field(fields, step->field) >= 0
+                           ? NULL
+                           : bind_field_call(binder, step->field, base, earlier_column_uses);
+    if (call)
+        return call;
+    int field = find_field(binder, base, step, &fields);
+    return make_field(binder, base, fields, field);
+}
+
+static Expression *take_steps(Binder *binder, Expression *base, List steps,
+                              int earlier_column_uses) {
     for (int next = 0; next < steps.count;) {
         const StepSyntax *step = steps.items[next];
         if (is_subscript(step)) {
@@ -231,21 +243,31 @@ Expression *apply_steps(Binder *binder, Expression *base, List steps, int step_c
         if (step->kind == STEP_STAR)
             raise_error_at(step->position, SQLSTATE_FEATURE_NOT_SUPPORTED,
                            "row expansion via \"*\" is not supported here");
-        const RecordFields *fields;
-        int field = find_field(binder, base, step, &fields);
-        base = make_field(binder, base, fields, field);
+        base = bind_field(binder, base, step, earlier_column_uses);
         next++;
     }
     return base;
 }
 
+Expression *apply_steps(Binder *binder, Expression *base, List steps, int step_count) {
+    steps.count = step_count;
+    return take_steps(binder, base, steps, binder->column_uses);
+}
+
 Expression *bind_steps(Binder *binder, const Syntax *syntax) {
-    return apply_steps(binder, bind_expression(binder, syntax->steps.base), syntax->steps.list,
-                       syntax->steps.list.count);
+    int earlier_column_uses = binder->column_uses;
+    return take_steps(binder, bind_expression(binder, syntax->steps.base), syntax->steps.list,
+                      earlier_column_uses);
 }
 
 static Expression *assign_field(Binder *binder, Expression *record, const ColumnTarget *target,
                                 int step, Expression *value) {
+    if (!type_is_record(record->type))
+        raise_error_at(target->position, SQLSTATE_DATATYPE_MISMATCH,
+                       "cannot assign to field \"%s\" of column \"%s\" because its type %s is not "
+                       "a composite type",
+                       ((const StepSyntax *)target->steps.items[step])->field, target->name,
+                       describe_type(binder, record->type));
     const RecordFields *fields;
     int assigned = find_field(binder, record, target->steps.items[step], &fields);
     Expression *row =

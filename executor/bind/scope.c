@@ -403,10 +403,14 @@ Expression *bind_column(Binder *binder, const Syntax *syntax) {
         return variable;
     if (!syntax->column.table)
         return bind_bare_name(binder, name, position);
+    int earlier_column_uses = binder->column_uses;
     const Range *range = require_range(binder, syntax);
     if (!name)
         return whole_row(binder, range, position);
     Expression *column = find_in_range(binder, range, name, position);
+    if (!column && names_find_functions(binder->session, binder->arena, NULL, name).count)
+        column =
+            bind_field_call(binder, name, whole_row(binder, range, position), earlier_column_uses);
     if (!column)
         raise_error_at(position, SQLSTATE_UNDEFINED_COLUMN, "column %s.%s does not exist",
                        syntax->column.table, name);
