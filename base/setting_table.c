@@ -303,6 +303,8 @@ const SettingDefinition setting_definitions[] = {
     {"search_path", SETTING_STRING, "\"$user\", public",
      "The schemas in which unqualified names are sought.", FIELD(search_path),
      .flags = SETTING_LIST | SETTING_QUOTED, .syntax = &name_list_syntax},
+    {"seed", SETTING_REAL, "0", "Makes what random() gives next repeatable.",
+     .flags = SETTING_TRANSACTION | SETTING_UNLISTED, .minimum = -1, .maximum = 1},
     {"seq_page_cost", SETTING_REAL, "1", no_effect, .flags = SETTING_HINT, .maximum = DBL_MAX},
     {"server_encoding", SETTING_STRING, "UTF8", "The character set in which text is kept.",
      .context = CONTEXT_INTERNAL, .flags = SETTING_REPORTED},

@@ -1,9 +1,12 @@
 #include "executor/session/owned_settings.h"
 
+#include <stdlib.h>
+
 #include "base/setting_value.h"
 #include "cc/report.h"
 #include "executor/access.h"
 #include "executor/session/dialogue.h"
+#include "types/number/random.h"
 
 static const char *on_or_off(bool is_on) {
     return is_on ? "on" : "off";
@@ -50,6 +53,15 @@ static void set_deferrable(void *session, const char *value) {
 
 static const char *get_protocol(void *session) {
     return transaction_protocol_name(((const Session *)session)->transaction);
+}
+
+static const char *get_seed(void *session UNUSED) {
+    return "unavailable";
+}
+
+static void set_seed(void *session UNUSED, const char *value) {
+    if (value)
+        random_set_seed(strtod(value, NULL));
 }
 
 static const char *get_superuser(void *session) {
@@ -112,6 +124,7 @@ void owned_settings_attach(Session *session) {
     static const SettingOwner owners[] = {
         {"is_superuser", get_superuser},
         {"role", get_role, set_role},
+        {"seed", get_seed, set_seed},
         {"session_authorization", get_authorization, set_authorization},
         {"transaction_deferrable", get_deferrable, set_deferrable},
         {"transaction_isolation", get_isolation, set_isolation},

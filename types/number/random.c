@@ -1,6 +1,8 @@
 /* types/number/random.c: random(), by Blackman and Vigna's xoroshiro128**.
  *
  * The state belongs to the thread, and so to one connection. */
+#include "types/number/random.h"
+
 #include <math.h>
 #include <sys/random.h>
 #include <threads.h>
@@ -37,12 +39,16 @@ static Value random_fraction(const Call *call UNUSED) {
     return value_real((double)(next_bits() >> 12) * 0x1p-52);
 }
 
+void random_set_seed(double seed) {
+    seed_state((uint64_t)(int64_t)(seed * (0x1p52 - 1)));
+}
+
 static Value set_seed(const Call *call) {
     double seed = call->arguments[0].real;
     if (!(fabs(seed) <= 1))
         raise_error(SQLSTATE_INVALID_PARAMETER_VALUE,
                     "setseed parameter %g is out of allowed range [-1,1]", seed);
-    seed_state((uint64_t)(int64_t)(seed * (0x1p52 - 1)));
+    random_set_seed(seed);
     return value_integer(0);
 }
 
