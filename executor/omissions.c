@@ -16,6 +16,7 @@ static const struct {
      {"int[48]range", "numrange", "daterange", "tsrange", "tstzrange", "*multirange", "range_agg"}},
     {"geometry", {"point", "line", "lseg", "box", "path", "polygon", "circle"}},
     {"XML", {"xml", "xmlagg", "xpath", "xpath_exists", "*_to_xml"}},
+    {"an event trigger", {"event_trigger", "pg_event_trigger_*"}},
     {"type pg_lsn", {"pg_lsn"}},
     {"type money", {"money"}},
     {"type macaddr", {"macaddr", "macaddr8"}},

@@ -74,7 +74,9 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     program->pins_variables = request->pins_variables;
     program->query = bind_statement(&binder, request->statement);
     finish_parameters(&binder);
-    program->returns_rows = !program->query->modification || program->query->column_count;
+    program->returns_rows = program->query->modification
+                                ? program->query->column_count > 0
+                                : request->statement->kind != STATEMENT_UPDATE;
     program->shape = describe_result(&binder, program->query);
     program->is_sensitive = request->is_sensitive;
     if (request->is_cursor)

@@ -71,6 +71,47 @@ static void forget_position(Error *error, void *argument UNUSED) {
     error->position = 0;
 }
 
+/* Whether no setting and no catalog has a say in how its values are written. */
+static bool has_fixed_text(const Type *type) {
+    static const Oid others[] = {TYPE_BOOL, TYPE_INT2, TYPE_INT4,  TYPE_INT8,   TYPE_NUMERIC,
+                                 TYPE_UUID, TYPE_JSON, TYPE_JSONB, TYPE_UNKNOWN};
+    type = type_base(type);
+    if (is_plain_array(type))
+        return has_fixed_text(type->element);
+    for (size_t i = 0; i < COUNT_OF(others); i++)
+        if (type->oid == others[i])
+            return true;
+    return type->category == CATEGORY_STRING;
+}
+
+/* These are STABLE only because they write values of any type, which is why people wrap them in an
+ * IMMUTABLE function. With the right arguments, that is the truth. */
+static Visit trust_fixed_text(Expression *call, void *arena) {
+    static const char *const writers[] = {"array_to_string",
+                                          "concat",
+                                          "concat_ws",
+                                          "format",
+                                          "||",
+                                          "quote_literal",
+                                          "to_json",
+                                          "to_jsonb",
+                                          "jsonb_build_array",
+                                          "jsonb_build_object"};
+    if (call->kind != EXPRESSION_CALL || call->builtin->user || call->builtin->volatility != STABLE)
+        return VISIT_ARGUMENTS;
+    bool is_fixed = false;
+    for (size_t i = 0; i < COUNT_OF(writers); i++)
+        is_fixed |= strcmp(call->builtin->name, writers[i]) == 0;
+    for (int i = 0; i < call->argument_count; i++)
+        is_fixed &= has_fixed_text(call->arguments[i]->type);
+    if (is_fixed) {
+        Builtin *fixed = arena_copy(arena, call->builtin, sizeof *fixed);
+        fixed->volatility = IMMUTABLE;
+        call->builtin = fixed;
+    }
+    return VISIT_ARGUMENTS;
+}
+
 static Expression *bind_body(Binder *binder, const Expression *call) {
     const Routine *routine = call->builtin->user->routine;
     Arguments arguments = {{find_argument, .conflict = CONFLICT_USE_VARIABLE}, call};
@@ -86,6 +127,8 @@ static Expression *bind_body(Binder *binder, const Expression *call) {
     error_frame_pop(&frame);
     surroundings_leave(&outer);
     value = value ? try_coerce(binder, value, call->type, NO_TYPMOD, CAST_ASSIGNMENT) : NULL;
+    if (value && routine->volatility == IMMUTABLE)
+        expression_walk(value, trust_fixed_text, binder->arena);
     if (!value || expression_volatility(value) != IMMUTABLE)
         refuse(call);
     return value;

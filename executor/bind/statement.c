@@ -1,13 +1,15 @@
 /* What concerns a bound statement as a whole: its parameters, its result, and its use as a cursor.
  */
-#include "executor/bind/binder.h"
+#include "executor/bind/system_update.h"
 
 Query *bind_statement(Binder *binder, const Statement *statement) {
     if (statement->kind == STATEMENT_SELECT)
         return bind_select(binder, statement->select, (SelectOptions){0});
     if (statement->kind == STATEMENT_CALL)
         return bind_procedure_call(binder, statement->call);
-    return bind_modification(binder, statement);
+    Query *query =
+        statement->kind == STATEMENT_UPDATE ? bind_system_update(binder, statement->modify) : NULL;
+    return query ? query : bind_modification(binder, statement);
 }
 
 void finish_parameters(Binder *binder) {

@@ -185,6 +185,9 @@ static uint64_t load_rows(Load *load, Loader *loader) {
     CopyReader *reader = &load->reader;
     bool is_binary = reader->options->format == COPY_BINARY;
     Value *values = ARENA_ARRAY(load->arena, Value, load->column_count + 1);
+    /* PostgreSQL counts a row that an INSTEAD OF trigger skips, but not one that BEFORE does. */
+    bool counts_skipped =
+        catalog_find(load->session->catalog, load->table->object.oid)->class == CLASS_VIEW;
     uint64_t count = 0;
     ErrorFrame frame = {add_place, load};
     error_frame_push(&frame);
@@ -197,7 +200,7 @@ static uint64_t load_rows(Load *load, Loader *loader) {
         if (load->domains)
             apply_domains(load, values);
         if (!load->condition.formula || meets_condition(load, values))
-            count += loader_insert(loader, values);
+            count += loader_insert(loader, values) || counts_skipped;
         arena_reset(reader->row_arena);
     }
     copy_stream_finish_input(reader->stream);

@@ -2,6 +2,7 @@
 #include "executor/names.h"
 #include "executor/plpgsql/interpreter.h"
 #include "executor/plpgsql/plpgsql.h"
+#include "executor/routine/extension.h"
 #include "executor/routine/surroundings.h"
 #include "executor/routine/trigger_call.h"
 #include "types/array.h"
@@ -125,6 +126,8 @@ const Value *trigger_function_run(Session *session, Arena *arena, const TriggerC
     if (!routine)
         raise_error(SQLSTATE_UNDEFINED_FUNCTION, "the function of trigger \"%s\" has been dropped",
                     call->name);
+    if (routine->language == LANGUAGE_NATIVE)
+        return extension_function_find(routine->body)->fire(session, arena, call);
     Surroundings outer;
     surroundings_enter(&outer, session, arena, routine);
     Frame frame;

@@ -8,17 +8,18 @@
 #include "executor/routine/commands.h"
 
 const AvailableExtension available_extensions[] = {
+    {"moddatetime", "1.0", "functions for tracking last modification time", moddatetime_functions},
     {"pgcrypto", "1.3", "cryptographic functions", pgcrypto_functions},
     {"plpgsql", "1.0", "PL/pgSQL procedural language", (const ExtensionFunction[]){{0}}},
     {"uuid-ossp", "1.1", "generate universally unique identifiers (UUIDs)", uuid_ossp_functions},
     {0},
 };
 
-BuiltinFunction extension_function_code(const char *symbol) {
+const ExtensionFunction *extension_function_find(const char *symbol) {
     for (const AvailableExtension *extension = available_extensions; extension->name; extension++)
         for (const ExtensionFunction *function = extension->functions; function->name; function++)
             if (strcmp(function->symbol, symbol) == 0)
-                return function->code;
+                return function;
     raise_error(SQLSTATE_UNDEFINED_FUNCTION, "could not find function \"%s\"", symbol);
 }
 

@@ -2,6 +2,7 @@
  * the catalog for each of its functions. */
 #pragma once
 #include "executor/command/command.h"
+#include "executor/routine/trigger_call.h"
 #include "types/builtin.h"
 
 /* Each is strict, and has no names for its arguments unless `argument_names` gives them. */
@@ -13,6 +14,8 @@ typedef struct ExtensionFunction {
     Volatility volatility;
     BuiltinFunction code;
     const char *argument_names[3];
+    /* For one that returns `trigger`. As trigger_function_run. */
+    const Value *(*fire)(Session *, Arena *, const TriggerCall *);
 } ExtensionFunction;
 
 typedef struct AvailableExtension {
@@ -20,10 +23,10 @@ typedef struct AvailableExtension {
     const ExtensionFunction *functions; /* Ends with {0}. */
 } AvailableExtension;
 
-extern const ExtensionFunction pgcrypto_functions[], uuid_ossp_functions[];
+extern const ExtensionFunction moddatetime_functions[], pgcrypto_functions[], uuid_ossp_functions[];
 extern const AvailableExtension available_extensions[]; /* Ends with {0}. */
 
-BuiltinFunction extension_function_code(const char *symbol);
+const ExtensionFunction *extension_function_find(const char *symbol);
 const Extension *extension_find(Session *session, Arena *arena, const char *name); /* Or NULL. */
 
 void command_create_extension(Command *command);

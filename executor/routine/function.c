@@ -96,7 +96,7 @@ static const char *only_output_name(const Routine *routine) {
 
 static void attach_code(Builtin *builtin, const Routine *routine) {
     if (routine->language == LANGUAGE_NATIVE)
-        builtin->function = extension_function_code(routine->body);
+        builtin->function = extension_function_find(routine->body)->code;
     else if (routine->returns_set)
         builtin->set = &routine_set_function;
     else

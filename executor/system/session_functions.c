@@ -97,6 +97,10 @@ static Value current_schemas(const Call *call) {
     return array_builder_finish(&names, &type_name);
 }
 
+static Value current_query(const Call *call) {
+    return value_copy(call->arena, value_string(session_error_text(session_of(call))));
+}
+
 static Value backend_pid(const Call *call) {
     return value_integer(session_of(call)->process_id);
 }
@@ -270,6 +274,14 @@ static const Builtin builtins[] = {
      STRICT,
      backend_pid,
      "the connection's process id"},
+    {817,
+     "current_query",
+     {0},
+     TYPE_TEXT,
+     VOLATILE,
+     SEES_NULLS,
+     current_query,
+     "the text that the client sent"},
     {2943, "txid_current", {0}, TYPE_INT8, STABLE, STRICT, transaction_id, "the transaction's id"},
     {5059,
      "pg_current_xact_id",

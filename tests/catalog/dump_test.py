@@ -67,7 +67,8 @@ class DumpTest(ServerTestCase):
             CREATE TABLE guarded (n int);
             ALTER TABLE guarded ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
             CREATE POLICY lowest ON guarded AS RESTRICTIVE FOR UPDATE TO pg_monitor
-                USING (NOT EXISTS (SELECT FROM guarded g WHERE g.n < guarded.n)) WITH CHECK (n > 0)""")
+                USING (NOT EXISTS (SELECT FROM guarded g WHERE g.n < guarded.n))
+                WITH CHECK (n > 0)""")
         dump = self.round_trip("row_types.sql")
         self.assertIn("lowest ON public.guarded AS RESTRICTIVE FOR UPDATE TO pg_monitor", dump)
         self.assertIn("FORCE ROW LEVEL SECURITY", dump)

@@ -271,7 +271,37 @@ const Type type_bytea_array = ARRAY_TYPE(TYPE_BYTEA_ARRAY, "_bytea", "bytea[]", 
 
 static const Type *const types[] = {&type_bytea, &type_bytea_array, NULL};
 
+static Value binary_form(const Call *call) {
+    const Type *type = type_base(call->argument_types[0]);
+    Buffer out = {.arena = call->arena};
+    type->methods->to_binary(
+        &(Conversion){.type = type, .arena = call->arena, .environment = call->environment},
+        call->arguments[0], &out);
+    return value_from_buffer(&out);
+}
+
+static const char sent[] = "as sent";
+
 static const Builtin builtins[] = {
+    {2405, "int2send", {TYPE_INT2}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2407, "int4send", {TYPE_INT4}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2409, "int8send", {TYPE_INT8}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2415, "textsend", {TYPE_TEXT}, TYPE_BYTEA, STABLE, STRICT, binary_form, sent},
+    {2425, "float4send", {TYPE_FLOAT4}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2427, "float8send", {TYPE_FLOAT8}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2437, "boolsend", {TYPE_BOOL}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2461, "numeric_send", {TYPE_NUMERIC}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2469, "date_send", {TYPE_DATE}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2475, "timestamp_send", {TYPE_TIMESTAMP}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
+    {2477,
+     "timestamptz_send",
+     {TYPE_TIMESTAMPTZ},
+     TYPE_BYTEA,
+     IMMUTABLE,
+     STRICT,
+     binary_form,
+     sent},
+    {2962, "uuid_send", {TYPE_UUID}, TYPE_BYTEA, IMMUTABLE, STRICT, binary_form, sent},
     {1946,
      "encode",
      {TYPE_BYTEA, TYPE_TEXT},

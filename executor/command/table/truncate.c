@@ -89,15 +89,20 @@ static List start_triggers(Command *command, List tables, EventLevel *level) {
     return runs;
 }
 
-/* A BEFORE trigger has had the chance to change the table, or to drop it. */
+/* The checks were made before the BEFORE triggers ran, so they must not have changed the table. */
+static void require_unchanged(Session *session, const Table *table) {
+    if (catalog_find(session->catalog, table->object.oid) != &table->object)
+        raise_error(SQLSTATE_OBJECT_IN_USE,
+                    "cannot TRUNCATE \"%s\" because a trigger has altered or dropped it",
+                    table->object.name);
+    require_table_at_rest(session, table, "TRUNCATE");
+}
+
 static void empty_table(Command *command, Oid oid) {
-    const Table *table = (const Table *)catalog_find(command->session->catalog, oid);
-    if (!table)
-        return;
-    require_table_at_rest(command->session, table, "TRUNCATE");
     if (command->statement->truncate->restart_identity)
         restart_sequences(command, oid);
-    table_empty(command->session, command->arena, table);
+    table_empty(command->session, command->arena,
+                (const Table *)catalog_find(command->session->catalog, oid));
 }
 
 void command_truncate(Command *command) {
@@ -109,6 +114,8 @@ void command_truncate(Command *command) {
     }
     EventLevel level = events_open_level(command->session, command->arena, NULL);
     List runs = start_triggers(command, tables, &level);
+    for (int i = 0; runs.count && i < tables.count; i++)
+        require_unchanged(command->session, tables.items[i]);
     for (int i = 0; i < tables.count; i++)
         empty_table(command, ((const Object *)tables.items[i])->oid);
     for (int i = 0; i < runs.count; i++)

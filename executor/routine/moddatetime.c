@@ -1,0 +1,58 @@
+/* The moddatetime extension: a trigger that puts the transaction's time in the column it is given.
+ */
+#include "executor/routine/extension.h"
+#include "types/builtin_types.h"
+
+#define SQLSTATE_TRIGGERED_ACTION_EXCEPTION "09000"
+
+static void require_call(bool condition, const char *complaint) {
+    if (!condition)
+        raise_error(SQLSTATE_INTERNAL_ERROR, "moddatetime: %s", complaint);
+}
+
+static Value call_outside_trigger(const Call *call UNUSED) {
+    require_call(false, "not fired by trigger manager");
+    return value_null();
+}
+
+static int stamped_column(const TriggerCall *call) {
+    const Table *table = (const Table *)call->relation;
+    const char *name = call->arguments[0];
+    for (int i = 0; i < table->column_count; i++) {
+        const Column *column = &table->columns[i];
+        if (column->is_dropped || strcmp(column->name, name) != 0)
+            continue;
+        if (column->type != &type_timestamp && column->type != &type_timestamptz)
+            raise_error(SQLSTATE_TRIGGERED_ACTION_EXCEPTION,
+                        "attribute \"%s\" of \"%s\" must be type TIMESTAMP or TIMESTAMPTZ", name,
+                        table->object.name);
+        return i;
+    }
+    raise_error(SQLSTATE_TRIGGERED_ACTION_EXCEPTION, "\"%s\" has no attribute \"%s\"",
+                table->object.name, name);
+}
+
+static const Value *stamp(Session *session, Arena *arena, const TriggerCall *call) {
+    require_call(call->is_for_row, "must be fired for row");
+    require_call(call->timing == FIRES_BEFORE, "must be fired before event");
+    require_call(call->operation != TRIGGER_INSERT, "cannot process INSERT events");
+    require_call(call->operation != TRIGGER_DELETE, "cannot process DELETE events");
+    require_call(call->argument_count == 1, "a single argument was expected");
+    const Table *table = (const Table *)call->relation;
+    int index = stamped_column(call);
+    const Column *column = &table->columns[index];
+    Value *row = arena_copy(arena, call->new_row, (size_t)table->column_count * sizeof *row);
+    row[index] = value_from_text(arena, &session->environment, column->type, "now", strlen("now"));
+    return row;
+}
+
+const ExtensionFunction moddatetime_functions[] = {
+    {"moddatetime",
+     "moddatetime",
+     {0},
+     TYPE_TRIGGER,
+     VOLATILE,
+     call_outside_trigger,
+     .fire = stamp},
+    {0},
+};
