@@ -35,6 +35,38 @@ class Routines(WatchTestCase):
                          "COMMIT; END LOOP; END'")
         self.race("CALL take()", "lost update G-single")
 
+    def test_write_undone_by_a_handler(self):
+        self.race(f"DO 'DECLARE seen int; BEGIN {TAKE_ONE}; PERFORM 1 / 0; "
+                  "EXCEPTION WHEN division_by_zero THEN END'")
+
+    def test_dynamic_sql_through_a_view(self):
+        self.admin.query("CREATE VIEW v AS SELECT id, n FROM t")
+        self.race("DO $$DECLARE seen int; BEGIN EXECUTE 'SELECT n FROM v WHERE id = $1' INTO seen "
+                  f"USING 1; {PAUSE}; EXECUTE 'UPDATE v SET n = $1 WHERE id = 1' USING seen; END$$",
+                  "lost update G-single")
+
+    def test_deferred_trigger(self):
+        self.admin.query("CREATE FUNCTION take_late() RETURNS trigger LANGUAGE plpgsql "
+                         f"AS 'DECLARE seen int; BEGIN {TAKE_ONE}; RETURN NULL; END';"
+                         "CREATE CONSTRAINT TRIGGER take AFTER INSERT ON u INITIALLY DEFERRED "
+                         "FOR EACH ROW EXECUTE FUNCTION take_late()")
+        self.race("INSERT INTO u VALUES (3)", "lost update G-single")
+
+    def test_column_that_only_a_trigger_assigns(self):
+        setup = """CREATE OR REPLACE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql
+                     AS 'BEGIN NEW.tag := ''touched''; RETURN NEW; END';
+                   CREATE TRIGGER touch BEFORE UPDATE ON t FOR EACH ROW EXECUTE FUNCTION touch()"""
+        write = ["UPDATE t SET n = 0 WHERE id = 1"]
+        self.check_read("SELECT tag FROM t WHERE id = 1", write, setup=setup)
+        self.check_read("SELECT rank FROM t WHERE id = 1", unchanged_by=write, setup=setup)
+
+    def test_counter_kept_by_a_trigger(self):
+        self.admin.query("CREATE FUNCTION tally() RETURNS trigger LANGUAGE plpgsql "
+                         f"AS 'BEGIN {PAUSE}; UPDATE t SET n = n + 1 WHERE id = 1; "
+                         "RETURN NEW; END'; CREATE TRIGGER tally BEFORE INSERT ON u FOR EACH ROW "
+                         "EXECUTE FUNCTION tally()")
+        self.race("INSERT INTO u VALUES (3)")
+
     def test_commit_parts_the_read_from_the_write(self):
         self.race(f"DO 'DECLARE seen int; BEGIN {TAKE_ONE.replace(';', '; COMMIT;', 1)}; END'")
 
