@@ -130,12 +130,27 @@ static Visit find_slot(Expression *expression, void *slot) {
                : VISIT_ARGUMENTS;
 }
 
+/* A branch that is the old value itself changes nothing, as in SET n = coalesce($1, n). */
+static bool is_computed_from(Expression *value, Slot old) {
+    value = without_conversions(value);
+    if (value->kind != EXPRESSION_CASE && value->kind != EXPRESSION_COALESCE &&
+        value->kind != EXPRESSION_LET)
+        return expression_walk_deep(value, find_slot, &old);
+    for (int i = 0; i < value->argument_count; i++) {
+        Expression *part = without_conversions(value->arguments[i]);
+        bool is_fallback = i == value->argument_count - 1 && part->kind == EXPRESSION_SLOT;
+        if (!is_fallback && is_computed_from(part, old))
+            return true;
+    }
+    return false;
+}
+
 static void survey_assignments(const Survey *survey, const Source *target, List assignments) {
     for (int i = 0; i < assignments.count; i++) {
         const Assignment *assignment = assignments.items[i];
         Slot old = target->first_slot + assignment->column;
         note_use(survey, target->table, assignment->column, USE_ASSIGNED);
-        if (expression_walk_deep(assignment->value, find_slot, &old))
+        if (is_computed_from(assignment->value, old))
             note_use(survey, target->table, assignment->column, USE_ADJUSTED);
         note_value(survey, target->table, assignment->column, assignment->value);
     }
@@ -159,6 +174,9 @@ static void survey_modification(const Survey *survey, const Modification *change
     if (!change)
         return;
     survey_assignments(survey, change->target, change->assignments);
+    /* An upsert assigns what it would change in a row that is there already. */
+    for (int i = 0; change->on_conflict && i < change->target->table->column_count; i++)
+        footprint_of(survey->recorder, change->target->table)->uses[i] &= ~(1 << USE_ASSIGNED);
     for (int i = 0; change->command == WRITE_UPDATE && i < change->checks.count; i++)
         expression_walk(((const Check *)change->checks.items[i])->condition, note_checked_column,
                         &(CheckSurvey){survey, change});

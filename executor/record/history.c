@@ -80,6 +80,8 @@ void history_ensure_base(Recorder *recorder) {
 
 /* No rollback takes a sequence back, so this counts as committed at once. */
 void history_add_sequences(Recorder *recorder) {
+    if (recorder->sequences.count == 0)
+        return;
     const CatalogView *view = recorder->session->catalog;
     Batch *batch = new_batch(recorder);
     for (int i = 0; i < recorder->sequences.count; i++) {

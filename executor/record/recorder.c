@@ -144,6 +144,10 @@ void record_sequence(Session *session, const Sequence *sequence) {
                 arena_copy(recorder->arena, &sequence->object.oid, sizeof(Oid)));
 }
 
+bool record_needs_versions(const Session *session) {
+    return session->recorder && recording_is_open();
+}
+
 static void append_statement(Recorder *recorder, const char *tag, const char *sqlstate) {
     Value *row = recorder->row;
     row[FIELD_TAG] = value_string(tag);

@@ -20,6 +20,10 @@ void record_sequence(Session *session, const Sequence *sequence);
 /* Makes a table scan report the rows that pass its filter. */
 void record_scan(struct Operator *scan);
 
+/* Whether each write must make a version at once, which an increment does not. Takes any session.
+ */
+bool record_needs_versions(const Session *session);
+
 /* Deferred triggers may have written since the last statement. */
 void record_before_commit(Session *session);
 void record_end_transaction(Session *session, bool has_committed); /* Never raises. */

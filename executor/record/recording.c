@@ -118,22 +118,29 @@ static int width_of(RecordKind kind) {
     return width;
 }
 
-static size_t cost_of(const Value *row, int width) {
-    size_t bytes = (size_t)width * sizeof *row + 2 * sizeof(void *);
-    for (int i = 0; i < width; i++)
-        if (row[i].length && !hash_map_find(&recording.texts, row[i].bytes, row[i].length))
-            bytes += row[i].length + sizeof(HashEntry) + 2 * sizeof(void *);
-    return bytes;
+static const char *keep_text(Value text, bool is_shared) {
+    return is_shared ? hash_map_insert(&recording.texts, text.bytes, text.length)->key
+                     : value_copy(recording.arena, text).bytes;
 }
 
+/* Written rows seldom repeat, so looking for them among the texts would only slow it down. */
 static void keep_row(const Session *session, RecordKind kind, const Value *row) {
     int width = width_of(kind);
-    if (!recording_reserve(session, cost_of(row, width)))
+    bool is_shared = kind != RECORD_WRITE;
+    const HashEntry *known[FIELD_COUNT] = {0}; /* No view is wider than that of the statements. */
+    size_t bytes = (size_t)width * sizeof *row + 2 * sizeof(void *);
+    for (int i = 0; i < width; i++) {
+        if (row[i].length && is_shared)
+            known[i] = hash_map_find(&recording.texts, row[i].bytes, row[i].length);
+        if (row[i].length && !known[i])
+            bytes += row[i].length + (is_shared ? sizeof(HashEntry) : 0) + 2 * sizeof(void *);
+    }
+    if (!recording_reserve(session, bytes))
         return;
     Value *kept = arena_copy(recording.arena, row, (size_t)width * sizeof *row);
     for (int i = 0; i < width; i++)
         if (row[i].length)
-            kept[i].bytes = hash_map_insert(&recording.texts, row[i].bytes, row[i].length)->key;
+            kept[i].bytes = known[i] ? known[i]->key : keep_text(row[i], is_shared);
     list_append(recording.arena, &recording.rows[kind], kept);
 }
 

@@ -2,6 +2,7 @@
 #include "executor/print/print.h"
 #include "executor/record/internal.h"
 #include "executor/run/operator.h"
+#include "storage/epoch.h"
 
 Value record_value_text(const Recorder *recorder, const Type *type, Value value) {
     return value.is_null ? value
@@ -209,11 +210,19 @@ static Value version_texts(const Recorder *recorder, const Table *table, const V
     return array_build(recorder->arena, &type_text, values, table->column_count);
 }
 
-/* The writer holds the row, so the version below its own is still current and is not pruned. */
+/* An optimistic writer holds no lock, so the version below its own may be pruned at any time. */
+static const Version *copy_replaced(Arena *arena, const Action *action) {
+    epoch_pin();
+    const Version *old = version_unless_deleted(version_older(action->version));
+    old = old ? version_copy(arena, old) : NULL;
+    epoch_unpin();
+    return old;
+}
+
 static void record_write(Recorder *recorder, const Action *action) {
     const Table *table =
         (const Table *)catalog_find(recorder->session->catalog, action->heap->table);
-    const Version *old = version_unless_deleted(version_older(action->version));
+    const Version *old = copy_replaced(recorder->arena, action);
     const Version *new = version_unless_deleted(action->version);
     if (!table || table->store.heap != action->heap || !(old || new))
         return;

@@ -1,5 +1,6 @@
 /* Reading a table, whole or through an index. */
 #include "cc/increment.h"
+#include "executor/record/recorder.h"
 #include "executor/run/ctid.h"
 #include "executor/run/operator.h"
 #include "executor/watch/scan_watch.h"
@@ -66,7 +67,8 @@ static void open_scan(Operator *self) {
     scan->never_waits = source->is_locked && source->lock_wait != WAIT_BLOCK;
     scan->is_by_key = access_is_by_key(access);
     scan->reads = self->plan->scan.reads;
-    if (scan->reads == READS_KEY_TO_INCREMENT && !increments_are_allowed(scan->transaction))
+    if (scan->reads == READS_KEY_TO_INCREMENT &&
+        (!increments_are_allowed(scan->transaction) || record_needs_versions(execution->session)))
         scan->reads = READS_VALUES;
     if (execution->snapshot.time < source->table->filled_time)
         read_past_refresh((TableScan *)self, execution);
