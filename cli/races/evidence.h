@@ -19,4 +19,9 @@ bool read_is_check(const Unit *unit, int step, const Spoiler *spoiler, const Row
 /* Whether an increase takes the column up to another of the row that was read with it, so that a
  * second one goes past, as with seats taken and seats in all. */
 bool increase_reaches_limit(const Recorded *read, const RowWrite *write, int column);
+/* Whether a decrease leaves so little that a second one goes below zero. */
+bool decrease_reaches_zero(const RowWrite *write, int column);
 bool write_decreases(const RowWrite *write, int column);
+/* Whether a document is as it was, but for numbers in it. */
+bool write_changes_only_numbers(const RowWrite *write, int column);
+bool returns_whole_rows(const Recorded *read, const RecordedTable *table);

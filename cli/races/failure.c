@@ -1,12 +1,28 @@
 /* Ranking a statement that fails in a race. */
 #include "base/error.h"
 #include "cli/races/inquiry.h"
+#include "cli/races/operands.h"
 
-/* A transaction that opens with the insertion, after the look was taken, is there to catch this. */
+static bool looks_for_random_key(const UnitStep *read) {
+    for (int i = 0; i < read->operands.count; i++)
+        if (value_looks_random(((const Operand *)read->operands.items[i])->value))
+            return true;
+    return false;
+}
+
+/* A transaction that opens with the insertion, after the look was taken, is there to catch this if
+ * the row was wanted, as by a get-or-create, or if the key was drawn and can be drawn again. */
 static bool is_caught(const Unit *unit, int read, int step) {
     const UnitStep *failed = unit_step(unit, step);
-    return failed->is_in_savepoint ||
-           (failed->transaction_start == step - 1 && read != NO_STEP && read < step - 1);
+    List writes = unit_statement(unit, step)->writes;
+    if (failed->is_in_savepoint)
+        return true;
+    if (failed->transaction_start != step - 1 || read == NO_STEP || read >= step - 1 ||
+        !writes.count)
+        return false;
+    return returns_whole_rows(unit_statement(unit, read),
+                              ((const RowWrite *)writes.items[0])->table) ||
+           looks_for_random_key(unit_step(unit, read));
 }
 
 /* Whether the read may have gone into a key: as a look for it, as a check, or as a counter. */
@@ -17,7 +33,9 @@ static bool may_decide(const Inquiry *inquiry, int read, const Spoiler *spoiler,
         return true;
     if (spoiler->column < 0)
         return tables_equal(write->table, deed->table);
-    return !spoiler_is_in_place(spoiler) &&
+    bool is_same_row =
+        tables_equal(write->table, deed->table) && texts_equal(write->key, deed->key);
+    return (is_same_row || !spoiler_is_in_place(spoiler)) &&
            column_is_amount(table_column(write->table, spoiler->column));
 }
 

@@ -1,6 +1,5 @@
 /* cli/races/inquiry.h: what the parts of ranking share. */
 #pragma once
-#include "cli/races/evidence.h"
 #include "cli/races/rank.h"
 
 /* One side of a play, looked at as the victim of the other. */
@@ -23,4 +22,6 @@ void inquiry_add_race(const Inquiry *inquiry, Race race);
 /* failure.c: the victim's step failed, and did not when it was recorded. */
 void inquiry_weigh_failure(const Inquiry *inquiry, int step);
 /* outcome.c */
+/* Whether the play leaves the value that this write gave when it was alone. */
+bool inquiry_ends_with(const Inquiry *inquiry, const RowWrite *write, int column);
 void inquiry_weigh_final_amounts(const Inquiry *inquiry);

@@ -125,12 +125,14 @@ bool value_looks_random(const char *value) {
     enum { FEWEST_CHANGES = 4 };
     if (!value || strlen(value) < SHORTEST_TOKEN || strpbrk(value, " :"))
         return false;
-    int changes = 0;
-    for (const unsigned char *next = (const unsigned char *)value; next[1]; next++)
+    int changes = 0, run = 0;
+    for (const unsigned char *next = (const unsigned char *)value; next[1]; next++) {
+        run += isalnum(next[0]) && isalnum(next[1]);
         changes +=
             isalnum(next[0]) && isalnum(next[1]) &&
             (!isdigit(next[0]) != !isdigit(next[1]) || (islower(next[0]) && isupper(next[1])));
-    return changes >= FEWEST_CHANGES;
+    }
+    return changes >= FEWEST_CHANGES || (run + 1 == (int)strlen(value) && run + 1 >= UUID_DIGITS);
 }
 
 char *value_vary(Arena *arena, const char *value) {
@@ -161,7 +163,7 @@ bool aliases_explain(List aliases, const char *column, const char *recorded, con
     return false;
 }
 
-/* With no foreign key to say so, order_id is taken to refer to orders or shop_order. */
+/* With no foreign key to say so, order_id or order is taken to refer to orders or shop_order. */
 static bool names_row_of(const Operand *operand, const RecordedTable *table) {
     const RecordedColumn *column = operand->column;
     if (!column || !table)
@@ -170,10 +172,12 @@ static bool names_row_of(const Operand *operand, const RecordedTable *table) {
         return strcmp(column->refers_to, table->name) == 0;
     if (tables_equal(operand->table, table))
         return column->is_unique;
-    size_t stem = strlen(column->name) - MINIMUM(strlen(column->name), strlen("y_id"));
-    for (const char *next = table->name; stem && *next && name_looks_like_reference(column->name);
-         next++)
-        if (strncasecmp(next, column->name, stem) == 0)
+    bool has_suffix = name_looks_like_reference(column->name);
+    size_t length = strlen(column->name);
+    size_t stem = length - MINIMUM(length, strlen(has_suffix ? "y_id" : "y"));
+    for (const char *next = table->name; stem && *next; next++)
+        if (strncasecmp(next, column->name, stem) == 0 &&
+            (has_suffix || (stem > 1 && strlen(next + stem) <= strlen("ies"))))
             return true;
     return false;
 }

@@ -30,6 +30,23 @@ static bool no_serial_order_gives(const Inquiry *inquiry, int table, int column)
     return true;
 }
 
+static bool column_holds(const Rows *rows, const char *name, const char *value) {
+    for (int column = 0; column < rows->column_count; column++)
+        for (int row = 0; texts_equal(rows->columns[column], name) && row < rows->row_count; row++)
+            if (texts_equal(rows_cell(rows, row, column), value))
+                return true;
+    return false;
+}
+
+bool inquiry_ends_with(const Inquiry *inquiry, const RowWrite *write, int column) {
+    List tables = inquiry->blank.play->history->tables;
+    for (int i = 0; i < tables.count; i++)
+        if (texts_equal(((const Rows *)tables.items[i])->label, write->table->name))
+            return column_holds(tables.items[i], table_column(write->table, column)->name,
+                                write->new.items[column]);
+    return false;
+}
+
 static bool is_faithful(const Play *play) {
     return play->history->is_complete && side_is_faithful(&play->sides[0]) &&
            side_is_faithful(&play->sides[1]);

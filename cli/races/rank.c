@@ -63,7 +63,8 @@ static RaceKind rank_overwrite(const Inquiry *inquiry, const Suspect *suspect, c
     bool was_read = recorded_read_row(suspect->read, deed) && is_spoilt_at(suspect, deed, true) &&
                     (recorded_uses(suspect->read, deed->table, column) & USE_READ);
     bool is_step = column_is_amount(facts) && write_changes(deed, column) &&
-                   (deed->old.items[column] || facts->category != 'N');
+                   (deed->old.items[column] || facts->category != 'N' ||
+                    !returns_whole_rows(suspect->read, deed->table));
     if (was_read)
         return is_step ? RACE_LOST_UPDATE : RACE_OVERWRITE;
     /* A total that is kept beside the rows that it counts. */
@@ -81,7 +82,11 @@ static RaceKind rank_adjustment(const Inquiry *inquiry, const Suspect *suspect,
     if (!column_is_amount(facts) || !write_changes(deed, column) || statement == suspect->read)
         return RACE_KIND_COUNT;
     if (read_uses && is_spoilt_at(suspect, deed, !suspect->is_mutual)) {
-        if (recorded_uses(statement, deed->table, column) & USE_TESTED)
+        /* A field of a document is set in place, so two such edits come to the same as one. */
+        if (facts->category == 'U' && inquiry_ends_with(inquiry, deed, column))
+            return write_changes_only_numbers(deed, column) ? RACE_LOST_UPDATE : RACE_OVERWRITE;
+        if ((recorded_uses(statement, deed->table, column) & USE_TESTED) &&
+            (!decrease_reaches_zero(deed, column) || inquiry_ends_with(inquiry, deed, column)))
             return RACE_KIND_COUNT;
         if (write_decreases(deed, column))
             return RACE_DRAWN_TWICE;
@@ -100,7 +105,8 @@ static RaceKind rank_upsert(const Suspect *suspect, const Recorded *statement,
     for (int i = 0; i < deed->new.count; i++)
         if (column_is_amount(table_column(deed->table, i)) &&
             (recorded_uses(suspect->read, deed->table, i) & USE_READ) &&
-            !(recorded_uses(statement, deed->table, i) & USE_ADJUSTED))
+            (recorded_uses(statement, deed->table, i) & (USE_ASSIGNED | USE_ADJUSTED)) ==
+                USE_ASSIGNED)
             return RACE_LOST_UPDATE;
     return RACE_KIND_COUNT;
 }
@@ -127,6 +133,13 @@ static void place_race(Race *race, const RowWrite *write, int column) {
     race->key = write_inserts(write) ? NULL : write->key;
 }
 
+static const Spoiler *find_spoiler_elsewhere(const Suspect *suspect, const RowWrite *deed) {
+    for (int i = 0; i < suspect->spoilers.count; i++)
+        if (tables_equal(((const Spoiler *)suspect->spoilers.items[i])->write->table, deed->table))
+            return NULL;
+    return suspect->spoilers.items[0];
+}
+
 static void weigh_deed(const Inquiry *inquiry, const Suspect *suspect, int step,
                        const RowWrite *deed, Race *worst) {
     const Recorded *statement = unit_statement(inquiry->victim->unit, step);
@@ -141,6 +154,7 @@ static void weigh_deed(const Inquiry *inquiry, const Suspect *suspect, int step,
         worst->write = step;
         worst->other_write = counterpart;
         place_race(worst, deed, column);
+        worst->elsewhere = find_spoiler_elsewhere(suspect, deed);
     }
 }
 

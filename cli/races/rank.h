@@ -3,6 +3,7 @@
  * A read is stale if it returned what was recorded, and yet returns something else when the other
  * side has gone first. What the application did on the strength of it decides the rank. */
 #pragma once
+#include "cli/races/evidence.h"
 #include "cli/races/replay.h"
 
 /* The gravest first. */
@@ -32,6 +33,7 @@ typedef struct Race {
     int read, write;    /* The victim's. The write is where it failed, if it did. */
     int other_read, other_write;
     const char *table, *column, *key; /* Any may be NULL. */
+    const Spoiler *elsewhere;         /* What made the read stale, if that is in another table. */
 } Race;
 
 /* Gives a list of Race. The serial plays are by the side that went second. */

@@ -1,5 +1,6 @@
 #include "cli/races/spans.h"
 
+#include "cli/races/evidence.h"
 #include "cli/races/operands.h"
 #include "cli/report/pattern.h"
 
@@ -66,13 +67,19 @@ static bool starts_over(List pieces, int read, int writer) {
     return false;
 }
 
+/* The same as lone_read_at, but it may have a transaction to itself. */
+static const Recorded *question_at(List pieces, int index) {
+    const Piece *piece = piece_at(pieces, index);
+    return piece->statements.count == 1 && !piece_writes(piece) ? piece->statements.items[0] : NULL;
+}
+
 /* A test looks at a whole table before and after, to see that a row was added. */
 static bool is_before_and_after(List pieces, int read, int writer) {
-    const Recorded *statement = lone_read_at(pieces, read);
+    const Recorded *statement = question_at(pieces, read);
     if (recorded_has_word(statement, "where"))
         return false;
     for (int after = writer + 1; after <= writer + READ_REACH && piece_at(pieces, after); after++) {
-        if (!is_repeat(statement, lone_read_at(pieces, after)))
+        if (!is_repeat(statement, question_at(pieces, after)))
             continue;
         const Piece *next = piece_at(pieces, after + 1), *write = piece_at(pieces, writer);
         return !next || !piece_writes(next) || next->statements.count != write->statements.count;
@@ -99,11 +106,14 @@ static bool is_read_inside(Arena *arena, const Piece *piece, int end, const RowW
 }
 
 /* A transaction that only reads is most often a request of its own, so it counts only if it has
- * just loaded the very row. */
+ * just loaded the very row, or just asked one short question. */
 static bool is_read_by(Arena *arena, List pieces, int reader, int writer, const RowWrite *write) {
     const Piece *piece = pieces.items[reader];
-    bool may_belong = lone_read_at(pieces, reader) ||
-                      (reader == writer - 1 && write_updates(write) && !piece_writes(piece));
+    const Recorded *first = piece->statements.items[0];
+    bool is_question = piece->statements.count == 1 && first->width == 1 && first->cells.count <= 1;
+    bool may_belong =
+        lone_read_at(pieces, reader) ||
+        (reader == writer - 1 && (write_updates(write) || is_question) && !piece_writes(piece));
     return may_belong && is_read_inside(arena, piece, piece->statements.count, write);
 }
 
@@ -160,15 +170,20 @@ static bool is_written_in(List pieces, Span span, const RowWrite *write, bool by
     return false;
 }
 
-/* An update that only one can win, or a row that stands for a lock or for work that is done. */
+/* An update or deletion that only one can win, or a row that stands for a lock or for work that is
+ * done. */
 static bool is_claim(List pieces, Span span, const Recorded *statement) {
     if (statement->writes.count != 1)
         return false;
     const RowWrite *write = statement->writes.items[0];
-    for (int column = 0; column < write->old.count; column++)
-        if (write_changes(write, column) && (recorded_uses(statement, write->table, column) &
-                                             (USE_TESTED | USE_ADJUSTED)) == USE_TESTED)
+    if (write->new.count == 0)
+        return recorded_has_word(statement, "where");
+    for (int column = 0; column < write->old.count; column++) {
+        unsigned uses = recorded_uses(statement, write->table, column);
+        if (write_changes(write, column) && (uses & USE_TESTED) &&
+            (!(uses & USE_ADJUSTED) || decrease_reaches_zero(write, column)))
             return true;
+    }
     return write_inserts(write) && !is_written_in(pieces, span, write, false) &&
            (recorded_has_word(statement, "conflict") ||
             (is_written_in(pieces, (Span){span.last, span.last + 1}, write, true) &&
@@ -179,12 +194,25 @@ static int locks_after(const Piece *piece) {
     return piece ? ((const Recorded *)list_last(piece->statements))->session_locks : 0;
 }
 
+/* A transaction is most often a whole request, so its claim must stand alone and just before it.
+ * An insertion may only be seeing to a parent, and a subquery may give a second worker another row.
+ */
+static bool may_guard(List pieces, int claim, Span span) {
+    const Piece *piece = piece_at(pieces, claim);
+    if (!piece || span.last > span.first)
+        return piece != NULL;
+    return claim == span.first - 1 && piece->kind == PIECE_STATEMENT &&
+           piece_at(pieces, span.first)->kind == PIECE_TRANSACTION &&
+           !recorded_is(piece->statements.items[0], "INSERT") &&
+           !recorded_has_word(piece->statements.items[0], "select");
+}
+
 Span span_with_guards(List pieces, Span span) {
     int claim = span.first - 1;
     while (claim > span.first - GUARD_REACH && lone_read_at(pieces, claim))
         claim--;
-    const Piece *before = piece_at(pieces, claim);
-    if (span.last > span.first && before && is_claim(pieces, span, list_last(before->statements)))
+    if (may_guard(pieces, claim, span) &&
+        is_claim(pieces, span, list_last(piece_at(pieces, claim)->statements)))
         span.first = claim;
     for (int limit = span.first - LOCK_REACH;
          span.first > limit && locks_after(piece_at(pieces, span.first - 1));)

@@ -101,6 +101,21 @@ static void add_edge(Arena *arena, Finding *finding, const Race *race, EdgeKind 
                                 .key = arena_copy_string(arena, race->key)});
 }
 
+/* The check is of one table and the harm in another, so the read's edges lead to other steps. */
+static void add_edges_elsewhere(Arena *arena, Finding *finding, Event **events, const Race *race) {
+    int victim = race->victim, other = 1 - victim, step = race->elsewhere->step;
+    Race checked = {.table = race->elsewhere->write->table->name};
+    add_edge(arena, finding, &checked, EDGE_READ_WRITE, event_of(events, race, victim, race->read),
+             event_of(events, race, other, step));
+    if (race->kind != RACE_INSERTED_TWICE)
+        add_edge(arena, finding, race, EDGE_WRITE_WRITE,
+                 event_of(events, race, other, race->other_write),
+                 event_of(events, race, victim, race->write));
+    else if (race->play->sides[victim].unit == race->play->sides[other].unit)
+        add_edge(arena, finding, &checked, EDGE_READ_WRITE,
+                 event_of(events, race, other, race->read), event_of(events, race, victim, step));
+}
+
 static void add_cycle(Arena *arena, Finding *finding, Event **events, const Race *race) {
     int victim = race->victim, other = 1 - victim;
     Event *write = event_of(events, race, victim, race->write);
@@ -109,6 +124,10 @@ static void add_cycle(Arena *arena, Finding *finding, Event **events, const Race
         write->is_culprit = true;
     if (race->kind == RACE_DEADLOCK) {
         present_deadlock(arena, finding, events, move_of(race->play, victim, race->write));
+        return;
+    }
+    if (race->elsewhere) {
+        add_edges_elsewhere(arena, finding, events, race);
         return;
     }
     add_edge(arena, finding, race, EDGE_READ_WRITE, event_of(events, race, victim, race->read),

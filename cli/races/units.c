@@ -64,7 +64,8 @@ static bool can_race_alone(const Piece *piece) {
         if (reads_then_writes(statement))
             return true;
         count += recorded_handles_data(statement);
-        holds_lock |= takes_lock(statement) || statement->writes.count;
+        holds_lock |= takes_lock(statement) || statement->writes.count ||
+                      strcasestr(statement->text, "pg_advisory_");
     }
     return count > 1 && holds_lock;
 }

@@ -28,7 +28,11 @@ class Autocommit(Hunting):
 
     def test_claims(self):
         self.assertFinds("INSERT INTO tags VALUES ('job') ON CONFLICT DO NOTHING;" + READ + WRITE)
-        self.assertFinds("UPDATE orders SET status = 'busy' WHERE status = 'paid';" + READ + WRITE)
+        for claim in ("UPDATE orders SET status = 'busy' WHERE status = 'paid';",
+                      "UPDATE shows SET seats = seats - 6 WHERE seats >= 6;",
+                      "DELETE FROM orders WHERE id = 1;"):
+            self.assertFinds(claim + READ + WRITE)
+            self.assertFinds(f"{claim} BEGIN; {READ} {WRITE} COMMIT;")
 
     def test_two_requests_are_not_one(self):
         user = "SELECT title FROM stock WHERE id = 2;"
