@@ -5,6 +5,7 @@
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
 # make fuzz          run libFuzzer on each parser; FUZZ holds arguments: see tests/fuzz/run --help
 # make sqlsmith      run 100,000 random statements, or COUNT of them from SEED
+# make coverage      run the tests, and print the share of each folder's lines that they reach
 # make bench         measure speed and scale; BENCH="name..." picks parts: see tests/bench/run --help
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
@@ -134,6 +135,12 @@ differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 
 bench: $(BUILD)/weftd $(BENCH_PROGRAMS) $(MIX_DRIVER) | $(BUILD)/packages/bench
 	@WEFTD=$(BUILD)/weftd tests/bench/run $(BENCH)
+
+.PHONY: coverage
+coverage:
+	@mkdir -p build-coverage && find build-coverage -name '*.gcda' -delete
+	@$(MAKE) BUILD=build-coverage CFLAGS='-O0 -g1 --coverage -fprofile-update=atomic' test
+	@scripts/show-coverage build-coverage $(LAYERS) cli
 
 format: | $(BUILD)/packages/lint
 	@clang-format -i $(C_FILES)
