@@ -77,7 +77,8 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     program->returns_rows = program->query->modification
                                 ? program->query->column_count > 0
                                 : request->statement->kind != STATEMENT_UPDATE;
-    program->shape = describe_result(&binder, program->query);
+    if (program->returns_rows)
+        program->shape = describe_result(&binder, program->query);
     program->is_sensitive = request->is_sensitive;
     if (request->is_cursor)
         make_updatable_cursor(program->query);

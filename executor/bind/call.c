@@ -21,7 +21,9 @@ Expression *make_resolved_call(Binder *binder, Resolution resolution, List argum
         call->arguments[i] = argument;
         resolution.argument_types[i] = argument->type;
     }
-    if (kind == EXPRESSION_COMPARE && !type_has_order(call->arguments[0]->type))
+    /* Rows are told apart by their first fields, so they fail only on reaching such a field. */
+    if (kind == EXPRESSION_COMPARE && !type_has_order(call->arguments[0]->type) &&
+        !type_is_record(call->arguments[0]->type))
         raise_error_at(position, SQLSTATE_UNDEFINED_FUNCTION,
                        "could not identify an equality operator for type %s",
                        describe_type(binder, call->arguments[0]->type));

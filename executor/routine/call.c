@@ -44,8 +44,11 @@ static void run_do(Command *command) {
     if (routine_language(block, LANGUAGE_PLPGSQL) != LANGUAGE_PLPGSQL)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
                     "language \"sql\" does not support inline code execution");
+    ErrorFrame frame = {routine_allow_for_quotes, command};
+    error_frame_push(&frame);
     plpgsql_run_block(command->session, block->body, block->body_position,
                       may_end_transaction(command));
+    error_frame_pop(&frame);
 }
 
 const CommandMethods routine_commands[STATEMENT_KIND_COUNT] = {

@@ -24,3 +24,7 @@ void routine_move(Command *command, const Routine *routine, Oid schema, const ch
 /* For GRANT: the same search, with no lock and whoever owns it. */
 const Object *routine_named(Command *command, ObjectKind kind, const ObjectName *name);
 bool routine_is_of_kind(const Object *routine, ObjectKind kind); /* NULL is one built in. */
+
+/* An ErrorFrame's function, given the Command of CREATE or DO. It moves a position in the body past
+ * the quotes that had to be doubled before it. */
+void routine_allow_for_quotes(Error *error, void *command);

@@ -315,7 +315,22 @@ void command_create_function(Command *command) {
         stored_settings_change(command, &draft->settings, 0, definition->settings.items[i]);
     take_place_of_namesake(command, draft, definition->or_replace);
     const Routine *routine = catalog_put(session->catalog, &draft->object);
-    if (session->environment.settings->check_function_bodies || definition->is_sql_body)
-        (routine->language == LANGUAGE_SQL ? sql_body_check : plpgsql_check)(
-            session, command->arena, routine, definition->body_position);
+    if (!session->environment.settings->check_function_bodies && !definition->is_sql_body)
+        return;
+    ErrorFrame frame = {routine_allow_for_quotes, command};
+    error_frame_push(&frame);
+    (routine->language == LANGUAGE_SQL ? sql_body_check : plpgsql_check)(
+        session, command->arena, routine, definition->body_position);
+    error_frame_pop(&frame);
+}
+
+void routine_allow_for_quotes(Error *error, void *argument) {
+    const Command *command = argument;
+    const FunctionDefinition *definition = command->statement->function;
+    int offset = error->position - definition->body_position;
+    if (error->query || offset < 0 || definition->is_sql_body ||
+        command->text[definition->body_position - 2] != '\'')
+        return;
+    for (int i = 0; i < offset && definition->body[i]; i++)
+        error->position += definition->body[i] == '\'';
 }

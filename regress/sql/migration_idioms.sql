@@ -32,6 +32,19 @@ CREATE UNIQUE INDEX ON note (joined(tags, id));
 INSERT INTO note VALUES (8, '{"a b"}');
 INSERT INTO note VALUES (8, '{"a b"}'), (9, '{c}') ON CONFLICT (joined(tags, id)) DO NOTHING;
 SELECT id FROM note WHERE joined(tags, id) = 'c:9';
+-- A json column has no equality, but rows that differ before it can be compared.
+CREATE TABLE doc (version int, body json);
+CREATE TRIGGER tell AFTER UPDATE ON doc FOR EACH ROW WHEN (OLD.* IS DISTINCT FROM NEW.*)
+  EXECUTE FUNCTION tell();
+INSERT INTO doc VALUES (1, '{}');
+UPDATE doc SET version = 2;
+UPDATE doc SET version = 2;
+-- Old scripts quote their bodies.
+CREATE FUNCTION f() RETURNS int LANGUAGE sql AS 'SELECT ''a'' + nope';
+DO 'BEGIN RAISE ''a''''b''; selec 1; END';
+DO $x$BEGIN RAISE 'a''b'; selec 1; END$x$;
+DO $$ BEGIN EXECUTE $e$DO 'BEGIN RAISE ''a''; selec 1; END'$e$; END $$;
+DO $$ BEGIN DO 'BEGIN RAISE ''a''; selec 1; END'; END $$;
 -- Test data that repeats.
 SET seed = 0.5;
 SELECT random() AS first \gset
@@ -79,9 +92,14 @@ CALL check_keys();
 SELECT convalidated FROM pg_constraint WHERE contype = 'f';
 INSERT INTO author VALUES (1);
 CALL check_keys();
-UPDATE pg_constraint c SET convalidated = 'off' WHERE c.conrelid = 'book'::regclass;
+UPDATE pg_constraint c SET convalidated = false WHERE c.conrelid = 'book'::regclass;
 \echo :ROW_COUNT
 SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE contype = 'f';
+PREPARE doubt(name) AS UPDATE pg_constraint SET convalidated = false WHERE conname = $1;
+EXECUTE doubt('book_author_fkey');
+UPDATE pg_constraint SET convalidated = (ROW()).*;
+UPDATE pg_constraint SET convalidated = 1;
+UPDATE pg_constraint SET convalidated = true WHERE contype = 'f';
 BEGIN READ ONLY;
 UPDATE pg_constraint SET convalidated = false WHERE contype = 'f';
 ROLLBACK;
