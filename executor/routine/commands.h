@@ -27,4 +27,4 @@ bool routine_is_of_kind(const Object *routine, ObjectKind kind); /* NULL is one 
 
 /* An ErrorFrame's function, given the Command of CREATE or DO. It moves a position in the body past
  * the quotes that had to be doubled before it. */
-void routine_allow_for_quotes(Error *error, void *command);
+void routine_allow_for_quotes(Error *error, void *argument);
