@@ -4,6 +4,7 @@ from support import ServerTestCase, weft_only
 
 REFUSALS = {
     "SELECT to_tsvector('a')": "full-text search",
+    "CREATE FUNCTION f() RETURNS event_trigger LANGUAGE plpgsql AS ''": "an event trigger",
     "SELECT NULL::int4range": "a range type",
     "CREATE TABLE shapes (corner point)": "geometry",
     "SELECT pgp_sym_encrypt('a', 'b')": "encryption with pgcrypto",
@@ -23,3 +24,9 @@ class Omissions(ServerTestCase):
     def test_a_misspelling_is_still_undefined(self):
         with self.assertSqlState("42883"):
             self.connect().query("SELECT no_such_function(1)")
+
+    def test_a_misspelled_setting_gets_a_short_hint(self):
+        with self.assertSqlState("42704") as caught:
+            self.connect().query("SET serach_path = a")
+        self.assertRegex(caught.exception.hint,
+                         r"nearest first: search_path(, [\w.]+){7}\. SHOW ALL lists the rest")
