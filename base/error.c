@@ -131,7 +131,7 @@ void error_raise(const Error *error) {
         frame->annotate(saved, frame->argument);
         saved = save_error(saved);
     }
-    _longjmp(trap->jump, 1);
+    longjmp(trap->jump, 1); /* Not _longjmp, which ThreadSanitizer cannot follow. */
 }
 
 void raise_error(const char *sqlstate, const char *format, ...) {
@@ -165,7 +165,7 @@ const Error *error_catch(void (*body)(void *), void *argument) {
     if (!trap.outer)
         thread_reserve();
     innermost_trap = &trap;
-    if (_setjmp(trap.jump) == 0) {
+    if (setjmp(trap.jump) == 0) {
         body(argument);
         innermost_trap = trap.outer;
         return NULL;
