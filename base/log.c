@@ -14,6 +14,10 @@ void log_message(Severity severity, const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
+    /* The text may quote a client, who must not be able to forge a line of the log. */
+    for (char *byte = text; *byte; byte++)
+        if ((unsigned char)*byte < ' ')
+            *byte = '?';
     fprintf(stderr, "%s.%03ld UTC %s:  %s\n", stamp, now.tv_nsec / 1000000, severity_name(severity),
             text);
 }

@@ -196,23 +196,13 @@ static void send_fields(Connection *connection, char type, const Error *error) {
     wire_end(&connection->wire);
 }
 
-/* The message may quote a stranger, who must not be able to forge a line of the log. */
-static void log_error(const Error *error) {
-    char line[1024];
-    snprintf(line, sizeof line, "%s", error->message);
-    for (char *byte = line; *byte; byte++)
-        if ((uint8_t)*byte < ' ')
-            *byte = '?';
-    log_message(error->severity, "%s", line);
-}
-
 void reply_error(Connection *connection, const Error *error) {
     bool is_plain_disconnect =
         connection->wire.is_broken && strcmp(error->sqlstate, SQLSTATE_CONNECTION_FAILURE) == 0;
     if (is_plain_disconnect)
         return;
     if (error->severity == SEVERITY_FATAL || strncmp(error->sqlstate, "XX", 2) == 0)
-        log_error(error);
+        log_message(error->severity, "%s", error->message);
     send_fields(connection, 'E', error);
 }
 
@@ -223,7 +213,8 @@ void reply_notice(const Error *notice, void *argument) {
         notice->severity != SEVERITY_INFO)
         return;
     if (connection->wire.output.length != connection->wire.finished) {
-        log_error(notice); /* It came in the middle of a row, where the protocol has no room. */
+        /* It came in the middle of a row, where the protocol has no room. */
+        log_message(notice->severity, "%s", notice->message);
         return;
     }
     send_fields(connection, 'N', notice);

@@ -9,6 +9,7 @@
 #include <readline/readline.h>
 
 #include "base/error.h"
+#include "base/password.h"
 #include "cli/shell/completion.h"
 #include "cli/shell/input.h"
 #include "cli/shell/sql_token.h"
@@ -59,7 +60,7 @@ static void remember_typed(Terminal *terminal) {
     const HIST_ENTRY *last = history_get(history_base + history_length - 1);
     if (text[strspn(text, " \t\n")] && !(last && strcmp(last->line, text) == 0)) {
         add_history(text);
-        if (terminal->history_path)
+        if (terminal->history_path && password_free_length(text, strlen(text)) == strlen(text))
             append_history(1, terminal->history_path);
     }
     terminal->typed.length = 0;

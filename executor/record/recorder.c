@@ -1,4 +1,5 @@
 /* Following one connection's statements. */
+#include "base/password.h"
 #include "executor/print/print.h"
 #include "executor/record/internal.h"
 #include "executor/session/portal.h"
@@ -70,9 +71,11 @@ static Value statement_text(Recorder *recorder, const Portal *portal) {
     const Statement *statement = portal->statement;
     bool is_alone = !recorder->session->dialogue->block.is_shared;
     recorder->text_start = is_alone ? 0 : statement->start;
-    return value_copy(recorder->arena,
-                      value_bytes(script->text + recorder->text_start,
-                                  is_alone ? script->length : (size_t)statement->length));
+    const char *text = script->text + recorder->text_start;
+    size_t length = is_alone ? script->length : (size_t)statement->length;
+    if (!statement_is_query(statement)) /* A query is played again, and its strings are data. */
+        length = password_free_length(text, length);
+    return value_copy(recorder->arena, value_bytes(text, length));
 }
 
 static const char *savepoint_name(const Statement *statement) {

@@ -1,5 +1,6 @@
 #include "executor/session/registry.h"
 
+#include "base/password.h"
 #include "base/utf8.h"
 #include "executor/session.h"
 
@@ -84,6 +85,7 @@ static void copy_activity(RegistryEntry *entry, Activity *copy) {
     latch_acquire(&entry->latch);
     *copy = entry->activity;
     latch_release(&entry->latch);
+    copy->query[password_free_length(copy->query, strlen(copy->query))] = '\0';
 }
 
 /* Allocating may raise, so it is done between two visits. Whoever connects then is left out. */

@@ -1,5 +1,6 @@
 /* executor/system/activity_relations.c: PostgreSQL's views of connections, of what this one holds,
  * and of tables' upkeep. A column for something that weft does not count is null. */
+#include "base/password.h"
 #include "base/setting_store.h"
 #include "catalog/predefined_roles.h"
 #include "executor/access.h"
@@ -8,6 +9,10 @@
 #include "executor/system/monitoring.h"
 #include "executor/system/relation_tables.h"
 #include "types/array.h"
+
+static Value without_password(const char *sql) {
+    return value_bytes(sql, password_free_length(sql, strlen(sql)));
+}
 
 static const SystemColumn activity_columns[] = {
     {"datid", TYPE_OID},
@@ -160,7 +165,7 @@ static void read_prepared_statements(Session *session, RowStore *rows) {
             array_builder_add(&types, value_integer(statement->parameter_types[j]->oid));
         Value row[] = {
             value_string(statement->name),
-            value_string(statement->text),
+            without_password(statement->text),
             value_integer(statement->prepare_time),
             array_builder_finish(&types, &type_regtype),
             value_bool(statement->is_from_sql),
@@ -186,7 +191,7 @@ static void read_cursors(Session *session, RowStore *rows) {
     for (int i = 0; i < cursors.count; i++) {
         const CursorListing *cursor = cursors.items[i];
         Value row[] = {
-            value_string(cursor->name),        value_string(cursor->text),
+            value_string(cursor->name),        without_password(cursor->text),
             value_bool(cursor->is_holdable),   value_bool(cursor->is_binary),
             value_bool(cursor->is_scrollable), value_integer(cursor->creation_time),
         };

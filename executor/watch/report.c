@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/password.h"
 #include "base/utf8.h"
 #include "executor/access.h"
 #include "executor/session/dialogue.h"
@@ -49,6 +50,9 @@ static void note_statement(Session *session, const Portal *portal) {
         watch_begin(transaction);
     bool is_alone = !session->dialogue->block.is_shared;
     size_t length = is_alone ? portal->script->length : (size_t)portal->statement->length;
+    const char *sql = portal->script->text + (is_alone ? 0 : portal->statement->start);
+    if (portal->statement->kind == STATEMENT_DO || portal->statement->kind == STATEMENT_CALL)
+        length = password_free_length(sql, length);
     int count = portal->parameter_types ? MINIMUM(portal->parameter_count, PARAMETERS_KEPT) : 0;
     size_t bytes =
         MINIMUM(length, TEXT_BYTE_LIMIT) + (size_t)(count + 1) * sizeof(WatchedStatement);
@@ -56,9 +60,7 @@ static void note_statement(Session *session, const Portal *portal) {
     if (!arena)
         return;
     WatchedStatement *statement = ARENA_NEW(arena, WatchedStatement);
-    statement->text =
-        copy_shortened(arena, portal->script->text + (is_alone ? 0 : portal->statement->start),
-                       length, TEXT_BYTE_LIMIT);
+    statement->text = copy_shortened(arena, sql, length, TEXT_BYTE_LIMIT);
     statement->parameters = ARENA_ARRAY(arena, const char *, statement->parameter_count = count);
     for (int i = 0; i < count; i++) {
         if (portal->parameters[i].is_null)

@@ -35,6 +35,15 @@ class NamedServer(InFolder, ServerTestCase):
         self.assertEqual((self.folder / ".weft_history").stat().st_mode & 0o777, 0o600)
         self.assertIn(" 42\n", self.open().enter(UP))
 
+    def test_a_password_is_not_saved_in_the_history(self):
+        terminal = self.open()
+        terminal.enter("CREATE USER clerk", prompt=" ...> ")
+        terminal.enter("PASSWORD 'sesame';")
+        terminal.enter("SELECT 1;")
+        history = (self.folder / ".weft_history").read_text()
+        self.assertIn("SELECT 1;", history)
+        self.assertNotIn("sesame", history)
+
     def test_completion(self):
         terminal = self.open()
         terminal.press("sel\t")
