@@ -8,7 +8,7 @@
 #include "executor/login.h"
 
 enum { AUTH_OK = 0, AUTH_SASL = 10, AUTH_SASL_CONTINUE = 11, AUTH_SASL_FINAL = 12 };
-enum { NONCE_BYTES = 18 };
+enum { NONCE_BYTES = 18, NO_INITIAL_RESPONSE = -1 };
 
 static const char MECHANISM[] = "SCRAM-SHA-256", BOUND_MECHANISM[] = "SCRAM-SHA-256-PLUS";
 static const char BOUND_HEADER[] = "p=tls-server-end-point,,";
@@ -99,8 +99,13 @@ static void exchange_first_messages(Scram *scram) {
     Message message = receive_response(scram->connection);
     const char *mechanism = message_string(&message, &length);
     int32_t declared_length = message_int32(&message);
-    if (declared_length != message.end - message.next)
+    if (declared_length == NO_INITIAL_RESPONSE && message.next == message.end) {
+        mechanism = arena_copy_string(scram->arena, mechanism);
+        send_request(&scram->connection->wire, AUTH_SASL_CONTINUE, "", 0);
+        message = receive_response(scram->connection);
+    } else if (declared_length != message.end - message.next) {
         raise_malformed("The length of the initial response is wrong.");
+    }
     char *text = rest_as_text(scram->arena, &message);
     text += agree_on_binding(scram, mechanism, text);
     scram->client_first = arena_copy_string(scram->arena, text);

@@ -26,7 +26,11 @@ static const char *read_name(Connection *connection, Message *message) {
     size_t length;
     if (message->next < message->end && !*message->next) /* Most are empty. */
         return message->next++;
-    return read_text(connection, message, &length);
+    const char *name = read_text(connection, message, &length);
+    if (length <= NAME_MAX_BYTES)
+        return name;
+    /* Cut as in SQL, where EXECUTE and FETCH must find it. */
+    return arena_copy_text(connection->arena, name, utf8_clip(name, length, NAME_MAX_BYTES));
 }
 
 static void acknowledge(Connection *connection, char type) {

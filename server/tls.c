@@ -6,6 +6,10 @@
 
 #include "base/error.h"
 
+/* PostgreSQL sends no larger record, and older releases of libpq count on that. What they leave
+ * unread stays inside OpenSSL, where a client that polls its socket never learns of it. */
+enum { RECORD_MAX_BYTES = 8192 };
+
 static_assert(sizeof((Tls){0}.certificate_hash) >= EVP_MAX_MD_SIZE, "any digest must fit");
 
 static const char *failure_reason(void) {
@@ -65,6 +69,7 @@ void tls_load(Tls *tls, const char *certificate_path, const char *key_path) {
     SSL_CTX_set_num_tickets(context, 0);
     /* An interrupted write is tried again after the output has grown, and perhaps moved. */
     SSL_CTX_set_mode(context, SSL_MODE_ENABLE_PARTIAL_WRITE | SSL_MODE_ACCEPT_MOVING_WRITE_BUFFER);
+    SSL_CTX_set_max_send_fragment(context, RECORD_MAX_BYTES);
     SSL_CTX_set_read_ahead(context, 1); /* One system call for a record, not two. */
     if (SSL_CTX_use_certificate_chain_file(context, certificate_path) != 1)
         raise_error(SQLSTATE_CONFIG_FILE_ERROR, "could not load server certificate file \"%s\": %s",

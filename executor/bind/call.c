@@ -273,7 +273,39 @@ static Expression *try_as_field(Binder *binder, const CallSyntax *syntax, List a
     return field < 0 ? NULL : make_field(binder, arguments.items[0], fields, field);
 }
 
+static bool is_void_parameter(const Program *program, const Syntax *syntax) {
+    if (syntax->kind != SYNTAX_PARAMETER || syntax->parameter < 1 ||
+        syntax->parameter > program->parameter_count)
+        return false;
+    const Type *type = program->parameter_types[syntax->parameter - 1];
+    return type && type->oid == TYPE_VOID;
+}
+
+/* A driver's {? = call f(?)} holds the place of each OUT argument with a parameter of type void.
+ * To a procedure that is a null, and to a function it is no argument at all. */
+static const Syntax *without_void_parameters(Binder *binder, const Syntax *node) {
+    static const Syntax null = {SYNTAX_NULL};
+    List written = node->call->arguments, kept = {0};
+    bool is_procedure = wants_procedure(binder, node->call), has_void = false;
+    for (int i = 0; i < written.count; i++) {
+        bool is_void = is_void_parameter(binder->program, written.items[i]);
+        has_void |= is_void;
+        if (!is_void || is_procedure)
+            list_append(binder->arena, &kept, is_void ? (Syntax *)&null : written.items[i]);
+    }
+    if (!has_void)
+        return node;
+    CallSyntax *call = arena_copy(binder->arena, node->call, sizeof *call);
+    Syntax *copy = arena_copy(binder->arena, node, sizeof *copy);
+    call->arguments = kept;
+    copy->call = call;
+    if (is_procedure)
+        binder->procedure_call = copy;
+    return copy;
+}
+
 Expression *bind_call(Binder *binder, const Syntax *node) {
+    node = without_void_parameters(binder, node);
     const CallSyntax *syntax = node->call;
     QualifiedName name = syntax->name;
     int earlier_column_uses = binder->column_uses;

@@ -129,6 +129,14 @@ class Login(unittest.TestCase):
                 client.write(message)
                 self.assertEqual(client.read_until_closed()[0].fields()["C"], "08P01")
 
+    def test_initial_response_may_be_left_out(self):
+        self.start()
+        client = self.begin_login()
+        client.write(wire.message("p", wire.cstring("SCRAM-SHA-256") + struct.pack("!i", -1)))
+        self.assertEqual(client.read(), ("R", struct.pack("!i", 11)))
+        client.write(wire.message("p", b"n,,n=,r=nonce"))
+        self.assertTrue(client.read().body.startswith(struct.pack("!i", 11) + b"r=nonce"))
+
     def test_binding_cannot_be_stripped(self):
         self.start(self.tls)
         client = self.begin_login(encrypted=True)
@@ -176,6 +184,15 @@ class Login(unittest.TestCase):
         client.read_until("Z")
         self.server.stop()
         self.assertEqual(client.read().fields()["C"], "57P01")
+
+    def test_records_are_small_enough_for_libpq_to_read_whole(self):
+        self.start({**self.tls, "weft.trust_all": "on"})
+        client = self.connect(encrypted=True)
+        client.write(wire.startup({"user": "postgres"}), wire.query("SELECT repeat('x', 50000)"),
+                     wire.message("X"))
+        sizes = list(map(len, iter(lambda: client.socket.recv(65536), b"")))
+        self.assertGreater(sum(sizes), 50000)
+        self.assertLessEqual(max(sizes), 8192)
 
     def test_bad_key_stops_the_start(self):
         other = make_certificate(self.directory, "other", "-nodes")

@@ -79,6 +79,18 @@ class Extended(MessageTestCase):
         for value in (None, ""):
             self.assertEqual(self.client.execute("SELECT $1::text", [value]).rows, [(value,)])
 
+    def test_void_parameters_hold_the_place_of_out_arguments(self):
+        int4, void = 23, 2278
+        body = "(OUT b int, a int) LANGUAGE sql AS 'SELECT a + 1'"
+        self.client.query(f"CREATE FUNCTION f {body}; CREATE PROCEDURE p {body}")
+        for sql in ("SELECT * FROM f($1, $2)", "CALL p($1, $2)", "SELECT abs($1, $2) + 1"):
+            self.assertEqual(self.client.execute(sql, [None, 1], [void, int4]).rows, [("2",)])
+
+    def test_long_names_are_cut_as_in_sql(self):
+        name = "s" * 70
+        self.assertEqual(self.kinds(wire.parse("SELECT 7", name), wire.sync()), "1Z")
+        self.assertEqual(self.client.value(f"EXECUTE {name}"), "7")
+
     def test_formats_are_chosen_one_by_one(self):
         result = self.client.execute("SELECT $1::int4, $2::int4", [struct.pack("!i", 7), "8"],
                                      formats=[1, 0], result_formats=[0, 1])
