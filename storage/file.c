@@ -12,7 +12,7 @@
 #include "base/error.h"
 
 static int open_at(int directory, const char *name, int flags, mode_t mode) {
-    return openat(directory, name, flags, mode);
+    return (int)TEMP_FAILURE_RETRY(openat(directory, name, flags, mode));
 }
 
 FileSystem file_system = {mkdir,     open_at, pread,    pwrite,   ftruncate,
@@ -74,7 +74,7 @@ List directory_list(const Directory *directory, Arena *arena) {
 }
 
 void directory_flush(const Directory *directory) {
-    if (directory->flushes && file_system.fsync(directory->descriptor) != 0)
+    if (directory->flushes && TEMP_FAILURE_RETRY(file_system.fsync(directory->descriptor)) != 0)
         raise_failure("flush directory", directory->path, NULL);
 }
 
@@ -156,13 +156,15 @@ void file_write(const File *file, uint64_t offset, const void *bytes, size_t len
 }
 
 void file_truncate(const File *file, uint64_t length) {
-    if (file_system.ftruncate(file->descriptor, (off_t)length) != 0)
+    if (TEMP_FAILURE_RETRY(file_system.ftruncate(file->descriptor, (off_t)length)) != 0)
         raise_about_file("truncate file", file);
 }
 
-/* Never retried: after a failure, the system may have dropped the pages and report success. */
+/* Only an interruption is retried, such as a cancel's signal on a network file system. After a
+ * failure, the system may have dropped the pages and report success. */
 void file_flush(const File *file) {
-    if (file->directory->flushes && file_system.fdatasync(file->descriptor) != 0)
+    if (file->directory->flushes &&
+        TEMP_FAILURE_RETRY(file_system.fdatasync(file->descriptor)) != 0)
         raise_about_file("flush file", file);
 }
 

@@ -1,11 +1,13 @@
 #include "executor/copy/stream.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 #include "catalog/predefined_roles.h"
 #include "executor/access.h"
 
-enum { FILE_READ_BYTES = 64 << 10 };
+enum { FILE_BLOCK_BYTES = 64 << 10 };
 
 static const char client_side_hint[] =
     "Anyone can COPY to stdout or from stdin. psql's \\copy command also works for anyone.";
@@ -65,18 +67,30 @@ static _Noreturn void raise_open_failure(const char *path, bool is_input) {
 
 static void close_file(void *argument) {
     const CopyStream *stream = argument;
-    if (stream->file)
-        (void)fclose(stream->file);
+    if (stream->file >= 0)
+        close(stream->file);
+}
+
+/* A call on a pipe can wait for ever. A cancel's signal ends the wait, but so do other signals. */
+static bool should_retry(ssize_t result) {
+    if (result >= 0 || errno != EINTR)
+        return false;
+    interrupt_check_now();
+    return true;
 }
 
 static CopyStream *open_stream(Session *session, Arena *arena, const char *path, bool is_input) {
     CopyStream *stream = ARENA_NEW(arena, CopyStream);
-    *stream = (CopyStream){session->client, path, .received.arena = arena};
+    *stream = (CopyStream){session->client, path, .file = -1, .unwritten.arena = arena,
+                           .received.arena = arena};
     if (!path)
         return stream;
     arena_on_reset(arena, close_file, stream);
-    stream->file = fopen(path, is_input ? "re" : "we");
-    if (!stream->file)
+    int flags = O_CLOEXEC | (is_input ? O_RDONLY : O_WRONLY | O_CREAT | O_TRUNC);
+    do
+        stream->file = open(path, flags, 0666);
+    while (should_retry(stream->file));
+    if (stream->file < 0)
         raise_open_failure(path, is_input);
     return stream;
 }
@@ -101,11 +115,14 @@ CopyStream *copy_stream_open_output(Session *session, Arena *arena, const char *
 }
 
 static bool receive_from_file(CopyStream *stream) {
-    char *space = buffer_reserve(&stream->received, FILE_READ_BYTES);
-    size_t length = fread(space, 1, FILE_READ_BYTES, stream->file);
-    if (ferror(stream->file))
+    char *space = buffer_reserve(&stream->received, FILE_BLOCK_BYTES);
+    ssize_t length;
+    do
+        length = read(stream->file, space, FILE_BLOCK_BYTES);
+    while (should_retry(length));
+    if (length < 0)
         raise_transfer_failure("read from");
-    stream->received.length += length;
+    stream->received.length += (size_t)length;
     return length > 0;
 }
 
@@ -137,11 +154,26 @@ void copy_stream_finish_input(CopyStream *stream) {
         stream->taken = stream->received.length;
 }
 
+static void write_to_file(CopyStream *stream) {
+    Buffer *unwritten = &stream->unwritten;
+    for (size_t done = 0; done < unwritten->length;) {
+        interrupt_check_now(); /* A write that a signal cuts short reports no error. */
+        ssize_t count = write(stream->file, unwritten->bytes + done, unwritten->length - done);
+        if (count < 0 && errno != EINTR)
+            raise_transfer_failure("write to");
+        done += (size_t)MAXIMUM(count, 0);
+    }
+    unwritten->length = 0;
+}
+
 void copy_stream_write(CopyStream *stream, const Buffer *bytes) {
-    if (!stream->path)
+    if (!stream->path) {
         stream->client->copy_out_write(stream->client, bytes->bytes, bytes->length);
-    else if (fwrite(bytes->bytes, 1, bytes->length, stream->file) != bytes->length)
-        raise_transfer_failure("write to");
+        return;
+    }
+    buffer_append(&stream->unwritten, bytes->bytes, bytes->length);
+    if (stream->unwritten.length >= FILE_BLOCK_BYTES)
+        write_to_file(stream);
 }
 
 void copy_stream_finish_output(CopyStream *stream) {
@@ -149,8 +181,9 @@ void copy_stream_finish_output(CopyStream *stream) {
         stream->client->copy_out_end(stream->client);
         return;
     }
-    FILE *file = stream->file;
-    stream->file = NULL;
-    if (fclose(file) != 0)
+    write_to_file(stream);
+    int file = stream->file;
+    stream->file = -1;
+    if (close(file) != 0 && errno != EINTR)
         raise_transfer_failure("write to");
 }

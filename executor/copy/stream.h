@@ -1,8 +1,6 @@
 /* executor/copy/stream.h: the bytes of a COPY, to or from the client or one of the server's files.
  */
 #pragma once
-#include <stdio.h>
-
 #include "executor/session_state.h"
 
 #define COPY_SIGNATURE "PGCOPY\n\377\r\n" /* With its terminator, it starts the binary format. */
@@ -10,8 +8,9 @@
 typedef struct CopyStream {
     Client *client;
     const char *path; /* NULL for the client. */
-    FILE *file;
-    Buffer received; /* Input, of which the first `taken` bytes have been used. */
+    int file;         /* Or -1. */
+    Buffer unwritten; /* Output for the file. */
+    Buffer received;  /* Input, of which the first `taken` bytes have been used. */
     size_t taken;
     bool has_ended;
 } CopyStream;

@@ -1,5 +1,7 @@
 """COPY's data byte by byte: pieces, line ends, encodings, the binary format, hints and files."""
 
+import os
+import select
 import struct
 import tempfile
 from pathlib import Path
@@ -152,6 +154,19 @@ class Files(CopyTestCase):
                           f"TO '{self.path}' CSV")
         self.assertTrue(self.path.read_text().endswith("29999,x,1\n30000,x,1\n"))
         self.assertEqual(self.client.query(f"COPY t FROM '{self.path}' CSV").count, 30000)
+
+    def test_cancel_on_a_pipe(self):
+        os.mkfifo(self.path)
+        self.client.send(f"COPY t FROM '{self.path}'")
+        with self.path.open("w"), self.assertSqlState("57014"):
+            while not self.client.poll():  # One that comes just before the read does not end it.
+                self.client.cancel()
+            self.client.result()
+        self.client.send(f"COPY (SELECT repeat('x', 1000000)) TO '{self.path}'")
+        with self.path.open() as pipe, self.assertSqlState("57014"):
+            select.select([pipe], [], [])
+            self.client.cancel()
+            self.client.result()
 
     def test_bad_paths(self):
         for sqlstate, command in [("58P01", f"FROM '{self.path}'"), ("42602", "TO 't.csv'"),
