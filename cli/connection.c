@@ -21,12 +21,12 @@ bool address_is_given(const Address *address) {
     return address->host || address->port || address->user || address->database;
 }
 
-static Reply *queue_reply(Connection *connection, ReplyKind kind, const char *text) {
-    size_t size = strlen(text) + 1;
+static Reply *queue_reply(Connection *connection, ReplyKind kind, const char *text, size_t length) {
     /* Critical, because this runs inside libpq's callback, which must not be unwound. */
-    Reply *reply = memory_allocate_critical(sizeof *reply + size);
+    Reply *reply = memory_allocate_critical(sizeof *reply + length + 1);
     reply->kind = kind;
-    memcpy(reply->text, text, size);
+    reply->length = length;
+    memcpy(reply->text, text, length);
     if (connection->first_reply)
         connection->last_reply->next = reply;
     else
@@ -36,7 +36,7 @@ static Reply *queue_reply(Connection *connection, ReplyKind kind, const char *te
 }
 
 static void queue_notice(void *connection, const char *text) {
-    queue_reply(connection, REPLY_NOTICE, text);
+    queue_reply(connection, REPLY_NOTICE, text, strlen(text));
 }
 
 Reply *connection_take_reply(Connection *connection) {
@@ -124,7 +124,7 @@ static bool receive_copy_data(Connection *connection) {
     char *row = NULL;
     int length = PQgetCopyData(connection->link, &row, true);
     if (length > 0)
-        queue_reply(connection, REPLY_COPY_DATA, row);
+        queue_reply(connection, REPLY_COPY_DATA, row, (size_t)length);
     PQfreemem(row);
     connection->copying_out = length >= 0 && !connection_is_lost(connection);
     return length != 0 || !connection->copying_out;
@@ -143,7 +143,7 @@ static bool receive_result(Connection *connection) {
         connection->copying_in = status == PGRES_COPY_IN;
         connection->copying_out = status == PGRES_COPY_OUT;
     } else {
-        queue_reply(connection, REPLY_RESULT, "")->result = result;
+        queue_reply(connection, REPLY_RESULT, "", 0)->result = result;
         return true;
     }
     PQclear(result);

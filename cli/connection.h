@@ -22,6 +22,7 @@ typedef struct Reply {
     struct Reply *next;
     ReplyKind kind;
     PGresult *result; /* For REPLY_RESULT. */
+    size_t length;    /* Of the text, since binary COPY data has zero bytes. */
     char text[];      /* For the others. */
 } Reply;
 

@@ -71,8 +71,12 @@ static void show_reply(Shell *shell, Session *session, const Reply *reply) {
         output_lines(stderr, label_of(session), TONE_PLAIN, reply->text);
     } else {
         session->copied_out = true;
-        if (!shell->silent)
+        if (shell->silent)
+            return;
+        if (label_of(session))
             output_lines(stdout, label_of(session), TONE_PLAIN, reply->text);
+        else
+            fwrite(reply->text, 1, reply->length, stdout);
     }
 }
 

@@ -74,7 +74,7 @@ static void print_next_reply(Runner *runner, Player *player) {
     if (reply->kind == REPLY_RESULT) {
         print_result(runner, reply->result);
     } else if (reply->kind == REPLY_COPY_DATA) {
-        fputs(reply->text, runner->output);
+        fwrite(reply->text, 1, reply->length, runner->output);
     } else {
         fprintf(runner->output, "%s: %s", player->connection->name, reply->text);
         player->notice_count++;

@@ -1,10 +1,11 @@
 """The shell with -c, -f and standard input."""
 
 import re
+import subprocess
 import unittest
 
 from harness import InFolder, bare_environment
-from support import ServerTestCase
+from support import WEFT, ServerTestCase
 
 TABLE = "CREATE TABLE t (id int PRIMARY KEY, n int); INSERT INTO t VALUES (1, 0), (2, 0);\n"
 BLOCKED = (TABLE + "a: BEGIN; UPDATE t SET n = 1 WHERE id = 1;\n"
@@ -74,6 +75,11 @@ class Scripts(InFolder, ServerTestCase):
         script = TABLE + "COPY t FROM STDIN;\n3\t30\n\\.\nCOPY t TO STDOUT;"
         self.assertEqual(self.shell("-q", stdin=script), "1\t0\n2\t0\n3\t30\n")
         self.assertEqual(self.shell("-c", "COPY t FROM STDIN", stdin="4\t0\n5\t0\n"), "COPY 2\n")
+
+    def test_binary_copy_keeps_its_zero_bytes(self):
+        command = [WEFT, "-d", self.database, "-c", "COPY (SELECT 7) TO STDOUT (FORMAT binary)"]
+        self.assertEqual(subprocess.check_output(command, env=self.environment()),
+                         b"PGCOPY\n\xff\r\n" + bytes(9) + b"\0\1\0\0\0\4\0\0\0\7\xff\xff")
 
     def test_data_of_a_refused_copy_is_not_run(self):
         script = (TABLE + "COPY missing (a) FROM stdin;\nDROP TABLE t;\nit's\n\\.\n"
