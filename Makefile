@@ -1,7 +1,7 @@
 # make               build/weftd and build/weft
 # make run           start a server on the folder data (or DATA), and print the psql line for it
 # make test          run the tests; TESTS="word..." picks those whose names hold a word
-# make test-clients  run real drivers and tools, and the recipes of docs/testing.md and leaving.md
+# make test-clients  run real drivers and tools, and the examples of the manual that need them
 # make differential  compare random schedules and queries with PostgreSQL; see tests/differential/
 # make fuzz          run libFuzzer on each parser; FUZZ holds arguments: see tests/fuzz/run --help
 # make sqlsmith      run 100,000 random statements, or COUNT of them from SEED

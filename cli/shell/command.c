@@ -45,7 +45,8 @@ static const char help[] =
     "  weft postgresql://me@localhost/shop -c 'SELECT count(*) FROM orders'\n"
     "  weft spec --help\n"
     "  weft explore --help\n"
-    "  weft run --help\n";
+    "  weft run --help\n"
+    "  weft schedule --help\n";
 
 typedef struct Source {
     void (*run)(Shell *shell, const char *argument);

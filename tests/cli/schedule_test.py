@@ -5,7 +5,6 @@ import re
 import unittest
 
 from harness import InFolder
-from support import ROOT
 
 WEAK = {"read_committed", "dirty", "cursor_stability", "statement_snapshot", "degree_two",
         "snapshot", "first_committer_wins"}
@@ -14,14 +13,6 @@ WEAK = {"read_committed", "dirty", "cursor_stability", "statement_snapshot", "de
 class Classes(InFolder, unittest.TestCase):
     def answer(self, class_name, schedule):
         return re.search(rf"^{class_name}: +(.*)", self.weft("schedule", schedule), re.M)[1]
-
-    def test_the_manual_shows_what_it_prints(self):
-        manual = (ROOT / "docs/schedules.md").read_text()
-        examples = re.findall(r"^\$ weft schedule ([^'\n]*)'(.*)'\n((?s:.*?))```", manual, re.M)
-        self.assertGreaterEqual(len(examples), 2)
-        for options, schedule, shown in examples:
-            self.assertIn(shown.removeprefix("...\n"),
-                          self.weft("schedule", *options.split(), schedule))
 
     def test_spellings(self):
         usual = self.weft("schedule", "r1(x) w12(x) c12 w1(x) a1")

@@ -3,8 +3,8 @@
 import subprocess
 from pathlib import Path
 
-from manual import run_section
 from support import ROOT, ServerTestCase
+from support.manual import Reader, examples_of
 from support.postgres import Postgres
 
 SCRIPTS = [Path(__file__).with_name("shop.sql"), *(ROOT / "regress/sql" / name for name in (
@@ -38,8 +38,10 @@ class LeavingTest(ServerTestCase):
         return "".join(line for line in lines if not line.startswith(varying))
 
     def move(self, heading, weft, postgres):
-        return run_section("leaving.md", heading,
-                           {**self.environment(), "WEFT_URL": weft, "POSTGRES_URL": postgres})
+        example, = (example for example in examples_of(ROOT / "docs/leaving.md")
+                    if example.heading == heading)
+        with Reader({**self.environment(), "WEFT_URL": weft, "POSTGRES_URL": postgres}) as reader:
+            return reader.run_shell(example.text)
 
     def check_moves(self, heading, from_weft):
         for script in SCRIPTS:

@@ -7,7 +7,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support import ROOT, WEFTD, Connection, Server, weft_only, wire
+from support import WEFTD, Connection, Server, weft_only, wire
 
 
 @weft_only
@@ -76,10 +76,3 @@ class Flags(unittest.TestCase):
         with Server() as server:
             self.assertIn("nothing is kept", server.log())
             self.assertIn("this machine are trusted", server.log())
-
-    def test_every_setting_is_documented(self):
-        manual = (ROOT / "docs/settings.md").read_text()
-        with Server() as server, server.connect() as connection:
-            names = [row[0] for row in connection.rows("SHOW ALL")]
-        self.assertGreater(len(names), 100)
-        self.assertEqual([name for name in names if f"`{name}`" not in manual], [])

@@ -1,0 +1,2 @@
+CREATE TABLE item (id int, price numeric);
+CREATE DATABASE migrated;

@@ -1,0 +1,1 @@
+CREATE TABLE books (id int PRIMARY KEY, title text);

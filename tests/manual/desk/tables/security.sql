@@ -1,0 +1,2 @@
+CREATE SCHEMA shop;
+CREATE TABLE invoice (tenant int);

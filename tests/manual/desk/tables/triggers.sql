@@ -1,0 +1,1 @@
+CREATE TABLE orders (id int, updated_at timestamptz);
