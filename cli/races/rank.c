@@ -1,5 +1,7 @@
 /* Ranking what was done on the strength of a stale read. */
+#include "base/error.h"
 #include "cli/races/inquiry.h"
+#include "cli/shell/sql_token.h"
 
 bool race_is_likely(const Race *race) {
     const Side *sides = race->play->sides;
@@ -99,6 +101,20 @@ static RaceKind rank_adjustment(const Inquiry *inquiry, const Suspect *suspect,
                : RACE_KIND_COUNT;
 }
 
+/* One that awaits a conflict on a generated key never meets the other's row, and only inserts. */
+static bool is_upsert(const Unit *unit, const Recorded *statement, const RecordedTable *table) {
+    SqlToken token = sql_token_at(statement->text);
+    while (token.kind != SQL_END && !sql_token_is(token, "conflict"))
+        token = sql_token_after(token);
+    if (token.kind == SQL_END || !recorded_has_word(statement, "update"))
+        return false;
+    SqlToken key = sql_token_after(sql_token_after(token));
+    int quote = *key.start == '"';
+    return !hash_map_get(
+        &unit->generated_columns,
+        error_format("%s.%.*s", table->name, (int)key.length - 2 * quote, key.start + quote));
+}
+
 /* An upsert that inserted when it was alone updates the other's row in a race. */
 static RaceKind rank_upsert(const Suspect *suspect, const Recorded *statement,
                             const RowWrite *deed) {
@@ -114,8 +130,7 @@ static RaceKind rank_upsert(const Suspect *suspect, const Recorded *statement,
 /* The column is -1 for an insertion. */
 static RaceKind rank_deed(const Inquiry *inquiry, const Suspect *suspect, const Recorded *statement,
                           const RowWrite *deed, int column) {
-    if (column < 0 && recorded_has_word(statement, "conflict") &&
-        recorded_has_word(statement, "update"))
+    if (column < 0 && is_upsert(inquiry->victim->unit, statement, deed->table))
         return rank_upsert(suspect, statement, deed);
     if (column < 0)
         return suspect->is_mutual && is_decided_by(inquiry, suspect->step, suspect->spoilers, deed)

@@ -145,6 +145,11 @@ class Insertions(Hunting):
         self.assertFinds(upsert + "shows.taken + 1;")
         self.assertFinds(upsert.replace("SET taken", "SET id") + "2;")
 
+    def test_upsert_on_a_generated_key(self):
+        self.assertFinds("SELECT 1 FROM orders WHERE stock_id = 2; INSERT INTO orders (stock_id) "
+                         "VALUES (2) ON CONFLICT (\"id\") DO UPDATE SET status = 'paid';",
+                         "inserted twice: orders")
+
     def test_violation_that_is_caught(self):
         for sql in (block(f"{LOOK} SAVEPOINT s; {ADD} RELEASE s;"),
                     LOOK.replace("1", "*") + block(ADD),
