@@ -17,6 +17,8 @@ static const struct {
     {"geometry", {"point", "line", "lseg", "box", "path", "polygon", "circle"}},
     {"XML", {"xml", "xmlagg", "xpath", "xpath_exists", "*_to_xml"}},
     {"an event trigger", {"event_trigger", "pg_event_trigger_*"}},
+    {"a large object", {"lo_*", "loread", "lowrite"}},
+    {"exporting a snapshot", {"pg_export_snapshot"}},
     {"type pg_lsn", {"pg_lsn"}},
     {"type money", {"money"}},
     {"type macaddr", {"macaddr", "macaddr8"}},

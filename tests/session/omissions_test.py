@@ -7,6 +7,8 @@ REFUSALS = {
     "CREATE FUNCTION f() RETURNS event_trigger LANGUAGE plpgsql AS ''": "an event trigger",
     "SELECT NULL::int4range": "a range type",
     "CREATE TABLE shapes (corner point)": "geometry",
+    "SELECT lo_create(0)": "a large object",
+    "SELECT pg_export_snapshot()": "exporting a snapshot",
     "SELECT pgp_sym_encrypt('a', 'b')": "encryption with pgcrypto",
 }
 
