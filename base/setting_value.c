@@ -247,7 +247,7 @@ static int compare_suggestions(const void *left, const void *right) {
 }
 
 void setting_raise_unknown(Arena *arena, const char *name) {
-    enum { TYPO_DISTANCE = 3, MOST_SUGGESTED = 8 };
+    enum { TYPO_DISTANCE = 3 };
     Suggestion *suggestions = ARENA_ARRAY(arena, Suggestion, setting_definition_count);
     size_t count = 0;
     for (int i = 0; i < setting_definition_count; i++) {
@@ -260,11 +260,10 @@ void setting_raise_unknown(Arena *arena, const char *name) {
     }
     qsort(suggestions, count, sizeof *suggestions, compare_suggestions);
     Buffer hint = {.arena = arena};
-    size_t shown = setting_name_is_reserved(name) ? count : MINIMUM(count, MOST_SUGGESTED);
-    for (size_t i = 0; i < shown; i++)
+    for (size_t i = 0; i < count; i++)
         buffer_format(&hint, "%s%s",
                       i ? ", " : "Available settings, nearest first: ", suggestions[i].name);
-    buffer_append_string(&hint, shown < count ? ". SHOW ALL lists the rest." : ".");
+    buffer_append_byte(&hint, '.');
     error_raise(&(Error){
         .sqlstate = SQLSTATE_UNDEFINED_OBJECT,
         .message = error_format("unrecognized configuration parameter \"%s\"", name),

@@ -23,7 +23,7 @@ const char **setting_choice_names(Arena *arena, const SettingChoice *choices);
 _Noreturn void setting_raise_invalid(const char *name, const char *value, const char *detail,
                                      const char *hint);
 _Noreturn void setting_raise_unsupported(const char *name, const char *value, const char *hint);
-/* Raises 42704 with the nearest valid names. */
+/* Raises 42704 with the valid names, nearest first. */
 _Noreturn void setting_raise_unknown(Arena *arena, const char *name);
 /* Whether the name has weft's own prefix, under which users cannot make settings. */
 bool setting_name_is_reserved(const char *name);

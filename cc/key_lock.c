@@ -20,26 +20,30 @@ static const LockRules *rules_of(const Transaction *transaction) {
 }
 
 void key_lock_acquire(Transaction *transaction, const KeyLock *lock, Arena *scratch) {
-    if (!rules_of(transaction)->lock)
+    const LockRules *rules = rules_of(transaction);
+    if (!rules->lock)
         raise_not_offered(transaction, "lock a key", "tree or any kind of 2pl");
-    rules_of(transaction)->lock(transaction, lock, scratch);
+    rules->lock(transaction, lock, scratch);
 }
 
 void key_lock_release(Transaction *transaction, const KeyLock *lock, Arena *scratch) {
-    if (!rules_of(transaction)->release)
+    const LockRules *rules = rules_of(transaction);
+    if (!rules->release)
         raise_not_offered(transaction, "release a lock early",
                           "strict_2pl, basic_2pl, conservative_2pl or tree");
-    rules_of(transaction)->release(transaction, lock, scratch);
+    rules->release(transaction, lock, scratch);
 }
 
 void key_lock_downgrade(Transaction *transaction, const KeyLock *lock, Arena *scratch) {
-    if (!rules_of(transaction)->downgrade)
+    const LockRules *rules = rules_of(transaction);
+    if (!rules->downgrade)
         raise_not_offered(transaction, "downgrade a lock", "basic_2pl or conservative_2pl");
-    rules_of(transaction)->downgrade(transaction, lock, scratch);
+    rules->downgrade(transaction, lock, scratch);
 }
 
 void key_lock_declare(Transaction *transaction, const KeyLock *locks, int count, Arena *scratch) {
-    if (!rules_of(transaction)->declare)
+    const LockRules *rules = rules_of(transaction);
+    if (!rules->declare)
         raise_not_offered(transaction, "declare locks", "conservative_2pl");
-    rules_of(transaction)->declare(transaction, locks, count, scratch);
+    rules->declare(transaction, locks, count, scratch);
 }

@@ -94,7 +94,7 @@ void record_range_for_graph(Scan *scan, const KeyRange *range);
 ScannedRow read_and_note_later_writers(Scan *scan, Row *row);
 _Noreturn void require_first_updater(Transaction *transaction, const Store *store,
                                      const Version *newer, bool is_deletion);
-Claim claim_by_locking(const Writer *writer, ScannedRow seen, LockMode mode, WaitPolicy wait,
+Claim claim_by_locking(const Writer *writer, ScannedRow found, LockMode mode, WaitPolicy wait,
                        ClaimPurpose purpose);
 /* What has become of the row since, without locking it. */
 Claim claim_by_looking(const Writer *writer, ScannedRow seen, LockMode mode, ClaimPurpose purpose);

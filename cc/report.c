@@ -115,18 +115,21 @@ static Key copy_bound(Arena *arena, const RangeRecord *record, Key bound) {
     return (Key){arena_copy(arena, key.bytes, key.length), key.length};
 }
 
+static const char *range_mode_name(RangeKind kind, const Serializable *reader, bool is_running) {
+    if (!reader)
+        return "InsertLock";
+    if (is_running && range_kind_is_lock(kind))
+        return kind == RANGE_LOCK ? "ShareLock" : "ExclusiveLock";
+    return reader->style == JOIN_IN_ORDER ? "ReadTimestamp" : "SIReadLock";
+}
+
 static bool add_range(const RangeRecord *record, void *argument) {
     const Reporter *reporter = argument;
     const Serializable *reader = record->kind == RANGE_INSERTION ? NULL : record->owner;
     bool is_running = !reader || atomic_load(&reader->is_running);
-    static const char *const modes[] = {[RANGE_LOCK] = "ShareLock",
-                                        [RANGE_RESERVATION] = "ExclusiveLock",
-                                        [RANGE_INSERTION] = "InsertLock"};
-    const char *mode = is_running && modes[record->kind] ? modes[record->kind]
-                       : reader->style == JOIN_IN_ORDER  ? "ReadTimestamp"
-                                                         : "SIReadLock";
     const Transaction *owner = reader ? reader->transaction : record->owner;
-    LockReport *report = add_report(reporter, is_running ? owner : NULL, mode);
+    LockReport *report = add_report(reporter, is_running ? owner : NULL,
+                                    range_mode_name(record->kind, reader, is_running));
     report->is_range = true;
     report->is_granted = reader;
     report->index = record->index;

@@ -139,7 +139,7 @@ static KeyRange take_stretch(Scan *scan) {
         count = btree_cursor_read(&scan->index->tree, &scan->cursor, entries,
                                   MINIMUM(wanted, SCAN_BATCH_ROWS));
     scan->stretch_entries = wanted ? 0 : MINIMUM(2 * scan->stretch_entries, LONGEST_STRETCH);
-    if (wanted)
+    if (wanted || count == 0)
         return stretch;
     Key last = btree_entry_key(&scan->cursor, &entries[count - 1]);
     Buffer copy = {scan->stretch_arena};

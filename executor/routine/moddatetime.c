@@ -3,8 +3,6 @@
 #include "executor/routine/extension.h"
 #include "types/builtin_types.h"
 
-#define SQLSTATE_TRIGGERED_ACTION_EXCEPTION "09000"
-
 static void require_call(bool condition, const char *complaint) {
     if (!condition)
         raise_error(SQLSTATE_INTERNAL_ERROR, "moddatetime: %s", complaint);

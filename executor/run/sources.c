@@ -76,7 +76,7 @@ static bool next_system_row(Operator *base) {
         search_system_rows(self, base->plan->scan.search);
     else if (!self->rows.arena)
         read_system_rows(self, source, NULL);
-    if (self->next >= self->rows.rows.count)
+    if (!self->rows.rows.items || self->next >= self->rows.rows.count)
         return false;
     memcpy(base->context.slots + source->first_slot, self->rows.rows.items[self->next++],
            (size_t)source->column_count * sizeof(Value));

@@ -27,8 +27,8 @@ class Omissions(ServerTestCase):
         with self.assertSqlState("42883"):
             self.connect().query("SELECT no_such_function(1)")
 
-    def test_a_misspelled_setting_gets_a_short_hint(self):
+    def test_a_misspelled_setting_gets_the_valid_ones_nearest_first(self):
         with self.assertSqlState("42704") as caught:
             self.connect().query("SET serach_path = a")
         self.assertRegex(caught.exception.hint,
-                         r"nearest first: search_path(, [\w.]+){7}\. SHOW ALL lists the rest")
+                         r"nearest first: search_path, .*\bstatement_timeout\b")

@@ -31,7 +31,8 @@ static bool has_only_usual_grants(const Object *object) {
     Schema plain = {{object->class, FIRST_USER_OID, .owner = object->owner}}; /* Of any class. */
     Acl usual = acl_of(&plain.object, space);
     return object->acl.count == usual.count &&
-           memcmp(object->acl.items, usual.items, (size_t)usual.count * sizeof(Grant)) == 0;
+           (usual.count == 0 ||
+            memcmp(object->acl.items, usual.items, (size_t)usual.count * sizeof(Grant)) == 0);
 }
 
 /* An entry that would change nothing is not kept. */

@@ -125,7 +125,8 @@ static void read_class(Session *session, RowStore *rows) {
                  value_bool(kind == 'r' && relation->table && relation->table->has_row_security)},
                 {"relforcerowsecurity", value_bool(kind == 'r' && relation->table &&
                                                    relation->table->forces_row_security)},
-                {"relispopulated", value_bool(kind != 'm' || !relation->table->is_unpopulated)},
+                {"relispopulated",
+                 value_bool(!relation->table || !relation->table->is_unpopulated)},
                 {"relreplident", value_integer(relation->table && kind != 'i' ? 'd' : 'n')},
                 {"relacl", acl_value(session, rows->arena, relation->object)},
                 {"reloptions", options_array(rows->arena, relation)},
