@@ -8,9 +8,13 @@
 #include "base/clock.h"
 #include "base/error.h"
 
-enum { CHECK_EVERY_TURNS = 256, CLIENT_CHECK_EVERY_US = 100 * 1000 };
+/* A turn can be long, as over a large value, so the clock is read more often under a deadline. */
+enum { CHECK_EVERY_TURNS = 256, TIMED_CHECK_EVERY_TURNS = 16 };
+enum { CLIENT_CHECK_EVERY_US = 100 * 1000 };
 enum { AWAKE, WOKEN, ASLEEP }; /* The values of Interrupts.wakeups. */
 
+static const _Atomic unsigned never_pending;
+thread_local const _Atomic unsigned *interrupt_pending = &never_pending;
 thread_local int interrupt_countdown;
 static thread_local Interrupts *attached;
 static thread_local uintptr_t stack_top;
@@ -18,6 +22,7 @@ static thread_local uintptr_t stack_top;
 Interrupts *interrupts_attach(Interrupts *interrupts) {
     Interrupts *earlier = attached;
     attached = interrupts;
+    interrupt_pending = interrupts ? &interrupts->pending : &never_pending;
     return earlier;
 }
 
@@ -46,16 +51,16 @@ void interrupt_check_firm_deadline(Interrupts *own) {
     interrupt_wound(own, WOUND_BY_DEADLINE, 0);
 }
 
-static int64_t sooner(int64_t deadline_us, int64_t other_us) {
-    return other_us && other_us < deadline_us ? other_us : deadline_us;
+int64_t interrupt_next_deadline(const Interrupts *own) {
+    return clock_sooner(clock_sooner(own->statement_deadline_us, own->transaction_deadline_us),
+                        own->firm_deadline_us);
 }
 
 void interrupt_sleep(int64_t deadline_us) {
     Interrupts unattached = {0}, *own = attached ? attached : &unattached;
-    deadline_us = sooner(deadline_us, own->statement_deadline_us);
-    deadline_us = sooner(deadline_us, own->transaction_deadline_us);
-    deadline_us = sooner(deadline_us, own->firm_deadline_us);
-    deadline_us = sooner(deadline_us, clock_monotonic_us() + CLIENT_CHECK_EVERY_US);
+    int64_t latest_us =
+        clock_sooner(interrupt_next_deadline(own), clock_monotonic_us() + CLIENT_CHECK_EVERY_US);
+    deadline_us = MINIMUM(deadline_us, latest_us);
     struct timespec deadline = {deadline_us / 1000000, deadline_us % 1000000 * 1000};
     unsigned expected = AWAKE;
     if (atomic_compare_exchange_strong(&own->wakeups, &expected, ASLEEP))
@@ -108,6 +113,8 @@ void interrupt_check_now(void) {
     Interrupts *own = attached;
     if (!own)
         return;
+    if (interrupt_next_deadline(own))
+        interrupt_countdown = TIMED_CHECK_EVERY_TURNS;
     interrupt_check_firm_deadline(own);
     if (atomic_load_explicit(&own->pending, memory_order_relaxed))
         raise_pending(own);

@@ -54,15 +54,19 @@ void interrupt_wound(Interrupts *target, WoundCause cause, uint64_t by_transacti
 /* Posts the wound if the owner's firm deadline has passed. */
 void interrupt_check_firm_deadline(Interrupts *own);
 
+/* The first of the owner's deadlines, or zero. Whatever blocks during a statement ends by then. */
+int64_t interrupt_next_deadline(const Interrupts *own);
+
 /* Raises if an interrupt is pending, a deadline has passed or the client has gone. */
 void interrupt_check_now(void);
 /* What that raises for INTERRUPT_WOUND. */
 _Noreturn void interrupt_raise_wound(Wound wound);
 
-/* The same, but cheap enough for every turn of a long loop, since it seldom looks. */
+/* The same, but cheap enough for every turn of a long loop, since it seldom reads the clock. */
 extern thread_local int interrupt_countdown;
+extern thread_local const _Atomic unsigned *interrupt_pending;
 static inline void interrupt_check(void) {
-    if (--interrupt_countdown <= 0)
+    if (--interrupt_countdown <= 0 || atomic_load_explicit(interrupt_pending, memory_order_relaxed))
         interrupt_check_now();
 }
 

@@ -92,7 +92,9 @@ const char *session_error_text(const Session *session);
 /* Aborts to the innermost savepoint, or the whole transaction. Never raises. */
 void session_recover(Session *session, const Error *error);
 
-/* Call just before ReadyForQuery, and again whenever a wait for the client's next message is woken
- * by an interrupt. It drops a late cancel, frees the locks of a wounded transaction, passes on
- * notifications and raises only FATAL errors. */
+/* Call whenever a wait for the client is woken between messages. It drops a late cancel, frees the
+ * locks of a wounded transaction and raises only FATAL errors. */
+void session_heed_interrupts(Session *session);
+/* The same, and it passes on notifications. Call it just before ReadyForQuery, and again whenever
+ * the wait for the next message is woken. */
 void session_idle(Session *session);

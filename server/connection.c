@@ -30,9 +30,14 @@ void connection_check_login(Connection *connection) {
     interrupt_check_now();
 }
 
+void connection_send_login(Connection *connection) {
+    while (!wire_try_flush(&connection->wire, connection->login_deadline_us))
+        connection_check_login(connection);
+}
+
 Message connection_receive_login(Connection *connection, Framing framing) {
     Message message;
-    wire_flush(&connection->wire);
+    connection_send_login(connection);
     while (!wire_receive(&connection->wire, framing, connection->login_deadline_us, &message))
         connection_check_login(connection);
     return message;
@@ -61,8 +66,7 @@ void connection_serve(Connection *connection) {
         atomic_fetch_sub(&connection->server->session_count, 1);
     interrupts_attach(NULL);
     /* The last words are not worth waiting for a client that does not read. */
-    atomic_fetch_or(&connection->wire.interrupts.pending, INTERRUPT_TERMINATE);
-    wire_flush(&connection->wire);
+    wire_try_flush(&connection->wire, clock_monotonic_us());
 }
 
 void connection_close(Connection *connection) {

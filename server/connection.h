@@ -41,3 +41,4 @@ void connection_close(Connection *connection);
 Message connection_receive_login(Connection *connection, Framing framing);
 /* Raises FATAL if the login has run out of time or was told to end. */
 void connection_check_login(Connection *connection);
+void connection_send_login(Connection *connection);

@@ -17,16 +17,13 @@ void copy_in_begin(Client *client, Format format, int column_count) {
     Connection *connection = (Connection *)client;
     wire_hold_input(&connection->wire); /* The executor is still using the query's text. */
     send_copy_response(connection, 'G', format, column_count);
-    wire_flush(&connection->wire);
+    wire_flush_in_statement(&connection->wire);
 }
 
 static Message receive_during_statement(Wire *wire) {
-    int64_t deadline_us = wire->interrupts.statement_deadline_us;
-    int64_t transaction_us = wire->interrupts.transaction_deadline_us;
-    if (!deadline_us || (transaction_us && transaction_us < deadline_us))
-        deadline_us = transaction_us;
     Message message;
-    while (!wire_receive(wire, FRAMING_SESSION, deadline_us, &message))
+    while (
+        !wire_receive(wire, FRAMING_SESSION, interrupt_next_deadline(&wire->interrupts), &message))
         interrupt_check_now();
     return message;
 }

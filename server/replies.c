@@ -218,5 +218,7 @@ void reply_notice(const Error *notice, void *argument) {
         return;
     }
     send_fields(connection, 'N', notice);
-    wire_flush(&connection->wire);
+    /* Nothing may be raised here, so an interrupt is left to the statement's next check. */
+    if (!wire_try_flush(&connection->wire, interrupt_next_deadline(&connection->wire.interrupts)))
+        interrupt_countdown = 0;
 }

@@ -9,6 +9,7 @@ typedef struct Exchange {
     Connection *connection;
     Message message;
     bool owes_ready;  /* ReadyForQuery comes before the next message is read. */
+    bool owes_flush;  /* Of an error, since the client may be waiting on a Flush. */
     bool is_skipping; /* An extended query has failed, and all is ignored until Sync. */
 } Exchange;
 
@@ -169,9 +170,40 @@ static void handle_sync(Connection *connection, Message *message) {
     session_sync(connection->session);
 }
 
+static int64_t time_to_wake(const Connection *connection, int64_t idle_deadline_us) {
+    const Interrupts *interrupts = &connection->wire.interrupts;
+    return clock_sooner(idle_deadline_us, clock_sooner(interrupts->transaction_deadline_us,
+                                                       interrupts->firm_deadline_us));
+}
+
+static void heed_deadlines(Connection *connection, int64_t idle_deadline_us) {
+    Interrupts *interrupts = &connection->wire.interrupts;
+    interrupt_check_firm_deadline(interrupts);
+    int64_t deadline_us = clock_sooner(idle_deadline_us, interrupts->transaction_deadline_us);
+    if (!clock_has_passed(deadline_us))
+        return;
+    if (deadline_us != idle_deadline_us)
+        raise_fatal(SQLSTATE_TRANSACTION_TIMEOUT,
+                    "terminating connection due to transaction timeout");
+    if (session_transaction_status(connection->session) == 'I')
+        raise_fatal(SQLSTATE_IDLE_SESSION_TIMEOUT,
+                    "terminating connection due to idle-session timeout");
+    raise_fatal(SQLSTATE_IDLE_IN_TRANSACTION_SESSION_TIMEOUT,
+                "terminating connection due to idle-in-transaction timeout");
+}
+
+/* Between messages. A client that does not read loses its locks as one that does not write would.
+ */
+static void flush(Connection *connection, int64_t idle_deadline_us) {
+    while (!wire_try_flush(&connection->wire, time_to_wake(connection, idle_deadline_us))) {
+        heed_deadlines(connection, idle_deadline_us);
+        session_heed_interrupts(connection->session);
+    }
+}
+
 static void handle_flush(Connection *connection, Message *message) {
     message_finish(message);
-    wire_flush(&connection->wire);
+    flush(connection, 0);
 }
 
 static void handle_function_call(Connection *connection UNUSED, Message *message UNUSED) {
@@ -188,58 +220,33 @@ static const struct {
     ['E'] = {handle_execute},     ['C'] = {handle_close},      ['H'] = {handle_flush},
 };
 
-static void flush_and_linger(Connection *connection) {
-    Wire *wire = &connection->wire;
-    int limit_us = connection->settings->busy_poll_us;
-    bool polls =
-        limit_us && !wire_has_input(wire) && busy_poll_is_worthwhile(&connection->busy_poll);
-    if (connection->follows_client)
-        affinity_follow(wire->transport.socket);
-    wire_flush(wire);
-    if (polls)
-        busy_poll(&connection->busy_poll, wire->transport.socket, limit_us);
-}
-
 /* Returns the deadline for the next message, or zero. */
 static int64_t send_ready(Connection *connection) {
     session_idle(connection->session);
     reply_settings(connection);
     char status = session_transaction_status(connection->session);
-    wire_reserve_critical(&connection->wire, 8);
-    wire_put(&connection->wire, 'Z', &status, 1);
-    flush_and_linger(connection);
+    Wire *wire = &connection->wire;
+    wire_reserve_critical(wire, 8);
+    wire_put(wire, 'Z', &status, 1);
     int64_t timeout_ms = status == 'I'
                              ? connection->settings->idle_session_timeout_ms
                              : connection->settings->idle_in_transaction_session_timeout_ms;
-    return timeout_ms ? clock_monotonic_us() + 1000 * timeout_ms : 0;
-}
-
-static _Noreturn void raise_timeout(const Connection *connection, bool is_idle_timeout) {
-    if (!is_idle_timeout)
-        raise_fatal(SQLSTATE_TRANSACTION_TIMEOUT,
-                    "terminating connection due to transaction timeout");
-    if (session_transaction_status(connection->session) == 'I')
-        raise_fatal(SQLSTATE_IDLE_SESSION_TIMEOUT,
-                    "terminating connection due to idle-session timeout");
-    raise_fatal(SQLSTATE_IDLE_IN_TRANSACTION_SESSION_TIMEOUT,
-                "terminating connection due to idle-in-transaction timeout");
+    int64_t idle_deadline_us = timeout_ms ? clock_monotonic_us() + 1000 * timeout_ms : 0;
+    int limit_us = connection->settings->busy_poll_us;
+    bool polls =
+        limit_us && !wire_has_input(wire) && busy_poll_is_worthwhile(&connection->busy_poll);
+    flush(connection, idle_deadline_us);
+    if (polls)
+        busy_poll(&connection->busy_poll, wire->transport.socket, limit_us);
+    return idle_deadline_us;
 }
 
 static void await_message(Connection *connection, int64_t idle_deadline_us, Message *message) {
-    for (;;) {
-        int64_t deadline_us = connection->wire.interrupts.transaction_deadline_us;
-        if (!deadline_us || (idle_deadline_us && idle_deadline_us < deadline_us))
-            deadline_us = idle_deadline_us;
-        int64_t wake_us = connection->wire.interrupts.firm_deadline_us;
-        if (!wake_us || (deadline_us && deadline_us < wake_us))
-            wake_us = deadline_us;
-        if (wire_receive(&connection->wire, FRAMING_SESSION, wake_us, message))
-            return;
-        interrupt_check_firm_deadline(&connection->wire.interrupts);
-        if (deadline_us && clock_monotonic_us() >= deadline_us)
-            raise_timeout(connection, deadline_us == idle_deadline_us);
+    while (!wire_receive(&connection->wire, FRAMING_SESSION,
+                         time_to_wake(connection, idle_deadline_us), message)) {
+        heed_deadlines(connection, idle_deadline_us);
         session_idle(connection->session);
-        wire_flush(&connection->wire); /* It may have been woken for a notification. */
+        flush(connection, idle_deadline_us); /* It may have been woken for a notification. */
     }
 }
 
@@ -252,8 +259,9 @@ static void serve_until_error(void *argument) {
         bool is_idle = exchange->owes_ready;
         int64_t idle_deadline_us = exchange->owes_ready ? send_ready(connection) : 0;
         exchange->owes_ready = false;
-        if (connection->wire.finished > BACKLOG_BYTES)
-            wire_flush(&connection->wire);
+        if (connection->wire.finished > BACKLOG_BYTES || exchange->owes_flush)
+            flush(connection, 0);
+        exchange->owes_flush = false;
         arena_reset(connection->arena);
         wire_tidy(&connection->wire);
         await_message(connection, idle_deadline_us, message);
@@ -280,9 +288,7 @@ static void recover(Exchange *exchange, const Error *error) {
     reply_error(connection, error);
     session_recover(connection->session, error);
     exchange->owes_ready = requests[type].ends_with_ready;
-    exchange->is_skipping = !exchange->owes_ready;
-    if (exchange->is_skipping)
-        wire_flush(&connection->wire); /* The client may be waiting on a Flush. */
+    exchange->is_skipping = exchange->owes_flush = !exchange->owes_ready;
 }
 
 void requests_serve(Connection *connection) {

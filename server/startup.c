@@ -32,7 +32,7 @@ static void answer_encryption_request(Connection *connection, const Message *req
                     is_ssl ? "SSL" : "GSSAPI encryption");
     bool accepts = is_ssl && connection->server->tls && address_is_tcp(&connection->peer);
     wire_put_byte(wire, accepts ? 'S' : 'N');
-    wire_flush(wire);
+    connection_send_login(connection);
     if (!accepts)
         return;
     wire->is_broken = true; /* No error can be sent in the middle of a handshake. */

@@ -77,7 +77,7 @@ static bool read_more(Wire *wire, size_t wanted, int64_t deadline_us) {
     while (unread_bytes(wire) < wanted) {
         if (wire->is_broken)
             raise_client_lost(wire);
-        if (deadline_us && clock_monotonic_us() >= deadline_us)
+        if (clock_has_passed(deadline_us))
             return false;
         compact_input(wire);
         if (input->length == input->capacity) {
@@ -212,40 +212,35 @@ void wire_reserve_critical(Wire *wire, size_t length) {
         resize_critical(&wire->output, wire->finished + length + FIRST_BUFFER_BYTES);
 }
 
-static bool must_end(const Wire *wire) {
-    int64_t deadline_us = wire->interrupts.transaction_deadline_us;
-    return (atomic_load(&wire->interrupts.pending) & INTERRUPT_TERMINATE) ||
-           (deadline_us && clock_monotonic_us() >= deadline_us);
-}
-
-static void write_some(Wire *wire) {
-    bool is_last_chance = must_end(wire);
-    if (is_last_chance)
-        transport_stop_blocking(&wire->transport);
-    /* An interrupt that comes after must_end leaves the socket non-blocking, so none is missed. */
-    ssize_t count =
-        transport_write(&wire->transport, wire->output.bytes + wire->sent,
-                        wire->finished - wire->sent, wire->interrupts.transaction_deadline_us);
-    if (count > 0)
-        wire->sent += (size_t)count;
-    else if (count == TRANSPORT_CLOSED || is_last_chance)
-        wire->is_broken = true;
-}
-
-void wire_flush(Wire *wire) {
-    while (wire->sent < wire->finished && !wire->is_broken)
-        write_some(wire);
+bool wire_try_flush(Wire *wire, int64_t deadline_us) {
+    while (wire->sent < wire->finished && !wire->is_broken) {
+        /* An interrupt that comes after this test leaves the socket non-blocking, so none is
+         * missed. */
+        bool is_last_try = atomic_load(&wire->interrupts.pending) || clock_has_passed(deadline_us);
+        if (is_last_try)
+            transport_stop_blocking(&wire->transport);
+        ssize_t count = transport_write(&wire->transport, wire->output.bytes + wire->sent,
+                                        wire->finished - wire->sent, deadline_us);
+        if (count > 0)
+            wire->sent += (size_t)count;
+        else if (count == TRANSPORT_CLOSED)
+            wire->is_broken = true;
+        else if (is_last_try)
+            return false;
+    }
     wire->output.length = wire->sent = wire->finished = 0;
+    return true;
+}
+
+void wire_flush_in_statement(Wire *wire) {
+    do
+        interrupt_check_now();
+    while (!wire_try_flush(wire, interrupt_next_deadline(&wire->interrupts)));
+    if (wire->is_broken)
+        raise_client_lost(wire);
 }
 
 void wire_stream(Wire *wire) {
-    if (wire->finished < STREAM_BYTES)
-        return;
-    while (wire->sent < wire->finished && !wire->is_broken) {
-        interrupt_check_now();
-        write_some(wire);
-    }
-    if (wire->is_broken)
-        raise_client_lost(wire);
-    wire_flush(wire);
+    if (wire->finished >= STREAM_BYTES)
+        wire_flush_in_statement(wire);
 }

@@ -85,9 +85,12 @@ void wire_put_byte(Wire *wire, char byte);
 /* Makes sure that so much output can be built even when memory has run out. */
 void wire_reserve_critical(Wire *wire, size_t length);
 
-/* Never raises. It stops waiting for the client only if the connection has to end. */
-void wire_flush(Wire *wire);
-/* Flushes if enough has gathered. Raises if the client has gone, or on any interrupt. */
+/* Never raises. Returns false, and keeps the rest, if it would have to wait for the client with an
+ * interrupt pending or past the deadline (zero is none). */
+bool wire_try_flush(Wire *wire, int64_t deadline_us);
+/* Raises if the client has gone, or on any interrupt. */
+void wire_flush_in_statement(Wire *wire);
+/* The same, if enough has gathered. */
 void wire_stream(Wire *wire);
 
 _Noreturn void raise_fatal(const char *sqlstate, const char *format, ...) PRINTF_LIKE(2);

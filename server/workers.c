@@ -122,7 +122,7 @@ static void refuse_for_want_of_threads(Connection *connection) {
     reply_error(connection, &(Error){.severity = SEVERITY_FATAL,
                                      .sqlstate = SQLSTATE_TOO_MANY_CONNECTIONS,
                                      .message = "could not start a thread for the connection"});
-    wire_flush(&connection->wire);
+    wire_try_flush(&connection->wire, connection->login_deadline_us);
 }
 
 static void end_thread(Workers *workers) {

@@ -20,6 +20,7 @@ static void start_statement_timer(Session *session) {
     int64_t now_us = clock_monotonic_us();
     if (*deadline_us <= now_us)
         *deadline_us = now_us + 1000 * timeout_ms;
+    interrupt_countdown = 0; /* It was set with no deadline in view. */
 }
 
 static void stop_statement_timer(Session *session) {
@@ -295,8 +296,10 @@ static void note_idle(Session *session) {
                             is_open ? session->environment.transaction_time : 0);
 }
 
-static void heed_interrupts(Session *session) {
+void session_heed_interrupts(Session *session) {
     Interrupts *interrupts = session->interrupts;
+    if (!atomic_load_explicit(&interrupts->pending, memory_order_relaxed))
+        return;
     block_heed_wound(session);
     if (atomic_fetch_and(&interrupts->pending, ~(unsigned)INTERRUPT_CANCEL) & INTERRUPT_TERMINATE)
         interrupt_check_now();
@@ -304,8 +307,7 @@ static void heed_interrupts(Session *session) {
 
 void session_idle(Session *session) {
     const Dialogue *dialogue = session->dialogue;
-    if (atomic_load_explicit(&session->interrupts->pending, memory_order_relaxed))
-        heed_interrupts(session);
+    session_heed_interrupts(session);
     block_follow_settings(session);
     if (dialogue->is_busy)
         return;

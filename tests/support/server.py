@@ -4,6 +4,7 @@ WEFTD and WEFT name the programs under test. With WEFT_TEST_EXTERNAL=1, tests us
 server that PGHOST, PGPORT and PGUSER name, which is how they are checked against PostgreSQL.
 """
 
+import contextlib
 import os
 import re
 import signal
@@ -104,6 +105,14 @@ class Server(Endpoint):
         if self.process.returncode != 0:
             self._fail(f"ended with status {self.process.returncode}")
         self.check()
+
+    def is_asleep(self):
+        """Whether every thread is waiting for something."""
+        states = []
+        for path in Path(f"/proc/{self.process.pid}/task").glob("*/stat"):
+            with contextlib.suppress(OSError):  # The thread has ended.
+                states.append(path.read_text().rpartition(") ")[2][0])
+        return set(states) == {"S"}
 
     def kill(self):
         """Ends the server as a crash would."""
