@@ -77,8 +77,13 @@ FAULTY_DISK := $(BUILD)/tests/crash/faulty_disk.o
 $(BUILD)/tests/weftd-faulty-disk: $(SERVER_OBJECTS) $(FAULTY_DISK)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
 
-$(BUILD)/tests/bench/in_process: $(filter-out $(BUILD)/server/%,$(SERVER_OBJECTS))
-$(BENCH_PROGRAMS): %: %.o
+# Runs scripts while it refuses each allocation in turn.
+MEMORY_SWEEP := $(BUILD)/tests/memory/sweep
+test: $(MEMORY_SWEEP)
+$(MEMORY_SWEEP): private SANITIZER_FLAGS := $(or $(SANITIZER_FLAGS),-fsanitize=leak)
+
+$(BUILD)/tests/bench/in_process $(MEMORY_SWEEP): $(filter-out $(BUILD)/server/%,$(SERVER_OBJECTS))
+$(BENCH_PROGRAMS) $(MEMORY_SWEEP): %: %.o
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
 
 $(MIX_DRIVER): %: %.o
@@ -166,4 +171,4 @@ clean:
 
 -include packaging/package.mk tests/fuzz/fuzz.mk
 -include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
--include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d $(BENCH_PROGRAMS:=.d)
+-include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d $(BENCH_PROGRAMS:=.d) $(MEMORY_SWEEP).d

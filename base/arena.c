@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/memory_trial.h"
 
 enum { FIRST_CHUNK_BYTES = 4096, LARGEST_CHUNK_BYTES = 1 << 20, LARGEST_KEPT_BYTES = 32 * 1024 };
 static const size_t largest_block_bytes = (size_t)1 << 34;
@@ -49,7 +50,7 @@ static void free_contents(void *argument) {
 Arena *arena_create_child(Arena *parent) {
     enum { BORROWED_BYTES = 256 };
     Arena *child = arena_allocate(parent, sizeof *child + BORROWED_BYTES);
-    char *start = (char *)(child + 1), *end = start + BORROWED_BYTES;
+    char *start = (char *)(child + 1), *end = start + (memory_trial_refuses ? 0 : BORROWED_BYTES);
     *child = (Arena){.next = start,
                      .end = end,
                      .next_chunk_bytes = FIRST_CHUNK_BYTES,
@@ -84,7 +85,8 @@ void arena_release(Arena *arena) {
     ArenaChunk *kept = NULL;
     for (ArenaChunk *chunk = arena->chunks, *older; chunk; chunk = older) {
         older = chunk->older;
-        if (chunk->size > LARGEST_KEPT_BYTES || (kept && chunk->size <= kept->size)) {
+        if (chunk->size > LARGEST_KEPT_BYTES || memory_trial_refuses ||
+            (kept && chunk->size <= kept->size)) {
             memory_free(chunk);
             continue;
         }
@@ -113,7 +115,8 @@ void arena_on_reset(Arena *arena, void (*cleanup)(void *), void *argument) {
 void *arena_allocate_slowly(Arena *arena, size_t size) {
     if (size > largest_block_bytes)
         raise_error(SQLSTATE_OUT_OF_MEMORY, "invalid memory alloc request size %zu", size);
-    size_t chunk_bytes = MAXIMUM(arena_footprint(size), arena->next_chunk_bytes);
+    size_t chunk_bytes =
+        MAXIMUM(arena_footprint(size), memory_trial_refuses ? 0 : arena->next_chunk_bytes);
     ArenaChunk *chunk = memory_allocate(sizeof *chunk + chunk_bytes);
     *chunk = (ArenaChunk){.older = arena->chunks, .size = chunk_bytes};
     arena->chunks = chunk;

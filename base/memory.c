@@ -8,9 +8,11 @@
 #include <threads.h>
 
 #include "base/error.h"
+#include "base/memory_trial.h"
 
 enum { REPORT_BATCH_BYTES = 64 * 1024, OVERDRAFT_BYTES = 1 << 20, BOOKKEEPING_BYTES = 128 };
 
+bool (*memory_trial_refuses)(void);
 static _Atomic int64_t reported_bytes;
 static _Atomic size_t limit_bytes;
 static thread_local int64_t unreported_bytes;
@@ -65,7 +67,13 @@ static _Noreturn void raise_past_limit(const char *detail) {
     });
 }
 
+static void heed_trial(void) {
+    if (memory_trial_refuses && !thread_is_unlimited && memory_trial_refuses())
+        raise_past_limit("A test has refused the request.");
+}
+
 static void require_room(size_t size) {
+    heed_trial();
     if (has_room(size))
         return;
     if (size > OVERDRAFT_BYTES - overdrawn_bytes)
@@ -75,6 +83,7 @@ static void require_room(size_t size) {
 }
 
 void memory_check_limit(void) {
+    heed_trial();
     if (!has_room(0))
         raise_past_limit(
             error_format("The limit of %zu bytes has been reached.", atomic_load(&limit_bytes)));

@@ -122,12 +122,17 @@ static const char *reset_value(const SettingStore *store, const SettingDefinitio
     return definition->default_value;
 }
 
+static const char *entry_value(const SettingStore *store, const Entry *entry) {
+    if (entry->local || entry->session)
+        return entry->local ? entry->local : entry->session;
+    return entry->startup ? entry->startup
+                          : reset_value(store->server, entry->definition, entry->name);
+}
+
 static const char *stored_value(const SettingStore *store, const SettingDefinition *definition,
                                 const char *name) {
     const Entry *entry = find_entry(store, name);
-    if (entry && (entry->local || entry->session))
-        return entry->local ? entry->local : entry->session;
-    return reset_value(store, definition, name);
+    return entry ? entry_value(store, entry) : reset_value(store, definition, name);
 }
 
 static const char *current_value(const SettingStore *store, const SettingDefinition *definition,
@@ -137,8 +142,7 @@ static const char *current_value(const SettingStore *store, const SettingDefinit
 }
 
 static void apply(SettingStore *store, const Entry *entry) {
-    setting_assign(&store->values, entry->definition,
-                   stored_value(store, entry->definition, entry->name));
+    setting_assign(&store->values, entry->definition, entry_value(store, entry));
     store->values.generation++;
     if (entry->definition->flags & (SETTING_REPORTED | SETTING_IDENTITY))
         store->report_is_due = true;
@@ -158,15 +162,17 @@ typedef struct Restoration {
 
 static void restore_identity(void *argument) {
     const Restoration *job = argument;
-    tell_owner(job->store, job->entry->name,
-               stored_value(job->store, job->entry->definition, job->entry->name));
+    tell_owner(job->store, job->entry->name, entry_value(job->store, job->entry));
 }
 
 static void apply_earlier_value(SettingStore *store, const Entry *entry) {
     apply(store, entry);
     /* If the earlier role is gone by now, the session stays who it is. */
-    if (entry->definition->flags & SETTING_IDENTITY)
-        error_catch(restore_identity, &(Restoration){store, entry});
+    if (!(entry->definition->flags & SETTING_IDENTITY))
+        return;
+    bool was_unlimited = memory_set_unlimited(true);
+    error_catch(restore_identity, &(Restoration){store, entry});
+    memory_set_unlimited(was_unlimited);
 }
 
 static bool is_custom_name(const char *name) {
@@ -255,10 +261,11 @@ static void set_provisionally(SettingStore *store, Entry *entry, const char *val
     apply(store, entry);
 }
 
-/* The owner goes first, because it may refuse. */
+/* The owner goes first, because it may refuse. Once it has agreed, the undo must be noted. */
 static void set_identity(SettingStore *store, Entry *entry, const char *value, bool is_local) {
     tell_owner(store, entry->name,
                value ? value : reset_value(store, entry->definition, entry->name));
+    bool was_unlimited = memory_set_unlimited(true);
     const SettingDefinition *role = setting_definition_find("role");
     if (entry->definition != role) { /* A new session user starts with no role. */
         tell_owner(store, role->name, role->default_value);
@@ -266,6 +273,7 @@ static void set_identity(SettingStore *store, Entry *entry, const char *value, b
                           is_local);
     }
     set_provisionally(store, entry, value, is_local);
+    memory_set_unlimited(was_unlimited);
 }
 
 void setting_set(SettingStore *store, const char *name, const char *value, SettingScope scope) {

@@ -24,15 +24,31 @@ const Protocol cursor_stability_protocol = {
     .read_row = read_as_of_snapshot,
 };
 
+typedef struct ShortLock {
+    Transaction *transaction;
+    Row *row;
+} ShortLock;
+
+/* It is not among the transaction's actions, so no rollback would release it. */
+static void release_short_lock(Error *error UNUSED, void *argument) {
+    const ShortLock *lock = argument;
+    row_lock_release(lock->transaction, lock->row, mode_bit(LOCK_FOR_READ), 0);
+}
+
 static ScannedRow read_under_short_lock(Scan *scan, Row *row) {
     if (scan->never_waits || scan->reads == READS_KEY_TO_INCREMENT)
         return read_as_of_snapshot(scan, row);
     LockRequest request = {.mode = LOCK_FOR_READ, .is_fair = true};
     RowLockOutcome outcome = row_lock_acquire(scan->transaction, scan->store, row, request);
     epoch_pin();
+    if (outcome != ROW_LOCK_GRANTED)
+        return read_as_of_snapshot(scan, row);
+    ShortLock lock = {scan->transaction, row};
+    ErrorFrame frame = {release_short_lock, &lock};
+    error_frame_push(&frame);
     ScannedRow found = read_as_of_snapshot(scan, row);
-    if (outcome == ROW_LOCK_GRANTED)
-        row_lock_release(scan->transaction, row, mode_bit(LOCK_FOR_READ), 0);
+    error_frame_pop(&frame);
+    release_short_lock(NULL, &lock);
     return found;
 }
 

@@ -224,7 +224,10 @@ static void rebuild(Session *session, HashEntry *entry, const ForeignKey *stale,
     ForeignKey key = foreign_key_of(session, stale->constraint);
     retire(session, entry);
     Arena *arena = arena_create();
+    ErrorFrame frame = {arena_destroy_on_error, arena};
+    error_frame_push(&frame);
     CachedQuery *cached = entry->value = ARENA_NEW(arena, CachedQuery);
+    error_frame_pop(&frame);
     cached->arena = arena;
     cached->sql = write_query(session, arena, &key, query);
     cached->program = build(session, arena, cached->sql, request_parameters(arena, &key, query));

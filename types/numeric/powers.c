@@ -31,8 +31,8 @@ static void clear_real(void *real) {
 
 static mpf_ptr real_with_bits(Arena *arena, mp_bitcnt_t bits) {
     mpf_ptr real = arena_allocate(arena, sizeof(mpf_t));
+    arena_on_reset(arena, clear_real, real); /* First, because it may raise. */
     mpf_init2(real, bits);
-    arena_on_reset(arena, clear_real, real);
     return real;
 }
 
