@@ -21,6 +21,12 @@ Source *join_sources(Binder *binder, JoinKind kind, Source *left, Source *right,
     return join;
 }
 
+void require_joinable(int table_count) {
+    if (table_count > SOURCE_LIMIT)
+        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "a query cannot join more than %d tables",
+                    SOURCE_LIMIT);
+}
+
 static Range *range_new(Binder *binder, Source *source, const char *name, int count) {
     Range *range = ARENA_NEW(binder->arena, Range);
     *range = (Range){.name = name,
@@ -302,6 +308,9 @@ static Range *bind_join(Binder *binder, const FromSyntax *syntax, bool is_nullab
 static Range *bind_item(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
     stack_check();
     interrupt_check();
+    /* The planner counts exactly, but names cost their number squared before then. A table adds
+     * its own range, its join's and that of an alias for USING. */
+    require_joinable(binder->scope->ranges.count / 3);
     Range *range = NULL;
     binder->scope->is_binding_nullable = is_nullable;
     if (syntax->kind == FROM_TABLE)

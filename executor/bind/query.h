@@ -245,3 +245,7 @@ static inline bool query_groups_by(const Query *query, int set, int key) {
 }
 
 Volatility query_volatility(Query *query);
+
+/* Raises 54000 if one FROM has more tables than the limit. */
+enum { SOURCE_LIMIT = 128 };
+void require_joinable(int table_count);

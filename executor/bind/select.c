@@ -3,10 +3,17 @@
 
 enum { TARGET_LIMIT = 1664 };
 
+static void check_width(List targets) {
+    if (targets.count > TARGET_LIMIT)
+        raise_error(SQLSTATE_TOO_MANY_COLUMNS, "target lists can have at most %d entries",
+                    TARGET_LIMIT);
+}
+
 int add_target(Binder *binder, Expression *expression, const char *name) {
     List *targets = &binder->scope->query->targets;
     Target target = {expression, name};
     list_append(binder->arena, targets, arena_copy(binder->arena, &target, sizeof target));
+    check_width(*targets);
     return targets->count - 1;
 }
 
@@ -15,8 +22,10 @@ void bind_targets(Binder *binder, List syntaxes, Clause clause) {
     binder->scope->clause = clause;
     for (int i = 0; i < syntaxes.count; i++) {
         const TargetSyntax *target = syntaxes.items[i];
-        if (expand_star(binder, target->expression, &query->targets))
+        if (expand_star(binder, target->expression, &query->targets)) {
+            check_width(query->targets);
             continue;
+        }
         Expression *value = bind_expression(binder, target->expression);
         const char *name = target->alias ? target->alias : column_name_for(target->expression);
         if (!target->alias && target->expression->kind == SYNTAX_SUBQUERY)
@@ -24,9 +33,6 @@ void bind_targets(Binder *binder, List syntaxes, Clause clause) {
         add_target(binder, value, name);
     }
     query->column_count = query->targets.count;
-    if (query->column_count > TARGET_LIMIT)
-        raise_error(SQLSTATE_TOO_MANY_COLUMNS, "target lists can have at most %d entries",
-                    TARGET_LIMIT);
 }
 
 Source *source_of_rows(Binder *binder, List rows, int width) {

@@ -5,7 +5,6 @@
 
 /* A set of one query's sources, by Source.number. It is aligned as an arena aligns. */
 typedef __uint128_t SourceSet __attribute__((aligned(8)));
-enum { SOURCE_LIMIT = 128 };
 
 typedef struct Planner {
     Arena *arena;

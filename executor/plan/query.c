@@ -178,9 +178,7 @@ static void number_sources(Planner *planner, Query *query) {
     planner->query = query;
     planner->leaves = (List){0};
     source_list_leaves(planner->arena, query->from, &planner->leaves);
-    if (planner->leaves.count > SOURCE_LIMIT)
-        raise_error(SQLSTATE_PROGRAM_LIMIT_EXCEEDED, "a query cannot join more than %d tables",
-                    SOURCE_LIMIT);
+    require_joinable(planner->leaves.count);
     for (int i = 0; i < planner->leaves.count; i++)
         ((Source *)planner->leaves.items[i])->number = i;
 }

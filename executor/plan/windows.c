@@ -2,6 +2,7 @@
 #include "executor/plan/planner.h"
 
 static List calls_over(Planner *planner, const Window *window) {
+    interrupt_check();
     List all = planner->query->window_calls, calls = {0};
     for (int i = 0; i < all.count; i++)
         if (((const Expression *)all.items[i])->aggregate->window == window)
