@@ -71,7 +71,7 @@ class Limits(ServerTestCase):
             with self.subTest(make(2)):
                 self.connection.query(make(limit))
                 self.assertRefused(make(limit + 1), sqlstate)
-                self.assertRefused(make(limit + MANY // 10), sqlstate)
+                self.assertRefused(make(10 * limit), sqlstate)
 
     def test_nesting(self):
         for make in NESTS:
