@@ -7,6 +7,7 @@
 # make sqlsmith      run 100,000 random statements, or COUNT of them from SEED
 # make coverage      run the tests, and print the share of each folder's lines that they reach
 # make bench         measure speed and scale; BENCH="name..." picks parts: see tests/bench/run --help
+# make soak          run every kind of load at once under TSan; MINUTES=30 says for how long
 # make install       install under PREFIX; packaging/package.mk also has dist and deb
 # make format        rewrite the C files in the project's format
 # make lint          check format, layering, C, shell and Python
@@ -61,7 +62,7 @@ BENCH_PROGRAMS := $(BUILD)/tests/bench/in_process $(BUILD)/tests/bench/null_serv
 MIX_DRIVER := $(BUILD)/tests/bench/mix_driver
 PROGRAMS := $(BUILD)/weftd $(BUILD)/weft
 
-.PHONY: all run test test-clients differential bench format lint clean
+.PHONY: all run test test-clients differential bench soak format lint clean
 .DELETE_ON_ERROR:
 
 all: $(PROGRAMS)
@@ -75,6 +76,11 @@ $(BUILD)/weft: $(CLIENT_OBJECTS) $(BASE_OBJECTS)
 # The server, on a disk that records what is done to it and fails to order.
 FAULTY_DISK := $(BUILD)/tests/crash/faulty_disk.o
 $(BUILD)/tests/weftd-faulty-disk: $(SERVER_OBJECTS) $(FAULTY_DISK)
+	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
+
+# The server of `make soak`, which gives way at random around latches and reports on its heap.
+SOAK_OBJECTS := $(BUILD)/tests/stress/random_yields.o $(BUILD)/tests/stress/heap_gauge.o
+$(BUILD)/tests/weftd-soak: $(SERVER_OBJECTS) $(SOAK_OBJECTS)
 	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(SERVER_LIBRARIES)
 
 # Runs scripts while it refuses each allocation in turn.
@@ -147,6 +153,12 @@ coverage:
 	@$(MAKE) BUILD=build-coverage CFLAGS='-O0 -g1 --coverage -fprofile-update=atomic' test
 	@scripts/show-coverage build-coverage $(LAYERS) cli
 
+soak: | $(BUILD)/packages/test
+	@$(MAKE) --no-print-directory BUILD=build-soak SANITIZE=thread CPPFLAGS=-DWEFT_RANDOM_YIELDS \
+		build-soak/tests/weftd-soak
+	@WEFTD=build-soak/tests/weftd-soak tests/stress/soak $(if $(SEED),--seed $(SEED)) \
+		$(if $(MINUTES),--minutes $(MINUTES))
+
 format: | $(BUILD)/packages/lint
 	@clang-format -i $(C_FILES)
 
@@ -172,3 +184,4 @@ clean:
 -include packaging/package.mk tests/fuzz/fuzz.mk
 -include $(SERVER_OBJECTS:.o=.d) $(CLIENT_OBJECTS:.o=.d) $(UNIT_OBJECTS:.o=.d)
 -include $(FAULTY_DISK:.o=.d) $(REPORT_SAMPLE).d $(BENCH_PROGRAMS:=.d) $(MEMORY_SWEEP).d
+-include $(SOAK_OBJECTS:.o=.d)

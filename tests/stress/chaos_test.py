@@ -23,11 +23,12 @@ LEVELS = {
 POLICIES = ["detect", "detect", "wait_die", "wound_wait", "no_wait", "timeout"]
 EXPECTED = {"40001", "40P01", "55P03", "57014", "23505", "23503", "42P07", "42704", "42701",
             "42703"}
+NOTES = """CREATE TABLE notes (id int PRIMARY KEY,
+                               account int REFERENCES accounts (tag) ON UPDATE CASCADE)"""
 SETUP = f"""
     CREATE TABLE accounts (id int PRIMARY KEY, tag int UNIQUE, balance int NOT NULL);
     CREATE INDEX by_balance ON accounts (balance);
-    CREATE TABLE notes (id int PRIMARY KEY, account int REFERENCES accounts (tag)
-                        ON UPDATE CASCADE);
+    {NOTES};
     INSERT INTO accounts SELECT n, n, 100 FROM generate_series(1, {ACCOUNTS}) n"""
 SIDE_STEPS = [
     "SELECT sum(balance) FROM accounts",
