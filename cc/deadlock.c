@@ -34,7 +34,9 @@ static bool follow_edge(Blocker blocker, void *argument) {
     path->edges[path->count++] = (Edge){search->current, blocker};
     if (next == search->origin)
         return true;
-    if (next->wait.search_mark != last_search_mark) {
+    /* One that only tries for a lock is in the queue for a moment, and is about to leave it. */
+    bool only_tries = next->wait.lock && next->patience == PATIENCE_NONE;
+    if (!only_tries && next->wait.search_mark != last_search_mark) {
         next->wait.search_mark = last_search_mark;
         if (lock_visit_blockers(next, follow_edge, &(Search){search->origin, next, path}))
             return true;
