@@ -26,8 +26,11 @@ class BesidePostgres(unittest.TestCase):
             options = ["explore", "--limit", "40", "--seed", "1", SPECS / f"{name}.spec"]
             ours, theirs = weft(*options), weft(*options, "-d", self.address)
             self.assertEqual((ours.returncode, theirs.returncode), (1, 1), theirs.stderr)
-            self.assertEqual(*(re.findall(r"^(?:\d+\. |verdict: ).*", done.stdout, re.M)
-                               for done in (ours, theirs)))
+            # Only weft can name a finding's class, which comes before the count.
+            heading = r"^(\d+\. .*) \(.*(seen .*)\)|^(verdict: .*)"
+            found = [re.findall(heading, done.stdout, re.M) for done in (ours, theirs)]
+            self.assertGreater(len(found[0]), 1, ours.stdout)
+            self.assertEqual(*found)
 
     def test_saved_spec_sells_the_last_ticket_twice(self):
         saved = Path(self.enterContext(tempfile.TemporaryDirectory())) / "race.spec"
