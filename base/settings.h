@@ -127,7 +127,6 @@ typedef struct Settings {
     /* The server. These are the same in every connection. */
     const char *listen_addresses, *unix_socket_directories;
     int busy_poll_us;
-    bool follow_clients;
     int port, max_connections, authentication_timeout_seconds;
     const char *ssl_cert_file, *ssl_key_file;
     bool ssl, require_tls, trust_all, allow_file_access;

@@ -15,8 +15,6 @@ void connection_open(Connection *connection, Server *server, int socket, const A
         .client = wire_client,
         .server = server,
         .peer = *peer,
-        .follows_client =
-            settings->follow_clients && address_is_tcp(peer) && address_is_on_this_machine(peer),
         .settings = settings,
         .login_deadline_us = now_us + settings->authentication_timeout_seconds * INT64_C(1000000),
     };
@@ -70,7 +68,6 @@ void connection_serve(Connection *connection) {
 }
 
 void connection_close(Connection *connection) {
-    affinity_release();
     wire_close(&connection->wire);
     if (connection->store)
         setting_store_destroy(connection->store);

@@ -4,7 +4,6 @@
 #include "base/setting_store.h"
 #include "executor/session.h"
 #include "server/address.h"
-#include "server/affinity.h"
 #include "server/busy_poll.h"
 #include "server/tls.h"
 #include "server/wire.h"
@@ -23,8 +22,7 @@ typedef struct Connection {
     Address peer;
     Wire wire;
     BusyPoll busy_poll;
-    bool follows_client; /* See server/affinity.h. */
-    Arena *arena;        /* Lives as long as one message, or the whole login. */
+    Arena *arena; /* Lives as long as one message, or the whole login. */
     SettingStore *store;
     const Settings *settings; /* The server's, until the client has logged in. */
     Session *session;

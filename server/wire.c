@@ -5,7 +5,6 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
-#include "server/affinity.h"
 
 enum {
     FIRST_BUFFER_BYTES = 8 * 1024,
@@ -35,16 +34,10 @@ static void resize_critical(Buffer *buffer, size_t capacity) {
     buffer->capacity = capacity;
 }
 
-/* A statement that runs for long enough to ask this may as well run on any processor. */
-static bool look_up_from_work(void *transport) {
-    affinity_release();
-    return transport_peer_has_gone(transport);
-}
-
 void wire_open(Wire *wire, int socket) {
     *wire = (Wire){
         .transport = {.socket = socket, .owner = pthread_self()},
-        .interrupts = {.client_has_gone = look_up_from_work,
+        .interrupts = {.client_has_gone = transport_peer_has_gone,
                        .wake_from_socket = transport_wake,
                        .client = &wire->transport},
     };
