@@ -207,6 +207,7 @@ static Value cast_from_integer(const Call *call UNUSED) {
     raise_unsupported(0, "casting an integer to bit");
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
     {1791, "&", {TYPE_BIT, TYPE_BIT}, TYPE_BIT, IMMUTABLE, STRICT, bits_and, "bitwise and"},
     {1792, "|", {TYPE_BIT, TYPE_BIT}, TYPE_BIT, IMMUTABLE, STRICT, bits_or, "bitwise or"},
@@ -219,16 +220,11 @@ static const Builtin builtins[] = {
     {1812, "bit_length", {TYPE_BIT}, TYPE_INT4, IMMUTABLE, STRICT, count_bits, "its bits"},
     {6162, "bit_count", {TYPE_BIT}, TYPE_INT8, IMMUTABLE, STRICT, count_ones, "its ones"},
     {3032, "get_bit", {TYPE_BIT, TYPE_INT4}, TYPE_INT4, IMMUTABLE, STRICT, get_bit, "one bit"},
-    {3033,
-     "set_bit",
-     {TYPE_BIT, TYPE_INT4, TYPE_INT4},
-     TYPE_BIT,
-     IMMUTABLE,
-     STRICT,
-     set_bit,
-     "with one bit changed"},
+    {3033, "set_bit", {TYPE_BIT, TYPE_INT4, TYPE_INT4}, TYPE_BIT, IMMUTABLE, STRICT,
+     set_bit, "with one bit changed"},
     {0},
 };
+/* clang-format on */
 
 static const Cast casts[] = {
     {TYPE_BIT, TYPE_VARBIT, CAST_IMPLICIT},

@@ -96,40 +96,18 @@ static Value enum_range(const Call *call) {
     return array_builder_finish(&range, call->argument_types[0]);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {3528,
-     "enum_first",
-     {TYPE_ANYENUM},
-     TYPE_ANYENUM,
-     STABLE,
-     SEES_NULLS,
-     enum_first,
-     "the type's first label"},
-    {3529,
-     "enum_last",
-     {TYPE_ANYENUM},
-     TYPE_ANYENUM,
-     STABLE,
-     SEES_NULLS,
-     enum_last,
-     "the type's last label"},
-    {3531,
-     "enum_range",
-     {TYPE_ANYENUM},
-     TYPE_ANYARRAY,
-     STABLE,
-     SEES_NULLS,
-     enum_range,
-     "all the type's labels"},
-    {3530,
-     "enum_range",
-     {TYPE_ANYENUM, TYPE_ANYENUM},
-     TYPE_ANYARRAY,
-     STABLE,
-     SEES_NULLS,
-     enum_range,
-     "the labels from one to another"},
+    {3528, "enum_first", {TYPE_ANYENUM}, TYPE_ANYENUM, STABLE, SEES_NULLS,
+     enum_first, "the type's first label"},
+    {3529, "enum_last", {TYPE_ANYENUM}, TYPE_ANYENUM, STABLE, SEES_NULLS,
+     enum_last, "the type's last label"},
+    {3531, "enum_range", {TYPE_ANYENUM}, TYPE_ANYARRAY, STABLE, SEES_NULLS,
+     enum_range, "all the type's labels"},
+    {3530, "enum_range", {TYPE_ANYENUM, TYPE_ANYENUM}, TYPE_ANYARRAY, STABLE, SEES_NULLS,
+     enum_range, "the labels from one to another"},
     {0},
 };
+/* clang-format on */
 
 const Family enum_family = {NULL, builtins};

@@ -95,24 +95,14 @@ static const Type *const types[] = {&type_unknown,
                                     &type_anycompatiblearray,
                                     NULL};
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {438,
-     "num_nulls",
-     {TYPE_ANY},
-     TYPE_INT4,
-     IMMUTABLE,
-     VARIADIC,
-     count_nulls,
-     "how many arguments are null"},
-    {440,
-     "num_nonnulls",
-     {TYPE_ANY},
-     TYPE_INT4,
-     IMMUTABLE,
-     VARIADIC,
-     count_non_nulls,
-     "how many arguments are not null"},
+    {438, "num_nulls", {TYPE_ANY}, TYPE_INT4, IMMUTABLE, VARIADIC,
+     count_nulls, "how many arguments are null"},
+    {440, "num_nonnulls", {TYPE_ANY}, TYPE_INT4, IMMUTABLE, VARIADIC,
+     count_non_nulls, "how many arguments are not null"},
     {0},
 };
+/* clang-format on */
 
 const Family pseudo_family = {types, builtins};

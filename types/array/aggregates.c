@@ -42,26 +42,14 @@ static Value finish_arrays(void *state, const Call *call) {
 static const Aggregate element_aggregate = {sizeof(ArrayBuilder), collect_element, finish_elements};
 static const Aggregate array_aggregate = {sizeof(ArrayBuilder), collect_array, finish_arrays};
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {2335,
-     "array_agg",
-     {TYPE_ANYNONARRAY},
-     TYPE_ANYARRAY,
-     IMMUTABLE,
-     SEES_NULLS,
-     NULL,
-     "collects all the values",
-     .aggregate = &element_aggregate},
-    {4053,
-     "array_agg",
-     {TYPE_ANYARRAY},
-     TYPE_ANYARRAY,
-     IMMUTABLE,
-     SEES_NULLS,
-     NULL,
-     "stacks all the arrays",
-     .aggregate = &array_aggregate},
+    {2335, "array_agg", {TYPE_ANYNONARRAY}, TYPE_ANYARRAY, IMMUTABLE, SEES_NULLS,
+     NULL, "collects all the values", .aggregate = &element_aggregate},
+    {4053, "array_agg", {TYPE_ANYARRAY}, TYPE_ANYARRAY, IMMUTABLE, SEES_NULLS,
+     NULL, "stacks all the arrays", .aggregate = &array_aggregate},
     {0},
 };
+/* clang-format on */
 
 const Family array_aggregate_family = {NULL, builtins};

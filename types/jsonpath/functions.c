@@ -203,6 +203,7 @@ static const char of_exists[] = "whether a path finds anything",
                   of_match[] = "the truth of a path's predicate", of_query[] = "what a path finds",
                   of_first[] = "the first thing that a path finds";
 
+/* clang-format off */
 static const Builtin builtins[] = {
     FORMS(4005, "jsonb_path_exists", TYPE_BOOL, IMMUTABLE, exists_plainly, of_exists),
     FORMS(4006, "jsonb_path_query", TYPE_JSONB, IMMUTABLE, NULL, of_query, .set = &rows_plainly),
@@ -214,24 +215,13 @@ static const Builtin builtins[] = {
     FORMS(1180, "jsonb_path_query_array_tz", TYPE_JSONB, STABLE, array_in_zone, of_query),
     FORMS(2023, "jsonb_path_query_first_tz", TYPE_JSONB, STABLE, first_in_zone, of_first),
     FORMS(2030, "jsonb_path_match_tz", TYPE_BOOL, STABLE, match_in_zone, of_match),
-    {4012,
-     "@?",
-     {TYPE_JSONB, TYPE_JSONPATH},
-     TYPE_BOOL,
-     IMMUTABLE,
-     STRICT,
-     exists_as_operator,
-     of_exists},
-    {4013,
-     "@@",
-     {TYPE_JSONB, TYPE_JSONPATH},
-     TYPE_BOOL,
-     IMMUTABLE,
-     STRICT,
-     match_as_operator,
-     of_match},
+    {4012, "@?", {TYPE_JSONB, TYPE_JSONPATH}, TYPE_BOOL, IMMUTABLE, STRICT,
+     exists_as_operator, of_exists},
+    {4013, "@@", {TYPE_JSONB, TYPE_JSONPATH}, TYPE_BOOL, IMMUTABLE, STRICT,
+     match_as_operator, of_match},
     {0},
 };
+/* clang-format on */
 
 static const Type *const types[] = {&type_jsonpath, &type_jsonpath_array, NULL};
 

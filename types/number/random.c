@@ -52,24 +52,14 @@ static Value set_seed(const Call *call) {
     return value_integer(0);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {1598,
-     "random",
-     {0},
-     TYPE_FLOAT8,
-     VOLATILE,
-     STRICT,
-     random_fraction,
-     "a number from 0 up to 1, picked at random"},
-    {1599,
-     "setseed",
-     {TYPE_FLOAT8},
-     TYPE_VOID,
-     VOLATILE,
-     STRICT,
-     set_seed,
-     "makes what random() gives next repeatable"},
+    {1598, "random", {0}, TYPE_FLOAT8, VOLATILE, STRICT,
+     random_fraction, "a number from 0 up to 1, picked at random"},
+    {1599, "setseed", {TYPE_FLOAT8}, TYPE_VOID, VOLATILE, STRICT,
+     set_seed, "makes what random() gives next repeatable"},
     {0},
 };
+/* clang-format on */
 
 const Family random_family = {.builtins = builtins};

@@ -114,16 +114,12 @@ static Value to_number(const Call *call) {
     return numeric_multiply(arena, number, unit);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {1777,
-     "to_number",
-     {TYPE_TEXT, TYPE_TEXT},
-     TYPE_NUMERIC,
-     STABLE,
-     STRICT,
-     to_number,
-     "a number read by a pattern"},
+    {1777, "to_number", {TYPE_TEXT, TYPE_TEXT}, TYPE_NUMERIC, STABLE, STRICT,
+     to_number, "a number read by a pattern"},
     {0},
 };
+/* clang-format on */
 
 const Family to_number_family = {.builtins = builtins};

@@ -88,29 +88,19 @@ static Value chr(const Call *call) {
     return value_bytes(bytes, utf8_encode((uint32_t)code_point, bytes));
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
     {871, "upper", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, upper, "in upper case"},
     {870, "lower", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, lower, "in lower case"},
-    {872,
-     "initcap",
-     {TYPE_TEXT},
-     TYPE_TEXT,
-     IMMUTABLE,
-     STRICT,
-     initcap,
-     "starts each word with a capital"},
+    {872, "initcap", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
+     initcap, "starts each word with a capital"},
     {3062, "reverse", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, reverse, "back to front"},
-    {878,
-     "translate",
-     {TYPE_TEXT, TYPE_TEXT, TYPE_TEXT},
-     TYPE_TEXT,
-     IMMUTABLE,
-     STRICT,
-     translate,
-     "swaps single characters"},
+    {878, "translate", {TYPE_TEXT, TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
+     translate, "swaps single characters"},
     {1620, "ascii", {TYPE_TEXT}, TYPE_INT4, IMMUTABLE, STRICT, ascii, "the first code point"},
     {1621, "chr", {TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT, chr, "the character of a code point"},
     {0},
 };
+/* clang-format on */
 
 const Family character_family = {NULL, builtins};

@@ -55,17 +55,13 @@ static Value hash_text_with_seed(const Call *call) {
         (int64_t)hash_of(call->arguments[0], (uint64_t)call->arguments[1].integer));
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
     {400, "hashtext", {TYPE_TEXT}, TYPE_INT4, IMMUTABLE, STRICT, hash_text, "a 32-bit hash"},
-    {448,
-     "hashtextextended",
-     {TYPE_TEXT, TYPE_INT8},
-     TYPE_INT8,
-     IMMUTABLE,
-     STRICT,
-     hash_text_with_seed,
-     "a 64-bit hash, with a seed"},
+    {448, "hashtextextended", {TYPE_TEXT, TYPE_INT8}, TYPE_INT8, IMMUTABLE, STRICT,
+     hash_text_with_seed, "a 64-bit hash, with a seed"},
     {0},
 };
+/* clang-format on */
 
 const Family hash_family = {NULL, builtins};

@@ -167,6 +167,7 @@ static Value similar_to_escape(const Call *call) {
                             argument_or(call, 1, value_string("\\")));
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
     {1209, "~~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, like, "LIKE"},
     {1207, "~~", {TYPE_NAME, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, like, "LIKE"},
@@ -184,39 +185,16 @@ static const Builtin builtins[] = {
     {1630, "!~~*", {TYPE_BPCHAR, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, not_ilike, "NOT ILIKE"},
     {1569, "like", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, like, "LIKE"},
     {1570, "notlike", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, not_like, "NOT LIKE"},
-    {1637,
-     "like_escape",
-     {TYPE_TEXT, TYPE_TEXT},
-     TYPE_TEXT,
-     IMMUTABLE,
-     STRICT,
-     like_escape,
-     "makes a backslash the escape"},
-    {2009,
-     "like_escape",
-     {TYPE_BYTEA, TYPE_BYTEA},
-     TYPE_BYTEA,
-     IMMUTABLE,
-     STRICT,
-     like_escape,
-     "makes a backslash the escape"},
-    {1987,
-     "similar_to_escape",
-     {TYPE_TEXT},
-     TYPE_TEXT,
-     IMMUTABLE,
-     STRICT,
-     similar_to_escape,
-     "as a regular expression"},
-    {1986,
-     "similar_to_escape",
-     {TYPE_TEXT, TYPE_TEXT},
-     TYPE_TEXT,
-     IMMUTABLE,
-     STRICT,
-     similar_to_escape,
-     "as a regular expression"},
+    {1637, "like_escape", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
+     like_escape, "makes a backslash the escape"},
+    {2009, "like_escape", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT,
+     like_escape, "makes a backslash the escape"},
+    {1987, "similar_to_escape", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
+     similar_to_escape, "as a regular expression"},
+    {1986, "similar_to_escape", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
+     similar_to_escape, "as a regular expression"},
     {0},
 };
+/* clang-format on */
 
 const Family like_family = {NULL, builtins};

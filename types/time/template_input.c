@@ -339,24 +339,14 @@ static Value to_date(const Call *call) {
     return value_integer(day);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {1778,
-     "to_timestamp",
-     {TYPE_TEXT, TYPE_TEXT},
-     TYPE_TIMESTAMPTZ,
-     STABLE,
-     STRICT,
-     to_timestamp,
-     "reads by a template"},
-    {1780,
-     "to_date",
-     {TYPE_TEXT, TYPE_TEXT},
-     TYPE_DATE,
-     STABLE,
-     STRICT,
-     to_date,
-     "reads by a template"},
+    {1778, "to_timestamp", {TYPE_TEXT, TYPE_TEXT}, TYPE_TIMESTAMPTZ, STABLE, STRICT,
+     to_timestamp, "reads by a template"},
+    {1780, "to_date", {TYPE_TEXT, TYPE_TEXT}, TYPE_DATE, STABLE, STRICT,
+     to_date, "reads by a template"},
     {0},
 };
+/* clang-format on */
 
 const Family time_template_input_family = {.builtins = builtins};

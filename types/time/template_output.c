@@ -189,32 +189,16 @@ static Value format_interval(const Call *call) {
     return fill_template(call->arena, &subject, call->arguments[1]);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {2049,
-     "to_char",
-     {TYPE_TIMESTAMP, TYPE_TEXT},
-     TYPE_TEXT,
-     STABLE,
-     STRICT,
-     format_timestamp,
-     "writes by a template"},
-    {1770,
-     "to_char",
-     {TYPE_TIMESTAMPTZ, TYPE_TEXT},
-     TYPE_TEXT,
-     STABLE,
-     STRICT,
-     format_timestamp,
-     "writes by a template"},
-    {1768,
-     "to_char",
-     {TYPE_INTERVAL, TYPE_TEXT},
-     TYPE_TEXT,
-     STABLE,
-     STRICT,
-     format_interval,
-     "writes by a template"},
+    {2049, "to_char", {TYPE_TIMESTAMP, TYPE_TEXT}, TYPE_TEXT, STABLE, STRICT,
+     format_timestamp, "writes by a template"},
+    {1770, "to_char", {TYPE_TIMESTAMPTZ, TYPE_TEXT}, TYPE_TEXT, STABLE, STRICT,
+     format_timestamp, "writes by a template"},
+    {1768, "to_char", {TYPE_INTERVAL, TYPE_TEXT}, TYPE_TEXT, STABLE, STRICT,
+     format_interval, "writes by a template"},
     {0},
 };
+/* clang-format on */
 
 const Family time_template_output_family = {.builtins = builtins};
