@@ -98,18 +98,29 @@ static const TypeMethods bit_methods = {
     append_bytes_key, pack_length,  apply_length,    format_length,
 };
 
-const Type type_bit = {TYPE_BIT,
-                       "bit",
-                       "bit",
-                       AS_BYTES,
-                       -1,
-                       KIND_BASE,
-                       CATEGORY_BITS,
-                       .methods = &bit_methods,
-                       .array = &type_bit_array};
+const Type type_bit = {
+    .oid = TYPE_BIT,
+    .name = "bit",
+    .sql_name = "bit",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_BITS,
+    .methods = &bit_methods,
+    .array = &type_bit_array,
+};
 const Type type_varbit = {
-    TYPE_VARBIT, "varbit",      "bit varying", AS_BYTES,     -1,
-    KIND_BASE,   CATEGORY_BITS, true,          &bit_methods, .array = &type_varbit_array};
+    .oid = TYPE_VARBIT,
+    .name = "varbit",
+    .sql_name = "bit varying",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_BITS,
+    .is_preferred = true,
+    .methods = &bit_methods,
+    .array = &type_varbit_array,
+};
 const Type type_bit_array = ARRAY_TYPE(TYPE_BIT_ARRAY, "_bit", "bit[]", &type_bit);
 const Type type_varbit_array =
     ARRAY_TYPE(TYPE_VARBIT_ARRAY, "_varbit", "bit varying[]", &type_varbit);

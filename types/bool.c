@@ -35,16 +35,18 @@ static Value bool_from_binary(const Conversion *conversion UNUSED, const char *b
 static const TypeMethods methods = {bool_from_text,    bool_to_text,     bool_from_binary,
                                     integer_to_binary, compare_integers, append_integer_key};
 
-const Type type_bool = {TYPE_BOOL,
-                        "bool",
-                        "boolean",
-                        AS_INTEGER,
-                        1,
-                        KIND_BASE,
-                        CATEGORY_BOOLEAN,
-                        .is_preferred = true,
-                        .methods = &methods,
-                        .array = &type_bool_array};
+const Type type_bool = {
+    .oid = TYPE_BOOL,
+    .name = "bool",
+    .sql_name = "boolean",
+    .representation = AS_INTEGER,
+    .size = 1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_BOOLEAN,
+    .is_preferred = true,
+    .methods = &methods,
+    .array = &type_bool_array,
+};
 const Type type_bool_array = ARRAY_TYPE(TYPE_BOOL_ARRAY, "_bool", "boolean[]", &type_bool);
 
 static Value integer_to_bool(const Call *call) {

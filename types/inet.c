@@ -363,25 +363,29 @@ static const TypeMethods address_methods = {
     address_to_binary, address_compare, address_append_key,
 };
 
-const Type type_inet = {TYPE_INET,
-                        "inet",
-                        "inet",
-                        AS_BYTES,
-                        -1,
-                        KIND_BASE,
-                        CATEGORY_NETWORK,
-                        .is_preferred = true,
-                        .methods = &address_methods,
-                        .array = &type_inet_array};
-const Type type_cidr = {TYPE_CIDR,
-                        "cidr",
-                        "cidr",
-                        AS_BYTES,
-                        -1,
-                        KIND_BASE,
-                        CATEGORY_NETWORK,
-                        .methods = &address_methods,
-                        .array = &type_cidr_array};
+const Type type_inet = {
+    .oid = TYPE_INET,
+    .name = "inet",
+    .sql_name = "inet",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NETWORK,
+    .is_preferred = true,
+    .methods = &address_methods,
+    .array = &type_inet_array,
+};
+const Type type_cidr = {
+    .oid = TYPE_CIDR,
+    .name = "cidr",
+    .sql_name = "cidr",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NETWORK,
+    .methods = &address_methods,
+    .array = &type_cidr_array,
+};
 const Type type_inet_array = ARRAY_TYPE(TYPE_INET_ARRAY, "_inet", "inet[]", &type_inet);
 const Type type_cidr_array = ARRAY_TYPE(TYPE_CIDR_ARRAY, "_cidr", "cidr[]", &type_cidr);
 

@@ -35,21 +35,39 @@ static const TypeMethods void_methods = {void_input, void_output, void_input, vo
 static const TypeMethods valueless_methods = {refuse_input, refuse_output, refuse_input,
                                               refuse_output};
 
-const Type type_unknown = {TYPE_UNKNOWN, "unknown",   "unknown",        AS_BYTES,
-                           -2,           KIND_PSEUDO, CATEGORY_UNKNOWN, .methods = &string_methods};
-const Type type_cstring = {TYPE_CSTRING,
-                           "cstring",
-                           "cstring",
-                           AS_BYTES,
-                           -2,
-                           KIND_PSEUDO,
-                           CATEGORY_PSEUDO,
-                           .methods = &string_methods,
-                           .array = &type_cstring_array};
+const Type type_unknown = {
+    .oid = TYPE_UNKNOWN,
+    .name = "unknown",
+    .sql_name = "unknown",
+    .representation = AS_BYTES,
+    .size = -2,
+    .kind = KIND_PSEUDO,
+    .category = CATEGORY_UNKNOWN,
+    .methods = &string_methods,
+};
+const Type type_cstring = {
+    .oid = TYPE_CSTRING,
+    .name = "cstring",
+    .sql_name = "cstring",
+    .representation = AS_BYTES,
+    .size = -2,
+    .kind = KIND_PSEUDO,
+    .category = CATEGORY_PSEUDO,
+    .methods = &string_methods,
+    .array = &type_cstring_array,
+};
 const Type type_cstring_array =
     ARRAY_TYPE(TYPE_CSTRING_ARRAY, "_cstring", "cstring[]", &type_cstring);
-const Type type_void = {TYPE_VOID, "void",      "void",          AS_INTEGER,
-                        4,         KIND_PSEUDO, CATEGORY_PSEUDO, .methods = &void_methods};
+const Type type_void = {
+    .oid = TYPE_VOID,
+    .name = "void",
+    .sql_name = "void",
+    .representation = AS_INTEGER,
+    .size = 4,
+    .kind = KIND_PSEUDO,
+    .category = CATEGORY_PSEUDO,
+    .methods = &void_methods,
+};
 
 #define VALUELESS_TYPE(oid, name, sql_name, size)                                                  \
     {                                                                                              \

@@ -322,24 +322,28 @@ const TypeMethods record_methods = {
     record_to_binary, record_compare, record_append_key,
 };
 
-const Type type_record = {TYPE_RECORD,
-                          "record",
-                          "record",
-                          AS_BYTES,
-                          -1,
-                          KIND_PSEUDO,
-                          CATEGORY_PSEUDO,
-                          .methods = &record_methods,
-                          .array = &type_record_array};
-const Type type_record_array = {TYPE_RECORD_ARRAY,
-                                "_record",
-                                "record[]",
-                                AS_BYTES,
-                                -1,
-                                KIND_PSEUDO,
-                                CATEGORY_PSEUDO,
-                                .methods = &array_methods,
-                                .element = &type_record};
+const Type type_record = {
+    .oid = TYPE_RECORD,
+    .name = "record",
+    .sql_name = "record",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_PSEUDO,
+    .category = CATEGORY_PSEUDO,
+    .methods = &record_methods,
+    .array = &type_record_array,
+};
+const Type type_record_array = {
+    .oid = TYPE_RECORD_ARRAY,
+    .name = "_record",
+    .sql_name = "record[]",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_PSEUDO,
+    .category = CATEGORY_PSEUDO,
+    .methods = &array_methods,
+    .element = &type_record,
+};
 
 static const Type *const record_types[] = {&type_record, &type_record_array, NULL};
 

@@ -60,15 +60,17 @@ static const TypeMethods uuid_methods = {
     uuid_from_text, uuid_to_text, uuid_from_binary, bytes_append, compare_bytes, uuid_append_key,
 };
 
-const Type type_uuid = {TYPE_UUID,
-                        "uuid",
-                        "uuid",
-                        AS_BYTES,
-                        UUID_BYTES,
-                        KIND_BASE,
-                        CATEGORY_USER,
-                        .methods = &uuid_methods,
-                        .array = &type_uuid_array};
+const Type type_uuid = {
+    .oid = TYPE_UUID,
+    .name = "uuid",
+    .sql_name = "uuid",
+    .representation = AS_BYTES,
+    .size = UUID_BYTES,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &uuid_methods,
+    .array = &type_uuid_array,
+};
 const Type type_uuid_array = ARRAY_TYPE(TYPE_UUID_ARRAY, "_uuid", "uuid[]", &type_uuid);
 
 static const Type *const types[] = {&type_uuid, &type_uuid_array, NULL};

@@ -197,26 +197,30 @@ static const TypeMethods vector_methods = {
     array_to_binary,  array_compare,  array_append_key,
 };
 
-const Type type_int2vector = {TYPE_INT2VECTOR,
-                              "int2vector",
-                              "int2vector",
-                              AS_BYTES,
-                              -1,
-                              KIND_BASE,
-                              CATEGORY_ARRAY,
-                              .methods = &vector_methods,
-                              .element = &type_int2,
-                              .array = &type_int2vector_array};
-const Type type_oidvector = {TYPE_OIDVECTOR,
-                             "oidvector",
-                             "oidvector",
-                             AS_BYTES,
-                             -1,
-                             KIND_BASE,
-                             CATEGORY_ARRAY,
-                             .methods = &vector_methods,
-                             .element = &type_oid,
-                             .array = &type_oidvector_array};
+const Type type_int2vector = {
+    .oid = TYPE_INT2VECTOR,
+    .name = "int2vector",
+    .sql_name = "int2vector",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_ARRAY,
+    .methods = &vector_methods,
+    .element = &type_int2,
+    .array = &type_int2vector_array,
+};
+const Type type_oidvector = {
+    .oid = TYPE_OIDVECTOR,
+    .name = "oidvector",
+    .sql_name = "oidvector",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_ARRAY,
+    .methods = &vector_methods,
+    .element = &type_oid,
+    .array = &type_oidvector_array,
+};
 const Type type_int2vector_array =
     ARRAY_TYPE(TYPE_INT2VECTOR_ARRAY, "_int2vector", "int2vector[]", &type_int2vector);
 const Type type_oidvector_array =

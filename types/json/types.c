@@ -135,24 +135,28 @@ static const TypeMethods jsonb_methods = {
     jsonb_input, jsonb_output, jsonb_receive, jsonb_send, jsonb_compare, jsonb_append_key,
 };
 
-const Type type_json = {TYPE_JSON,
-                        "json",
-                        "json",
-                        AS_BYTES,
-                        -1,
-                        KIND_BASE,
-                        CATEGORY_USER,
-                        .methods = &json_methods,
-                        .array = &type_json_array};
-const Type type_jsonb = {TYPE_JSONB,
-                         "jsonb",
-                         "jsonb",
-                         AS_BYTES,
-                         -1,
-                         KIND_BASE,
-                         CATEGORY_USER,
-                         .methods = &jsonb_methods,
-                         .array = &type_jsonb_array};
+const Type type_json = {
+    .oid = TYPE_JSON,
+    .name = "json",
+    .sql_name = "json",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &json_methods,
+    .array = &type_json_array,
+};
+const Type type_jsonb = {
+    .oid = TYPE_JSONB,
+    .name = "jsonb",
+    .sql_name = "jsonb",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &jsonb_methods,
+    .array = &type_jsonb_array,
+};
 const Type type_json_array = ARRAY_TYPE(TYPE_JSON_ARRAY, "_json", "json[]", &type_json);
 const Type type_jsonb_array = ARRAY_TYPE(TYPE_JSONB_ARRAY, "_jsonb", "jsonb[]", &type_jsonb);
 

@@ -31,15 +31,17 @@ static void jsonpath_send(const Conversion *conversion, Value path, Buffer *out)
 static const TypeMethods jsonpath_methods = {jsonpath_input, bytes_append, jsonpath_receive,
                                              jsonpath_send};
 
-const Type type_jsonpath = {TYPE_JSONPATH,
-                            "jsonpath",
-                            "jsonpath",
-                            AS_BYTES,
-                            -1,
-                            KIND_BASE,
-                            CATEGORY_USER,
-                            .methods = &jsonpath_methods,
-                            .array = &type_jsonpath_array};
+const Type type_jsonpath = {
+    .oid = TYPE_JSONPATH,
+    .name = "jsonpath",
+    .sql_name = "jsonpath",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &jsonpath_methods,
+    .array = &type_jsonpath_array,
+};
 const Type type_jsonpath_array =
     ARRAY_TYPE(TYPE_JSONPATH_ARRAY, "_jsonpath", "jsonpath[]", &type_jsonpath);
 

@@ -88,26 +88,30 @@ static void float_append_key(const Type *type UNUSED, Value value, Buffer *out) 
 static const TypeMethods methods = {float_from_text, float_to_text, float_from_binary,
                                     float_to_binary, float_compare, float_append_key};
 
-const Type type_float4 = {TYPE_FLOAT4,
-                          "float4",
-                          "real",
-                          AS_REAL,
-                          4,
-                          KIND_BASE,
-                          CATEGORY_NUMERIC,
-                          .methods = &methods,
-                          .array = &type_float4_array};
+const Type type_float4 = {
+    .oid = TYPE_FLOAT4,
+    .name = "float4",
+    .sql_name = "real",
+    .representation = AS_REAL,
+    .size = 4,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .methods = &methods,
+    .array = &type_float4_array,
+};
 const Type type_float4_array = ARRAY_TYPE(TYPE_FLOAT4_ARRAY, "_float4", "real[]", &type_float4);
-const Type type_float8 = {TYPE_FLOAT8,
-                          "float8",
-                          "double precision",
-                          AS_REAL,
-                          8,
-                          KIND_BASE,
-                          CATEGORY_NUMERIC,
-                          .is_preferred = true,
-                          .methods = &methods,
-                          .array = &type_float8_array};
+const Type type_float8 = {
+    .oid = TYPE_FLOAT8,
+    .name = "float8",
+    .sql_name = "double precision",
+    .representation = AS_REAL,
+    .size = 8,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .is_preferred = true,
+    .methods = &methods,
+    .array = &type_float8_array,
+};
 const Type type_float8_array =
     ARRAY_TYPE(TYPE_FLOAT8_ARRAY, "_float8", "double precision[]", &type_float8);
 

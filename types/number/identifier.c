@@ -58,56 +58,66 @@ static const TypeMethods xid8_methods = {xid8_from_text,    xid8_to_text, unsign
 static const TypeMethods tid_methods = {tid_from_text,     tid_to_text,      unsigned_from_binary,
                                         integer_to_binary, compare_integers, append_integer_key};
 
-const Type type_oid = {TYPE_OID,
-                       "oid",
-                       "oid",
-                       AS_INTEGER,
-                       4,
-                       KIND_BASE,
-                       CATEGORY_NUMERIC,
-                       .is_preferred = true,
-                       .methods = &unsigned_methods,
-                       .array = &type_oid_array};
+const Type type_oid = {
+    .oid = TYPE_OID,
+    .name = "oid",
+    .sql_name = "oid",
+    .representation = AS_INTEGER,
+    .size = 4,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .is_preferred = true,
+    .methods = &unsigned_methods,
+    .array = &type_oid_array,
+};
 const Type type_oid_array = ARRAY_TYPE(TYPE_OID_ARRAY, "_oid", "oid[]", &type_oid);
-const Type type_xid = {TYPE_XID,
-                       "xid",
-                       "xid",
-                       AS_INTEGER,
-                       4,
-                       KIND_BASE,
-                       CATEGORY_USER,
-                       .methods = &unsigned_methods,
-                       .array = &type_xid_array};
+const Type type_xid = {
+    .oid = TYPE_XID,
+    .name = "xid",
+    .sql_name = "xid",
+    .representation = AS_INTEGER,
+    .size = 4,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &unsigned_methods,
+    .array = &type_xid_array,
+};
 const Type type_xid_array = ARRAY_TYPE(TYPE_XID_ARRAY, "_xid", "xid[]", &type_xid);
-const Type type_cid = {TYPE_CID,
-                       "cid",
-                       "cid",
-                       AS_INTEGER,
-                       4,
-                       KIND_BASE,
-                       CATEGORY_USER,
-                       .methods = &unsigned_methods,
-                       .array = &type_cid_array};
+const Type type_cid = {
+    .oid = TYPE_CID,
+    .name = "cid",
+    .sql_name = "cid",
+    .representation = AS_INTEGER,
+    .size = 4,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &unsigned_methods,
+    .array = &type_cid_array,
+};
 const Type type_cid_array = ARRAY_TYPE(TYPE_CID_ARRAY, "_cid", "cid[]", &type_cid);
-const Type type_xid8 = {TYPE_XID8,
-                        "xid8",
-                        "xid8",
-                        AS_INTEGER,
-                        8,
-                        KIND_BASE,
-                        CATEGORY_USER,
-                        .methods = &xid8_methods,
-                        .array = &type_xid8_array};
+const Type type_xid8 = {
+    .oid = TYPE_XID8,
+    .name = "xid8",
+    .sql_name = "xid8",
+    .representation = AS_INTEGER,
+    .size = 8,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &xid8_methods,
+    .array = &type_xid8_array,
+};
 const Type type_xid8_array = ARRAY_TYPE(TYPE_XID8_ARRAY, "_xid8", "xid8[]", &type_xid8);
-const Type type_tid = {TYPE_TID,
-                       "tid",
-                       "tid",
-                       AS_INTEGER,
-                       6,
-                       KIND_BASE,
-                       CATEGORY_USER,
-                       .methods = &tid_methods,
-                       .array = &type_tid_array};
+const Type type_tid = {
+    .oid = TYPE_TID,
+    .name = "tid",
+    .sql_name = "tid",
+    .representation = AS_INTEGER,
+    .size = 6,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &tid_methods,
+    .array = &type_tid_array,
+};
 const Type type_tid_array = ARRAY_TYPE(TYPE_TID_ARRAY, "_tid", "tid[]", &type_tid);
 
 static Value low_bits_unsigned(const Call *call) {

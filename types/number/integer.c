@@ -61,35 +61,41 @@ void integer_to_text(const Conversion *conversion UNUSED, Value value, Buffer *o
 static const TypeMethods methods = {integer_from_text, integer_to_text,  integer_from_binary,
                                     integer_to_binary, compare_integers, append_integer_key};
 
-const Type type_int2 = {TYPE_INT2,
-                        "int2",
-                        "smallint",
-                        AS_INTEGER,
-                        2,
-                        KIND_BASE,
-                        CATEGORY_NUMERIC,
-                        .methods = &methods,
-                        .array = &type_int2_array};
+const Type type_int2 = {
+    .oid = TYPE_INT2,
+    .name = "int2",
+    .sql_name = "smallint",
+    .representation = AS_INTEGER,
+    .size = 2,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .methods = &methods,
+    .array = &type_int2_array,
+};
 const Type type_int2_array = ARRAY_TYPE(TYPE_INT2_ARRAY, "_int2", "smallint[]", &type_int2);
-const Type type_int4 = {TYPE_INT4,
-                        "int4",
-                        "integer",
-                        AS_INTEGER,
-                        4,
-                        KIND_BASE,
-                        CATEGORY_NUMERIC,
-                        .methods = &methods,
-                        .array = &type_int4_array};
+const Type type_int4 = {
+    .oid = TYPE_INT4,
+    .name = "int4",
+    .sql_name = "integer",
+    .representation = AS_INTEGER,
+    .size = 4,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .methods = &methods,
+    .array = &type_int4_array,
+};
 const Type type_int4_array = ARRAY_TYPE(TYPE_INT4_ARRAY, "_int4", "integer[]", &type_int4);
-const Type type_int8 = {TYPE_INT8,
-                        "int8",
-                        "bigint",
-                        AS_INTEGER,
-                        8,
-                        KIND_BASE,
-                        CATEGORY_NUMERIC,
-                        .methods = &methods,
-                        .array = &type_int8_array};
+const Type type_int8 = {
+    .oid = TYPE_INT8,
+    .name = "int8",
+    .sql_name = "bigint",
+    .representation = AS_INTEGER,
+    .size = 8,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .methods = &methods,
+    .array = &type_int8_array,
+};
 const Type type_int8_array = ARRAY_TYPE(TYPE_INT8_ARRAY, "_int8", "bigint[]", &type_int8);
 
 static inline int64_t left(const Call *call) {

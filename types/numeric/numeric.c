@@ -292,15 +292,17 @@ static const TypeMethods methods = {from_text,   to_text,      from_binary,
                                     to_binary,   compare,      append_key,
                                     pack_typmod, apply_typmod, format_with_typmod};
 
-const Type type_numeric = {TYPE_NUMERIC,
-                           "numeric",
-                           "numeric",
-                           AS_BYTES,
-                           -1,
-                           KIND_BASE,
-                           CATEGORY_NUMERIC,
-                           .methods = &methods,
-                           .array = &type_numeric_array};
+const Type type_numeric = {
+    .oid = TYPE_NUMERIC,
+    .name = "numeric",
+    .sql_name = "numeric",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_NUMERIC,
+    .methods = &methods,
+    .array = &type_numeric_array,
+};
 const Type type_numeric_array =
     ARRAY_TYPE(TYPE_NUMERIC_ARRAY, "_numeric", "numeric[]", &type_numeric);
 

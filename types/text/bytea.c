@@ -258,15 +258,17 @@ static const TypeMethods bytea_methods = {
     bytea_from_text, bytea_to_text, bytes_borrow, bytes_append, compare_bytes, append_bytes_key,
 };
 
-const Type type_bytea = {TYPE_BYTEA,
-                         "bytea",
-                         "bytea",
-                         AS_BYTES,
-                         -1,
-                         KIND_BASE,
-                         CATEGORY_USER,
-                         .methods = &bytea_methods,
-                         .array = &type_bytea_array};
+const Type type_bytea = {
+    .oid = TYPE_BYTEA,
+    .name = "bytea",
+    .sql_name = "bytea",
+    .representation = AS_BYTES,
+    .size = -1,
+    .kind = KIND_BASE,
+    .category = CATEGORY_USER,
+    .methods = &bytea_methods,
+    .array = &type_bytea_array,
+};
 const Type type_bytea_array = ARRAY_TYPE(TYPE_BYTEA_ARRAY, "_bytea", "bytea[]", &type_bytea);
 
 static const Type *const types[] = {&type_bytea, &type_bytea_array, NULL};

@@ -220,52 +220,62 @@ static const TypeMethods timestamptz_methods = {
     pack_precision,      apply_precision,   format_with_precision,
 };
 
-const Type type_date = {TYPE_DATE,
-                        "date",
-                        "date",
-                        AS_INTEGER,
-                        4,
-                        KIND_BASE,
-                        CATEGORY_DATETIME,
-                        .methods = &date_methods,
-                        .array = &type_date_array};
-const Type type_time = {TYPE_TIME,
-                        "time",
-                        "time without time zone",
-                        AS_INTEGER,
-                        8,
-                        KIND_BASE,
-                        CATEGORY_DATETIME,
-                        .methods = &time_methods,
-                        .array = &type_time_array};
-const Type type_timetz = {TYPE_TIMETZ,
-                          "timetz",
-                          "time with time zone",
-                          AS_BYTES,
-                          TIMETZ_BYTES,
-                          KIND_BASE,
-                          CATEGORY_DATETIME,
-                          .methods = &timetz_methods,
-                          .array = &type_timetz_array};
-const Type type_timestamp = {TYPE_TIMESTAMP,
-                             "timestamp",
-                             "timestamp without time zone",
-                             AS_INTEGER,
-                             8,
-                             KIND_BASE,
-                             CATEGORY_DATETIME,
-                             .methods = &timestamp_methods,
-                             .array = &type_timestamp_array};
-const Type type_timestamptz = {TYPE_TIMESTAMPTZ,
-                               "timestamptz",
-                               "timestamp with time zone",
-                               AS_INTEGER,
-                               8,
-                               KIND_BASE,
-                               CATEGORY_DATETIME,
-                               .is_preferred = true,
-                               .methods = &timestamptz_methods,
-                               .array = &type_timestamptz_array};
+const Type type_date = {
+    .oid = TYPE_DATE,
+    .name = "date",
+    .sql_name = "date",
+    .representation = AS_INTEGER,
+    .size = 4,
+    .kind = KIND_BASE,
+    .category = CATEGORY_DATETIME,
+    .methods = &date_methods,
+    .array = &type_date_array,
+};
+const Type type_time = {
+    .oid = TYPE_TIME,
+    .name = "time",
+    .sql_name = "time without time zone",
+    .representation = AS_INTEGER,
+    .size = 8,
+    .kind = KIND_BASE,
+    .category = CATEGORY_DATETIME,
+    .methods = &time_methods,
+    .array = &type_time_array,
+};
+const Type type_timetz = {
+    .oid = TYPE_TIMETZ,
+    .name = "timetz",
+    .sql_name = "time with time zone",
+    .representation = AS_BYTES,
+    .size = TIMETZ_BYTES,
+    .kind = KIND_BASE,
+    .category = CATEGORY_DATETIME,
+    .methods = &timetz_methods,
+    .array = &type_timetz_array,
+};
+const Type type_timestamp = {
+    .oid = TYPE_TIMESTAMP,
+    .name = "timestamp",
+    .sql_name = "timestamp without time zone",
+    .representation = AS_INTEGER,
+    .size = 8,
+    .kind = KIND_BASE,
+    .category = CATEGORY_DATETIME,
+    .methods = &timestamp_methods,
+    .array = &type_timestamp_array,
+};
+const Type type_timestamptz = {
+    .oid = TYPE_TIMESTAMPTZ,
+    .name = "timestamptz",
+    .sql_name = "timestamp with time zone",
+    .representation = AS_INTEGER,
+    .size = 8,
+    .kind = KIND_BASE,
+    .category = CATEGORY_DATETIME,
+    .is_preferred = true,
+    .methods = &timestamptz_methods,
+    .array = &type_timestamptz_array,
+};
 
 const Type type_date_array = ARRAY_TYPE(TYPE_DATE_ARRAY, "_date", "date[]", &type_date);
 const Type type_time_array =

@@ -251,11 +251,18 @@ static const TypeMethods methods = {
     append_key, pack_typmod, apply_typmod, format_with_typmod,
 };
 
-const Type type_interval = {TYPE_INTERVAL,       "interval",
-                            "interval",          AS_BYTES,
-                            INTERVAL_BYTES,      KIND_BASE,
-                            CATEGORY_TIMESPAN,   .is_preferred = true,
-                            .methods = &methods, .array = &type_interval_array};
+const Type type_interval = {
+    .oid = TYPE_INTERVAL,
+    .name = "interval",
+    .sql_name = "interval",
+    .representation = AS_BYTES,
+    .size = INTERVAL_BYTES,
+    .kind = KIND_BASE,
+    .category = CATEGORY_TIMESPAN,
+    .is_preferred = true,
+    .methods = &methods,
+    .array = &type_interval_array,
+};
 const Type type_interval_array =
     ARRAY_TYPE(TYPE_INTERVAL_ARRAY, "_interval", "interval[]", &type_interval);
 
