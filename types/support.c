@@ -107,3 +107,21 @@ void bytes_append(const Conversion *conversion UNUSED, Value value, Buffer *out)
 Value first_argument(const Call *call) {
     return call->arguments[0];
 }
+
+typedef struct Rows {
+    const Value *next;
+    int remaining;
+} Rows;
+
+void *rows_start(Arena *arena, const Value *values, int count) {
+    return arena_copy(arena, &(Rows){values, count}, sizeof(Rows));
+}
+
+bool rows_next(void *state, const Call *call UNUSED, Value *columns) {
+    Rows *rows = state;
+    if (!rows->remaining)
+        return false;
+    rows->remaining--;
+    columns[0] = *rows->next++;
+    return true;
+}

@@ -35,3 +35,12 @@ Value refuse_input(const Conversion *conversion, const char *text, size_t length
 
 /* A builtin that changes nothing, such as unary plus. */
 Value first_argument(const Call *call);
+
+/* For a builtin whose optional arguments are left out by some of its rows. */
+static inline Value argument_or(const Call *call, int index, Value fallback) {
+    return index < call->argument_count ? call->arguments[index] : fallback;
+}
+
+/* A SetFunction's `next`, for one whose `start` works out all the rows. */
+void *rows_start(Arena *, const Value *values, int count);
+bool rows_next(void *state, const Call *, Value *columns);

@@ -12,6 +12,5 @@ Value text_upper(Arena *, Value text);
 Value text_lower(Arena *, Value text);
 Value text_without_padding(Value text); /* Drops the blanks at the end. */
 
-bool like_matches(Value text, Value pattern);
 /* What every match of a LIKE pattern starts with. It is exact if the pattern has no wildcard. */
 Value like_fixed_prefix(Arena *, Value pattern, bool *is_exact);

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "types/registry.h"
 #include "types/support.h"
+#include "types/text/codec.h"
 #include "types/text/strings.h"
 #include "types/uuid.h"
 

@@ -3,6 +3,7 @@
 #include "base/utf8.h"
 #include "types/array.h"
 #include "types/regex/matcher.h"
+#include "types/regex/similar.h"
 #include "types/registry.h"
 #include "types/text/strings.h"
 

@@ -221,6 +221,13 @@ static Value format(const Call *call) {
     return value_from_buffer(&formatter.out);
 }
 
+static Value to_hex(const Call *call) {
+    uint64_t number = (uint64_t)call->arguments[0].integer;
+    if (call->argument_types[0]->oid == TYPE_INT4)
+        number = (uint32_t)number;
+    return value_string(arena_format(call->arena, "%" PRIx64, number));
+}
+
 /* clang-format off */
 static const Builtin builtins[] = {
     {2779, "||", {TYPE_TEXT, TYPE_ANYNONARRAY}, TYPE_TEXT, STABLE, STRICT,
@@ -243,6 +250,8 @@ static const Builtin builtins[] = {
      quote_value, "as a constant in SQL, or NULL"},
     {1290, "quote_nullable", {TYPE_ANYELEMENT}, TYPE_TEXT, STABLE, SEES_NULLS,
      quote_value, "as a constant in SQL, or NULL"},
+    {2089, "to_hex", {TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT, to_hex, "in base 16"},
+    {2090, "to_hex", {TYPE_INT8}, TYPE_TEXT, IMMUTABLE, STRICT, to_hex, "in base 16"},
     {0},
 };
 /* clang-format on */

@@ -1,8 +1,8 @@
-/* hashtext and hashtextextended, from which applications make the keys of advisory locks.
- *
- * The hash is Bob Jenkins' lookup3, started as PostgreSQL starts it, so that the numbers agree with
- * those of a little-endian PostgreSQL. */
+/* Hashes: the digests, and hashtext, from which applications make the keys of advisory locks. */
+#include <openssl/evp.h>
+
 #include "types/builtin.h"
+#include "types/text/codec.h"
 
 enum { WORD_COUNT = 3, BLOCK_BYTES = 12 };
 
@@ -27,6 +27,8 @@ static void finish(uint32_t words[WORD_COUNT]) {
     }
 }
 
+/* Bob Jenkins' lookup3, started as PostgreSQL starts it, so that the numbers agree with those of a
+ * little-endian PostgreSQL. */
 static uint64_t hash_of(Value text, uint64_t seed) {
     uint32_t start = 0x9e3779b9 + text.length + 3923095, words[] = {start, start, start};
     if (seed) {
@@ -55,11 +57,48 @@ static Value hash_text_with_seed(const Call *call) {
         (int64_t)hash_of(call->arguments[0], (uint64_t)call->arguments[1].integer));
 }
 
+static Value digest(const Call *call, const EVP_MD *algorithm) {
+    uint8_t *bytes = arena_allocate(call->arena, EVP_MAX_MD_SIZE);
+    unsigned length;
+    if (!EVP_Digest(call->arguments[0].bytes, call->arguments[0].length, bytes, &length, algorithm,
+                    NULL))
+        raise_error(SQLSTATE_INTERNAL_ERROR, "could not compute %s hash", EVP_MD_name(algorithm));
+    return value_bytes(bytes, length);
+}
+
+static Value md5(const Call *call) {
+    Buffer out = {.arena = call->arena};
+    hex_append(&out, digest(call, EVP_md5()));
+    return value_from_buffer(&out);
+}
+
+static Value sha224(const Call *call) {
+    return digest(call, EVP_sha224());
+}
+
+static Value sha256(const Call *call) {
+    return digest(call, EVP_sha256());
+}
+
+static Value sha384(const Call *call) {
+    return digest(call, EVP_sha384());
+}
+
+static Value sha512(const Call *call) {
+    return digest(call, EVP_sha512());
+}
+
 /* clang-format off */
 static const Builtin builtins[] = {
     {400, "hashtext", {TYPE_TEXT}, TYPE_INT4, IMMUTABLE, STRICT, hash_text, "a 32-bit hash"},
     {448, "hashtextextended", {TYPE_TEXT, TYPE_INT8}, TYPE_INT8, IMMUTABLE, STRICT,
      hash_text_with_seed, "a 64-bit hash, with a seed"},
+    {2311, "md5", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, md5, "the MD5 digest, in hex"},
+    {2321, "md5", {TYPE_BYTEA}, TYPE_TEXT, IMMUTABLE, STRICT, md5, "the MD5 digest, in hex"},
+    {3419, "sha224", {TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT, sha224, "the SHA-224 digest"},
+    {3420, "sha256", {TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT, sha256, "the SHA-256 digest"},
+    {3421, "sha384", {TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT, sha384, "the SHA-384 digest"},
+    {3422, "sha512", {TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT, sha512, "the SHA-512 digest"},
     {0},
 };
 /* clang-format on */

@@ -1,13 +1,11 @@
-/* LIKE and ILIKE. The escape is always a backslash here: like_escape rewrites any other. */
+/* LIKE, ILIKE, and the operators by which PostgreSQL's indexes serve them.
+ *
+ * The escape is always a backslash here: like_escape rewrites any other. */
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "base/utf8.h"
 #include "types/registry.h"
 #include "types/text/strings.h"
-
-static size_t unit_length(const char *unit, bool is_binary) {
-    return is_binary ? 1 : utf8_character_length(*unit);
-}
 
 /* After a mismatch only the latest % has to take more: whatever an earlier one could take, it can
  * take too. So there is no recursion, and no pattern costs more than the product of the lengths. */
@@ -43,10 +41,6 @@ static bool matches(Value string, Value pattern, bool is_binary) {
     return rule == rules_end;
 }
 
-bool like_matches(Value text, Value pattern) {
-    return matches(text, pattern, false);
-}
-
 Value like_fixed_prefix(Arena *arena, Value pattern, bool *is_exact) {
     Buffer prefix = {.arena = arena};
     size_t i = 0;
@@ -69,15 +63,15 @@ static Value not_like(const Call *call) {
 }
 
 static Value ilike(const Call *call) {
-    return value_bool(like_matches(text_lower(call->arena, call->arguments[0]),
-                                   text_lower(call->arena, call->arguments[1])));
+    return value_bool(matches(text_lower(call->arena, call->arguments[0]),
+                              text_lower(call->arena, call->arguments[1]), false));
 }
 
 static Value not_ilike(const Call *call) {
     return value_bool(!ilike(call).integer);
 }
 
-static void check_escape(Value escape, bool is_binary) {
+void require_escape(Value escape, bool is_binary) {
     if (escape.length && escape.length != unit_length(escape.bytes, is_binary))
         error_raise(&(Error){.sqlstate = SQLSTATE_INVALID_ESCAPE_SEQUENCE,
                              .message = "invalid escape string",
@@ -86,7 +80,7 @@ static void check_escape(Value escape, bool is_binary) {
 
 static Value like_escape(const Call *call) {
     Value pattern = call->arguments[0], escape = call->arguments[1];
-    check_escape(escape, call_is_binary(call));
+    require_escape(escape, call_is_binary(call));
     Buffer out = {.arena = call->arena};
     bool is_escaped = false;
     for (size_t i = 0, size; i < pattern.length; i += size) {
@@ -102,69 +96,26 @@ static Value like_escape(const Call *call) {
     return value_from_buffer(&out);
 }
 
-/* Turns a SIMILAR TO pattern into a regular expression. */
-typedef struct SimilarWriter {
-    Buffer out;
-    int separator_count;
-    int bracket_depth;
-    size_t first_member; /* Where in the output a "]" is a member of the brackets, not their end. */
-} SimilarWriter;
-
-static void write_escaped(SimilarWriter *writer, Value character) {
-    /* Two escaped quotes mark what SUBSTRING returns. The part before is as short as can be. */
-    static const char *const separators[] = {"){1,1}?(", "){1,1}(?:"};
-    if (*character.bytes != '"' || writer->bracket_depth) {
-        buffer_append_byte(&writer->out, '\\');
-        buffer_append_value(&writer->out, character);
-    } else if (writer->separator_count < (int)COUNT_OF(separators)) {
-        buffer_append_string(&writer->out, separators[writer->separator_count++]);
-    } else {
-        raise_error(SQLSTATE_INVALID_USE_OF_ESCAPE_CHARACTER,
-                    "SQL regular expression may not contain more than two escape-double-quote "
-                    "separators");
-    }
+/* PostgreSQL's operators for byte order, which here is the only order. */
+static int byte_order(const Call *call) {
+    const Type *type = call->argument_types[0];
+    return type->methods->compare(type, call->arguments[0], call->arguments[1]);
 }
 
-static void write_plain(SimilarWriter *writer, Value character) {
-    static const char *const rewritten[UINT8_MAX + 1] = {
-        ['%'] = ".*",  ['_'] = ".",   ['('] = "(?:", ['\\'] = "\\\\",
-        ['.'] = "\\.", ['^'] = "\\^", ['$'] = "\\$",
-    };
-    uint8_t byte = (uint8_t)*character.bytes;
-    bool is_first_member = writer->out.length == writer->first_member;
-    if (rewritten[byte] && (!writer->bracket_depth || byte == '\\'))
-        buffer_append_string(&writer->out, rewritten[byte]);
-    else
-        buffer_append_value(&writer->out, character);
-    if ((byte == '[' && !writer->bracket_depth++) ||
-        (byte == '^' && is_first_member && writer->out.bytes[writer->out.length - 2] == '['))
-        writer->first_member = writer->out.length;
-    else if (byte == ']' && writer->bracket_depth && !is_first_member)
-        writer->bracket_depth--;
+static Value bytes_less(const Call *call) {
+    return value_bool(byte_order(call) < 0);
 }
 
-Value similar_to_regex(Arena *arena, Value pattern, Value escape) {
-    check_escape(escape, false);
-    SimilarWriter writer = {.out.arena = arena};
-    buffer_append_string(&writer.out, "^(?:");
-    bool is_escaped = false;
-    for (size_t i = 0, size; i < pattern.length; i += size) {
-        size = utf8_character_length(pattern.bytes[i]);
-        Value character = value_bytes(pattern.bytes + i, size);
-        bool is_escape = !is_escaped && bytes_equal(character, escape);
-        if (is_escaped)
-            write_escaped(&writer, character);
-        else if (!is_escape)
-            write_plain(&writer, character);
-        is_escaped = is_escape;
-    }
-    buffer_append_string(&writer.out, ")$");
-    return value_from_buffer(&writer.out);
+static Value bytes_less_equal(const Call *call) {
+    return value_bool(byte_order(call) <= 0);
 }
 
-static Value similar_to_escape(const Call *call) {
-    return similar_to_regex(call->arena, call->arguments[0],
-                            argument_or(call, 1, value_string("\\")));
+static Value bytes_greater_equal(const Call *call) {
+    return value_bool(byte_order(call) >= 0);
+}
+
+static Value bytes_greater(const Call *call) {
+    return value_bool(byte_order(call) > 0);
 }
 
 /* clang-format off */
@@ -189,10 +140,21 @@ static const Builtin builtins[] = {
      like_escape, "makes a backslash the escape"},
     {2009, "like_escape", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT,
      like_escape, "makes a backslash the escape"},
-    {1987, "similar_to_escape", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
-     similar_to_escape, "as a regular expression"},
-    {1986, "similar_to_escape", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
-     similar_to_escape, "as a regular expression"},
+    {2314, "~<~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, bytes_less, "sorts before"},
+    {2315, "~<=~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_less_equal, "does not sort after"},
+    {2317, "~>=~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_greater_equal, "does not sort before"},
+    {2318, "~>~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_greater, "sorts after"},
+    {2326, "~<~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_less, "sorts before"},
+    {2327, "~<=~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_less_equal, "does not sort after"},
+    {2329, "~>=~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_greater_equal, "does not sort before"},
+    {2330, "~>~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
+     bytes_greater, "sorts after"},
     {0},
 };
 /* clang-format on */

@@ -1,28 +1,10 @@
-/* Cutting text at a separator. */
+/* Cutting text at a separator, and joining it with one. */
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "base/utf8.h"
 #include "types/array.h"
 #include "types/registry.h"
 #include "types/text/strings.h"
-
-typedef struct Rows {
-    const Value *next;
-    int remaining;
-} Rows;
-
-void *rows_start(Arena *arena, const Value *values, int count) {
-    return arena_copy(arena, &(Rows){values, count}, sizeof(Rows));
-}
-
-bool rows_next(void *state, const Call *call UNUSED, Value *columns) {
-    Rows *rows = state;
-    if (!rows->remaining)
-        return false;
-    rows->remaining--;
-    columns[0] = *rows->next++;
-    return true;
-}
 
 /* A null separator cuts between all characters, and an empty one nowhere. */
 static ArrayBuilder split(Arena *arena, Value text, Value separator) {
@@ -68,6 +50,24 @@ static void *string_to_table_start(const Call *call) {
 
 static const SetFunction string_to_table = {string_to_table_start, rows_next};
 
+static void string_agg_step(void *state, const Call *call) {
+    Buffer *joined = state; /* It gets its arena with the first string. */
+    if (call->arguments[0].is_null)
+        return;
+    if (joined->arena)
+        buffer_append_value(joined, call->arguments[1]);
+    else
+        joined->arena = call->arena;
+    buffer_append_value(joined, call->arguments[0]);
+}
+
+static Value string_agg_finish(void *state, const Call *call UNUSED) {
+    const Buffer *joined = state;
+    return joined->arena ? value_from_buffer(joined) : value_null();
+}
+
+static const Aggregate string_agg = {sizeof(Buffer), string_agg_step, string_agg_finish};
+
 /* clang-format off */
 static const Builtin builtins[] = {
     {2088, "split_part", {TYPE_TEXT, TYPE_TEXT, TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT,
@@ -80,6 +80,10 @@ static const Builtin builtins[] = {
      NULL, "cuts at a separator", .set = &string_to_table},
     {6161, "string_to_table", {TYPE_TEXT, TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, SEES_NULLS,
      NULL, "cuts at a separator", .set = &string_to_table},
+    {3538, "string_agg", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, SEES_NULLS,
+     NULL, "joins all the strings", .aggregate = &string_agg},
+    {3545, "string_agg", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, SEES_NULLS,
+     NULL, "joins all the strings", .aggregate = &string_agg},
     {0},
 };
 /* clang-format on */

@@ -1,11 +1,25 @@
 /* types/text/strings.h: what the functions on text and on bytea share. */
 #pragma once
+#include "base/utf8.h"
 #include "types/builtin_types.h"
+#include "types/support.h"
 #include "types/text.h"
 
 /* A function that serves both counts bytes in a bytea, and characters in text. */
 static inline bool call_is_binary(const Call *call) {
     return call->argument_types[0]->oid == TYPE_BYTEA;
+}
+
+static inline size_t count_units(const Call *call, Value string) {
+    return call_is_binary(call) ? string.length : utf8_count(string.bytes, string.length);
+}
+
+/* The bytes that the first `count` units take, or as many units as there are. */
+static inline size_t skip_units(const Call *call, Value string, int64_t count) {
+    if (count <= 0)
+        return 0;
+    return call_is_binary(call) ? (size_t)MINIMUM(count, string.length)
+                                : utf8_skip(string.bytes, string.length, (size_t)count);
 }
 
 static inline bool bytes_equal(Value left, Value right) {
@@ -34,15 +48,10 @@ static inline int hex_digit_value(char digit) {
     return digit >= 'a' && digit <= 'f' ? digit - 'a' + 10 : -1;
 }
 
-void hex_append(Buffer *out, Value bytes);
-
-Value similar_to_regex(Arena *, Value pattern, Value escape);
-
-/* For a builtin whose optional arguments are left out by some of its rows. */
-static inline Value argument_or(const Call *call, int index, Value fallback) {
-    return index < call->argument_count ? call->arguments[index] : fallback;
+/* The bytes that the first unit takes, which is a byte of a bytea and a character of text. */
+static inline size_t unit_length(const char *unit, bool is_binary) {
+    return is_binary ? 1 : utf8_character_length(*unit);
 }
 
-/* A SetFunction's `next`, for one whose `start` works out all the rows. */
-void *rows_start(Arena *, const Value *values, int count);
-bool rows_next(void *state, const Call *, Value *columns);
+/* Raises 22025 unless the argument of ESCAPE is one unit, or empty. */
+void require_escape(Value escape, bool is_binary);

@@ -1,22 +1,10 @@
-/* Measuring, cutting, searching and rewriting strings. Many of these serve bytea too. */
+/* The length and the parts of a string, by place or by search. Most of these serve bytea too. */
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "base/utf8.h"
 #include "types/registry.h"
 #include "types/support.h"
 #include "types/text/strings.h"
-
-static size_t count_units(const Call *call, Value string) {
-    return call_is_binary(call) ? string.length : utf8_count(string.bytes, string.length);
-}
-
-/* The bytes that the first `count` units take, or as many units as there are. */
-static size_t skip_units(const Call *call, Value string, int64_t count) {
-    if (count <= 0)
-        return 0;
-    return call_is_binary(call) ? (size_t)MINIMUM(count, string.length)
-                                : utf8_skip(string.bytes, string.length, (size_t)count);
-}
 
 static Value string_length(const Call *call) {
     return value_integer((int64_t)count_units(call, call->arguments[0]));
@@ -105,84 +93,6 @@ static Value starts_with(const Call *call) {
         bytes_equal(bytes_between(text, 0, MINIMUM(text.length, prefix.length)), prefix));
 }
 
-static bool is_trimmed(const Call *call, Value unit) {
-    interrupt_check();
-    Value set = argument_or(call, 1, value_string(" "));
-    return bytes_find(set, 0, unit) < set.length;
-}
-
-static Value trim_start(const Call *call, Value string) {
-    while (string.length) {
-        size_t end = skip_units(call, string, 1);
-        if (!is_trimmed(call, bytes_between(string, 0, end)))
-            break;
-        string = bytes_between(string, end, string.length);
-    }
-    return string;
-}
-
-static Value rtrim(const Call *call) {
-    Value string = call->arguments[0];
-    while (string.length) {
-        size_t start = string.length - 1;
-        if (!call_is_binary(call))
-            start = utf8_clip(string.bytes, string.length, start);
-        if (!is_trimmed(call, bytes_between(string, start, string.length)))
-            break;
-        string.length = (uint32_t)start;
-    }
-    return string;
-}
-
-static Value ltrim(const Call *call) {
-    return trim_start(call, call->arguments[0]);
-}
-
-static Value btrim(const Call *call) {
-    return trim_start(call, rtrim(call));
-}
-
-static void append_repeated(Buffer *out, Value text, int64_t count) {
-    if (count <= 0 || !text.length)
-        return;
-    buffer_reserve(out, (size_t)count * text.length);
-    for (; count; count--) {
-        interrupt_check();
-        buffer_append_value(out, text);
-    }
-}
-
-static Value repeat(const Call *call) {
-    Buffer out = {.arena = call->arena};
-    append_repeated(&out, call->arguments[0], call->arguments[1].integer);
-    return value_from_buffer(&out);
-}
-
-static Value pad(const Call *call, bool is_at_start) {
-    Value text = call->arguments[0], fill = argument_or(call, 2, value_string(" "));
-    int64_t width = call->arguments[1].integer;
-    int64_t missing = width - (int64_t)count_units(call, text);
-    if (missing <= 0 || !fill.length)
-        return bytes_between(text, 0, skip_units(call, text, width));
-    Buffer out = {.arena = call->arena};
-    int64_t fill_width = (int64_t)count_units(call, fill);
-    if (!is_at_start)
-        buffer_append_value(&out, text);
-    append_repeated(&out, fill, missing / fill_width);
-    buffer_append(&out, fill.bytes, skip_units(call, fill, missing % fill_width));
-    if (is_at_start)
-        buffer_append_value(&out, text);
-    return value_from_buffer(&out);
-}
-
-static Value lpad(const Call *call) {
-    return pad(call, true);
-}
-
-static Value rpad(const Call *call) {
-    return pad(call, false);
-}
-
 static Value replace(const Call *call) {
     Value text = call->arguments[0], sought = call->arguments[1];
     if (!sought.length)
@@ -197,53 +107,6 @@ static Value replace(const Call *call) {
     }
     return value_from_buffer(&out);
 }
-
-static Value to_hex(const Call *call) {
-    uint64_t number = (uint64_t)call->arguments[0].integer;
-    if (call->argument_types[0]->oid == TYPE_INT4)
-        number = (uint32_t)number;
-    return value_string(arena_format(call->arena, "%" PRIx64, number));
-}
-
-/* PostgreSQL's operators for byte order, which here is the only order. */
-static int byte_order(const Call *call) {
-    const Type *type = call->argument_types[0];
-    return type->methods->compare(type, call->arguments[0], call->arguments[1]);
-}
-
-static Value bytes_less(const Call *call) {
-    return value_bool(byte_order(call) < 0);
-}
-
-static Value bytes_less_equal(const Call *call) {
-    return value_bool(byte_order(call) <= 0);
-}
-
-static Value bytes_greater_equal(const Call *call) {
-    return value_bool(byte_order(call) >= 0);
-}
-
-static Value bytes_greater(const Call *call) {
-    return value_bool(byte_order(call) > 0);
-}
-
-static void string_agg_step(void *state, const Call *call) {
-    Buffer *joined = state; /* It gets its arena with the first string. */
-    if (call->arguments[0].is_null)
-        return;
-    if (joined->arena)
-        buffer_append_value(joined, call->arguments[1]);
-    else
-        joined->arena = call->arena;
-    buffer_append_value(joined, call->arguments[0]);
-}
-
-static Value string_agg_finish(void *state, const Call *call UNUSED) {
-    const Buffer *joined = state;
-    return joined->arena ? value_from_buffer(joined) : value_null();
-}
-
-static const Aggregate string_agg = {sizeof(Buffer), string_agg_step, string_agg_finish};
 
 /* clang-format off */
 static const Builtin builtins[] = {
@@ -309,51 +172,10 @@ static const Builtin builtins[] = {
      starts_with, "has the prefix"},
     {3877, "^@", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
      starts_with, "has the prefix"},
-    {885, "btrim", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, btrim, "strips both ends"},
-    {884, "btrim", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, btrim, "strips both ends"},
-    {2015, "btrim", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT,
-     btrim, "strips both ends"},
-    {881, "ltrim", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, ltrim, "strips the start"},
-    {875, "ltrim", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, ltrim, "strips the start"},
-    {6195, "ltrim", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT,
-     ltrim, "strips the start"},
-    {882, "rtrim", {TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, rtrim, "strips the end"},
-    {876, "rtrim", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT, rtrim, "strips the end"},
-    {6196, "rtrim", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, STRICT,
-     rtrim, "strips the end"},
-    {879, "lpad", {TYPE_TEXT, TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT, lpad, "fills the start"},
-    {873, "lpad", {TYPE_TEXT, TYPE_INT4, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
-     lpad, "fills the start"},
-    {880, "rpad", {TYPE_TEXT, TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT, rpad, "fills the end"},
-    {874, "rpad", {TYPE_TEXT, TYPE_INT4, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
-     rpad, "fills the end"},
-    {1622, "repeat", {TYPE_TEXT, TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT,
-     repeat, "so many copies"},
     {2087, "replace", {TYPE_TEXT, TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
      replace, "swaps each occurrence"},
-    {2089, "to_hex", {TYPE_INT4}, TYPE_TEXT, IMMUTABLE, STRICT, to_hex, "in base 16"},
-    {2090, "to_hex", {TYPE_INT8}, TYPE_TEXT, IMMUTABLE, STRICT, to_hex, "in base 16"},
-    {2314, "~<~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT, bytes_less, "sorts before"},
-    {2315, "~<=~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_less_equal, "does not sort after"},
-    {2317, "~>=~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_greater_equal, "does not sort before"},
-    {2318, "~>~", {TYPE_TEXT, TYPE_TEXT}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_greater, "sorts after"},
-    {2326, "~<~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_less, "sorts before"},
-    {2327, "~<=~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_less_equal, "does not sort after"},
-    {2329, "~>=~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_greater_equal, "does not sort before"},
-    {2330, "~>~", {TYPE_BPCHAR, TYPE_BPCHAR}, TYPE_BOOL, IMMUTABLE, STRICT,
-     bytes_greater, "sorts after"},
-    {3538, "string_agg", {TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, SEES_NULLS,
-     NULL, "joins all the strings", .aggregate = &string_agg},
-    {3545, "string_agg", {TYPE_BYTEA, TYPE_BYTEA}, TYPE_BYTEA, IMMUTABLE, SEES_NULLS,
-     NULL, "joins all the strings", .aggregate = &string_agg},
     {0},
 };
 /* clang-format on */
 
-const Family string_family = {NULL, builtins};
+const Family substring_family = {NULL, builtins};
