@@ -240,11 +240,11 @@ static Syntax *parse_normalize(Parser *parser, int position) {
     return syntax;
 }
 
-static Syntax *refuse_xml(UNUSED Parser *parser, int position) {
+static Syntax *refuse_xml(Parser *parser UNUSED, int position) {
     raise_unsupported(position, "XML");
 }
 
-static Syntax *refuse_treat(UNUSED Parser *parser, int position) {
+static Syntax *refuse_treat(Parser *parser UNUSED, int position) {
     raise_unsupported(position, "TREAT");
 }
 

@@ -92,13 +92,6 @@ static void parse_column_timing(Parser *parser, ConstraintDefinition *constraint
     }
 }
 
-static StoredSyntax parse_parenthesized_stored(Parser *parser) {
-    parser_expect(parser, '(');
-    StoredSyntax stored = parse_stored_expression(parser, parse_expression);
-    parser_expect(parser, ')');
-    return stored;
-}
-
 static KeyActionSyntax parse_key_action(Parser *parser, List *columns) {
     static const Phrase actions[] = {
         {"no action", ON_KEY_NO_ACTION},     {"restrict", ON_KEY_RESTRICT},
@@ -122,8 +115,7 @@ static void parse_references(Parser *parser, ConstraintDefinition *key) {
     key->referenced_table = parse_qualified_name(parser);
     key->referenced_columns = parse_optional_column_list(parser);
     parser_refuse(parser, "match partial", "MATCH PARTIAL");
-    key->match_full =
-        !parser_accept_words(parser, "match simple") && parser_accept_words(parser, "match full");
+    key->match_full = parser_accept_switch(parser, "match simple", "match full");
     key->on_update = key->on_delete = ON_KEY_NO_ACTION;
     bool has_update = parser_accept_words(parser, "on update");
     if (has_update)
@@ -138,8 +130,8 @@ static void parse_references(Parser *parser, ConstraintDefinition *key) {
 static void parse_key_kind(Parser *parser, ConstraintDefinition *key) {
     key->kind = parser_accept(parser, KEYWORD_UNIQUE) ? DECLARED_UNIQUE : DECLARED_PRIMARY_KEY;
     if (key->kind == DECLARED_UNIQUE)
-        key->nulls_not_distinct = !parser_accept_words(parser, "nulls distinct") &&
-                                  parser_accept_words(parser, "nulls not distinct");
+        key->nulls_not_distinct =
+            parser_accept_switch(parser, "nulls distinct", "nulls not distinct");
     else
         parser_expect_words(parser, "primary key");
 }

@@ -299,8 +299,7 @@ static Syntax *parse_between(Parser *parser, Syntax *left, bool negated, int pos
     Syntax *between = syntax_make(parser, SYNTAX_BETWEEN, position);
     between->between.operand = left;
     between->between.negated = negated;
-    between->between.symmetric =
-        !parser_accept_words(parser, "asymmetric") && parser_accept_words(parser, "symmetric");
+    between->between.symmetric = parser_accept_switch(parser, "asymmetric", "symmetric");
     between->between.low = parse_restricted_expression(parser);
     parser_expect(parser, KEYWORD_AND);
     between->between.high = parse_right_operand(parser, BINDS_PATTERN, false);
@@ -457,4 +456,11 @@ StoredSyntax parse_stored_expression(Parser *parser, Syntax *(*rule)(Parser *)) 
     int position = parser_position(parser);
     Syntax *syntax = rule(parser);
     return (StoredSyntax){syntax, parser_text_since(parser, position)};
+}
+
+StoredSyntax parse_parenthesized_stored(Parser *parser) {
+    parser_expect(parser, '(');
+    StoredSyntax stored = parse_stored_expression(parser, parse_expression);
+    parser_expect(parser, ')');
+    return stored;
 }

@@ -21,17 +21,6 @@ typedef struct Identifier {
     int position;
 } Identifier;
 
-/* The bits of an interval's first modifier, with PostgreSQL's values. */
-enum {
-    FIELD_MASK_MONTH = 1 << 1,
-    FIELD_MASK_YEAR = 1 << 2,
-    FIELD_MASK_DAY = 1 << 3,
-    FIELD_MASK_HOUR = 1 << 10,
-    FIELD_MASK_MINUTE = 1 << 11,
-    FIELD_MASK_SECOND = 1 << 12,
-    FIELD_MASK_ALL = 0x7fff,
-};
-
 /* SQL's own spellings arrive as catalog names: `double precision` is pg_catalog.float8, `char` is
  * pg_catalog.bpchar(1), and `interval day to second(3)` is pg_catalog.interval(mask, 3). */
 typedef struct TypeName {

@@ -66,7 +66,7 @@ static void parse_function_alias(Parser *parser, AliasSyntax *alias) {
  *             [WITH ORDINALITY] function_alias */
 static FromSyntax *parse_functions(Parser *parser) {
     FromSyntax *from = make_from(parser, FROM_FUNCTIONS, parser_position(parser));
-    bool is_list = from->functions.is_rows_from = parser_accept_words(parser, "rows from");
+    bool is_list = parser_accept_words(parser, "rows from");
     if (is_list)
         parser_expect(parser, '(');
     do {

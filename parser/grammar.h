@@ -3,7 +3,7 @@
  * A rule starts at its first token, unless its comment says what has been taken. Those that fill
  * in a Statement start after the statement's first word. */
 #pragma once
-#include "parser/cursor.h"
+#include "parser/tokens.h"
 
 /* expression.c */
 Syntax *syntax_make(Parser *parser, SyntaxKind kind, int position);
@@ -18,6 +18,7 @@ Syntax *parse_restricted_expression(Parser *parser);
 List parse_expressions(Parser *parser);
 List parse_parenthesized_expressions(Parser *parser);
 StoredSyntax parse_stored_expression(Parser *parser, Syntax *(*rule)(Parser *));
+StoredSyntax parse_parenthesized_stored(Parser *parser);
 QualifiedName parse_operator_name(Parser *parser);
 
 /* primary.c */
@@ -26,10 +27,9 @@ List parse_steps(Parser *parser);
 Syntax *parse_query_or_expression(Parser *parser); /* After an opening parenthesis. */
 
 /* call.c */
-Syntax *parse_call(Parser *parser,
-                   QualifiedName name);     /* From the parenthesis to the end of OVER. */
-Syntax *parse_special_call(Parser *parser); /* NULL if there is none here. */
-Syntax *parse_bare_call(Parser *parser);    /* Of any form, as FROM and indexes take it. */
+Syntax *parse_call(Parser *parser, QualifiedName name); /* From the parenthesis on. */
+Syntax *parse_special_call(Parser *parser);             /* NULL if there is none here. */
+Syntax *parse_bare_call(Parser *parser); /* Of any form, as FROM and indexes take it. */
 bool parser_at_call(Parser *parser);
 Syntax *parse_plain_call(Parser *parser, QualifiedName name); /* Only the parentheses. */
 const char *parse_normal_form(Parser *parser);                /* NULL if there is none here. */
@@ -93,15 +93,20 @@ typedef struct OptionRule {
 
 bool parse_option_by_rule(Parser *parser, const OptionRule *rules, List *options);
 
-/* session.c */
+/* transaction.c */
 void parse_begin(Parser *parser, Statement *statement);
 void parse_start_transaction(Parser *parser, Statement *statement);
 void parse_transaction_end(Parser *parser, Statement *statement);
 void parse_savepoint(Parser *parser, Statement *statement);
+TransactionSyntax *parse_transaction_modes(Parser *parser, bool is_required);
+
+/* setting.c */
 void parse_set(Parser *parser, Statement *statement);
 void parse_reset_or_show(Parser *parser, Statement *statement);
-Statement *
-parse_setting_clause(Parser *parser); /* SET or RESET inside another statement, or NULL. */
+/* SET or RESET inside another statement, or NULL. */
+Statement *parse_setting_clause(Parser *parser);
+
+/* session.c */
 void parse_declare(Parser *parser, Statement *statement);
 void parse_fetch(Parser *parser, Statement *statement);
 void parse_close(Parser *parser, Statement *statement);
@@ -128,16 +133,18 @@ void parse_create_table(Parser *parser, Statement *statement, Persistence persis
 void parse_create_materialized_view(Parser *parser, Statement *statement, Persistence persistence);
 void parse_create_view(Parser *parser, Statement *statement, Persistence persistence,
                        bool or_replace);
-void parse_create_index(Parser *parser, Statement *statement);
-List parse_index_elements(Parser *parser);
 void parse_tablespace_name(Parser *parser);
 void parse_table_method(Parser *parser);
+
+/* index.c */
+void parse_create_index(Parser *parser, Statement *statement);
+List parse_index_elements(Parser *parser);
 
 /* constraint.c */
 ColumnDefinition *parse_column_definition(Parser *parser);
 ColumnDefinition *parse_attribute(Parser *parser); /* name type [COLLATE name] */
-ColumnDefinition *parse_column_type(Parser *parser, const char *name,
-                                    int position); /* type [COLLATE name] */
+/* type [COLLATE name] */
+ColumnDefinition *parse_column_type(Parser *parser, const char *name, int position);
 void parse_column_constraints(Parser *parser, ColumnDefinition *column);
 bool parser_at_table_constraint(Parser *parser);
 ConstraintDefinition *parse_table_constraint(Parser *parser);
@@ -155,9 +162,11 @@ List parse_database_options(Parser *parser);
 void parse_create_function(Parser *parser, Statement *statement, bool or_replace);
 bool parse_function_option(Parser *parser, List *options);
 ObjectName parse_routine_name(Parser *parser);
-void parse_create_trigger(Parser *parser, Statement *statement, bool or_replace);
 void parse_do(Parser *parser, Statement *statement);
 void parse_call_statement(Parser *parser, Statement *statement);
+
+/* trigger.c */
+void parse_create_trigger(Parser *parser, Statement *statement, bool or_replace);
 
 /* object.c */
 void parser_refuse_object_kinds(Parser *parser, const char *verb);
@@ -169,18 +178,30 @@ void parse_comment(Parser *parser, Statement *statement);
 
 /* alter.c */
 void parse_alter(Parser *parser, Statement *statement);
+AlterAction *parser_add_action(Parser *parser, AlterSyntax *alter);
 
-/* privilege.c */
+/* alter_table.c. Those that give a bool take nothing if their action is not here. */
+void parse_table_action(Parser *parser, AlterSyntax *alter);
+bool parse_owner(Parser *parser, AlterAction *action);
+bool parse_default_or_nullness(Parser *parser, AlterAction *action);
+bool parse_type_change(Parser *parser, AlterAction *action);
+bool parse_constraint_change(Parser *parser, AlterAction *action);
+void parse_add(Parser *parser, AlterAction *action, bool only_constraint); /* After ADD. */
+void parse_dropped(Parser *parser, AlterAction *action, AlterKind kind);
+
+/* role.c */
 RoleSyntax *parse_role(Parser *parser);
+List parse_roles(Parser *parser);
 const char *parse_role_name(Parser *parser);
 List parse_role_options(Parser *parser);
 void parse_create_role(Parser *parser, Statement *statement, bool can_log_in);
+
+/* privilege.c */
 void parse_grant(Parser *parser, Statement *statement);
 void parse_revoke(Parser *parser, Statement *statement);
 void parse_default_privileges(Parser *parser, Statement *statement);
 void parse_owned(Parser *parser, Statement *statement);
 
-/* policy.c, and the list of roles that it shares with privilege.c. */
-List parse_roles(Parser *parser);
+/* policy.c */
 PolicyDefinition *parse_policy_clauses(Parser *parser);
 void parse_create_policy(Parser *parser, Statement *statement);

@@ -107,5 +107,5 @@ List parse_storage_options(Parser *parser) {
 }
 
 bool parse_cascade(Parser *parser) {
-    return !parser_accept_words(parser, "restrict") && parser_accept_words(parser, "cascade");
+    return parser_accept_switch(parser, "restrict", "cascade");
 }

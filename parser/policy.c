@@ -1,13 +1,8 @@
-/* CREATE POLICY and ALTER POLICY. */
+/* parser/policy.c: CREATE POLICY and ALTER POLICY. */
 #include "parser/grammar.h"
 
 static Syntax *parse_policy_condition(Parser *parser, const char *words) {
-    if (!parser_accept_words(parser, words))
-        return NULL;
-    parser_expect(parser, '(');
-    Syntax *condition = parse_expression(parser);
-    parser_expect(parser, ')');
-    return condition;
+    return parser_accept_words(parser, words) ? parse_parenthesized_stored(parser).syntax : NULL;
 }
 
 /* policy_clauses = [TO roles] [USING '(' expression ')'] [WITH CHECK '(' expression ')'] */

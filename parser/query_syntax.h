@@ -35,7 +35,7 @@ typedef struct FromSyntax {
         SelectSyntax *subquery;
         struct {
             List list; /* FromFunction: one, except in ROWS FROM. unnest(a, b) is left as it is. */
-            bool with_ordinality, is_rows_from;
+            bool with_ordinality;
         } functions;
         struct {
             JoinSyntaxKind kind; /* CROSS JOIN is an inner join with no condition. */

@@ -7,7 +7,7 @@ typedef struct Command {
     void (*rule)(Parser *, Statement *);
 } Command;
 
-static void parse_nothing_more(UNUSED Parser *parser, UNUSED Statement *statement) {
+static void parse_nothing_more(Parser *parser UNUSED, Statement *statement UNUSED) {
 }
 
 static const Command commands[TOKEN_KIND_COUNT] = {

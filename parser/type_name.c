@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "parser/grammar.h"
+#include "types/time/interval_mask.h"
 
 enum { FLOAT4_PRECISION_BITS = 24, FLOAT8_PRECISION_BITS = 53 };
 
@@ -86,29 +87,29 @@ static void parse_float_precision(Parser *parser, TypeName *type) {
 
 static void parse_interval_fields(Parser *parser, TypeName *type) {
     enum {
-        HOUR_TO_MINUTE = FIELD_MASK_HOUR | FIELD_MASK_MINUTE,
-        HOUR_TO_SECOND = HOUR_TO_MINUTE | FIELD_MASK_SECOND,
+        HOUR_TO_MINUTE = INTERVAL_MASK_HOUR | INTERVAL_MASK_MINUTE,
+        HOUR_TO_SECOND = HOUR_TO_MINUTE | INTERVAL_MASK_SECOND,
     };
     static const Phrase fields[] = {
-        {"year to month", FIELD_MASK_YEAR | FIELD_MASK_MONTH},
-        {"day to hour", FIELD_MASK_DAY | FIELD_MASK_HOUR},
-        {"day to minute", FIELD_MASK_DAY | HOUR_TO_MINUTE},
-        {"day to second", FIELD_MASK_DAY | HOUR_TO_SECOND},
+        {"year to month", INTERVAL_MASK_YEAR | INTERVAL_MASK_MONTH},
+        {"day to hour", INTERVAL_MASK_DAY | INTERVAL_MASK_HOUR},
+        {"day to minute", INTERVAL_MASK_DAY | HOUR_TO_MINUTE},
+        {"day to second", INTERVAL_MASK_DAY | HOUR_TO_SECOND},
         {"hour to minute", HOUR_TO_MINUTE},
         {"hour to second", HOUR_TO_SECOND},
-        {"minute to second", FIELD_MASK_MINUTE | FIELD_MASK_SECOND},
-        {"year", FIELD_MASK_YEAR},
-        {"month", FIELD_MASK_MONTH},
-        {"day", FIELD_MASK_DAY},
-        {"hour", FIELD_MASK_HOUR},
-        {"minute", FIELD_MASK_MINUTE},
-        {"second", FIELD_MASK_SECOND},
+        {"minute to second", INTERVAL_MASK_MINUTE | INTERVAL_MASK_SECOND},
+        {"year", INTERVAL_MASK_YEAR},
+        {"month", INTERVAL_MASK_MONTH},
+        {"day", INTERVAL_MASK_DAY},
+        {"hour", INTERVAL_MASK_HOUR},
+        {"minute", INTERVAL_MASK_MINUTE},
+        {"second", INTERVAL_MASK_SECOND},
         {0},
     };
     int mask = type->modifier_count ? 0 : parser_accept_phrase(parser, fields, 0);
     if (mask)
         add_modifier(parser, type, mask);
-    if (mask & FIELD_MASK_SECOND)
+    if (mask & INTERVAL_MASK_SECOND)
         parse_precision(parser, type);
 }
 
@@ -182,7 +183,7 @@ static TypeName *parse_sql_type(Parser *parser, bool is_literal) {
         break;
     case KEYWORD_INTERVAL:
         if (parser_at(parser, '('))
-            add_modifier(parser, type, FIELD_MASK_ALL);
+            add_modifier(parser, type, INTERVAL_MASK_ALL);
         parse_precision(parser, type);
         break;
     case KEYWORD_VARCHAR:

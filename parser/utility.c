@@ -107,8 +107,8 @@ void parse_truncate(Parser *parser, Statement *statement) {
     TruncateSyntax *truncation = statement->truncate = ARENA_NEW(parser->arena, TruncateSyntax);
     parser_accept(parser, KEYWORD_TABLE);
     truncation->tables = parse_names(parser, parse_table_reference);
-    truncation->restart_identity = !parser_accept_words(parser, "continue identity") &&
-                                   parser_accept_words(parser, "restart identity");
+    truncation->restart_identity =
+        parser_accept_switch(parser, "continue identity", "restart identity");
     truncation->cascade = parse_cascade(parser);
 }
 
@@ -210,6 +210,5 @@ void parse_refresh(Parser *parser, Statement *statement) {
     refresh->kind = OBJECT_MATERIALIZED_VIEW;
     parse_flag(parser, &refresh->options, "concurrently");
     parse_maintenance_target(parser, refresh);
-    refresh->with_no_data =
-        !parser_accept_words(parser, "with data") && parser_accept_words(parser, "with no data");
+    refresh->with_no_data = parser_accept_switch(parser, "with data", "with no data");
 }

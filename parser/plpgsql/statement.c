@@ -75,8 +75,7 @@ static void parse_return(PlParser *parser, PlStatement *statement) {
 
 /* transaction_end = (COMMIT | ROLLBACK) [AND [NO] CHAIN] */
 static void parse_chain(PlParser *parser, PlStatement *statement) {
-    statement->chains = !parser_accept_words(parser->tokens, "and no chain") &&
-                        parser_accept_words(parser->tokens, "and chain");
+    statement->chains = parser_accept_switch(parser->tokens, "and no chain", "and chain");
 }
 
 static void parse_call_or_do(PlParser *parser, PlStatement *statement) {

@@ -4,6 +4,7 @@
  * bytes of a Value are the binary form: microseconds (8), days (4), months (4), big-endian. */
 #pragma once
 #include "types/time/calendar.h"
+#include "types/time/interval_mask.h"
 #include "types/time/unit.h"
 #include "types/type.h"
 
@@ -13,18 +14,6 @@ typedef struct Interval {
     int64_t time_us;
     int32_t days, months;
 } Interval;
-
-/* The first modifier of the type is a mask of these, and the second a precision. A typmod has the
- * mask in its high half. Clients decode it, so the numbers are PostgreSQL's. */
-enum {
-    INTERVAL_MASK_MONTH = 1 << 1,
-    INTERVAL_MASK_YEAR = 1 << 2,
-    INTERVAL_MASK_DAY = 1 << 3,
-    INTERVAL_MASK_HOUR = 1 << 10,
-    INTERVAL_MASK_MINUTE = 1 << 11,
-    INTERVAL_MASK_SECOND = 1 << 12,
-    INTERVAL_MASK_ALL = 0x7fff,
-};
 
 static inline int interval_typmod_mask(int32_t typmod) {
     return typmod < 0 ? INTERVAL_MASK_ALL : typmod >> 16;

@@ -1,5 +1,5 @@
-/* parser/cursor.c: moving through the tokens, and taking names and constants from them. */
-#include "parser/cursor.h"
+/* parser/tokens.c: moving through the tokens, and taking names and constants from them. */
+#include "parser/tokens.h"
 
 #include "base/utf8.h"
 #include "parser/template.h"
@@ -108,6 +108,10 @@ int parser_expect_phrase(Parser *parser, const Phrase *phrases) {
     if (value == -1)
         parser_fail(parser);
     return value;
+}
+
+bool parser_accept_switch(Parser *parser, const char *off, const char *on) {
+    return !parser_accept_words(parser, off) && parser_accept_words(parser, on);
 }
 
 void parser_refuse(Parser *parser, const char *words, const char *feature) {

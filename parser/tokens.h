@@ -1,4 +1,4 @@
-/* parser/cursor.h: the parser's place in the tokens, and the ways to test and move it.
+/* parser/tokens.h: the parser's place in the tokens, and the ways to test and move it.
  *
  * The grammar matches one token by its kind, or a run of unquoted words by their spelling, such as
  * "if not exists". A run matches wholly or not at all. The furthest token that any attempt reached
@@ -72,6 +72,8 @@ typedef struct Phrase {
 
 int parser_accept_phrase(Parser *parser, const Phrase *phrases, int otherwise);
 int parser_expect_phrase(Parser *parser, const Phrase *phrases);
+/* Takes either run of words, or neither, and gives whether it was the second. */
+bool parser_accept_switch(Parser *parser, const char *off, const char *on);
 
 typedef struct Refusal {
     const char *words, *feature;
