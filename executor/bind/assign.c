@@ -1,5 +1,6 @@
 /* Giving columns their values: SET, an INSERT's source, and defaults. */
 #include "executor/bind/binder.h"
+#include "executor/parts.h"
 #include "executor/sequence_functions.h"
 
 static const Modification *current_modification(const Binder *binder) {
@@ -22,12 +23,10 @@ static int find_target_column(const Binder *binder, const ColumnTarget *target,
                               WriteCommand command) {
     int count;
     const Column *columns = object_columns(named_relation(binder), &count);
-    for (int i = 0; i < count; i++)
-        if (!columns[i].is_dropped && strcmp(columns[i].name, target->name) == 0)
-            return view_target_base_column(current_modification(binder)->view, i, command);
-    raise_error_at(target->position, SQLSTATE_UNDEFINED_COLUMN,
-                   "column \"%s\" of relation \"%s\" does not exist", target->name,
-                   named_relation(binder)->name);
+    int index = find_column(columns, count, target->name);
+    if (index < 0)
+        raise_undefined_column(named_relation(binder)->name, target->name, target->position);
+    return view_target_base_column(current_modification(binder)->view, index, command);
 }
 
 static const char *default_of_domain(Binder *binder, const Type *type) {

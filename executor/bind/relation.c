@@ -4,6 +4,7 @@
 #include "executor/access.h"
 #include "executor/bind/binder.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
@@ -97,11 +98,10 @@ static SourceIndex *bind_index(Binder *binder, Source *source, const Index *inde
 Source *source_of_table(Binder *binder, const Table *table, const char *name, LockMode mode) {
     Source *source = source_of_definition(binder, table, name);
     source->table_lock = note_lock(binder, &table->object, mode);
-    List indexes =
-        catalog_dependents(binder->session->catalog, binder->arena, table->object.oid, CLASS_INDEX);
+    List indexes = table_indexes(binder->session, binder->arena, table->object.oid);
     for (int i = 0; i < indexes.count; i++) {
         const Index *index = indexes.items[i];
-        if (index->is_valid && index->table == table->object.oid)
+        if (index->is_valid)
             list_append(binder->arena, &source->indexes, bind_index(binder, source, index));
     }
     return source;

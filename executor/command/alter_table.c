@@ -5,6 +5,7 @@
 #include "executor/command/table/constraint.h"
 #include "executor/command/table/index_method.h"
 #include "executor/command/table/relation.h"
+#include "executor/parts.h"
 #include "executor/updatable.h"
 
 /* Whatever order they are written in, the actions of one statement run in this one. */

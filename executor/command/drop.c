@@ -10,6 +10,7 @@
 #include "executor/command/object/lookup.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/print/print.h"
 #include "executor/routine/describe.h"
 #include "types/builtin_types.h"
@@ -125,13 +126,6 @@ static Address address_of_dependent(const Object *object, Dependency dependency)
         return (Address){object->oid, PART_DEFAULT, dependency.own_column};
     return object->class == CLASS_VIEW ? (Address){object->oid}
                                        : (Address){object->oid, PART_COLUMN, dependency.own_column};
-}
-
-static const Dependency *internal_dependency(const Object *object) {
-    for (int i = 0; i < object->dependency_count; i++)
-        if (object->dependencies[i].kind == DEPENDS_INTERNALLY)
-            return &object->dependencies[i];
-    return NULL;
 }
 
 static bool is_on(Dependency dependency, Address address) {

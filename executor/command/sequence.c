@@ -9,6 +9,7 @@
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "types/builtin_types.h"
 
 static int64_t type_maximum(const Type *type) {
@@ -128,13 +129,7 @@ static Dependency find_owning_column(Session *session, const Sequence *draft, Li
     if (table->parent != draft->object.parent)
         raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
                     "sequence must be in same schema as table it is linked to");
-    int count;
-    const Column *columns = object_columns(table, &count);
-    int column = find_column(columns, count, parts[3]);
-    if (column < 0)
-        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
-                    parts[3], table->name);
-    return (Dependency){table->oid, column + 1, DEPENDS_AUTOMATICALLY};
+    return (Dependency){table->oid, require_column(table, parts[3]) + 1, DEPENDS_AUTOMATICALLY};
 }
 
 static void read_owned_by(const Options *options, Sequence *draft) {
@@ -142,9 +137,9 @@ static void read_owned_by(const Options *options, Sequence *draft) {
     if (!option)
         return;
     Object *object = &draft->object;
-    if (object->dependency_count && object->dependencies[0].kind == DEPENDS_INTERNALLY) {
-        const Object *table =
-            catalog_find(options->session->catalog, object->dependencies[0].object);
+    const Dependency *identity = internal_dependency(object);
+    if (identity) {
+        const Object *table = catalog_find(options->session->catalog, identity->object);
         error_raise(&(Error){
             .sqlstate = SQLSTATE_FEATURE_NOT_SUPPORTED,
             .message = "cannot change ownership of identity sequence",

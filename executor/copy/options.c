@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/encoding.h"
+#include "executor/parts.h"
 
 /* Each is NULL unless the statement has it. */
 typedef struct WrittenOptions {
@@ -206,23 +207,19 @@ typedef struct Candidates {
     int count;
 } Candidates;
 
-static int find_column(const Candidates *candidates, const char *name) {
-    for (int i = 0; i < candidates->count; i++) {
-        const Column *column = &candidates->columns[i];
-        if (column->is_dropped || strcmp(column->name, name) != 0)
-            continue;
-        if (column->is_generated)
-            error_raise(&(Error){
-                .sqlstate = SQLSTATE_INVALID_COLUMN_REFERENCE,
-                .message = error_format("column \"%s\" is a generated column", name),
-                .detail = "Generated columns cannot be used in COPY.",
-            });
-        return i;
-    }
-    if (!candidates->table_name)
+static int find_candidate(const Candidates *candidates, const char *name) {
+    int index = find_column(candidates->columns, candidates->count, name);
+    if (index < 0 && candidates->table_name)
+        raise_undefined_column(candidates->table_name, name, 0);
+    if (index < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", name);
-    raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist", name,
-                candidates->table_name);
+    if (candidates->columns[index].is_generated)
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_INVALID_COLUMN_REFERENCE,
+            .message = error_format("column \"%s\" is a generated column", name),
+            .detail = "Generated columns cannot be used in COPY.",
+        });
+    return index;
 }
 
 static CopyColumn describe_column(const Candidates *candidates, int index) {
@@ -244,7 +241,7 @@ static CopyColumns choose_columns(const Candidates *candidates, List names) {
             chosen.items[chosen.count++] = describe_column(candidates, i);
     for (int i = 0; i < names.count; i++) {
         const char *name = ((const Identifier *)names.items[i])->name;
-        int index = find_column(candidates, name);
+        int index = find_candidate(candidates, name);
         if (column_with_index(chosen, index))
             raise_error(SQLSTATE_DUPLICATE_COLUMN, "column \"%s\" specified more than once", name);
         chosen.items[chosen.count++] = describe_column(candidates, index);

@@ -52,9 +52,8 @@ static const char *relation_column_name(const Printer *printer, const Source *so
     const Object *relation = current_relation(printer, source);
     if (relation->class == CLASS_SEQUENCE)
         return sequence_columns[column];
-    return (relation->class == CLASS_VIEW ? ((const View *)relation)->columns
-                                          : ((const Table *)relation)->columns)[column]
-        .name;
+    int count;
+    return object_columns(relation, &count)[column].name;
 }
 
 static void name_columns(Printer *printer, NamedSource *named) {

@@ -1,4 +1,5 @@
 /* The rows that a statement read and wrote, as text, and the tables that they are in. */
+#include "executor/parts.h"
 #include "executor/print/print.h"
 #include "executor/record/internal.h"
 #include "executor/run/operator.h"
@@ -24,7 +25,7 @@ enum { COLUMN_IS_PRIMARY = 6, COLUMN_IS_UNIQUE, COLUMN_REFERS_TO };
 
 static void describe_keys(const Recorder *recorder, const Table *table, List rows) {
     const CatalogView *view = recorder->session->catalog;
-    List indexes = catalog_dependents(view, recorder->arena, table->object.oid, CLASS_INDEX);
+    List indexes = table_indexes(recorder->session, recorder->arena, table->object.oid);
     for (int i = 0; i < indexes.count; i++) {
         const Index *index = indexes.items[i];
         for (int key = 0; index->is_unique && key < index->key_count; key++) {

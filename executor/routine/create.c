@@ -8,6 +8,7 @@
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/plpgsql/plpgsql.h"
 #include "executor/print/print.h"
 #include "executor/routine/commands.h"
@@ -62,8 +63,7 @@ ResolvedType routine_column_type(Session *session, QualifiedName name) {
     const RecordFields *fields = row->details;
     int index = record_find_field(fields, name.name);
     if (index < 0)
-        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
-                    name.name, table.name);
+        raise_undefined_column(table.name, name.name, 0);
     return (ResolvedType){fields->types[index], fields->typmods[index]};
 }
 

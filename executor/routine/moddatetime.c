@@ -1,5 +1,6 @@
 /* The moddatetime extension: a trigger that puts the transaction's time in the column it is given.
  */
+#include "executor/parts.h"
 #include "executor/routine/extension.h"
 #include "types/builtin_types.h"
 
@@ -16,18 +17,16 @@ static Value call_outside_trigger(const Call *call UNUSED) {
 static int stamped_column(const TriggerCall *call) {
     const Table *table = (const Table *)call->relation;
     const char *name = call->arguments[0];
-    for (int i = 0; i < table->column_count; i++) {
-        const Column *column = &table->columns[i];
-        if (column->is_dropped || strcmp(column->name, name) != 0)
-            continue;
-        if (column->type != &type_timestamp && column->type != &type_timestamptz)
-            raise_error(SQLSTATE_TRIGGERED_ACTION_EXCEPTION,
-                        "attribute \"%s\" of \"%s\" must be type TIMESTAMP or TIMESTAMPTZ", name,
-                        table->object.name);
-        return i;
-    }
-    raise_error(SQLSTATE_TRIGGERED_ACTION_EXCEPTION, "\"%s\" has no attribute \"%s\"",
-                table->object.name, name);
+    int index = table_find_column(table, name);
+    if (index < 0)
+        raise_error(SQLSTATE_TRIGGERED_ACTION_EXCEPTION, "\"%s\" has no attribute \"%s\"",
+                    table->object.name, name);
+    const Type *type = table->columns[index].type;
+    if (type != &type_timestamp && type != &type_timestamptz)
+        raise_error(SQLSTATE_TRIGGERED_ACTION_EXCEPTION,
+                    "attribute \"%s\" of \"%s\" must be type TIMESTAMP or TIMESTAMPTZ", name,
+                    table->object.name);
+    return index;
 }
 
 static const Value *stamp(Session *session, Arena *arena, const TriggerCall *call) {

@@ -5,6 +5,7 @@
 #include "cc/key_lock.h"
 #include "executor/access.h"
 #include "executor/families.h"
+#include "executor/parts.h"
 #include "executor/system/relation.h"
 #include "types/array.h"
 
@@ -29,13 +30,12 @@ static const Table *lock_table(Session *session, Oid oid, bool is_exclusive) {
 }
 
 static const Index *primary_key_of(const Call *call, const Table *table) {
-    List indexes = catalog_dependents(call->environment->session->catalog, call->arena,
-                                      table->object.oid, CLASS_INDEX);
-    for (int i = 0; i < indexes.count; i++)
-        if (((const Index *)indexes.items[i])->is_primary)
-            return indexes.items[i];
-    raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
-                "table \"%s\" has no primary key to lock by", table->object.name);
+    const Index *index =
+        table_primary_key(call->environment->session, call->arena, table->object.oid);
+    if (!index)
+        raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                    "table \"%s\" has no primary key to lock by", table->object.name);
+    return index;
 }
 
 /* Several columns are separated by commas, with or without parentheses, and quoted as in an array.

@@ -1,5 +1,6 @@
 /* executor/system/lock_relations.c: pg_locks. */
 #include "executor/access.h"
+#include "executor/parts.h"
 #include "executor/system/key_text.h"
 #include "executor/system/monitoring.h"
 #include "executor/system/relation_tables.h"
@@ -108,15 +109,6 @@ static void append_lock(const LockListing *listing, const LockReport *report, co
     row_store_append(listing->rows, row);
 }
 
-static const Index *primary_key_of(const LockListing *listing, const Table *table) {
-    List indexes = catalog_dependents(listing->session->catalog, listing->scratch,
-                                      table->object.oid, CLASS_INDEX);
-    for (int i = 0; i < indexes.count; i++)
-        if (((const Index *)indexes.items[i])->is_primary)
-            return indexes.items[i];
-    return NULL;
-}
-
 static const char *describe_row(const LockListing *listing, const Table *table,
                                 const Index *primary_key, RowNumber number) {
     const Version *version =
@@ -143,7 +135,8 @@ static void append_locks_within(const Table *table, void *argument) {
     List reports = {0};
     report_store_locks(listing->scratch, session->database, &table->store, &reports);
     bool shows_keys = session_may_read_all(session, &table->object);
-    const Index *primary_key = reports.count ? primary_key_of(listing, table) : NULL;
+    const Index *primary_key =
+        reports.count ? table_primary_key(session, listing->scratch, table->object.oid) : NULL;
     for (int i = 0; i < reports.count; i++) {
         const LockReport *report = reports.items[i];
         const char *key = NULL;

@@ -7,6 +7,7 @@
 #include "executor/command/table/relation.h"
 #include "executor/command/table/stored_formula.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/print/printer.h"
 #include "executor/trigger/catalog.h"
 #include "executor/trigger/commands.h"
@@ -157,15 +158,11 @@ static void set_condition(Command *command, Trigger *draft, const Syntax *syntax
 /* The other parts. */
 
 static void set_columns(Trigger *draft, const Object *relation, List identifiers) {
-    int count;
-    const Column *columns = object_columns(relation, &count);
+
     draft->columns = ARENA_ARRAY(draft->object.arena, int, identifiers.count);
     for (int i = 0; i < identifiers.count; i++) {
         const char *name = ((const Identifier *)identifiers.items[i])->name;
-        int column = find_column(columns, count, name);
-        if (column < 0)
-            raise_error(SQLSTATE_UNDEFINED_COLUMN,
-                        "column \"%s\" of relation \"%s\" does not exist", name, relation->name);
+        int column = require_column(relation, name);
         for (int j = 0; j < i; j++)
             if (draft->columns[j] == column)
                 raise_error(SQLSTATE_DUPLICATE_COLUMN, "column \"%s\" specified more than once",

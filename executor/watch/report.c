@@ -5,6 +5,7 @@
 #include "base/password.h"
 #include "base/utf8.h"
 #include "executor/access.h"
+#include "executor/parts.h"
 #include "executor/session/dialogue.h"
 #include "executor/session/portal.h"
 #include "executor/system/key_text.h"
@@ -106,7 +107,7 @@ static const struct {
 
 /* The primary key, or else the first unique key of plain columns. */
 static const Index *identifying_index(Session *session, Arena *arena, Oid table) {
-    List indexes = catalog_dependents(session->catalog, arena, table, CLASS_INDEX);
+    List indexes = table_indexes(session, arena, table);
     const Index *found = NULL;
     for (int i = 0; i < indexes.count; i++) {
         const Index *index = indexes.items[i];

@@ -14,6 +14,7 @@
 #include "executor/command/object/user_type.h"
 #include "executor/command/sequence.h"
 #include "executor/command/table/relation.h"
+#include "executor/parts.h"
 #include "executor/policy/commands.h"
 #include "executor/routine/extension.h"
 #include "executor/trigger/commands.h"
@@ -85,12 +86,10 @@ static void require_concurrent_drop_possible(Command *command) {
 }
 
 static bool is_needed(Command *command, const Object *index) {
-    for (int i = 0; i < index->dependency_count; i++)
-        if (index->dependencies[i].kind == DEPENDS_INTERNALLY)
-            return true;
-    return catalog_dependents(command->session->catalog, command->arena, index->oid,
+    return internal_dependency(index) ||
+           catalog_dependents(command->session->catalog, command->arena, index->oid,
                               CLASS_CONSTRAINT)
-               .count > 0;
+                   .count > 0;
 }
 
 /* New plans first stop using the index. Once every transaction that may have an old plan has ended,
@@ -177,12 +176,7 @@ static Column *commented_column(Object *draft, const char *name) {
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "cannot set comment on relation \"%s\"",
                     draft->name);
     int count;
-    Column *columns = object_columns(draft, &count);
-    int index = find_column(columns, count, name);
-    if (index < 0)
-        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
-                    name, draft->name);
-    return &columns[index];
+    return &object_columns(draft, &count)[require_column(draft, name)];
 }
 
 static void run_comment(Command *command) {

@@ -11,6 +11,7 @@
 #include "executor/command/object/membership.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/privilege_names.h"
 #include "executor/routine/commands.h"
 
@@ -177,11 +178,8 @@ static void change_listed_columns(const Request *request, Object *draft,
         const char *name = ((const Identifier *)written->columns.items[i])->name;
         const char *description =
             arena_format(request->arena, "column \"%s\" of relation \"%s\"", name, draft->name);
-        int index = find_column(columns, count, name);
-        if (index < 0)
-            raise_error(SQLSTATE_UNDEFINED_COLUMN, "%s does not exist", description);
-        change_column(request, draft, &columns[index], wanted ? wanted : COLUMN_PRIVILEGES,
-                      description);
+        change_column(request, draft, &columns[require_column(draft, name)],
+                      wanted ? wanted : COLUMN_PRIVILEGES, description);
     }
 }
 

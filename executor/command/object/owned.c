@@ -7,6 +7,7 @@
 #include "executor/command/naming.h"
 #include "executor/command/object/default_acl.h"
 #include "executor/command/object/grant.h"
+#include "executor/parts.h"
 
 static bool names_role(const Object *object, Oid role) {
     return object->owner == role || object_grants_mention(object, role);
@@ -114,13 +115,6 @@ static void require_not_built_in(Session *session, Oid role, const char *action)
                     action, role_name(session, role));
 }
 
-static bool goes_with_another(const Object *object) {
-    for (int i = 0; i < object->dependency_count; i++)
-        if (object->dependencies[i].kind == DEPENDS_INTERNALLY)
-            return true;
-    return false;
-}
-
 static void strip_role(Command *command, Oid role, List *doomed) {
     CatalogView *view = command->session->catalog;
     List objects = objects_naming(view, command->arena, role, CLASS_DATABASE, false);
@@ -133,7 +127,7 @@ static void strip_role(Command *command, Oid role, List *doomed) {
                 list_append(command->arena, doomed, object);
             else
                 catalog_put(view, draft);
-        } else if (object && object->class != CLASS_DATABASE && !goes_with_another(object)) {
+        } else if (object && object->class != CLASS_DATABASE && !internal_dependency(object)) {
             list_append(command->arena, doomed, object);
         }
     }

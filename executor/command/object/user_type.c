@@ -9,6 +9,7 @@
 #include "executor/command/stored_text.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/relation.h"
+#include "executor/parts.h"
 
 static void require_free_name(Session *session, Oid schema, const char *name) {
     if (catalog_reserve_name(session->catalog, CLASS_TYPE, schema, name))

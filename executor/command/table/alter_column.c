@@ -13,15 +13,12 @@
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/rows.h"
+#include "executor/parts.h"
 
 int altered_column(const Table *table, const char *name, const char *verb) {
     if (is_system_column_name(name))
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot %s system column \"%s\"", verb, name);
-    int index = table_find_column(table, name);
-    if (index < 0)
-        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
-                    name, table->object.name);
-    return index;
+    return require_column(&table->object, name);
 }
 
 typedef struct EditedColumn {
@@ -176,15 +173,12 @@ void alter_drop_not_null(Alteration *alteration, const AlterAction *action) {
     EditedColumn edited = edit_column(alteration, action);
     if (edited.column->identity)
         raise_about_column(SQLSTATE_SYNTAX_ERROR, edited, "is an identity column", NULL);
-    List indexes =
-        table_indexes(alteration->session, alteration->command->arena, alteration->relation);
-    for (int i = 0; i < indexes.count; i++) {
-        const Index *index = indexes.items[i];
-        for (int j = 0; j < index->key_count && index->is_primary; j++)
-            if (index->columns[j].column == edited.index)
-                raise_error(SQLSTATE_INVALID_TABLE_DEFINITION, "column \"%s\" is in a primary key",
-                            action->name);
-    }
+    const Index *key =
+        table_primary_key(alteration->session, alteration->command->arena, alteration->relation);
+    for (int i = 0; key && i < key->key_count; i++)
+        if (key->columns[i].column == edited.index)
+            raise_error(SQLSTATE_INVALID_TABLE_DEFINITION, "column \"%s\" is in a primary key",
+                        action->name);
     edited.column->is_not_null = false;
     put_column(alteration, edited);
 }

@@ -7,6 +7,7 @@
 #include "executor/command/table/alteration.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/relation.h"
+#include "executor/parts.h"
 
 static Object *edit(const Alteration *alteration, Oid oid) {
     return object_edit(alteration->command->arena, catalog_find(alteration->session->catalog, oid));
@@ -38,8 +39,8 @@ void alter_rename(Alteration *alteration, const AlterAction *action) {
 void alter_rename_column(Alteration *alteration, const AlterAction *action) {
     Object *draft = edit(alteration, alteration->relation);
     bool is_table = draft->class == CLASS_TABLE;
-    Column *columns = is_table ? ((Table *)draft)->columns : ((View *)draft)->columns;
-    int count = is_table ? ((Table *)draft)->column_count : ((View *)draft)->column_count;
+    int count;
+    Column *columns = object_columns(draft, &count);
     if (is_table && is_system_column_name(action->name))
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot rename system column \"%s\"",
                     action->name);

@@ -12,6 +12,7 @@
 #include "executor/command/table/index_build.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/rows.h"
+#include "executor/parts.h"
 #include "executor/print/print.h"
 #include "parser/parser.h"
 

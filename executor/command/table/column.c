@@ -6,6 +6,7 @@
 #include "executor/command/sequence.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/stored_formula.h"
+#include "executor/parts.h"
 #include "types/builtin_types.h"
 
 void require_storable_type(const char *column_name, const Type *type) {

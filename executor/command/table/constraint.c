@@ -8,6 +8,7 @@
 #include "executor/command/table/rows.h"
 #include "executor/command/table/stored_formula.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/run/events.h"
 
 Constraint *constraint_draft(Command *command, const Table *table, ConstraintKind kind,
@@ -79,12 +80,10 @@ void column_set_not_null(Command *command, Oid table, int column) {
 }
 
 static void require_no_primary_key(Command *command, const Table *table, int position) {
-    List indexes = table_indexes(command->session, command->arena, table->object.oid);
-    for (int i = 0; i < indexes.count; i++)
-        if (((const Index *)indexes.items[i])->is_primary)
-            raise_error_at(position, SQLSTATE_INVALID_TABLE_DEFINITION,
-                           "multiple primary keys for table \"%s\" are not allowed",
-                           table->object.name);
+    if (table_primary_key(command->session, command->arena, table->object.oid))
+        raise_error_at(position, SQLSTATE_INVALID_TABLE_DEFINITION,
+                       "multiple primary keys for table \"%s\" are not allowed",
+                       table->object.name);
 }
 
 const Constraint *key_add(Command *command, Index *draft, bool is_initially_deferred) {
@@ -121,8 +120,7 @@ static _Noreturn void raise_missing_key_column(const Command *command, const Tab
                                                const char *name) {
     bool alters = command->statement->kind == STATEMENT_ALTER;
     if (alters && definition->kind == DECLARED_PRIMARY_KEY)
-        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
-                    name, table->object.name);
+        raise_undefined_column(table->object.name, name, 0);
     raise_error_at(alters ? 0 : definition->position, SQLSTATE_UNDEFINED_COLUMN,
                    "column \"%s\" named in key does not exist", name);
 }

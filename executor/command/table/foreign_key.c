@@ -8,6 +8,7 @@
 #include "executor/command/table/index.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "types/resolve.h"
 
 static void lock_for_reference(Session *session, const Object *relation, void *argument UNUSED) {
@@ -70,18 +71,17 @@ static bool has_column(const int *columns, int count, int column) {
     return false;
 }
 
-static const Index *find_primary_key(const Table *referenced, List indexes) {
-    for (int i = 0; i < indexes.count; i++) {
-        const Index *index = indexes.items[i];
-        if (index->is_primary && index->is_deferrable)
-            raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
-                        "cannot use a deferrable primary key for referenced table \"%s\"",
-                        referenced->object.name);
-        if (index->is_primary)
-            return index;
-    }
-    raise_error(SQLSTATE_UNDEFINED_OBJECT, "there is no primary key for referenced table \"%s\"",
-                referenced->object.name);
+static const Index *find_primary_key(Command *command, const Table *referenced) {
+    const Index *index =
+        table_primary_key(command->session, command->arena, referenced->object.oid);
+    if (!index)
+        raise_error(SQLSTATE_UNDEFINED_OBJECT,
+                    "there is no primary key for referenced table \"%s\"", referenced->object.name);
+    if (index->is_deferrable)
+        raise_error(SQLSTATE_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                    "cannot use a deferrable primary key for referenced table \"%s\"",
+                    referenced->object.name);
+    return index;
 }
 
 static bool is_key_over(const Index *index, const int *columns, int count) {
@@ -122,13 +122,13 @@ static const Index *find_unique_key(const Table *referenced, List indexes, const
 
 static void resolve_referenced_key(Command *command, Constraint *draft, const Table *referenced,
                                    List names) {
-    List indexes = table_indexes(command->session, command->arena, referenced->object.oid);
     const Index *index;
     if (names.count) {
+        List indexes = table_indexes(command->session, command->arena, referenced->object.oid);
         draft->referenced_columns = resolve_columns(command->arena, referenced, names);
         index = find_unique_key(referenced, indexes, draft->referenced_columns, names.count);
     } else {
-        index = find_primary_key(referenced, indexes);
+        index = find_primary_key(command, referenced);
         draft->referenced_columns = ARENA_ARRAY(command->arena, int, index->key_count);
         for (int i = 0; i < index->key_count; i++)
             draft->referenced_columns[i] = index->columns[i].column;

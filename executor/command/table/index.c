@@ -9,6 +9,7 @@
 #include "executor/command/table/index_method.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/stored_formula.h"
+#include "executor/parts.h"
 #include "executor/routine/function.h"
 
 const char *join_names(Arena *arena, List names) {

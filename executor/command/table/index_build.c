@@ -4,6 +4,7 @@
 #include "cc/lock.h"
 #include "executor/command/table/relation.h"
 #include "executor/index_keys.h"
+#include "executor/parts.h"
 
 typedef struct Build {
     Heap *heap;

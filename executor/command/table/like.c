@@ -7,6 +7,7 @@
 #include "executor/command/table/index.h"
 #include "executor/command/table/index_build.h"
 #include "executor/command/table/relation.h"
+#include "executor/parts.h"
 
 static void add_option(Arena *arena, List *options, const char *name, const char *value) {
     OptionSyntax *option = ARENA_NEW(arena, OptionSyntax);
@@ -68,23 +69,13 @@ static const Object *find_source(Session *session, QualifiedName name) {
 const Table *like_copy_columns(Command *command, Table *draft, const TableElement *element,
                                List *declared) {
     const Object *source = find_source(command->session, element->like);
-    const Column *columns;
-    int count;
-    if (source->class == CLASS_TABLE) {
-        columns = ((const Table *)source)->columns;
-        count = ((const Table *)source)->column_count;
-    } else if (source->class == CLASS_VIEW) {
-        columns = ((const View *)source)->columns;
-        count = ((const View *)source)->column_count;
-    } else if (source->class == CLASS_TYPE) {
-        columns = ((const UserType *)source)->columns;
-        count = ((const UserType *)source)->column_count;
-    } else {
+    if (source->class == CLASS_INDEX || source->class == CLASS_SEQUENCE)
         raise_wrong_relation(
             source, error_format("relation \"%s\" is invalid in LIKE clause", source->name));
-    }
     if (source->class != CLASS_TYPE)
         require_privilege(command->session, source, PRIVILEGE_SELECT);
+    int count;
+    const Column *columns = object_columns(source, &count);
     for (int i = 0; i < count; i++)
         if (!columns[i].is_dropped)
             list_append(command->arena, declared,

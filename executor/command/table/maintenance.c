@@ -11,6 +11,7 @@
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/program.h"
 #include "storage/sample.h"
 
@@ -139,10 +140,7 @@ static const Table *lock_for_vacuum(Session *session, const Object *relation, co
 static void check_columns(const Table *table, List columns) {
     for (int i = 0; i < columns.count; i++) {
         const char *name = ((const Identifier *)columns.items[i])->name;
-        if (table_find_column(table, name) < 0)
-            raise_error(SQLSTATE_UNDEFINED_COLUMN,
-                        "column \"%s\" of relation \"%s\" does not exist", name,
-                        table->object.name);
+        require_column(&table->object, name);
         for (int j = 0; j < i; j++)
             if (strcmp(((const Identifier *)columns.items[j])->name, name) == 0)
                 raise_error(SQLSTATE_DUPLICATE_COLUMN,

@@ -10,6 +10,7 @@
 #include "executor/command/table/rows.h"
 #include "executor/loader.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "parser/parser.h"
 
 typedef struct Refresh {

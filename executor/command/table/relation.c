@@ -59,25 +59,10 @@ Table *edit_table(Command *command, Oid table) {
     return object_edit(command->arena, &current_table(command->session, table)->object);
 }
 
-int find_column(const Column *columns, int count, const char *name) {
-    for (int i = 0; i < count; i++)
-        if (!columns[i].is_dropped && strcmp(columns[i].name, name) == 0)
-            return i;
-    return -1;
-}
-
 bool is_system_column_name(const char *name) {
     static const char *const names[] = {"ctid", "xmin", "xmax", "cmin", "cmax", "tableoid"};
     for (size_t i = 0; i < COUNT_OF(names); i++)
         if (strcmp(names[i], name) == 0)
-            return true;
-    return false;
-}
-
-bool depends_on_column(const Object *object, Oid relation, int column) {
-    for (int i = 0; i < object->dependency_count; i++)
-        if (object->dependencies[i].object == relation &&
-            object->dependencies[i].column == column + 1)
             return true;
     return false;
 }
@@ -88,24 +73,4 @@ void forget_dependencies(Object *draft, int own_column) {
         if (draft->dependencies[i].own_column != own_column)
             draft->dependencies[kept++] = draft->dependencies[i];
     draft->dependency_count = kept;
-}
-
-List table_indexes(Session *session, Arena *arena, Oid table) {
-    List indexes = catalog_dependents(session->catalog, arena, table, CLASS_INDEX);
-    for (int i = indexes.count - 1; i >= 0; i--)
-        if (((const Index *)indexes.items[i])->table != table)
-            list_remove_at(&indexes, i);
-    return indexes;
-}
-
-List owned_sequences(Session *session, Arena *arena, Oid table) {
-    return catalog_dependents(session->catalog, arena, table, CLASS_SEQUENCE);
-}
-
-const Constraint *index_constraint(Session *session, const Index *index) {
-    for (int i = 0; i < index->object.dependency_count; i++)
-        if (index->object.dependencies[i].kind == DEPENDS_INTERNALLY)
-            return (const Constraint *)catalog_find(session->catalog,
-                                                    index->object.dependencies[i].object);
-    return NULL;
 }

@@ -1,4 +1,4 @@
-/* executor/command/table/relation.h: finding the relations that a command works on. */
+/* executor/command/table/relation.h: locking and editing the relations of a command. */
 #pragma once
 #include "executor/command/command.h"
 
@@ -18,21 +18,7 @@ void require_table_at_rest(Session *session, const Table *table, const char *com
 const Table *current_table(Session *session, Oid table);
 Table *edit_table(Command *command, Oid table);
 
-/* The place of the column with that name, or -1. */
-int find_column(const Column *columns, int count, const char *name);
-static inline int table_find_column(const Table *table, const char *name) {
-    return find_column(table->columns, table->column_count, name);
-}
 bool is_system_column_name(const char *name);
 
-/* Whether the object has a Dependency on that column, which counts from zero. */
-bool depends_on_column(const Object *object, Oid relation, int column);
 /* Takes away a draft's Dependencies that belong to its column, from one, or to the whole. */
 void forget_dependencies(Object *draft, int own_column);
-
-/* The table's own, without those of other tables that merely name it. */
-List table_indexes(Session *session, Arena *arena, Oid table);
-/* The sequences that belong to the table's columns. */
-List owned_sequences(Session *session, Arena *arena, Oid table);
-/* The primary key or unique constraint that the index is part of, or NULL. */
-const Constraint *index_constraint(Session *session, const Index *index);

@@ -7,6 +7,7 @@
 #include "executor/command/table/relation.h"
 #include "executor/command/table/rows.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/trigger/fire.h"
 
 static void lock_for_truncation(Session *session, const Object *relation, void *argument UNUSED) {

@@ -8,6 +8,7 @@
 #include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/stored_formula.h"
+#include "executor/parts.h"
 #include "executor/print/print.h"
 #include "executor/updatable.h"
 
@@ -129,10 +130,7 @@ void alter_view_default(Alteration *alteration, const AlterAction *action) {
     CatalogView *catalog = alteration->session->catalog;
     View *draft =
         object_edit(alteration->command->arena, catalog_find(catalog, alteration->relation));
-    int index = find_column(draft->columns, draft->column_count, action->name);
-    if (index < 0)
-        raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist",
-                    action->name, draft->object.name);
+    int index = require_column(&draft->object, action->name);
     Column *column = &draft->columns[index];
     column->default_text = NULL;
     forget_dependencies(&draft->object, index + 1);

@@ -1,4 +1,5 @@
 /* executor/system/catalogs/dependencies.c: the catalogs that say something about any object. */
+#include "executor/parts.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 
@@ -46,10 +47,9 @@ static Address dependent_part(const Object *object, const Dependency *dependency
 
 /* The constraint that the object is the index of, or NULL. */
 static const Object *owning_constraint(Session *session, const Object *object) {
-    for (int i = 0; object->class == CLASS_INDEX && i < object->dependency_count; i++)
-        if (object->dependencies[i].kind == DEPENDS_INTERNALLY)
-            return catalog_find(session->catalog, object->dependencies[i].object);
-    return NULL;
+    return object->class == CLASS_INDEX
+               ? (const Object *)index_constraint(session, (const Index *)object)
+               : NULL;
 }
 
 /* In PostgreSQL a key's constraint stands between its index and both its table and any view that

@@ -1,5 +1,6 @@
 /* executor/system/catalogs/relations.c: the catalogs of relations and their columns. */
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "executor/trigger/catalog.h"
@@ -17,8 +18,7 @@ static TableSummary summarize(Session *session, Arena *arena, const Relation *re
     TableSummary summary = {.has_triggers = triggers_of(session, arena, relation->oid).count};
     if (!relation->object || relation->object->class != CLASS_TABLE)
         return summary;
-    summary.has_index =
-        catalog_dependents(session->catalog, arena, relation->oid, CLASS_INDEX).count;
+    summary.has_index = table_indexes(session, arena, relation->oid).count;
     summary.row_count = heap_row_estimate(((const Table *)relation->object)->store.heap);
     List constraints = catalog_dependents(session->catalog, arena, relation->oid, CLASS_CONSTRAINT);
     for (int i = 0; i < constraints.count; i++) {

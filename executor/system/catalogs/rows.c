@@ -3,6 +3,7 @@
 #include "catalog/acl.h"
 #include "executor/access.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/privilege_names.h"
 #include "parser/parser.h"
 #include "types/builtin_types.h"
@@ -194,30 +195,22 @@ const Column *relation_columns(Arena *arena, const Relation *relation, int *coun
     if (relation->system)
         return system_columns(arena, relation->system, count);
     switch (relation->object->class) {
-    case CLASS_TABLE:
-        *count = relation->table->column_count;
-        return relation->table->columns;
-    case CLASS_VIEW:
-        *count = ((const View *)relation->object)->column_count;
-        return ((const View *)relation->object)->columns;
-    case CLASS_TYPE:
-        *count = ((const UserType *)relation->object)->column_count;
-        return ((const UserType *)relation->object)->columns;
     case CLASS_INDEX:
         *count = ((const Index *)relation->object)->column_count;
         return index_columns(arena, (const Index *)relation->object, relation->table);
-    default:
+    case CLASS_SEQUENCE:
         *count = COUNT_OF(sequence_columns);
         return sequence_columns;
+    default:
+        return object_columns(relation->object, count);
     }
 }
 
 int relation_column_number(Arena *arena, const Relation *relation, const char *name) {
     int count;
     const Column *columns = relation_columns(arena, relation, &count);
-    for (int i = 0; i < count; i++)
-        if (!columns[i].is_dropped && strcmp(columns[i].name, name) == 0)
-            return i + 1;
-    raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" of relation \"%s\" does not exist", name,
-                relation->name);
+    int index = find_column(columns, count, name);
+    if (index < 0)
+        raise_undefined_column(relation->name, name, 0);
+    return index + 1;
 }

@@ -4,6 +4,7 @@
 
 #include "catalog/acl.h"
 #include "executor/access.h"
+#include "executor/parts.h"
 #include "executor/print/definition.h"
 #include "executor/routine/function.h"
 #include "executor/system/catalogs/standard.h"
@@ -279,13 +280,6 @@ static void read_domains(Session *session, RowStore *rows) {
     }
 }
 
-static bool is_identity_sequence(const Object *sequence) {
-    for (int i = 0; i < sequence->dependency_count; i++)
-        if (sequence->dependencies[i].kind == DEPENDS_INTERNALLY)
-            return true;
-    return false;
-}
-
 static const SystemColumn sequences_columns[] = {{"sequence_catalog", TYPE_NAME},
                                                  {"sequence_schema", TYPE_NAME},
                                                  {"sequence_name", TYPE_NAME},
@@ -305,7 +299,7 @@ static void read_sequences(Session *session, RowStore *rows) {
     List sequences = catalog_list(session->catalog, arena, CLASS_SEQUENCE);
     for (int i = 0; i < sequences.count; i++) {
         const Sequence *sequence = sequences.items[i];
-        if (!session_may_see(session, &sequence->object) || is_identity_sequence(&sequence->object))
+        if (!session_may_see(session, &sequence->object) || internal_dependency(&sequence->object))
             continue;
         TypeDescription type = describe_type(session, arena, sequence->type, NO_TYPMOD);
         add_sparse_row(rows, sequences_columns,

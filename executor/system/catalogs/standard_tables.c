@@ -1,5 +1,6 @@
 /* executor/system/catalogs/standard_tables.c: information_schema's views of schemas, tables and
  * constraints. */
+#include "executor/parts.h"
 #include "executor/print/definition.h"
 #include "executor/system/catalogs/standard.h"
 #include "executor/trigger/catalog.h"
@@ -307,15 +308,11 @@ static void read_constraint_table_usage(Session *session, RowStore *rows) {
 }
 
 /* A foreign key may also rest on a unique index that is no constraint's. */
-static Name referenced_key_name(Session *session, Arena *arena, const Constraint *foreign_key) {
-    const Table *table = find_object(session, foreign_key->referenced_table, CLASS_TABLE);
-    List keys = catalog_dependents(session->catalog, arena, table->object.oid, CLASS_CONSTRAINT);
-    for (int i = 0; i < keys.count; i++) {
-        const Constraint *key = keys.items[i];
-        if (key->kind != CONSTRAINT_FOREIGN_KEY && key->index == foreign_key->index)
-            return name_in(session, table->object.parent, key->object.name);
-    }
-    return (Name){value_null(), value_null(), value_null()};
+static Name referenced_key_name(Session *session, const Constraint *foreign_key) {
+    const Index *index = find_object(session, foreign_key->index, CLASS_INDEX);
+    const Constraint *key = index_constraint(session, index);
+    return key ? name_in(session, index->object.parent, key->object.name)
+               : (Name){value_null(), value_null(), value_null()};
 }
 
 static const SystemColumn referential_constraints_columns[] = {
@@ -329,7 +326,7 @@ static void add_foreign_key(Session *session, RowStore *rows, const Rule *rule) 
     const Constraint *key = rule->constraint;
     if (key->kind != CONSTRAINT_FOREIGN_KEY)
         return;
-    Name name = rule->name, unique = referenced_key_name(session, rows->arena, key);
+    Name name = rule->name, unique = referenced_key_name(session, key);
     row_store_append(rows,
                      (Value[]){name.catalog, name.schema, name.name, unique.catalog, unique.schema,
                                unique.name, value_string(key->is_match_full ? "FULL" : "NONE"),

@@ -2,6 +2,7 @@
  * for an oid that names nothing of its kind. */
 #include "executor/families.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/print/definition.h"
 #include "executor/routine/describe.h"
 #include "executor/system/catalogs/rows.h"
@@ -115,14 +116,6 @@ static Value get_user(const Call *call) {
         owner_name(call->environment->session, call->arena, (Oid)call->arguments[0].integer));
 }
 
-static bool is_owned_by(const Object *sequence, Oid table, int column_number) {
-    for (int i = 0; i < sequence->dependency_count; i++)
-        if (sequence->dependencies[i].object == table &&
-            sequence->dependencies[i].column == column_number)
-            return true;
-    return false;
-}
-
 static Value get_serial_sequence(const Call *call) {
     Session *session = call->environment->session;
     Relation relation;
@@ -130,11 +123,10 @@ static Value get_serial_sequence(const Call *call) {
                   &relation);
     int number = relation_column_number(call->arena, &relation,
                                         value_to_string(call->arena, call->arguments[1]));
-    List sequences =
-        catalog_dependents(session->catalog, call->arena, relation.oid, CLASS_SEQUENCE);
+    List sequences = owned_sequences(session, call->arena, relation.oid);
     for (int i = 0; i < sequences.count; i++) {
         const Object *sequence = sequences.items[i];
-        if (is_owned_by(sequence, relation.oid, number))
+        if (depends_on_column(sequence, relation.oid, number - 1))
             return value_string(print_relation(session, call->arena, sequence->oid,
                                                (PrintOptions){.is_for_storage = true}));
     }

@@ -6,6 +6,7 @@
 #include "executor/command/object/lookup.h"
 #include "executor/families.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/routine/function.h"
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
@@ -170,8 +171,7 @@ static Value measure(const Call *call, bool with_own, bool with_indexes) {
         return value_integer(with_own ? index_bytes(table) : 0);
     int64_t bytes = with_own ? (int64_t)heap_take_census(table->store.heap).bytes : 0;
     if (with_indexes)
-        bytes += index_bytes(table) *
-                 catalog_dependents(session->catalog, call->arena, relation.oid, CLASS_INDEX).count;
+        bytes += index_bytes(table) * table_indexes(session, call->arena, relation.oid).count;
     return value_integer(bytes);
 }
 
