@@ -143,6 +143,24 @@ bool session_may_in_part(Session *session, const Object *object, Privileges any)
            any;
 }
 
+static void end_loan(Error *error UNUSED, void *argument) {
+    const RoleLoan *loan = argument;
+    loan->session->current_role = loan->borrower;
+    loan->session->borrowed_roles--;
+}
+
+void role_borrow(RoleLoan *loan, Session *session, Oid role) {
+    *loan = (RoleLoan){session, session->current_role, {end_loan, loan}};
+    error_frame_push(&loan->frame);
+    session->current_role = role;
+    session->borrowed_roles++;
+}
+
+void role_give_back(RoleLoan *loan) {
+    error_frame_pop(&loan->frame);
+    end_loan(NULL, loan);
+}
+
 static bool view_option_is_on(const View *view, const char *option) {
     const char *value = view->options ? strstr(view->options, option) : NULL;
     if (!value)

@@ -26,6 +26,17 @@ bool session_has_rights_of(Session *session, Oid role);
 bool session_may_signal(Session *session, Oid role);
 bool session_owns(Session *session, const Object *object); /* True for a superuser. */
 
+/* While a role is borrowed it is the current one, and SET ROLE is refused. The loan stays where it
+ * is until it is given back, which an error does too. */
+typedef struct RoleLoan {
+    Session *session;
+    Oid borrower;
+    ErrorFrame frame;
+} RoleLoan;
+
+void role_borrow(RoleLoan *loan, Session *session, Oid role);
+void role_give_back(RoleLoan *loan);
+
 /* The privileges and grant options that the role has in all. It may be GRANTEE_PUBLIC. */
 Grant role_privileges(Session *session, Oid role, const Object *object);
 bool role_may_connect(const CatalogView *view, Oid role, const Database *database);

@@ -1,6 +1,7 @@
 #include "executor/constraint/key_query.h"
 
 #include "cc/lock.h"
+#include "executor/access.h"
 #include "executor/names.h"
 #include "executor/program.h"
 #include "parser/parser.h"
@@ -244,39 +245,31 @@ static const CachedQuery *prepare(Session *session, KeyQueryCache *cache, const 
     return entry->value;
 }
 
-typedef struct Run {
-    Session *session;
-    Oid caller;
-    const char *sql; /* NULL until it is prepared. */
-} Run;
-
-static void leave_failed_run(Error *error, void *argument) {
-    const Run *run = argument;
-    run->session->current_role = run->caller;
-    run->session->borrowed_roles--;
+/* The text is NULL until the statement has been prepared. */
+static void name_statement(Error *error, void *argument) {
+    const char *sql = *(const char **)argument;
     error->position = 0;
-    if (run->sql)
-        error_add_context(error, error_format("SQL statement \"%s\"", run->sql));
+    if (sql)
+        error_add_context(error, error_format("SQL statement \"%s\"", sql));
 }
 
 /* A referenced row that the snapshot cannot see is no parent, but a referencing row that it cannot
  * see would be orphaned all the same. */
 bool key_query_run(Session *session, Arena *arena, KeyQueryCache *cache, const ForeignKey *key,
                    KeyQuery query, const Value *parameters) {
-    Run run = {session, session->current_role};
-    ErrorFrame frame = {leave_failed_run, &run};
+    const char *sql = NULL;
+    ErrorFrame frame = {name_statement, &sql};
     error_frame_push(&frame);
-    session->borrowed_roles++;
-    session->current_role = table_of(key, query)->object.owner;
+    RoleLoan loan;
+    role_borrow(&loan, session, table_of(key, query)->object.owner);
     const CachedQuery *cached = prepare(session, cache, key, query);
-    run.sql = cached->sql;
+    sql = cached->sql;
     ExecutionOptions options = {.reads_current_state = query != KEY_QUERY_FIND_REFERENCED,
                                 .leaves_events = true};
     Execution *execution = execution_start(session, arena, cached->program, parameters, options);
     bool has_row = execution_next(execution) != NULL;
     execution_finish(execution);
-    session->current_role = run.caller;
-    session->borrowed_roles--;
+    role_give_back(&loan);
     error_frame_pop(&frame);
     return has_row;
 }

@@ -1,14 +1,5 @@
 #include "executor/routine/surroundings.h"
 
-/* After an error, the settings are restored by the rollback. */
-static void restore_role(Error *error UNUSED, void *argument) {
-    const Surroundings *outer = argument;
-    if (outer->routine->is_security_definer) {
-        outer->session->current_role = outer->role;
-        outer->session->borrowed_roles--;
-    }
-}
-
 void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,
                         const Routine *routine) {
     SettingStore *store = session->settings;
@@ -16,17 +7,10 @@ void surroundings_enter(Surroundings *outer, Session *session, Arena *arena,
     outer->routine = NULL;
     if (!routine_has_surroundings(routine))
         return;
-    *outer = (Surroundings){session,
-                            routine,
-                            session->current_role,
-                            ARENA_ARRAY(arena, const char *, settings.count),
-                            setting_store_mark(store),
-                            .frame = {restore_role, outer}};
-    error_frame_push(&outer->frame);
-    if (routine->is_security_definer) {
-        session->current_role = routine->object.owner;
-        session->borrowed_roles++;
-    }
+    *outer = (Surroundings){session, routine, ARENA_ARRAY(arena, const char *, settings.count),
+                            setting_store_mark(store)};
+    if (routine->is_security_definer)
+        role_borrow(&outer->loan, session, routine->object.owner);
     for (int i = 0; i < settings.count; i++) {
         outer->values[i] = setting_show(store, arena, settings.items[i].name, true);
         setting_set(store, settings.items[i].name, settings.items[i].value, SCOPE_LOCAL);
@@ -45,6 +29,6 @@ void surroundings_leave(Surroundings *outer) {
     else
         for (int i = 0; i < settings.count; i++)
             setting_set(store, settings.items[i].name, outer->values[i], SCOPE_LOCAL);
-    restore_role(NULL, outer);
-    error_frame_pop(&outer->frame);
+    if (outer->routine->is_security_definer)
+        role_give_back(&outer->loan);
 }

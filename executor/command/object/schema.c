@@ -54,17 +54,6 @@ static void run_elements(const Command *command, const char *name, List elements
         }
 }
 
-typedef struct SavedRole {
-    Session *session;
-    Oid role;
-} SavedRole;
-
-static void restore_role(Error *error UNUSED, void *argument) {
-    const SavedRole *saved = argument;
-    saved->session->current_role = saved->role;
-    saved->session->borrowed_roles--;
-}
-
 /* They run as the schema's owner, with it at the front of the path. */
 static void create_elements(const Command *command, const Object *schema, List elements) {
     Session *session = command->session;
@@ -75,14 +64,10 @@ static void create_elements(const Command *command, const Object *schema, List e
                              quote_identifier(command->arena, schema->name), *path ? ", " : "",
                              path),
                 SCOPE_LOCAL);
-    SavedRole saved = {session, session->current_role};
-    ErrorFrame frame = {restore_role, &saved};
-    error_frame_push(&frame);
-    session->current_role = schema->owner;
-    session->borrowed_roles++;
+    RoleLoan loan;
+    role_borrow(&loan, session, schema->owner);
     run_elements(command, schema->name, elements);
-    error_frame_pop(&frame);
-    restore_role(NULL, &saved);
+    role_give_back(&loan);
     setting_store_rollback_to(session->settings, mark);
 }
 

@@ -4,6 +4,7 @@
 #include "base/hash_map.h"
 #include "catalog/edit.h"
 #include "cc/write.h"
+#include "executor/access.h"
 #include "executor/bind/binder.h"
 #include "executor/command/table/commands.h"
 #include "executor/command/table/relation.h"
@@ -17,7 +18,7 @@ typedef struct Refresh {
     Session *session;
     Arena *arena;
     const Table *view;
-    Oid caller;
+
 } Refresh;
 
 /* Its query may return fields of a row type, which can have changed under it. */
@@ -157,31 +158,22 @@ static void update_rows(Refresh *refresh) {
     insert_wanted(refresh, &wanted);
 }
 
-static void stop_acting_as_owner(Error *error UNUSED, void *argument) {
-    const Refresh *refresh = argument;
-    refresh->session->current_role = refresh->caller;
-    refresh->session->borrowed_roles--;
-}
-
 /* The query runs as the view's owner, whoever asks. */
 static uint64_t fill(Command *command, const Table *view, bool with_data, bool is_concurrent) {
     Session *session = command->session;
     view = (const Table *)relation_with_names_settled(session->catalog, &view->object);
-    Refresh refresh = {session, command->arena, view, session->current_role};
+    Refresh refresh = {session, command->arena, view};
     if (is_concurrent)
         require_concurrent_possible(&refresh, with_data);
     require_table_at_rest(session, view, "REFRESH MATERIALIZED VIEW");
-    ErrorFrame frame = {stop_acting_as_owner, &refresh};
-    error_frame_push(&frame);
-    session->current_role = view->object.owner;
-    session->borrowed_roles++;
+    RoleLoan loan;
+    role_borrow(&loan, session, view->object.owner);
     uint64_t count = 0;
     if (is_concurrent)
         update_rows(&refresh);
     else
         count = replace_rows(&refresh, with_data);
-    error_frame_pop(&frame);
-    stop_acting_as_owner(NULL, &refresh);
+    role_give_back(&loan);
     return count;
 }
 
