@@ -1,6 +1,7 @@
 /* executor/copy/from.c: COPY FROM, which reads rows, filters them and hands them to the loader. */
 #include "base/utf8.h"
 #include "executor/access.h"
+#include "executor/command/table/relation.h"
 #include "executor/copy/copy.h"
 #include "executor/copy/reader.h"
 #include "executor/formula.h"
@@ -34,8 +35,7 @@ static const Table *open_table(Session *session, Arena *arena, QualifiedName nam
     name.position = 0;
     FoundRelation found = names_lock_relation(session, name, LOCK_ROW_EXCLUSIVE, false);
     if (found.system)
-        raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
-                    "permission denied: \"%s\" is a system catalog", name.name);
+        raise_system_relation(name.name);
     ObjectClass class = found.object->class;
     if (class == CLASS_INDEX)
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is an index", name.name);

@@ -6,27 +6,17 @@
 #include "executor/access.h"
 #include "executor/families.h"
 #include "executor/parts.h"
+#include "executor/system/monitoring.h"
 #include "executor/system/relation.h"
 #include "types/array.h"
 
 static const Table *lock_table(Session *session, Oid oid, bool is_exclusive) {
-    const Object *object = catalog_find(session->catalog, oid);
-    const SystemRelation *system = system_relation_by_oid(oid);
-    if (system || (object && object->class != CLASS_TABLE))
-        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a table",
-                    system ? system->name : object->name);
-    if (object) {
-        require_privilege(session, object,
-                          is_exclusive ? PRIVILEGE_INSERT | PRIVILEGE_UPDATE | PRIVILEGE_DELETE
-                                       : PRIVILEGE_SELECT);
-        object = catalog_lock(session->catalog, object, LOCK_ACCESS_SHARE);
-    }
-    if (!object)
-        raise_error(SQLSTATE_UNDEFINED_TABLE, "relation with OID %u does not exist", oid);
+    Privileges writes = PRIVILEGE_INSERT | PRIVILEGE_UPDATE | PRIVILEGE_DELETE;
+    const Table *table = monitor_lock_table(session, oid, is_exclusive ? writes : PRIVILEGE_SELECT);
     if (is_exclusive && session->transaction->modes.is_read_only)
         raise_error(SQLSTATE_READ_ONLY_SQL_TRANSACTION,
                     "cannot take an exclusive lock in a read-only transaction");
-    return (const Table *)object;
+    return table;
 }
 
 static const Index *primary_key_of(const Call *call, const Table *table) {

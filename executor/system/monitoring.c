@@ -1,6 +1,9 @@
 #include "executor/system/monitoring.h"
 
+#include "catalog/edit.h"
 #include "cc/lock.h"
+#include "executor/access.h"
+#include "executor/system/relation.h"
 
 typedef struct TableVisit {
     Session *session;
@@ -33,6 +36,21 @@ bool monitor_visit_table(Session *session, const Object *table, TableVisitor vis
     error_frame_pop(&frame);
     end_visit(NULL, &held);
     return current != NULL;
+}
+
+const Table *monitor_lock_table(Session *session, Oid oid, Privileges any) {
+    const Object *object = catalog_find(session->catalog, oid);
+    const SystemRelation *system = system_relation_by_oid(oid);
+    if (system || (object && object->class != CLASS_TABLE))
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a table",
+                    system ? system->name : object->name);
+    if (object) {
+        require_privilege(session, object, any);
+        object = catalog_lock(session->catalog, object, LOCK_ACCESS_SHARE);
+    }
+    if (!object)
+        raise_error(SQLSTATE_UNDEFINED_TABLE, "relation with OID %u does not exist", oid);
+    return (const Table *)object;
 }
 
 const char *monitor_lock_type(LockKind kind) {

@@ -1,4 +1,4 @@
-/* executor/system/monitoring.h: what the views of locks and activity share. */
+/* executor/system/monitoring.h: what the views and functions of locks and activity share. */
 #pragma once
 #include "base/clock.h"
 #include "cc/report.h"
@@ -9,6 +9,10 @@
  * lock behind. A view must never wait, so this returns false if that would take waiting. */
 typedef void (*TableVisitor)(const Table *table, void *argument);
 bool monitor_visit_table(Session *session, const Object *table, TableVisitor visit, void *argument);
+
+/* For a function that is given a table's oid: needs one of the privileges, and locks it as a SELECT
+ * would. Raises if it is no table. */
+const Table *monitor_lock_table(Session *session, Oid oid, Privileges any);
 
 const char *monitor_lock_type(LockKind kind); /* As pg_locks.locktype. */
 /* The first of the WaitReports in which that connection waits, or NULL. */

@@ -127,24 +127,12 @@ typedef struct VersionListing {
 
 static void *start_versions(const Call *call) {
     Session *session = call->environment->session;
-    Oid oid = (Oid)call->arguments[0].integer;
-    const Object *object = catalog_find(session->catalog, oid);
-    const SystemRelation *system = system_relation_by_oid(oid);
-    if (system || (object && object->class != CLASS_TABLE))
-        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "\"%s\" is not a table",
-                    system ? system->name : object->name);
-    if (object) {
-        require_privilege(session, object, PRIVILEGE_SELECT);
-        if (object && !session_may_read_all(session, object))
-            raise_permission_denied(object);
-        object = catalog_lock(session->catalog, object, LOCK_ACCESS_SHARE);
-    }
-    if (!object)
-        raise_error(SQLSTATE_UNDEFINED_TABLE, "relation with OID %u does not exist", oid);
-    VersionListing *listing = ARENA_NEW(call->arena, VersionListing);
-    listing->table = (const Table *)object;
-    listing->reports = report_versions(call->arena, &listing->table->store);
-    return listing;
+    const Table *table =
+        monitor_lock_table(session, (Oid)call->arguments[0].integer, PRIVILEGE_SELECT);
+    if (!session_may_read_all(session, &table->object))
+        raise_permission_denied(&table->object);
+    VersionListing listing = {table, report_versions(call->arena, &table->store)};
+    return arena_copy(call->arena, &listing, sizeof listing);
 }
 
 static const char *version_as_text(const Call *call, const Table *table, const Version *version) {

@@ -19,13 +19,7 @@ static void lock_with_privilege(Session *session, const Object *relation, void *
 }
 
 static const Object *lock_named(Session *session, QualifiedName name, LockMode mode) {
-    name.position = 0;
-    FoundRelation found = names_lock_relation_with(session, name, lock_with_privilege, &mode);
-    if (found.system)
-        raise_system_relation(found.system->name);
-    if (!found.object)
-        raise_undefined_relation(session, name);
-    return found.object;
+    return lock_user_relation(session, name, lock_with_privilege, &mode, false);
 }
 
 /* The forms that a trigger may not take. */

@@ -9,6 +9,7 @@
 #include "executor/command/naming.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/option.h"
+#include "executor/command/object/role.h"
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/table/options.h"
 #include "executor/durable/durable.h"
@@ -128,18 +129,10 @@ static const Database *lock_template(Session *session, const char *name) {
     return template;
 }
 
-static void keep_role(CatalogView *view, Oid oid) {
-    if (oid < FIRST_USER_OID)
-        return;
-    const Object *role = catalog_find(view, oid);
-    if (!role || !catalog_lock(view, role, LOCK_ACCESS_SHARE))
-        raise_error(SQLSTATE_UNDEFINED_OBJECT, "role %u was concurrently dropped", oid);
-}
-
 static void keep_roles(CatalogView *view, Oid owner, const Acl *acl) {
-    keep_role(view, owner);
+    role_keep(view, owner);
     for (int i = 0; i < acl->count; i++)
-        keep_role(view, acl->items[i].grantee);
+        role_keep(view, acl->items[i].grantee);
 }
 
 /* DROP ROLE cannot see the copy yet, and the template may since have let go of a role. */

@@ -4,6 +4,7 @@
 
 #include "catalog/acl.h"
 #include "catalog/edit.h"
+#include "executor/command/object/role.h"
 
 static const Schema *keeper_of(Session *session, Oid schema) {
     return (const Schema *)catalog_find(session->catalog, schema ? schema : SCHEMA_PG_CATALOG);
@@ -49,17 +50,11 @@ static void store_entry(Schema *draft, DefaultAcl entry, bool is_needless) {
     draft->default_acl_count = count;
 }
 
-static void lock_role(CatalogView *view, Oid oid) {
-    const Object *role = catalog_find(view, oid);
-    if (oid != GRANTEE_PUBLIC && (!role || !catalog_lock(view, role, LOCK_ACCESS_SHARE)))
-        raise_error(SQLSTATE_UNDEFINED_OBJECT, "role %u was concurrently dropped", oid);
-}
-
 void default_acl_change(Command *command, Oid schema, ObjectClass class, Grant grant,
                         bool is_revoke) {
     CatalogView *view = command->session->catalog;
-    lock_role(view, grant.grantor);
-    lock_role(view, grant.grantee);
+    role_keep(view, grant.grantor);
+    role_keep(view, grant.grantee);
     const Schema *keeper = keeper_of(command->session, schema);
     keeper = keeper ? catalog_lock(view, &keeper->object, LOCK_SHARE_UPDATE_EXCLUSIVE) : NULL;
     if (!keeper)

@@ -62,11 +62,9 @@ static const char *dotted(QualifiedName name) {
 
 static const Object *lookup_relation(Session *session, RelationRequest request, QualifiedName name,
                                      bool if_exists) {
-    FoundRelation found = names_lock_relation_with(session, name, check_and_lock, &request);
-    if (found.system)
-        raise_system_relation(name.name);
-    if (found.object)
-        return found.object;
+    const Object *relation = lock_user_relation(session, name, check_and_lock, &request, true);
+    if (relation)
+        return relation;
     if (request.is_drop)
         report_missing(request.kind == OBJECT_INDEX ? SQLSTATE_UNDEFINED_OBJECT
                                                     : SQLSTATE_UNDEFINED_TABLE,

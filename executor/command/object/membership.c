@@ -4,6 +4,7 @@
 #include "executor/access.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/lookup.h"
+#include "executor/command/object/role.h"
 
 static int find_membership(const Role *member, Oid role) {
     for (int i = 0; i < member->membership_count; i++)
@@ -28,13 +29,6 @@ static void require_admin(Session *session, const Role *role) {
                     role->object.name);
 }
 
-static const Object *lock_role(Session *session, const Role *role, LockMode mode) {
-    const Object *locked = catalog_lock(session->catalog, &role->object, mode);
-    if (!locked)
-        report_missing(SQLSTATE_UNDEFINED_OBJECT, "role", role->object.name, false);
-    return locked;
-}
-
 /* Changes of membership take turns, by a lock on the one role that always exists, so that two of
  * them cannot close a ring that neither sees. */
 static Role *edit_member(Command *command, const Role *member, const Role *role) {
@@ -42,8 +36,9 @@ static Role *edit_member(Command *command, const Role *member, const Role *role)
     require_admin(session, role);
     catalog_lock(session->catalog, catalog_find(session->catalog, ROLE_FIRST_SUPERUSER),
                  LOCK_SHARE_UPDATE_EXCLUSIVE);
-    lock_role(session, role, LOCK_ACCESS_SHARE);
-    return object_edit(command->arena, lock_role(session, member, LOCK_SHARE_UPDATE_EXCLUSIVE));
+    role_lock(session, role, LOCK_ACCESS_SHARE);
+    return object_edit(command->arena,
+                       &role_lock(session, member, LOCK_SHARE_UPDATE_EXCLUSIVE)->object);
 }
 
 static void admit(Command *command, const Role *member, const Role *role, Oid grantor,

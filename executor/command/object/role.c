@@ -40,18 +40,26 @@ static bool manages_roles(Session *session) {
     return session_is_superuser(session) || session_current_role(session)->can_create_roles;
 }
 
-static const Role *lock_role(Session *session, const Role *role, LockMode mode) {
+const Role *role_lock(Session *session, const Role *role, LockMode mode) {
     const Role *locked = catalog_lock(session->catalog, &role->object, mode);
     if (!locked)
         report_missing(SQLSTATE_UNDEFINED_OBJECT, "role", role->object.name, false);
     return locked;
 }
 
+void role_keep(CatalogView *view, Oid oid) {
+    if (oid < FIRST_USER_OID)
+        return;
+    const Object *role = catalog_find(view, oid);
+    if (!role || !catalog_lock(view, role, LOCK_ACCESS_SHARE))
+        raise_error(SQLSTATE_UNDEFINED_OBJECT, "role %u was concurrently dropped", oid);
+}
+
 const Role *role_lock_to_comment(Session *session, const char *name) {
     const Role *role = resolve_role(session, &(RoleSyntax){.name = name});
     require(!role->is_superuser || session_is_superuser(session), "must be superuser");
     require(manages_roles(session), "must have CREATEROLE privilege");
-    return lock_role(session, role, LOCK_SHARE_UPDATE_EXCLUSIVE);
+    return role_lock(session, role, LOCK_SHARE_UPDATE_EXCLUSIVE);
 }
 
 /* Options. */
@@ -179,7 +187,7 @@ void command_alter_role(Command *command) {
     const Role *role = resolve_role(session, alter->role);
     require_unreserved(role->object.name);
     check_rights(session, role, action);
-    role = lock_role(session, role, LOCK_SHARE_UPDATE_EXCLUSIVE);
+    role = role_lock(session, role, LOCK_SHARE_UPDATE_EXCLUSIVE);
     check_rights(session, role, action); /* It may have become a superuser during the wait. */
 
     Role *draft = object_edit(command->arena, &role->object);
@@ -205,7 +213,7 @@ static void drop_role(Command *command, const Role *role) {
     if (oid == session->current_role || oid == session->session_role)
         raise_error(SQLSTATE_OBJECT_IN_USE, "%s user cannot be dropped",
                     oid == session->current_role ? "current" : "session");
-    role = lock_role(session, role, LOCK_ACCESS_EXCLUSIVE);
+    role = role_lock(session, role, LOCK_ACCESS_EXCLUSIVE);
     require(!role->is_superuser || session_is_superuser(session),
             "must be superuser to drop superusers");
     if (oid < FIRST_USER_OID)

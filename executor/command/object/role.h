@@ -4,7 +4,10 @@
 
 Role *role_draft(Arena *arena, const char *name); /* With the defaults. */
 bool role_name_is_reserved(const char *name);
-/* Checks that the current role may manage it, locks it, and raises 42704 if there is none. */
+/* All three raise 42704 if there is no such role. */
+const Role *role_lock(Session *session, const Role *role, LockMode mode);
+void role_keep(CatalogView *view, Oid oid); /* From being dropped. It may be GRANTEE_PUBLIC. */
+/* Also checks that the current role may manage it. */
 const Role *role_lock_to_comment(Session *session, const char *name);
 
 void command_create_role(Command *command);

@@ -34,16 +34,11 @@ static void check_persistence(const Table *table, const Table *referenced) {
 }
 
 static const Table *lock_referenced_table(Session *session, QualifiedName name) {
-    name.position = 0;
-    FoundRelation found = names_lock_relation_with(session, name, lock_for_reference, NULL);
-    if (found.system)
-        raise_system_relation(found.system->name);
-    if (!found.object)
-        raise_undefined_relation(session, name);
-    if (found.object->class != CLASS_TABLE || is_materialized_view(found.object))
+    const Object *relation = lock_user_relation(session, name, lock_for_reference, NULL, false);
+    if (relation->class != CLASS_TABLE || is_materialized_view(relation))
         raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "referenced relation \"%s\" is not a table",
-                    found.object->name);
-    return (const Table *)found.object;
+                    relation->name);
+    return (const Table *)relation;
 }
 
 static int *resolve_columns(Arena *arena, const Table *table, List names) {

@@ -17,15 +17,20 @@ void raise_system_relation(const char *name) {
                 name);
 }
 
-const Object *lock_owned_relation(Session *session, QualifiedName name, LockMode mode,
-                                  bool missing_ok) {
-    FoundRelation found = names_lock_relation_with(session, name, lock_as_owner, &mode);
+const Object *lock_user_relation(Session *session, QualifiedName name, RelationLocker lock,
+                                 void *argument, bool missing_ok) {
+    name.position = 0;
+    FoundRelation found = names_lock_relation_with(session, name, lock, argument);
     if (found.system)
         raise_system_relation(found.system->name);
-    name.position = 0;
     if (!found.object && !missing_ok)
         raise_undefined_relation(session, name);
     return found.object;
+}
+
+const Object *lock_owned_relation(Session *session, QualifiedName name, LockMode mode,
+                                  bool missing_ok) {
+    return lock_user_relation(session, name, lock_as_owner, &mode, missing_ok);
 }
 
 void require_class(const Object *relation, ObjectClass class) {

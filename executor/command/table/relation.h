@@ -1,8 +1,12 @@
 /* executor/command/table/relation.h: locking and editing the relations of a command. */
 #pragma once
 #include "executor/command/command.h"
+#include "executor/names.h"
 
-/* Checks that the current role owns it, and locks it. Gives NULL only if missing_ok. */
+/* As names_lock_relation_with, but it refuses a system relation. Gives NULL only if missing_ok. */
+const Object *lock_user_relation(Session *session, QualifiedName name, RelationLocker lock,
+                                 void *argument, bool missing_ok);
+/* The same for a relation that the current role must own. */
 const Object *lock_owned_relation(Session *session, QualifiedName name, LockMode mode,
                                   bool missing_ok);
 /* Raises 42809, as "t" is not a table, unless it is of the class. */

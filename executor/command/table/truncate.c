@@ -26,16 +26,10 @@ static bool has_table(List tables, Oid oid) {
 static List lock_named_tables(Command *command, List names) {
     List tables = {0};
     for (int i = 0; i < names.count; i++) {
-        QualifiedName name = *(QualifiedName *)names.items[i];
-        name.position = 0;
-        FoundRelation found =
-            names_lock_relation_with(command->session, name, lock_for_truncation, NULL);
-        if (found.system)
-            raise_system_relation(found.system->name);
-        if (!found.object)
-            raise_undefined_relation(command->session, name);
-        if (!has_table(tables, found.object->oid))
-            list_append(command->arena, &tables, found.object);
+        const Object *table = lock_user_relation(command->session, *(QualifiedName *)names.items[i],
+                                                 lock_for_truncation, NULL, false);
+        if (!has_table(tables, table->oid))
+            list_append(command->arena, &tables, table);
     }
     return tables;
 }
