@@ -39,7 +39,7 @@ static Slot add_row(Binder *binder, const Table *table, const char *name) {
 }
 
 /* A position in stored text would point somewhere else in the client's statement. */
-static void forget_position(Error *error, void *request) {
+static void forget_stored_position(Error *error, void *request) {
     if (!((const FormulaRequest *)request)->syntax)
         error->position = 0;
 }
@@ -70,7 +70,7 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
         formula->first_column = binder.value_slot = binder_new_slots(&binder, 1);
         formula->column_count = 1;
     }
-    ErrorFrame frame = {forget_position, (void *)request};
+    ErrorFrame frame = {forget_stored_position, (void *)request};
     error_frame_push(&frame);
     formula->expression = bind_formula(&binder, request);
     error_frame_pop(&frame);

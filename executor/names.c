@@ -170,7 +170,7 @@ static const Oid *schemas_to_search(Session *session, QualifiedName name, Oid *o
     return only;
 }
 
-static const char *dotted(QualifiedName name) {
+const char *names_dotted(QualifiedName name) {
     return name.schema ? error_format("%s.%s", name.schema, name.name) : name.name;
 }
 
@@ -232,7 +232,7 @@ FoundRelation names_lock_relation(Session *session, QualifiedName name, LockMode
 
 void raise_undefined_relation(Session *session UNUSED, QualifiedName name) {
     raise_error_at(name.position, SQLSTATE_UNDEFINED_TABLE, "relation \"%s\" does not exist",
-                   dotted(name));
+                   names_dotted(name));
 }
 
 /* Types. */
@@ -256,7 +256,7 @@ static _Noreturn void raise_undefined_type(Session *session, const TypeName *typ
         raise_unsupported(name.position, "using the row type of system relation \"%s\"", name.name);
     refuse_if_omitted(name.name, name.position);
     raise_error_at(name.position, SQLSTATE_UNDEFINED_OBJECT, "type \"%s%s\" does not exist",
-                   dotted(name), type->array_dimensions ? "[]" : "");
+                   names_dotted(name), type->array_dimensions ? "[]" : "");
 }
 
 static void point_at_type(Error *error, void *name) {
@@ -271,7 +271,7 @@ static int32_t pack_typmod(const Type *type, const TypeName *name) {
         type = type->element;
     if (type->kind == KIND_DOMAIN || !type->methods || !type->methods->pack_typmod)
         raise_error_at(name->name.position, SQLSTATE_SYNTAX_ERROR,
-                       "type modifier is not allowed for type \"%s\"", dotted(name->name));
+                       "type modifier is not allowed for type \"%s\"", names_dotted(name->name));
     ErrorFrame frame = {point_at_type, (void *)name};
     error_frame_push(&frame);
     int32_t typmod = type->methods->pack_typmod(type, name->modifiers, name->modifier_count);

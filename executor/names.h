@@ -25,6 +25,7 @@ FoundRelation names_lock_stored_relation(Session *session, QualifiedName name, R
 FoundRelation names_lock_relation(Session *session, QualifiedName name, LockMode mode,
                                   bool missing_ok);
 _Noreturn void raise_undefined_relation(Session *session, QualifiedName name);
+const char *names_dotted(QualifiedName name); /* For a message. It lasts as error_format's does. */
 
 typedef struct ResolvedType {
     const Type *type;

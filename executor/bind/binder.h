@@ -118,6 +118,8 @@ typedef struct ClauseRules {
 const ClauseRules *clause_rules(Clause clause);
 Expression *bind_in_clause(Binder *binder, const Syntax *syntax, Clause clause);
 Expression *bind_condition(Binder *binder, const Syntax *syntax, Clause clause, const char *name);
+/* An ErrorFrame's function, for while a text other than the statement's is being bound. */
+void forget_position(Error *error, void *argument);
 /* Text from the catalog, which sees only the range's columns, or none if that is NULL. */
 Expression *bind_stored_text(Binder *binder, const char *text, Clause clause, const Range *range);
 Expression *bind_stored_syntax(Binder *binder, const Syntax *syntax, Clause clause,
@@ -170,6 +172,7 @@ typedef struct OperatorName {
     int position;
 } OperatorName;
 
+OperatorName operator_of(const Syntax *syntax);
 /* The left may be NULL, and both may be rows. */
 Expression *make_operation(Binder *binder, OperatorName name, Expression *left, Expression *right);
 Expression *make_row_comparison(Binder *binder, OperatorName name, Expression **left,
@@ -192,7 +195,6 @@ Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments)
  * level. */
 Expression *bind_field_call(Binder *binder, const char *name, Expression *argument,
                             int earlier_column_uses);
-Expression *make_builtin_call(Binder *binder, const char *name, List arguments);
 
 /* user_call.c */
 bool has_user_function(List candidates);
@@ -253,7 +255,6 @@ Range *range_of_subquery(Binder *binder, Query *query, const char *name); /* Nev
 void rename_columns(Binder *binder, Range *range, List identifiers, const char *owner_kind);
 void apply_alias(Binder *binder, Range *range, const AliasSyntax *alias);
 Range *bind_relation(Binder *binder, const FromSyntax *syntax, bool is_nullable);
-Source *source_of_table(Binder *binder, const Table *table, const char *name, LockMode mode);
 /* What a command writes: a table, or a view whose triggers stand in for the command. */
 Source *source_of_target(Binder *binder, const Object *relation, const char *name,
                          WriteCommand command);

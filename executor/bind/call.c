@@ -74,10 +74,8 @@ static Resolution resolve_variadic(Binder *binder, List candidates, List argumen
 }
 
 static const char *describe_call(Binder *binder, const CallSyntax *syntax, List arguments) {
-    QualifiedName name = syntax->name;
     Buffer signature = {.arena = binder->arena};
-    buffer_format(&signature, "%s%s%s(", name.schema ? name.schema : "", name.schema ? "." : "",
-                  name.name);
+    buffer_format(&signature, "%s(", names_dotted(syntax->name));
     for (int i = 0; i < arguments.count; i++) {
         const Syntax *written = i < syntax->arguments.count ? syntax->arguments.items[i] : NULL;
         buffer_append_string(&signature, i ? ", " : "");
@@ -130,7 +128,7 @@ Expression *make_call_of(Binder *binder, const Builtin *builtin, List arguments)
     return make_resolved_call(binder, resolution, arguments, 0);
 }
 
-Expression *make_builtin_call(Binder *binder, const char *name, List arguments) {
+static Expression *make_builtin_call(Binder *binder, const char *name, List arguments) {
     Resolution resolution = resolve_among(binder, builtins_named(name), arguments);
     if (resolution.status != RESOLVED)
         raise_unresolved(binder, &(CallSyntax){.name.name = name}, arguments, resolution.status);

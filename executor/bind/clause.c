@@ -58,7 +58,7 @@ Expression *bind_condition(Binder *binder, const Syntax *syntax, Clause clause, 
     return coerce_argument(binder, bind_in_clause(binder, syntax, clause), &type_bool, name);
 }
 
-static void forget_position(Error *error, void *argument UNUSED) {
+void forget_position(Error *error, void *argument UNUSED) {
     error->position = 0;
 }
 

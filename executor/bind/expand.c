@@ -67,10 +67,6 @@ static Expression *find_argument(OuterNames *names, Binder *binder, const Syntax
     refuse(call);
 }
 
-static void forget_position(Error *error, void *argument UNUSED) {
-    error->position = 0;
-}
-
 /* Whether no setting and no catalog has a say in how its values are written. */
 static bool has_fixed_text(const Type *type) {
     static const Oid others[] = {TYPE_BOOL, TYPE_INT2, TYPE_INT4,  TYPE_INT8,   TYPE_NUMERIC,

@@ -3,7 +3,7 @@
 #include "executor/names.h"
 #include "executor/omissions.h"
 
-static OperatorName name_of(const Syntax *syntax) {
+OperatorName operator_of(const Syntax *syntax) {
     return (OperatorName){syntax->operation.schema, syntax->operation.name, syntax->position};
 }
 
@@ -45,8 +45,8 @@ Expression *make_operation(Binder *binder, OperatorName name, Expression *left, 
         return make_row_comparison(binder, name, left->arguments, right->arguments,
                                    left->argument_count);
     }
-    if (left && left->kind ==
-                    EXPRESSION_PARAMETER) /* A copy, in BETWEEN or IN, may have learned its type. */
+    /* A copy, in BETWEEN or IN, may have learned its type. */
+    if (left && left->kind == EXPRESSION_PARAMETER)
         left = bind_parameter(binder, left->parameter + 1, left->position);
     Resolution resolution = resolve_operator(binder, name, left ? left->type : NULL, right->type);
     void *operands[] = {left, right};
@@ -123,7 +123,7 @@ Expression *bind_operator(Binder *binder, const Syntax *syntax) {
     if (left && left->kind == SYNTAX_ROW && right->kind == SYNTAX_SUBQUERY)
         return bind_row_against_subquery(binder, syntax);
     Expression *bound_left = left ? bind_expression(binder, left) : NULL;
-    return make_operation(binder, name_of(syntax), bound_left, bind_expression(binder, right));
+    return make_operation(binder, operator_of(syntax), bound_left, bind_expression(binder, right));
 }
 
 static Expression *make_quantified(Binder *binder, OperatorName name, Expression *left,
@@ -150,7 +150,7 @@ static Expression *make_quantified(Binder *binder, OperatorName name, Expression
 
 Expression *bind_quantified(Binder *binder, const Syntax *syntax) {
     Expression *left = bind_expression(binder, syntax->operation.left);
-    return make_quantified(binder, name_of(syntax), left,
+    return make_quantified(binder, operator_of(syntax), left,
                            bind_expression(binder, syntax->operation.right),
                            syntax->kind == SYNTAX_ALL);
 }
@@ -188,17 +188,17 @@ static Expression *make_distinct(Binder *binder, OperatorName name, Expression *
 
 Expression *bind_distinct(Binder *binder, const Syntax *syntax) {
     Expression *left = bind_expression(binder, syntax->operation.left);
-    return make_distinct(binder, name_of(syntax), left,
+    return make_distinct(binder, operator_of(syntax), left,
                          bind_expression(binder, syntax->operation.right));
 }
 
 Expression *bind_nullif(Binder *binder, const Syntax *syntax) {
     Expression *value = bind_expression(binder, syntax->operation.left);
     Expression *other = bind_expression(binder, syntax->operation.right);
-    Resolution resolution = resolve_operator(binder, name_of(syntax), value->type, other->type);
+    Resolution resolution = resolve_operator(binder, operator_of(syntax), value->type, other->type);
     value = coerce_implicitly(binder, value, resolution.argument_types[0]);
     Expression *temporary = make_temporary(binder, value);
-    Expression *test = make_operation(binder, name_of(syntax), temporary, other);
+    Expression *test = make_operation(binder, operator_of(syntax), temporary, other);
     Expression *node = make_pair(binder, EXPRESSION_NULLIF, value, test);
     node->type = value->type;
     node->typmod = value->typmod;

@@ -137,8 +137,7 @@ typedef struct Modification {
     const ViewTarget *view; /* What the statement named, if not the target itself. */
     List view_checks;       /* Checks, by WITH CHECK OPTION, named after their views. */
     List indexes;           /* The table's. */
-    List
-        constraints; /* Those that need events: foreign keys from and to it, and deferrable keys. */
+    List constraints; /* That need events: foreign keys from and to it, and deferrable keys. */
     OnConflict *on_conflict;
     const struct TriggerSet *triggers; /* NULL if it can fire none. A MERGE's serve its actions. */
     List actions; /* A MERGE has only these MergeActions, its target and its new row. */

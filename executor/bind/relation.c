@@ -95,7 +95,8 @@ static SourceIndex *bind_index(Binder *binder, Source *source, const Index *inde
     return bound;
 }
 
-Source *source_of_table(Binder *binder, const Table *table, const char *name, LockMode mode) {
+static Source *source_of_table(Binder *binder, const Table *table, const char *name,
+                               LockMode mode) {
     Source *source = source_of_definition(binder, table, name);
     source->table_lock = note_lock(binder, &table->object, mode);
     List indexes = table_indexes(binder->session, binder->arena, table->object.oid);
@@ -105,10 +106,6 @@ Source *source_of_table(Binder *binder, const Table *table, const char *name, Lo
             list_append(binder->arena, &source->indexes, bind_index(binder, source, index));
     }
     return source;
-}
-
-static void forget_position(Error *error, void *argument UNUSED) {
-    error->position = 0;
 }
 
 void require_no_view_recursion(const Binder *binder, const void *view, const char *name) {

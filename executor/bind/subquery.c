@@ -50,10 +50,6 @@ static void require_width(const Query *query, int width, int position) {
                        query->column_count > width ? "many" : "few");
 }
 
-static OperatorName operator_of(const Syntax *syntax) {
-    return (OperatorName){syntax->operation.schema, syntax->operation.name, syntax->position};
-}
-
 Expression *bind_row_against_subquery(Binder *binder, const Syntax *syntax) {
     Expression *left = bind_expression(binder, syntax->operation.left);
     Expression *record = bind_row_subquery(binder, syntax->operation.right);

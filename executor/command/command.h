@@ -26,6 +26,7 @@ typedef struct Command {
 typedef enum CommandFlags {
     COMMAND_READS = 1,  /* It starts the protocol, as a query does, and so takes the snapshot. */
     COMMAND_WRITES = 2, /* A read-only transaction refuses it. */
+    COMMAND_DEFINES = COMMAND_READS | COMMAND_WRITES,
 } CommandFlags;
 
 /* A command runs in an open transaction, with the catalog just refreshed. */

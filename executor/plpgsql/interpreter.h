@@ -240,6 +240,7 @@ Stream *stream_open(Frame *frame, const PlQuery *query, Purpose purpose);
 Stream *stream_of_cursor(Frame *frame, const char *name);
 const Value *stream_next(Stream *rows); /* It lives until the next call. */
 void stream_close(Stream *rows);
+void stream_drain(Stream *rows); /* Reads to the end, and closes it. */
 /* Before the transaction ends: reads what is left for every loop of the session. */
 void stream_keep_all(Session *session);
 

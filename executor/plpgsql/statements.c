@@ -1,12 +1,6 @@
 /* The statements that run SQL: plain ones, EXECUTE, PERFORM, CALL, COMMIT and ROLLBACK. */
 #include "executor/plpgsql/interpreter.h"
 
-static void run_to_end(Stream *rows) {
-    while (stream_next(rows))
-        continue;
-    stream_close(rows);
-}
-
 /* The row is copied, since it may borrow from the variables that it goes to. */
 static void run_into(Frame *frame, const PlStatement *statement, Stream *rows) {
     if (!rows->returns_rows)
@@ -24,7 +18,7 @@ static void run_into(Frame *frame, const PlStatement *statement, Stream *rows) {
                 is_dynamic ? NULL : "Make sure the query returns a single row, or use LIMIT 1."});
     if (!row && is_strict)
         raise_error(SQLSTATE_NO_DATA_FOUND, "query returned no rows");
-    (is_dynamic ? run_to_end : stream_close)(rows);
+    (is_dynamic ? stream_drain : stream_close)(rows);
     Destination destination = destination_of(frame, statement->run.targets, rows->shape);
     assign_row(frame, &destination, row);
 }
@@ -34,7 +28,7 @@ Flow run_sql(Frame *frame, const PlStatement *statement) {
     if (statement->run.targets.count)
         run_into(frame, statement, rows);
     else
-        run_to_end(rows);
+        stream_drain(rows);
     frame->row_count = rows->count;
     if (statement->run.query.is_dynamic)
         return FLOW_ON;
@@ -52,7 +46,7 @@ Flow run_sql(Frame *frame, const PlStatement *statement) {
 
 Flow run_perform(Frame *frame, const PlStatement *statement) {
     Stream *rows = stream_open(frame, &statement->run.query, FOR_STATEMENT);
-    run_to_end(rows);
+    stream_drain(rows);
     frame->row_count = rows->count;
     set_found(frame, rows->count > 0);
     return FLOW_ON;

@@ -9,8 +9,8 @@ static Runnable written_runnable(Frame *frame, const PlSql *sql, Purpose purpose
                          .types = frame->types,
                          .parameter_count = frame->unit->body->variables.count};
     if (!statement_is_query(sql->statement)) {
-        for (int i = 0; i < runnable.parameter_count;
-             i++) /* It has no plan to say what it reads. */
+        /* It has no plan to say what it reads. */
+        for (int i = 0; i < runnable.parameter_count; i++)
             variable_settle(frame, i);
         Lease *lease = lease_create(&frame->session->dialogue->pool, frame_scratch(frame));
         lease_hold(frame->unit->syntax, lease->arena);
@@ -79,10 +79,7 @@ static Runnable dynamic_runnable(Frame *frame, const PlQuery *query, Purpose pur
         plan_dynamic(frame, &runnable, statements.items[i], purpose == FOR_CURSOR);
         if (i == statements.count - 1)
             break;
-        Stream *rows = start(frame, &runnable, FOR_STATEMENT);
-        while (stream_next(rows))
-            continue;
-        stream_close(rows);
+        stream_drain(start(frame, &runnable, FOR_STATEMENT));
     }
     return runnable;
 }
@@ -262,6 +259,12 @@ void stream_close(Stream *rows) {
     rows->execution = NULL;
     rows->cursor = NULL;
     arena_reset(rows->run_arena);
+}
+
+void stream_drain(Stream *rows) {
+    while (stream_next(rows))
+        continue;
+    stream_close(rows);
 }
 
 void stream_keep_all(Session *session) {

@@ -19,7 +19,7 @@ typedef enum ColumnUse {
     USE_TESTED,   /* In a condition, or in any other expression. */
     USE_ASSIGNED,
     USE_ADJUSTED, /* Assigned something that is computed from its own old value. */
-    USE_COUNT,
+
 } ColumnUse;
 
 /* What the current statement has done with one table. */

@@ -13,10 +13,6 @@
 
 /* Finding. */
 
-static const char *dotted(Arena *arena, QualifiedName name) {
-    return name.schema ? arena_format(arena, "%s.%s", name.schema, name.name) : name.name;
-}
-
 static Oid type_named(Session *session, const TypeName *name) {
     const Type *type = name->is_column_type ? routine_column_type(session, name->name).type
                                             : names_find_type(session, name, true).type;
@@ -56,7 +52,7 @@ static const Object *find_routine(Session *session, Arena *arena, ObjectKind kin
             error_raise(&(Error){
                 .sqlstate = SQLSTATE_AMBIGUOUS_FUNCTION,
                 .message = error_format("%s name \"%s\" is not unique", object_kind_name(kind),
-                                        dotted(arena, name->name)),
+                                        names_dotted(name->name)),
                 .hint = error_format("Specify the argument list to select the %s unambiguously.",
                                      object_kind_name(kind)),
             });
@@ -68,7 +64,7 @@ static const Object *find_routine(Session *session, Arena *arena, ObjectKind kin
         raise_unsupported(0, "changing a built-in function");
     const Routine *routine = found->user->routine;
     if (!routine_is_of_kind(&routine->object, kind))
-        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s(%s) is not a %s", dotted(arena, name->name),
+        raise_error(SQLSTATE_WRONG_OBJECT_TYPE, "%s(%s) is not a %s", names_dotted(name->name),
                     routine_print_types(session, arena, routine, ", "), object_kind_name(kind));
     return &routine->object;
 }
@@ -83,7 +79,7 @@ static void report_missing_routine(Session *session, Arena *arena, ObjectKind wa
                                    const ObjectName *name, bool if_exists) {
     const char *kind =
         object_kind_name(wanted == OBJECT_ROUTINE && !if_exists ? OBJECT_FUNCTION : wanted);
-    const char *routine = dotted(arena, name->name);
+    const char *routine = names_dotted(name->name);
     if (!name->has_arguments && !if_exists)
         raise_error(SQLSTATE_UNDEFINED_FUNCTION, "could not find a %s named \"%s\"", kind, routine);
     Buffer text = {.arena = arena};
@@ -92,11 +88,11 @@ static void report_missing_routine(Session *session, Arena *arena, ObjectKind wa
         const TypeName *written = name->argument_types.items[i];
         const Type *type = names_find_type(session, written, if_exists).type;
         if (!type) {
-            skip(error_format("type \"%s\"", dotted(arena, written->name)));
+            skip(error_format("type \"%s\"", names_dotted(written->name)));
             return;
         }
         if (if_exists)
-            buffer_format(&text, "%s%s%s", i ? "," : "", dotted(arena, written->name),
+            buffer_format(&text, "%s%s%s", i ? "," : "", names_dotted(written->name),
                           written->array_dimensions ? "[]" : "");
         else
             buffer_format(&text, "%s%s", i ? ", " : "", type->sql_name);

@@ -168,8 +168,6 @@ static void set_columns(Trigger *draft, const Object *relation, List identifiers
 
 static Oid find_function(Command *command, QualifiedName name) {
     Session *session = command->session;
-    const char *written =
-        name.schema ? arena_format(command->arena, "%s.%s", name.schema, name.name) : name.name;
     names_check_database(session, name);
     List candidates = names_find_functions(session, command->arena, name.schema, name.name);
     for (int i = 0; i < candidates.count; i++) {
@@ -183,10 +181,10 @@ static Oid find_function(Command *command, QualifiedName name) {
             require_privilege(session, &function->user->routine->object, PRIVILEGE_EXECUTE);
         if (function->result != TYPE_TRIGGER)
             raise_error(SQLSTATE_INVALID_OBJECT_DEFINITION, "function %s must return type trigger",
-                        written);
+                        names_dotted(name));
         return function->oid;
     }
-    raise_error(SQLSTATE_UNDEFINED_FUNCTION, "function %s() does not exist", written);
+    raise_error(SQLSTATE_UNDEFINED_FUNCTION, "function %s() does not exist", names_dotted(name));
 }
 
 static void add_constraint(Command *command, Trigger *draft, const TriggerDefinition *definition) {

@@ -190,25 +190,23 @@ static void run_comment(Command *command) {
     catalog_put(command->session->catalog, draft);
 }
 
-enum { DEFINES = COMMAND_READS | COMMAND_WRITES };
-
 const CommandMethods object_commands[STATEMENT_KIND_COUNT] = {
-    [STATEMENT_CREATE_DATABASE] = {command_create_database, DEFINES},
-    [STATEMENT_CREATE_ROLE] = {command_create_role, DEFINES},
-    [STATEMENT_CREATE_SCHEMA] = {command_create_schema, DEFINES},
-    [STATEMENT_CREATE_SEQUENCE] = {command_create_sequence, DEFINES},
-    [STATEMENT_CREATE_ENUM] = {command_create_enum, DEFINES},
-    [STATEMENT_CREATE_COMPOSITE] = {command_create_composite, DEFINES},
-    [STATEMENT_CREATE_DOMAIN] = {command_create_domain, DEFINES},
-    [STATEMENT_CREATE_FUNCTION] = {command_create_function, DEFINES},
-    [STATEMENT_CREATE_EXTENSION] = {command_create_extension, DEFINES},
-    [STATEMENT_CREATE_TRIGGER] = {command_create_trigger, DEFINES},
-    [STATEMENT_CREATE_POLICY] = {command_create_policy, DEFINES},
-    [STATEMENT_ALTER] = {run_alter, DEFINES},
-    [STATEMENT_DROP] = {run_drop, DEFINES},
-    [STATEMENT_COMMENT] = {run_comment, DEFINES},
-    [STATEMENT_GRANT] = {command_grant, DEFINES},
-    [STATEMENT_DEFAULT_PRIVILEGES] = {command_default_privileges, DEFINES},
-    [STATEMENT_DROP_OWNED] = {command_drop_owned, DEFINES},
-    [STATEMENT_REASSIGN_OWNED] = {command_reassign_owned, DEFINES},
+    [STATEMENT_CREATE_DATABASE] = {command_create_database, COMMAND_DEFINES},
+    [STATEMENT_CREATE_ROLE] = {command_create_role, COMMAND_DEFINES},
+    [STATEMENT_CREATE_SCHEMA] = {command_create_schema, COMMAND_DEFINES},
+    [STATEMENT_CREATE_SEQUENCE] = {command_create_sequence, COMMAND_DEFINES},
+    [STATEMENT_CREATE_ENUM] = {command_create_enum, COMMAND_DEFINES},
+    [STATEMENT_CREATE_COMPOSITE] = {command_create_composite, COMMAND_DEFINES},
+    [STATEMENT_CREATE_DOMAIN] = {command_create_domain, COMMAND_DEFINES},
+    [STATEMENT_CREATE_FUNCTION] = {command_create_function, COMMAND_DEFINES},
+    [STATEMENT_CREATE_EXTENSION] = {command_create_extension, COMMAND_DEFINES},
+    [STATEMENT_CREATE_TRIGGER] = {command_create_trigger, COMMAND_DEFINES},
+    [STATEMENT_CREATE_POLICY] = {command_create_policy, COMMAND_DEFINES},
+    [STATEMENT_ALTER] = {run_alter, COMMAND_DEFINES},
+    [STATEMENT_DROP] = {run_drop, COMMAND_DEFINES},
+    [STATEMENT_COMMENT] = {run_comment, COMMAND_DEFINES},
+    [STATEMENT_GRANT] = {command_grant, COMMAND_DEFINES},
+    [STATEMENT_DEFAULT_PRIVILEGES] = {command_default_privileges, COMMAND_DEFINES},
+    [STATEMENT_DROP_OWNED] = {command_drop_owned, COMMAND_DEFINES},
+    [STATEMENT_REASSIGN_OWNED] = {command_reassign_owned, COMMAND_DEFINES},
 };

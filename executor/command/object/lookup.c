@@ -56,10 +56,6 @@ static void check_and_lock(Session *session, const Object *relation, void *argum
     catalog_lock(session->catalog, relation, request->mode);
 }
 
-static const char *dotted(QualifiedName name) {
-    return name.schema ? error_format("%s.%s", name.schema, name.name) : name.name;
-}
-
 static const Object *lookup_relation(Session *session, RelationRequest request, QualifiedName name,
                                      bool if_exists) {
     const Object *relation = lock_user_relation(session, name, check_and_lock, &request, true);
@@ -70,7 +66,7 @@ static const Object *lookup_relation(Session *session, RelationRequest request, 
                                                     : SQLSTATE_UNDEFINED_TABLE,
                        object_kind_name(request.kind), name.name, if_exists);
     else
-        report_missing(SQLSTATE_UNDEFINED_TABLE, "relation", dotted(name), if_exists);
+        report_missing(SQLSTATE_UNDEFINED_TABLE, "relation", names_dotted(name), if_exists);
     return NULL;
 }
 
@@ -92,7 +88,7 @@ static const Object *lookup_attached(Session *session, ObjectClass class, const 
         send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION,
                     "%srelation \"%s\" does not exist, skipping",
                     relation ? error_format("%s \"%s\" for ", class_name(class), name->member) : "",
-                    dotted(name->name));
+                    names_dotted(name->name));
     return found;
 }
 
@@ -154,6 +150,6 @@ const Object *lookup_object(Command *command, ObjectKind kind, const ObjectName 
     if (kind == OBJECT_SCHEMA)
         report_missing(SQLSTATE_INVALID_SCHEMA_NAME, "schema", name->name.name, if_exists);
     else
-        report_missing(SQLSTATE_UNDEFINED_OBJECT, "type", dotted(name->name), if_exists);
+        report_missing(SQLSTATE_UNDEFINED_OBJECT, "type", names_dotted(name->name), if_exists);
     return NULL;
 }

@@ -105,9 +105,9 @@ void alter_trigger_firing(Alteration *alteration, const AlterAction *action) {
             raise_error(SQLSTATE_INSUFFICIENT_PRIVILEGE,
                         "permission denied: \"%s\" is a system trigger", draft->object.name);
         if (draft->object.parent == alteration->relation)
-            draft->is_check_disabled = action->firing == 'D';
+            draft->is_check_disabled = action->firing == FIRING_DISABLED;
         if (draft->referenced_table == alteration->relation)
-            draft->is_action_disabled = action->firing == 'D';
+            draft->is_action_disabled = action->firing == FIRING_DISABLED;
         catalog_put(session->catalog, &draft->object);
     }
 }

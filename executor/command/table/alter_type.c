@@ -183,11 +183,9 @@ static void change_column(Retyping *retyping, const AlterAction *action) {
     ResolvedType resolved = resolve_column_type(retyping->command, action->column);
     column->type = resolved.type;
     column->typmod = resolved.typmod;
-    if (column->identity) {
-        require_identity_type(column->type);
+    if (column->identity)
         sequence_set_type(retyping->session, retyping->command->arena, column->identity_sequence,
                           column->type);
-    }
     bind_conversion(retyping, action, index);
     convert_expression(retyping, index);
     require_no_typed_user(retyping, index);

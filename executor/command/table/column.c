@@ -186,16 +186,9 @@ static Oid create_sequence(Command *command, const Table *table, int index,
     return sequence_create(command->session, command->arena, &request)->object.oid;
 }
 
-void require_identity_type(const Type *type) {
-    if (type != &type_int2 && type != &type_int4 && type != &type_int8)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE,
-                    "identity column type must be smallint, integer, or bigint");
-}
-
 void column_add_identity(Command *command, Table *draft, int index,
                          const ConstraintDefinition *identity) {
     Column *column = &draft->columns[index];
-    require_identity_type(column->type);
     column->identity = identity->always ? IDENTITY_ALWAYS : IDENTITY_BY_DEFAULT;
     column->identity_sequence = create_sequence(command, draft, index, identity);
 }

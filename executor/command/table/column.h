@@ -35,6 +35,6 @@ void column_set_expression(Command *command, Table *draft, int index, const Synt
                            const char *text);
 void column_add_identity(Command *command, Table *draft, int index,
                          const ConstraintDefinition *identity);
-void require_identity_type(const Type *type);
+
 /* The SQL that takes the sequence's next value. */
 const char *next_value_text(Command *command, Oid sequence);

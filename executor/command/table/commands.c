@@ -2,17 +2,15 @@
 
 #include "executor/command/groups.h"
 
-enum { DEFINES = COMMAND_READS | COMMAND_WRITES };
-
 /* Maintenance changes nothing that a query could notice, so a read-only transaction may do it. */
 const CommandMethods table_commands[STATEMENT_KIND_COUNT] = {
-    [STATEMENT_CREATE_TABLE] = {command_create_table, DEFINES},
-    [STATEMENT_CREATE_TABLE_AS] = {command_create_table_as, DEFINES},
-    [STATEMENT_CREATE_VIEW] = {command_create_view, DEFINES},
-    [STATEMENT_CREATE_MATERIALIZED_VIEW] = {command_create_materialized_view, DEFINES},
-    [STATEMENT_REFRESH] = {command_refresh, DEFINES},
-    [STATEMENT_CREATE_INDEX] = {command_create_index, DEFINES},
-    [STATEMENT_TRUNCATE] = {command_truncate, DEFINES},
+    [STATEMENT_CREATE_TABLE] = {command_create_table, COMMAND_DEFINES},
+    [STATEMENT_CREATE_TABLE_AS] = {command_create_table_as, COMMAND_DEFINES},
+    [STATEMENT_CREATE_VIEW] = {command_create_view, COMMAND_DEFINES},
+    [STATEMENT_CREATE_MATERIALIZED_VIEW] = {command_create_materialized_view, COMMAND_DEFINES},
+    [STATEMENT_REFRESH] = {command_refresh, COMMAND_DEFINES},
+    [STATEMENT_CREATE_INDEX] = {command_create_index, COMMAND_DEFINES},
+    [STATEMENT_TRUNCATE] = {command_truncate, COMMAND_DEFINES},
     [STATEMENT_REINDEX] = {command_reindex, COMMAND_READS},
     [STATEMENT_VACUUM] = {command_vacuum},
     [STATEMENT_ANALYZE] = {command_vacuum, COMMAND_READS},

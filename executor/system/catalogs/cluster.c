@@ -105,17 +105,6 @@ static void read_tablespace(Session *session UNUSED, RowStore *rows) {
             });
 }
 
-/* Those for one database, or for all with zero, as name=value. */
-static Value settings_array(Arena *arena, StoredSettings settings, Oid database) {
-    ArrayBuilder array = {arena};
-    for (int i = 0; i < settings.count; i++)
-        if (settings.items[i].database == database)
-            array_builder_add(&array,
-                              value_string(arena_format(arena, "%s=%s", settings.items[i].name,
-                                                        settings.items[i].value)));
-    return array.count ? array_builder_finish(&array, &type_text) : value_null();
-}
-
 static const SystemColumn db_role_setting_columns[] = {
     {"setdatabase", TYPE_OID}, {"setrole", TYPE_OID}, {"setconfig", TYPE_TEXT_ARRAY}, {0}};
 

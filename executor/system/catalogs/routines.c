@@ -79,14 +79,6 @@ static ParameterArrays parameter_arrays(Arena *arena, const Routine *routine) {
     return arrays;
 }
 
-static Value configuration(Arena *arena, StoredSettings settings) {
-    Value *items = ARENA_ARRAY(arena, Value, settings.count);
-    for (int i = 0; i < settings.count; i++)
-        items[i] = value_string(
-            arena_format(arena, "%s=%s", settings.items[i].name, settings.items[i].value));
-    return settings.count ? array_build(arena, &type_text, items, settings.count) : value_null();
-}
-
 static void add_user_routine(Session *session, RowStore *rows, const Routine *routine) {
     ParameterArrays arrays = parameter_arrays(rows->arena, routine);
     add_row(rows, proc_columns,
@@ -114,7 +106,7 @@ static void add_user_routine(Session *session, RowStore *rows, const Routine *ro
                 {"proargmodes", arrays.modes},
                 {"proargnames", arrays.names},
                 {"prosrc", value_string(routine->body)},
-                {"proconfig", configuration(rows->arena, routine->settings)},
+                {"proconfig", settings_array(rows->arena, routine->settings, 0)},
                 {"proacl", acl_value(session, rows->arena, &routine->object)},
                 {0},
             });

@@ -87,6 +87,16 @@ Value acl_value(Session *session, Arena *arena, const Object *object) {
     return array_builder_finish(&items, &type_aclitem);
 }
 
+Value settings_array(Arena *arena, StoredSettings settings, Oid database) {
+    ArrayBuilder array = {arena};
+    for (int i = 0; i < settings.count; i++)
+        if (settings.items[i].database == database)
+            array_builder_add(&array,
+                              value_string(arena_format(arena, "%s=%s", settings.items[i].name,
+                                                        settings.items[i].value)));
+    return array.count ? array_builder_finish(&array, &type_text) : value_null();
+}
+
 bool schema_is_another_sessions(Session *session, Oid schema) {
     const Schema *found = find_object(session, schema, CLASS_SCHEMA);
     return found && found->is_temporary && schema != names_temporary_schema(session);

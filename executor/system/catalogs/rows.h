@@ -55,6 +55,8 @@ bool session_may_use(Session *session, Oid owner);
 bool session_may_see(Session *session, const Object *object); /* It has some privilege on it. */
 const char *acl_role_name(Session *session, Arena *arena, Oid role); /* As an aclitem spells it. */
 Value acl_value(Session *session, Arena *arena, const Object *object); /* Which may be NULL. */
+/* Those for one database, or for all with zero, as name=value. Null if there are none. */
+Value settings_array(Arena *arena, StoredSettings settings, Oid database);
 bool schema_is_another_sessions(Session *session, Oid schema);
 const char *database_name(const Session *session);
 /* The table that a constraint is on, or NULL for a domain's. */
