@@ -5,6 +5,7 @@
 #include "executor/routine/extension.h"
 #include "executor/routine/surroundings.h"
 #include "executor/routine/trigger_call.h"
+#include "executor/trigger/catalog.h"
 #include "types/array.h"
 
 /* `kind` names a routine that must end with RETURN. */
@@ -89,17 +90,12 @@ static Value argument_array(Arena *arena, const TriggerCall *call) {
 }
 
 static void describe_trigger(Frame *frame, const TriggerCall *call) {
-    static const char *const timings[] = {
-        [FIRES_BEFORE] = "BEFORE", [FIRES_AFTER] = "AFTER", [FIRES_INSTEAD] = "INSTEAD OF"};
-    static const char *const operations[] = {[TRIGGER_INSERT] = "INSERT",
-                                             [TRIGGER_UPDATE] = "UPDATE",
-                                             [TRIGGER_DELETE] = "DELETE",
-                                             [TRIGGER_TRUNCATE] = "TRUNCATE"};
+
     Value *values = frame->values;
     values[PL_TG_NAME] = value_string(call->name);
-    values[PL_TG_WHEN] = value_string(timings[call->timing]);
+    values[PL_TG_WHEN] = value_string(trigger_timing_names[call->timing]);
     values[PL_TG_LEVEL] = value_string(call->is_for_row ? "ROW" : "STATEMENT");
-    values[PL_TG_OP] = value_string(operations[call->operation]);
+    values[PL_TG_OP] = value_string(trigger_operation_names[call->operation]);
     values[PL_TG_RELID] = value_integer(call->relation->oid);
     values[PL_TG_RELNAME] = values[PL_TG_TABLE_NAME] = value_string(call->relation->name);
     values[PL_TG_TABLE_SCHEMA] =
@@ -115,21 +111,13 @@ static const Value *run_trigger(Frame *frame, Arena *arena, const TriggerCall *c
     describe_trigger(frame, call);
     run_body(frame, "trigger procedure");
     frame_set_activity(frame, 0, "during function exit");
-    if (frame->returned.value.is_null || call->timing == FIRES_AFTER || !call->is_for_row)
+    if (frame->returned.value.is_null || call->timing == TRIGGER_AFTER || !call->is_for_row)
         return NULL;
     return row_of_record(frame, arena, call, type);
 }
 
-const Value *trigger_function_run(Session *session, Arena *arena, const TriggerCall *call) {
-    stack_check();
-    const Routine *routine = (const Routine *)catalog_find(session->catalog, call->function);
-    if (!routine)
-        raise_error(SQLSTATE_UNDEFINED_FUNCTION, "the function of trigger \"%s\" has been dropped",
-                    call->name);
-    if (routine->language == LANGUAGE_NATIVE)
-        return extension_function_find(routine->body)->fire(session, arena, call);
-    Surroundings outer;
-    surroundings_enter(&outer, session, arena, routine);
+const Value *plpgsql_run_trigger(Session *session, Arena *arena, const Routine *routine,
+                                 const TriggerCall *call) {
     Frame frame;
     frame_enter(&frame, session,
                 (Invocation){.snapshot = routine->volatility == VOLATILE ? NULL : call->snapshot});
@@ -138,6 +126,6 @@ const Value *trigger_function_run(Session *session, Arena *arena, const TriggerC
     frame_use_unit(&frame, unit_find(session, frame.arena, &(UserFunction){routine}, user));
     const Value *row = run_trigger(&frame, arena, call);
     frame_leave(&frame);
-    surroundings_leave(&outer);
+
     return row;
 }

@@ -14,4 +14,11 @@ const char *print_constraint(Session *session, Arena *arena, const Constraint *c
 /* It waits for a lock on the view, and gives NULL if that was dropped meanwhile. */
 const char *print_view(Session *session, Arena *arena, const Object *view, PrintOptions options);
 
+/* The CREATE TRIGGER statement, and two of its parts. The condition is NULL if there is none. */
+const char *print_trigger(Session *session, Arena *arena, const Trigger *trigger,
+                          PrintOptions options);
+const char *print_trigger_condition(Session *session, Arena *arena, const Trigger *trigger,
+                                    PrintOptions options);
+const char *print_trigger_action(Session *session, Arena *arena, const Trigger *trigger);
+
 const char *referential_action_name(ReferentialAction action);

@@ -1,6 +1,7 @@
 #include "executor/routine/invoke.h"
 
 #include "executor/plpgsql/plpgsql.h"
+#include "executor/routine/extension.h"
 #include "executor/routine/function.h"
 #include "executor/routine/sql_body.h"
 #include "executor/routine/surroundings.h"
@@ -88,4 +89,19 @@ const Value *procedure_run(Session *session, Arena *arena, const Program *progra
     if (result.is_null)
         raise_error(SQLSTATE_NULL_VALUE_NOT_ALLOWED, "procedure returned null record");
     return record_unpack(arena, user->result_type, result).values;
+}
+
+const Value *trigger_function_run(Session *session, Arena *arena, const TriggerCall *call) {
+    stack_check();
+    const Routine *routine = (const Routine *)catalog_find(session->catalog, call->function);
+    if (!routine)
+        raise_error(SQLSTATE_UNDEFINED_FUNCTION, "the function of trigger \"%s\" has been dropped",
+                    call->name);
+    if (routine->language == LANGUAGE_NATIVE)
+        return extension_function_find(routine->body)->fire(session, arena, call);
+    Surroundings outer;
+    surroundings_enter(&outer, session, arena, routine);
+    const Value *row = plpgsql_run_trigger(session, arena, routine, call);
+    surroundings_leave(&outer);
+    return row;
 }

@@ -31,7 +31,7 @@ static int stamped_column(const TriggerCall *call) {
 
 static const Value *stamp(Session *session, Arena *arena, const TriggerCall *call) {
     require_call(call->is_for_row, "must be fired for row");
-    require_call(call->timing == FIRES_BEFORE, "must be fired before event");
+    require_call(call->timing == TRIGGER_BEFORE, "must be fired before event");
     require_call(call->operation != TRIGGER_INSERT, "cannot process INSERT events");
     require_call(call->operation != TRIGGER_DELETE, "cannot process DELETE events");
     require_call(call->argument_count == 1, "a single argument was expected");

@@ -1,12 +1,11 @@
 /* executor/routine/trigger_call.h: what a firing trigger hands to its function. */
 #pragma once
 #include "executor/session_state.h"
-#include "parser/definition_syntax.h"
 
 typedef struct TriggerCall {
     Oid function; /* A Routine whose result is `trigger`. */
     const char *name;
-    TriggerTimingSyntax timing;
+    TriggerTiming timing;
     bool is_for_row;
     TriggerOperation operation;
     const Object *relation; /* A table or a view. */

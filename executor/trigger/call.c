@@ -14,7 +14,7 @@ static void require_to_suppress(bool condition, const char *how) {
 
 static const Value *suppress_redundant_update(const TriggerCall *call) {
     require_to_suppress(call->operation == TRIGGER_UPDATE, "on update");
-    require_to_suppress(call->timing == FIRES_BEFORE, "before update");
+    require_to_suppress(call->timing == TRIGGER_BEFORE, "before update");
     require_to_suppress(call->is_for_row, "for each row");
     const Table *table = (const Table *)call->relation;
     for (int i = 0; i < table->column_count; i++)
@@ -54,7 +54,7 @@ const Value *trigger_invoke(Session *session, Arena *arena, const Trigger *trigg
                             TriggerCall call) {
     call.function = trigger->function;
     call.name = trigger->object.name;
-    call.timing = (TriggerTimingSyntax)trigger->timing;
+    call.timing = trigger->timing;
     call.is_for_row = trigger->is_for_row;
     call.arguments = trigger->arguments;
     call.argument_count = trigger->argument_count;

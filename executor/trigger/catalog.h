@@ -26,10 +26,3 @@ FormulaRequest trigger_condition(const Session *session, Arena *arena, const Tri
 
 /* Raises 42710 if the relation has a trigger of that name. */
 void trigger_require_free_name(Session *session, const Object *relation, const char *name);
-
-/* The CREATE TRIGGER statement, and two of its parts. The condition is NULL if there is none. */
-const char *print_trigger(Session *session, Arena *arena, const Trigger *trigger,
-                          PrintOptions options);
-const char *print_trigger_condition(Session *session, Arena *arena, const Trigger *trigger,
-                                    PrintOptions options);
-const char *print_trigger_action(Session *session, Arena *arena, const Trigger *trigger);

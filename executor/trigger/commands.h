@@ -1,4 +1,4 @@
-/* executor/trigger/commands.h: creating, finding and altering triggers. */
+/* executor/trigger/commands.h: creating and altering triggers. */
 #pragma once
 #include "executor/command/command.h"
 

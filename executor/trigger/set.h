@@ -1,7 +1,7 @@
 /* executor/trigger/set.h: the triggers that one statement may fire on one relation.
  *
- * A set is part of a Program, so it holds all that the catalog decides: which triggers are enabled,
- * their order, and whether the statement assigns the columns of an UPDATE OF. */
+ * A set is part of a Program, so it holds all that the catalog decides: which triggers are not
+ * disabled, their order, and whether the statement assigns the columns of an UPDATE OF. */
 #pragma once
 #include "executor/formula.h"
 
