@@ -1,11 +1,11 @@
 #include "executor/families.h"
 
 static const Family *const families[] = {
-    &sequence_family,      &notify_family,    &object_name_family, &definition_family,
-    &property_family,      &privilege_family, &session_family,     &backend_family,
-    &advisory_lock_family, &key_lock_family,  &weft_family,        &anomaly_family,
-    &clock_value_family,   &window_family,    &ordered_set_family, &trigger_family,
-    &updatable_family,     &recording_family,
+    &sequence_family, &notify_family,      &object_name_family,   &definition_family,
+    &property_family, &size_family,        &version_family,       &privilege_family,
+    &session_family,  &backend_family,     &advisory_lock_family, &key_lock_family,
+    &anomaly_family,  &clock_value_family, &window_family,        &ordered_set_family,
+    &trigger_family,  &updatable_family,   &recording_family,
 };
 
 void families_register(void) {

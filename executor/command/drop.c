@@ -7,12 +7,10 @@
 #include "base/hash_map.h"
 #include "catalog/edit.h"
 #include "cc/write.h"
-#include "executor/command/object/lookup.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
 #include "executor/parts.h"
 #include "executor/print/print.h"
-#include "executor/routine/describe.h"
 #include "types/builtin_types.h"
 
 typedef enum Part { PART_WHOLE, PART_COLUMN, PART_DEFAULT } Part;
@@ -37,28 +35,6 @@ typedef struct Drop {
     HashMap found; /* From Address to Victim. */
     List victims;  /* Each after all that depends on it. */
 } Drop;
-
-/* Descriptions. */
-
-const char *object_describe(Session *session, Arena *arena, const Object *object, int column) {
-    const char *name = object->name;
-    if (class_is_relation(object->class))
-        name = print_relation(session, arena, object->oid, (PrintOptions){0});
-    else if (object->class == CLASS_TYPE)
-        name = print_type(session, arena, ((const UserType *)object)->type, NO_TYPMOD,
-                          (PrintOptions){0});
-    else if (object->class == CLASS_ROUTINE)
-        name = routine_describe(session, arena, (const Routine *)object);
-    const char *whole = arena_format(arena, "%s %s", object_class_name(object), name);
-    const Object *parent = catalog_find(session->catalog, object->parent);
-    if (parent && class_is_relation(parent->class))
-        return arena_format(arena, "%s on %s", whole, object_describe(session, arena, parent, 0));
-    if (!column)
-        return whole;
-    int count;
-    return arena_format(arena, "column %s of %s%s", object_columns(object, &count)[column - 1].name,
-                        object->class == CLASS_TYPE ? "composite " : "", whole);
-}
 
 static const char *describe(const Drop *drop, Address address) {
     const Object *object = catalog_find(drop->session->catalog, address.oid);

@@ -17,9 +17,5 @@ void drop_objects(Session *session, Arena *arena, List objects, DropBehavior beh
  * dropped and without the Dependencies that it owned. The column counts from one. */
 void drop_column(Session *session, Arena *arena, Oid table, int column, DropBehavior behavior);
 
-/* As messages name it: "table t", "constraint c on table t", or with a column from one "column a of
- * table t". */
-const char *object_describe(Session *session, Arena *arena, const Object *object, int column);
-
 /* Raises 2BP01 for an attempt to drop a part of something. Both are descriptions. */
 _Noreturn void raise_required_by(const char *part, const char *whole);

@@ -4,11 +4,11 @@
 
 /* Transaction control, settings, cursors and prepared statements. */
 extern const CommandMethods session_commands[STATEMENT_KIND_COUNT];
-/* Creating, truncating and maintaining tables, indexes and views. */
+/* Creating, locking, truncating and maintaining tables, indexes and views. */
 extern const CommandMethods table_commands[STATEMENT_KIND_COUNT];
 /* Creating any other object, and ALTER, DROP and COMMENT for all. */
 extern const CommandMethods object_commands[STATEMENT_KIND_COUNT];
-/* COPY, LOCK, CHECKPOINT and EXPLAIN. */
+/* COPY, EXPLAIN and CHECKPOINT. */
 extern const CommandMethods data_commands[STATEMENT_KIND_COUNT];
 /* SET CONSTRAINTS. */
 extern const CommandMethods constraint_commands[STATEMENT_KIND_COUNT];

@@ -2,8 +2,6 @@
 #include "executor/names.h"
 #include "executor/plpgsql/interpreter.h"
 #include "executor/plpgsql/plpgsql.h"
-#include "executor/routine/extension.h"
-#include "executor/routine/surroundings.h"
 #include "executor/routine/trigger_call.h"
 #include "executor/trigger/catalog.h"
 #include "types/array.h"

@@ -1,6 +1,7 @@
-/* executor/print/name.c: the names of relations and types, qualified where they must be. */
+/* executor/print/name.c: the names of objects, qualified where they must be. */
 #include "executor/names.h"
 #include "executor/print/print.h"
+#include "executor/routine/describe.h"
 #include "executor/routine/function.h"
 #include "parser/parser.h"
 
@@ -93,4 +94,24 @@ const char *print_type(Session *session, Arena *arena, const Type *type, int32_t
     return !options.is_for_storage && type_is_visible(session, type)
                ? quote_identifier(arena, object->name)
                : qualify(session, arena, object->parent, object->name);
+}
+
+const char *object_describe(Session *session, Arena *arena, const Object *object, int column) {
+    const char *name = object->name;
+    if (class_is_relation(object->class))
+        name = print_relation(session, arena, object->oid, (PrintOptions){0});
+    else if (object->class == CLASS_TYPE)
+        name = print_type(session, arena, ((const UserType *)object)->type, NO_TYPMOD,
+                          (PrintOptions){0});
+    else if (object->class == CLASS_ROUTINE)
+        name = routine_describe(session, arena, (const Routine *)object);
+    const char *whole = arena_format(arena, "%s %s", object_class_name(object), name);
+    const Object *parent = catalog_find(session->catalog, object->parent);
+    if (parent && class_is_relation(parent->class))
+        return arena_format(arena, "%s on %s", whole, object_describe(session, arena, parent, 0));
+    if (!column)
+        return whole;
+    int count;
+    return arena_format(arena, "column %s of %s%s", object_columns(object, &count)[column - 1].name,
+                        object->class == CLASS_TYPE ? "composite " : "", whole);
 }

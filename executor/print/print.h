@@ -30,6 +30,10 @@ const char *print_relation_name(Session *session, Arena *arena, Oid schema, cons
 /* The same for any relation, built in or not. NULL if there is none. */
 const char *print_relation(Session *session, Arena *arena, Oid relation, PrintOptions options);
 
+/* As messages name it: "table t", "constraint c on table t", or with a column from one "column a of
+ * table t". */
+const char *object_describe(Session *session, Arena *arena, const Object *object, int column);
+
 /* Whether the bare name finds this very object. */
 bool relation_is_visible(Session *session, Oid schema, const char *name);
 bool type_is_visible(Session *session, const Type *type);

@@ -1,6 +1,4 @@
 /* executor/print/trigger.c: CREATE TRIGGER, and the parts of it that views show. */
-#include "catalog/edit.h"
-#include "executor/command/object/lookup.h"
 #include "executor/names.h"
 #include "executor/print/definition.h"
 #include "executor/routine/function.h"

@@ -18,7 +18,7 @@ const Object *lookup_routine(Command *command, ObjectKind kind, const ObjectName
 void routine_apply_options(Command *command, Routine *draft, List options);
 /* Signs a draft, and gives the routine that has its schema and signature, or NULL. */
 const Routine *routine_reserve_signature(Session *session, Routine *draft);
-/* Gives a draft another name or schema and puts it, with the stored texts that call it. */
+/* Gives it another name or schema, in the stored texts that call it too. */
 void routine_move(Command *command, const Routine *routine, Oid schema, const char *name);
 
 /* For GRANT: the same search, with no lock and whoever owns it. */

@@ -4,7 +4,7 @@
 #include "executor/access.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/lookup.h"
-#include "executor/command/object/option.h"
+#include "executor/command/option.h"
 #include "executor/routine/commands.h"
 
 const AvailableExtension available_extensions[] = {

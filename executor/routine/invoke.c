@@ -2,7 +2,6 @@
 
 #include "executor/plpgsql/plpgsql.h"
 #include "executor/routine/extension.h"
-#include "executor/routine/function.h"
 #include "executor/routine/sql_body.h"
 #include "executor/routine/surroundings.h"
 #include "executor/run/execution.h"

@@ -1,13 +1,10 @@
 /* executor/system/key_locks.c: weft.lock and its kin, by which a client locks rows itself. */
 #include <strings.h>
 
-#include "catalog/edit.h"
 #include "cc/key_lock.h"
-#include "executor/access.h"
 #include "executor/families.h"
 #include "executor/parts.h"
 #include "executor/system/monitoring.h"
-#include "executor/system/relation.h"
 #include "types/array.h"
 
 static const Table *lock_table(Session *session, Oid oid, bool is_exclusive) {

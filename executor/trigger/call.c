@@ -1,6 +1,5 @@
 #include "executor/trigger/call.h"
 
-#include "executor/command/object/lookup.h"
 #include "executor/families.h"
 #include "executor/trigger/transition.h"
 

@@ -3,11 +3,7 @@
 #include <stdlib.h>
 
 #include "catalog/edit.h"
-#include "executor/command/object/lookup.h"
 #include "executor/names.h"
-#include "executor/routine/function.h"
-#include "parser/parser.h"
-#include "types/text.h"
 
 const char *const trigger_timing_names[] = {"BEFORE", "AFTER", "INSTEAD OF"};
 const char *const trigger_operation_names[] = {"INSERT", "UPDATE", "DELETE", "TRUNCATE"};

@@ -2,7 +2,6 @@
 #include "catalog/edit.h"
 #include "cc/lock.h"
 #include "executor/access.h"
-#include "executor/command/object/lookup.h"
 #include "executor/command/table/constraint.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/stored_formula.h"

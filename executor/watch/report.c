@@ -6,7 +6,6 @@
 #include "base/utf8.h"
 #include "executor/access.h"
 #include "executor/parts.h"
-#include "executor/session/dialogue.h"
 #include "executor/session/portal.h"
 #include "executor/system/key_text.h"
 

@@ -3,7 +3,6 @@
 #include "catalog/edit.h"
 #include "executor/access.h"
 #include "executor/command/naming.h"
-#include "executor/command/object/lookup.h"
 #include "executor/command/object/role.h"
 
 static int find_membership(const Role *member, Oid role) {

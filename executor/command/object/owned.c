@@ -8,6 +8,7 @@
 #include "executor/command/object/default_acl.h"
 #include "executor/command/object/grant.h"
 #include "executor/parts.h"
+#include "executor/print/print.h"
 
 static bool names_role(const Object *object, Oid role) {
     return object->owner == role || object_grants_mention(object, role);

@@ -7,9 +7,9 @@
 #include "executor/command/object/database.h"
 #include "executor/command/object/lookup.h"
 #include "executor/command/object/membership.h"
-#include "executor/command/object/option.h"
 #include "executor/command/object/owned.h"
 #include "executor/command/object/stored_setting.h"
+#include "executor/command/option.h"
 #include "executor/command/table/options.h"
 #include "types/builtin_types.h"
 

@@ -3,7 +3,6 @@
  * All the changes of one statement read the old row, and share one rewrite. Whatever is defined
  * over a changed column is then bound again from its text, and checked again. */
 #include "catalog/edit.h"
-#include "executor/command/drop.h"
 #include "executor/command/sequence.h"
 #include "executor/command/table/alteration.h"
 #include "executor/command/table/column.h"

@@ -10,6 +10,7 @@ void command_create_materialized_view(Command *command);
 void command_refresh(Command *command);
 void command_create_index(Command *command);
 void command_reindex(Command *command);
+void command_lock(Command *command);
 void command_truncate(Command *command);
 void command_vacuum(Command *command); /* Also ANALYZE. */
 

@@ -1,6 +1,5 @@
 /* executor/system/catalogs/triggers.c: pg_trigger, and information_schema's view of it. */
 #include "executor/access.h"
-#include "executor/command/object/lookup.h"
 #include "executor/print/definition.h"
 #include "executor/system/catalogs/standard.h"
 #include "executor/trigger/catalog.h"

@@ -8,7 +8,6 @@
 #include "executor/system/catalogs/rows.h"
 #include "executor/system/catalogs/type_facts.h"
 #include "executor/system/functions/object_names.h"
-#include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
 static const void *object_argument(const Call *call, int position, ObjectClass class) {

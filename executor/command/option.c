@@ -1,4 +1,4 @@
-#include "executor/command/object/option.h"
+#include "executor/command/option.h"
 
 #include "types/builtin_types.h"
 

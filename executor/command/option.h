@@ -1,4 +1,4 @@
-/* executor/command/object/option.h: reading the options of CREATE and ALTER. */
+/* executor/command/option.h: reading the options of CREATE and ALTER. */
 #pragma once
 #include "executor/command/command.h"
 

@@ -1,0 +1,5 @@
+/* executor/command/object/comment.h: COMMENT ON. */
+#pragma once
+#include "executor/command/command.h"
+
+void command_comment(Command *command);
