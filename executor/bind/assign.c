@@ -39,8 +39,7 @@ static const char *default_of_domain(Binder *binder, const Type *type) {
     return NULL;
 }
 
-/* A view's default comes before the table's. An UPDATE of a view takes no other, as in PostgreSQL.
- */
+/* A view's default comes before the table's. Its UPDATE takes no other, as in PostgreSQL. */
 static Expression *column_default(Binder *binder, int index, WriteCommand command) {
     const Modification *modification = current_modification(binder);
     const Column *column = table_column(binder, index);

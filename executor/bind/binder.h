@@ -1,5 +1,4 @@
-/* executor/bind/binder.h: the state of binding one statement, and what its parts offer each other.
- */
+/* executor/bind/binder.h: the state of binding one statement, and what its parts share. */
 #pragma once
 #include "executor/formula.h"
 #include "executor/program.h"

@@ -1,5 +1,4 @@
-/* What concerns a bound statement as a whole: its parameters, its result, and its use as a cursor.
- */
+/* A bound statement as a whole: its parameters, its result, and its use as a cursor. */
 #include "executor/bind/system_update.h"
 
 Query *bind_statement(Binder *binder, const Statement *statement) {

@@ -1,8 +1,7 @@
 /* Writing through views.
  *
  * The statement is bound as a change of the table underneath. A view's columns and its WHERE are
- * bound from its text wherever they are needed, over the old row, the new one or the excluded one.
- */
+ * bound from its text wherever they are needed, over the old, the new or the excluded row. */
 #include "executor/access.h"
 #include "executor/bind/binder.h"
 #include "executor/trigger/catalog.h"

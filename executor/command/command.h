@@ -46,8 +46,7 @@ void command_run(Command *command);
 /* Raises 25001, naming `what`, if the command is in a transaction block or shares an implicit one.
  * Otherwise its transaction commits as soon as it ends. */
 void command_require_own_transaction(Command *command, const char *what);
-/* For a command that has made that call: commits its work so far, and begins another transaction.
- */
+/* For a command that has made that call: commits its work, and begins another transaction. */
 void command_commit_and_continue(Command *command);
 
 /* After BEGIN, in a routine, or among several statements of one Query message. */

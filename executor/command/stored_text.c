@@ -5,8 +5,7 @@
 #include "executor/trigger/catalog.h"
 #include "parser/parser.h"
 
-/* One object's texts, in the order of text_places. A query is a Program, and others are Formulas.
- */
+/* One object's texts, in the order of text_places. A query is a Program, the rest Formulas. */
 typedef struct BoundObject {
     Oid oid;
     List bound;
@@ -155,8 +154,7 @@ static void bind_object(Session *session, StoredTexts *texts, const Object *obje
     list_append(arena, &texts->objects, bound);
 }
 
-/* A column may be named by way of its relation's row type, and of whatever returns or holds that.
- */
+/* A column may be named through its relation's row type, and of whatever returns or holds that. */
 static void bind_dependents(Session *session, StoredTexts *texts, Oid oid) {
     const Object *object = catalog_find(session->catalog, oid);
     if (!object || list_find(texts->visited, object) >= 0)

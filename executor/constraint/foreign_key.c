@@ -78,8 +78,7 @@ bool foreign_key_may_defer(const Constraint *constraint, const Event *event) {
            action_for(constraint, event) == REFERENTIAL_NO_ACTION;
 }
 
-/* "(a, b)=(1, 2)". The key has no null. */
-/* With a space before it, or nothing for a role that may not read the table. */
+/* " (a, b)=(1, 2)", or nothing for a role that may not read the table. The key has no null. */
 static const char *describe_key(const Enforcement *enforcement, const Table *table,
                                 const int *columns, const Value *key) {
     if (!session_may_read_all(enforcement->session, &table->object))
@@ -209,8 +208,7 @@ static void take_action(const Enforcement *enforcement, const Event *event) {
         run(enforcement,
             is_deletion ? KEY_QUERY_SET_DEFAULT_ON_DELETE : KEY_QUERY_SET_DEFAULT_ON_UPDATE,
             event->keys);
-        /* If the default is the key that just went, the update changed no key and queued no check.
-         */
+        /* If the default is the key that just went, no key changed and no check was queued. */
         require_replaced_or_unreferenced(enforcement, event->keys);
         break;
     }

@@ -1,5 +1,4 @@
-/* executor/copy/stream.h: the bytes of a COPY, to or from the client or one of the server's files.
- */
+/* executor/copy/stream.h: the bytes of a COPY, to or from the client or a file of the server's. */
 #pragma once
 #include "executor/session_state.h"
 

@@ -111,8 +111,7 @@ static void apply_option(Frame *frame, const PlOption *option, Error *error) {
     *field_of(error, option->item) = text;
 }
 
-/* Until the end, the error's sqlstate is as it was written, which is the message if there is none.
- */
+/* Until the end the sqlstate is as it was written, since that stands in for a missing message. */
 Flow run_raise(Frame *frame, const PlStatement *statement) {
     Error error = {statement->raise.severity, statement->raise.condition};
     if (statement->raise.format)

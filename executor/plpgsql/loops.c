@@ -1,5 +1,4 @@
-/* The loops. Each does the work of a turn one level down, so that a long one takes no more memory.
- */
+/* The loops. Each runs its turns one level down, so that a long one takes no more memory. */
 #include "executor/plpgsql/interpreter.h"
 #include "types/array.h"
 

@@ -118,8 +118,7 @@ void variable_borrow(Frame *frame, int number, Typed value) {
     frame->values[number] = value.value;
 }
 
-/* The value may be a part of the one that it replaces. Doubling bounds what outgrown bytes waste.
- */
+/* The value may be part of the one that it replaces. Doubling bounds what outgrown bytes waste. */
 static Value keep(Frame *frame, Holder *holder, Value value, size_t size) {
     if (size > holder->capacity) {
         size_t capacity = MAXIMUM(size, 2 * holder->capacity);

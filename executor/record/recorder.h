@@ -20,8 +20,7 @@ void record_sequence(Session *session, const Sequence *sequence);
 /* Makes a table scan report the rows that pass its filter. */
 void record_scan(struct Operator *scan);
 
-/* Whether each write must make a version at once, which an increment does not. Takes any session.
- */
+/* Whether each write must make a version at once, unlike an increment. Takes any session. */
 bool record_needs_versions(const Session *session);
 
 /* Deferred triggers may have written since the last statement. */

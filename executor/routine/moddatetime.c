@@ -1,5 +1,4 @@
-/* The moddatetime extension: a trigger that puts the transaction's time in the column it is given.
- */
+/* The moddatetime extension: a trigger that puts the transaction's time in a given column. */
 #include "executor/parts.h"
 #include "executor/routine/extension.h"
 #include "types/builtin_types.h"

@@ -25,8 +25,7 @@ static const Index *primary_key_of(const Call *call, const Table *table) {
     return index;
 }
 
-/* Several columns are separated by commas, with or without parentheses, and quoted as in an array.
- */
+/* Columns are separated by commas, with or without parentheses, and quoted as in an array. */
 static const Value *split_key(const Call *call, const Index *index, Value text) {
     if (index->key_count == 1)
         return arena_copy(call->arena, &text, sizeof text);

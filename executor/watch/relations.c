@@ -192,8 +192,7 @@ void anomaly_relations_add(Session *session, Arena *arena, const Report *report)
     latch_release(&reports.latch);
 }
 
-/* Statements and keys are their roles' data, so a role sees only the anomalies of its own making.
- */
+/* Statements and keys are their roles' data, so a role sees only its own anomalies. */
 static void read_view(Session *session, RowStore *rows, ViewKind view) {
     bool sees_all = session_has_rights_of(session, ROLE_READ_ALL_STATS);
     bool was_unlimited = memory_set_unlimited(true);

@@ -164,8 +164,7 @@ static int require_attribute(const UserType *type, const char *name) {
     return index;
 }
 
-/* Stored rows and bound texts would misread a field of another type. A body is bound when it runs.
- */
+/* Stored rows and bound texts would misread a field of another type. A body is bound as it runs. */
 static void require_only_routines_use(Session *session, const UserType *type, Oid used) {
     stack_check();
     for (ObjectClass class = CLASS_TABLE; class < CLASS_COUNT; class ++) {

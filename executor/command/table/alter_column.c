@@ -1,6 +1,4 @@
-/* executor/command/table/alter_column.c: adding, dropping and changing columns, but for their
- * types.
- */
+/* executor/command/table/alter_column.c: every change of a column but that of its type. */
 #include <stdlib.h>
 
 #include "catalog/edit.h"

@@ -1,5 +1,4 @@
-/* executor/command/table/alter_name.c: a relation's name, its columns', its schema and its owner.
- */
+/* executor/command/table/alter_name.c: a relation's names, its schema and its owner. */
 #include "catalog/acl.h"
 #include "catalog/edit.h"
 #include "executor/command/naming.h"

@@ -1,5 +1,4 @@
-/* executor/command/table/foreign_key.c: defining a foreign key. executor/constraint/ enforces it.
- */
+/* executor/command/table/foreign_key.c: defining a foreign key, which constraint/ enforces. */
 #include "catalog/edit.h"
 #include "cc/lock.h"
 #include "executor/access.h"

@@ -1,5 +1,4 @@
-/* executor/command/table/index_build.h: giving an index its storage, and putting it in the catalog.
- */
+/* executor/command/table/index_build.h: filling an index, and putting it in the catalog. */
 #pragma once
 #include "executor/command/command.h"
 

@@ -1,7 +1,7 @@
 /* executor/command/table/options.h: storage parameters.
  *
- * They tune how PostgreSQL lays out and maintains pages, and change no result. So they are checked
- * and kept for the catalog to show, as "name=value,name=value", and nothing else reads them. */
+ * They are checked, and kept as "name=value,name=value". Only a view's change what it does. The
+ * rest tune how PostgreSQL lays out and maintains pages, and are only for the catalog to show. */
 #pragma once
 #include "parser/definition_syntax.h"
 

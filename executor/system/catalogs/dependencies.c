@@ -34,8 +34,7 @@ static void add_dependency(RowStore *rows, Address from, Address to, DependencyK
                                      value_integer(kind)});
 }
 
-/* In PostgreSQL it is a view's rule that reads tables, and a column's default that calls nextval.
- */
+/* In PostgreSQL a view's rule reads the tables, and a column's default calls nextval. */
 static Address dependent_part(const Object *object, const Dependency *dependency,
                               const Object *other) {
     if (relation_query_text(object) && !dependency->own_column)

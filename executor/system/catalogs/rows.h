@@ -62,8 +62,7 @@ const char *database_name(const Session *session);
 /* The table that a constraint is on, or NULL for a domain's. */
 const Table *constraint_table(const Session *session, const Constraint *constraint);
 
-/* Dump tools take any schema but PostgreSQL's own for the user's, so the weft schema is left out.
- */
+/* Dump tools take any schema but PostgreSQL's own for the user's, so weft's is left out. */
 static inline bool schema_is_listed(Oid schema) {
     return schema != SCHEMA_WEFT;
 }

@@ -1,5 +1,4 @@
-/* executor/system/catalogs/standard_privileges.c: information_schema's lists of grants and roles.
- */
+/* executor/system/catalogs/standard_privileges.c: information_schema's grants and roles. */
 #include "catalog/acl.h"
 #include "executor/access.h"
 #include "executor/privilege_names.h"

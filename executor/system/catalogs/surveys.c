@@ -1,6 +1,4 @@
-/* executor/system/catalogs/surveys.c: views that tools read to learn about a server and its
- * schemas.
- */
+/* executor/system/catalogs/surveys.c: views that tools read to learn about a server. */
 #include "executor/system/catalogs/rows.h"
 #include "types/time/datetime.h"
 #include "types/time/shown_clock.h"
@@ -26,8 +24,7 @@ static void read_zones(Session *session, RowStore *rows) {
     }
 }
 
-/* Nothing but connections is counted for each database. weft.outcomes has the commits and aborts.
- */
+/* Only connections are counted for each database. weft.outcomes has the commits and aborts. */
 static const char database_statistics_query[] =
     "SELECT d.oid AS datid, datname, (SELECT pg_catalog.count(*)::int"
     "  FROM pg_catalog.pg_stat_activity a WHERE a.datid = d.oid) AS numbackends,"

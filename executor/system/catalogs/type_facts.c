@@ -101,8 +101,7 @@ static HashMap routines_by_oid;
 static List routines;
 static pthread_once_t are_routines_indexed = PTHREAD_ONCE_INIT;
 
-/* Rows that differ only in their optional arguments share an oid, and the longest stands for all.
- */
+/* Rows that differ only in their optional arguments share an oid. The longest stands for all. */
 static void index_routine(const Builtin *routine) {
     HashEntry *entry = hash_map_insert(&routines_by_oid, &routine->oid, sizeof routine->oid);
     if (!entry->value || builtin_argument_count(routine) > builtin_argument_count(entry->value))
