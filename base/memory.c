@@ -43,6 +43,21 @@ void memory_tune_allocator(void) {
     mallopt(M_MMAP_THRESHOLD, LEAST_MAPPED_BYTES);
 }
 
+/* Each thread's heap keeps what was freed in it, where a connection on another could not use it. */
+void memory_return_unused(void) {
+    enum { LEAST_FALL_BYTES = 32 << 20, CALLS_OF_GRACE = 10 };
+    static size_t peak;
+    static int calls_since_fall;
+    size_t in_use = memory_in_use();
+    peak = MAXIMUM(peak, in_use);
+    bool has_fallen = peak - in_use >= MAXIMUM(LEAST_FALL_BYTES, peak / 4);
+    calls_since_fall = has_fallen ? calls_since_fall + 1 : 0;
+    if (calls_since_fall < CALLS_OF_GRACE)
+        return;
+    malloc_trim(0);
+    peak = in_use;
+}
+
 void memory_set_limit(size_t bytes) {
     limit_bytes = bytes;
 }

@@ -26,5 +26,7 @@ void memory_check_overdraft(void);
 void memory_tune_allocator(void);    /* Call it once, before any thread starts. */
 void memory_set_limit(size_t bytes); /* Zero is no limit. */
 size_t memory_in_use(void);
+/* For one thread to call a few times a second. It acts once use has stayed well below its peak. */
+void memory_return_unused(void);
 /* Threads count in private and report in batches. One that ends reports the remainder. */
 void memory_report_thread(void);

@@ -97,6 +97,7 @@ static void *run_janitor(void *argument UNUSED) {
             latch_release(&garbage->latch);
         }
         memory_report_thread();
+        memory_return_unused();
     }
     return NULL;
 }
@@ -113,8 +114,6 @@ static void start_janitor(void) {
 
 static void count_garbage(Garbage *garbage, size_t versions) {
     static pthread_once_t janitor_once = PTHREAD_ONCE_INIT;
-    if (versions == 0)
-        return;
     atomic_fetch_add_explicit(&garbage->new_versions, versions, memory_order_relaxed);
     pthread_once(&janitor_once, start_janitor);
 }
