@@ -126,6 +126,7 @@ typedef struct Settings {
 
     /* The server. These are the same in every connection. */
     const char *listen_addresses, *unix_socket_directories;
+    bool batch_scheduling;
     int busy_poll_us;
     int port, max_connections, authentication_timeout_seconds;
     const char *ssl_cert_file, *ssl_key_file;

@@ -16,6 +16,7 @@ void connection_open(Connection *connection, Server *server, int socket, const A
         .server = server,
         .peer = *peer,
         .settings = settings,
+        .batching = {.is_allowed = settings->batch_scheduling},
         .login_deadline_us = now_us + settings->authentication_timeout_seconds * INT64_C(1000000),
     };
     wire_open(&connection->wire, socket);
@@ -68,6 +69,7 @@ void connection_serve(Connection *connection) {
 }
 
 void connection_close(Connection *connection) {
+    batching_close(&connection->batching);
     wire_close(&connection->wire);
     if (connection->store)
         setting_store_destroy(connection->store);

@@ -4,6 +4,7 @@
 #include "base/setting_store.h"
 #include "executor/session.h"
 #include "server/address.h"
+#include "server/batching.h"
 #include "server/busy_poll.h"
 #include "server/tls.h"
 #include "server/wire.h"
@@ -21,6 +22,7 @@ typedef struct Connection {
     Server *server;
     Address peer;
     Wire wire;
+    Batching batching;
     BusyPoll busy_poll;
     Arena *arena; /* Lives as long as one message, or the whole login. */
     SettingStore *store;

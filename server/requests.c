@@ -221,7 +221,7 @@ static const struct {
 };
 
 /* Returns the deadline for the next message, or zero. */
-static int64_t send_ready(Connection *connection) {
+static int64_t send_ready(Connection *connection, int64_t now_us) {
     session_idle(connection->session);
     reply_settings(connection);
     char status = session_transaction_status(connection->session);
@@ -231,7 +231,7 @@ static int64_t send_ready(Connection *connection) {
     int64_t timeout_ms = status == 'I'
                              ? connection->settings->idle_session_timeout_ms
                              : connection->settings->idle_in_transaction_session_timeout_ms;
-    int64_t idle_deadline_us = timeout_ms ? clock_monotonic_us() + 1000 * timeout_ms : 0;
+    int64_t idle_deadline_us = timeout_ms ? now_us + 1000 * timeout_ms : 0;
     int limit_us = connection->settings->busy_poll_us;
     bool polls =
         limit_us && !wire_has_input(wire) && busy_poll_is_worthwhile(&connection->busy_poll);
@@ -250,31 +250,40 @@ static void await_message(Connection *connection, int64_t idle_deadline_us, Mess
     }
 }
 
-static void serve_until_error(void *argument) {
+/* Sends what is owed, and gives the next message in the exchange. */
+static void take_turn(Exchange *exchange) {
     enum { BACKLOG_BYTES = 64 * 1024 };
-    Exchange *exchange = argument;
     Connection *connection = exchange->connection;
+    bool is_idle = exchange->owes_ready;
+    int64_t idle_since_us = is_idle ? clock_monotonic_us() : 0;
+    int64_t idle_deadline_us = is_idle ? send_ready(connection, idle_since_us) : 0;
+    exchange->owes_ready = false;
+    if (connection->wire.finished > BACKLOG_BYTES || exchange->owes_flush)
+        flush(connection, 0);
+    exchange->owes_flush = false;
+    arena_reset(connection->arena);
+    wire_tidy(&connection->wire);
+    await_message(connection, idle_deadline_us, &exchange->message);
+    if (!is_idle)
+        return;
+    batching_note_wait(&connection->batching, clock_monotonic_us() - idle_since_us);
+    /* A cancel that came while there was nothing to cancel is not meant for this message. */
+    if (atomic_load(&connection->wire.interrupts.pending))
+        session_idle(connection->session);
+}
+
+static void serve_until_error(void *argument) {
+    Exchange *exchange = argument;
     Message *message = &exchange->message;
     for (;;) {
-        bool is_idle = exchange->owes_ready;
-        int64_t idle_deadline_us = exchange->owes_ready ? send_ready(connection) : 0;
-        exchange->owes_ready = false;
-        if (connection->wire.finished > BACKLOG_BYTES || exchange->owes_flush)
-            flush(connection, 0);
-        exchange->owes_flush = false;
-        arena_reset(connection->arena);
-        wire_tidy(&connection->wire);
-        await_message(connection, idle_deadline_us, message);
-        /* A cancel that came while there was nothing to cancel is not meant for this message. */
-        if (is_idle && atomic_load(&connection->wire.interrupts.pending))
-            session_idle(connection->session);
+        take_turn(exchange);
         if (message->type == 'X')
             return;
         if (message->type == 'S')
             exchange->is_skipping = false;
         if (exchange->is_skipping || !requests[message->type].handle)
             continue;
-        requests[message->type].handle(connection, message);
+        requests[message->type].handle(exchange->connection, message);
         exchange->owes_ready = requests[message->type].ends_with_ready;
     }
 }
