@@ -22,6 +22,8 @@ enum {
 };
 
 static const char ready_prefix[] = "weftd: ready on ";
+static const char loopback[] = "127.0.0.1";
+static const char socket_port[] = "5432"; /* It only names the socket, in a folder of its own. */
 
 static const char *const client_variables[] = {
     "PGSERVICE",     "PGHOSTADDR",   "PGSSLMODE",     "PGCHANNELBINDING", "PGTARGETSESSIONATTRS",
@@ -48,8 +50,9 @@ static const char *server_program(Arena *arena) {
     return beside && access(beside, X_OK) == 0 ? beside : "weftd";
 }
 
-static char **server_arguments(Arena *arena, const ServerOptions *options) {
-    const char *fixed[] = {server_program(arena), "-h", "127.0.0.1", "-p", "0", "-k", ""};
+static char **server_arguments(Arena *arena, const ServerOptions *options, const char *folder) {
+    const char *fixed[] = {server_program(arena),      "-h", folder ? "" : loopback, "-p",
+                           folder ? socket_port : "0", "-k", folder ? folder : ""};
     List arguments = {0};
     for (size_t i = 0; i < COUNT_OF(fixed); i++)
         list_append(arena, &arguments, fixed[i]);
@@ -158,23 +161,30 @@ static void release_server(void *argument) {
     PrivateServer *server = argument;
     private_server_stop(server);
     fclose(server->log);
+    if (server->folder) {
+        /* A server that crashed has left its socket. */
+        unlink(error_format("%s/.s.PGSQL.%s", server->folder, socket_port));
+        rmdir(server->folder);
+    }
 }
 
 PrivateServer *private_server_start(Arena *arena, const ServerOptions *options) {
     for (size_t i = 0; i < COUNT_OF(client_variables); i++)
         unsetenv(client_variables[i]);
     signal(SIGCHLD, SIG_DFL); /* If it came to us ignored, no child could be waited for. */
-    char **arguments = server_arguments(arena, options);
     PrivateServer *server = ARENA_NEW(arena, PrivateServer);
     server->log = open_log(options->log_path);
     arena_on_reset(arena, release_server, server);
+    if (options->is_unshared)
+        server->folder = mkdtemp(arena_copy_string(arena, P_tmpdir "/weft-XXXXXX"));
+    char **arguments = server_arguments(arena, options, server->folder);
     pid_t parent = getpid(), child = fork();
     if (child < 0)
         raise_error(SQLSTATE_IO_ERROR, "could not start a process: %s", strerror(errno));
     if (child == 0)
         become_server(arguments, fileno(server->log), parent);
     server->pid = child;
-    server->address = (Address){.host = "127.0.0.1",
+    server->address = (Address){.host = server->folder ? server->folder : loopback,
                                 .port = await_port(arena, server),
                                 .user = "postgres",
                                 .database = "postgres"};

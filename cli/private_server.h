@@ -1,4 +1,4 @@
-/* cli/private_server.h: a weftd of our own, in memory, on a free loopback port.
+/* cli/private_server.h: a weftd of our own, in memory, on a free loopback port or a Unix socket.
  *
  * The kernel kills it if this process dies, however that happens. */
 #pragma once
@@ -10,11 +10,13 @@
 typedef struct ServerOptions {
     List settings;        /* Each is "name=value". */
     const char *log_path; /* NULL keeps the log only to explain a failure. */
+    bool is_unshared; /* Only this process connects, so a Unix socket will do, which is faster. */
 } ServerOptions;
 
 typedef struct PrivateServer {
     pid_t pid; /* Zero once it has been stopped. */
     FILE *log;
+    const char *folder; /* Of its Unix socket, or NULL. */
     Address address;
 } PrivateServer;
 

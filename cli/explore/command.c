@@ -228,7 +228,9 @@ static void explore(void *argument) {
     PrivateServer *server = NULL;
     if (!address_is_given(&request->plan.address)) {
         forget_client_variables();
+        request->server.is_unshared = true;
         server = private_server_start(arena, &request->server);
+        request->plan.lockstep = lockstep_start(arena, server->pid);
         request->plan.address = server->address;
     }
     Arena *work = arena_create_child(arena);

@@ -60,6 +60,7 @@ static bool observe(void *argument, const History *history) {
     exploration->seen++;
     exploration->retried += needs_retry;
     show_progress(exploration);
+    lockstep_review(exploration->plan.lockstep);
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* cli/explore/exploration.h: one search of a spec, as weft explore runs it: with its progress on
  * standard error, and an eye on whether the verdict means anything. */
 #pragma once
+#include "cli/explore/lockstep.h"
 #include "cli/explore/program.h"
 #include "cli/explore/search.h"
 #include "cli/progress.h"
@@ -8,6 +9,7 @@
 
 typedef struct Plan {
     Address address;
+    Lockstep *lockstep; /* NULL unless the server is private. */
     const Spec *spec;
     const char *preamble, *label; /* Either may be NULL. The label heads the progress. */
     bool requests, sequence_order;

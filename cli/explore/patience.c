@@ -5,7 +5,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 
-enum { SECOND_US = 1000000, LIMIT_S = 300, SHORTEST_PAUSE_US = 60, LONGEST_PAUSE_US = 10000 };
+enum { SECOND_US = 1000000, LIMIT_S = 300 };
 
 static volatile sig_atomic_t caught_signal;
 
@@ -23,7 +23,7 @@ int patience_signal(void) {
     return caught_signal;
 }
 
-static void pause_for(List connections, int64_t since_us, int64_t timeout_us) {
+void patience_pause(List connections, int64_t since_us, int64_t timeout_us) {
     if (caught_signal)
         raise_error(SQLSTATE_QUERY_CANCELED, "interrupted");
     connections_wait(connections, -1, timeout_us);
@@ -40,14 +40,8 @@ static void pause_for(List connections, int64_t since_us, int64_t timeout_us) {
     }
 }
 
-void patience_pause(List connections, int64_t since_us, bool expects_block) {
-    int64_t elapsed_us = clock_monotonic_us() - since_us;
-    int64_t pause_us = MINIMUM(MAXIMUM(elapsed_us, SHORTEST_PAUSE_US), LONGEST_PAUSE_US);
-    pause_for(connections, since_us, expects_block ? pause_us : LONGEST_PAUSE_US);
-}
-
 void patience_await(Connection *connection) {
     void *item = connection;
     for (int64_t since_us = clock_monotonic_us(); connection->busy;)
-        pause_for((List){&item, 1, 1}, since_us, SECOND_US);
+        patience_pause((List){&item, 1, 1}, since_us, SECOND_US);
 }

@@ -7,8 +7,8 @@
 void patience_catch_signals(void);
 int patience_signal(void); /* The one that came, or zero. */
 
-/* Sleeps a little, and receives. The time is when the wait began. It wakes sooner if a statement is
- * likely to be blocked, and so never to answer. */
-void patience_pause(List connections, int64_t since_us, bool expects_block);
+/* Sleeps until a reply comes or the timeout ends, and receives. `since_us` is when the whole wait
+ * began. */
+void patience_pause(List connections, int64_t since_us, int64_t timeout_us);
 /* Waits until the connection is no longer busy. */
 void patience_await(Connection *connection);

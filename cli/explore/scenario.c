@@ -1,5 +1,6 @@
 #include "cli/explore/scenario.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "cli/shell/sql_token.h"
@@ -103,6 +104,29 @@ Action *scenario_add_step(Arena *arena, Scenario *scenario, int actor, const cha
                           const char *sql, const void *source) {
     Action model = {.actor = actor, .role = ROLE_STEP, .name = name, .source = source};
     return add_actions(arena, scenario, model, sql);
+}
+
+/* Strings count too, since they hold the bodies of functions and the names of settings. */
+static bool mentions(const char *sql, const char *const *words) {
+    for (; *words; words++) {
+        for (const char *found = sql; (found = strcasestr(found, *words)); found++) {
+            if (found == sql || !isalpha((unsigned char)found[-1]))
+                return true;
+        }
+    }
+    return false;
+}
+
+bool scenario_mentions(const Scenario *scenario, const char *const *words) {
+    for (int i = 0; i < scenario->setups.count; i++) {
+        if (mentions(scenario->setups.items[i], words))
+            return true;
+    }
+    for (int i = 0; i < scenario->actions.count; i++) {
+        if (mentions(((const Action *)scenario->actions.items[i])->sql, words))
+            return true;
+    }
+    return false;
 }
 
 int scenario_count_steps(const Scenario *scenario, int actor) {

@@ -89,6 +89,9 @@ static inline bool action_is_prologue(const Action *action) {
     return action->role == ROLE_SETUP && (action->ends || !action->begins);
 }
 
+/* Whether a word in a setup or an action starts with one of these, which end with NULL. */
+bool scenario_mentions(const Scenario *scenario, const char *const *words);
+
 int scenario_count_steps(const Scenario *scenario, int actor);
 /* The number of interleavings if no step ever waited or stopped. */
 double scenario_count_interleavings(const Scenario *scenario);

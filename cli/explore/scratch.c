@@ -96,6 +96,8 @@ static void create_database(Scratch *scratch) {
     scratch->exists = true; /* Even if we are interrupted before we hear of it. */
     scratch_query(arena, scratch->keeper, "creating a scratch database", sql);
     scratch->control = connection_open(arena, &scratch->address, "control");
+    /* The notice of each DROP ... CASCADE would come in a message of its own. */
+    scratch_query(arena, scratch->control, "a setting", "SET client_min_messages = error");
     scratch->observer = connection_open(arena, &scratch->address, "observer");
     scratch_query(arena, scratch->observer, "a setting",
                   "SET search_path = public; SET default_transaction_isolation = 'read committed'; "

@@ -1,9 +1,13 @@
 #include "cli/explore/stage.h"
 
-#include "base/buffer.h"
-#include "base/clock.h"
+#include <string.h>
+
 #include "base/error.h"
 #include "cli/explore/patience.h"
+#include "cli/explore/rest.h"
+
+static const char *const stateful_words[] = {
+    "function", "procedure", "extension", "set_config", "advisory_lock", "lastval", NULL};
 
 static void free_unfinished(void *stage) {
     history_free(((Stage *)stage)->history);
@@ -15,27 +19,15 @@ Stage *stage_open(Arena *arena, const Address *address, const Scenario *scenario
     stage->scratch = scratch_open(arena, address, scenario);
     stage->parts = ARENA_ARRAY(arena, Part, scenario->actors.count);
     stage->has_waited = ARENA_ARRAY(arena, bool, scenario->actions.count);
+    stage->forecast = forecast_create(arena);
     arena_on_reset(arena, free_unfinished, stage);
     return stage;
 }
 
-static bool mentions_state(const char *sql) {
-    static const char *const words[] = {"function",   "procedure",     "extension",
-                                        "set_config", "advisory_lock", "lastval"};
-    for (size_t i = 0; i < COUNT_OF(words); i++) {
-        if (strcasestr(sql, words[i]))
-            return true;
-    }
-    return false;
-}
-
 static void connect_actors(Stage *stage) {
     Scratch *scratch = stage->scratch;
-    for (int i = 0; i < stage->scenario->setups.count; i++)
-        stage->may_keep_state |= mentions_state(stage->scenario->setups.items[i]);
-    for (int i = 0; i < stage->scenario->actions.count; i++)
-        stage->may_keep_state |=
-            mentions_state(((const Action *)stage->scenario->actions.items[i])->sql);
+    stage->may_keep_state |= scenario_mentions(stage->scenario, stateful_words);
+    stage->has_passing_waits = rest_expects_passing_waits(stage);
     stage->connections = (List){0};
     for (int i = 0; i < stage->scenario->actors.count; i++)
         list_append(scratch->cast, &stage->connections,
@@ -109,49 +101,7 @@ static void end_move(Stage *stage, Part *part) {
         part->has_stopped = move->stopped = !hooks->goes_on(hooks->context, history, move);
 }
 
-/* Deadlocks */
-
-static Move *active_on(const Stage *stage, const Connection *connection) {
-    return stage->parts[list_find(stage->connections, connection)].active;
-}
-
-/* Gives the move that has waited longest among those in a cycle, or NULL. */
-static Move *find_victim(Stage *stage, WaitGraph graph, List *cycle) {
-    const History *history = stage->history;
-    for (int i = 0; i < history->moves.count; i++) {
-        Move *move = history->moves.items[i];
-        if (move->ended_tick)
-            continue;
-        *cycle =
-            wait_graph_find_cycle(history->arena, graph, stage->connections, move->action->actor);
-        if (cycle->count)
-            return move;
-    }
-    return NULL;
-}
-
-static void cancel(Stage *stage, Connection *connection) {
-    scratch_query(stage->history->arena, stage->scratch->observer, "canceling a statement",
-                  error_format("SELECT pg_cancel_backend(%d)", connection->pid));
-}
-
-/* Returns whether there was a cycle, which is then about to go. */
-static bool break_cycle(Stage *stage, WaitGraph graph) {
-    Arena *arena = stage->history->arena;
-    List cycle = {0};
-    if (!find_victim(stage, graph, &cycle))
-        return false;
-    wait_graph_drop_queue_edges(arena, graph, stage->scratch->observer, stage->connections);
-    Move *victim = find_victim(stage, graph, &cycle);
-    stage->hurries_detector |= !victim;
-    if (victim) {
-        for (int i = 0; i < cycle.count; i++)
-            list_append(arena, &victim->cycle, active_on(stage, cycle.items[i]));
-        cancel(stage, cycle.items[0]);
-        patience_await(cycle.items[0]);
-    }
-    return true;
-}
+/* What a move has set off */
 
 /* The server's own detector may come first. The cycle is then among the moves under way. */
 static void note_server_deadlocks(Arena *arena, List moves) {
@@ -162,69 +112,6 @@ static void note_server_deadlocks(Arena *arena, List moves) {
         for (int j = 0; j < moves.count; j++)
             list_append(arena, &victim->cycle, moves.items[(i + j) % moves.count]);
     }
-}
-
-/* Coming to rest */
-
-static int count_busy(const Stage *stage) {
-    int count = 0;
-    for (int i = 0; i < stage->connections.count; i++)
-        count += stage->parts[i].connection->busy;
-    return count;
-}
-
-/* Whether every move that has not ended is blocked. */
-static bool note_waits(Stage *stage, WaitGraph graph) {
-    for (int i = 0; i < graph.count; i++) {
-        if (stage->parts[i].connection->busy && !wait_graph_is_blocked(graph, i))
-            return false;
-    }
-    for (int i = 0; i < graph.count; i++) {
-        Move *move = stage->parts[i].active;
-        if (!stage->parts[i].connection->busy || move->waited)
-            continue;
-        move->waited = stage->has_waited[move->action->id] = true;
-        for (int j = 0; j < graph.count; j++) {
-            if (*wait_graph_edge(graph, i, j))
-                list_append(stage->history->arena, &move->blockers,
-                            scenario_actor(stage->scenario, j));
-        }
-    }
-    return true;
-}
-
-static bool is_at_rest(Stage *stage, WaitGraph *graph) {
-    Arena *arena = stage->history->arena;
-    Connection *observer = stage->scratch->observer;
-    *graph = wait_graph_read(arena, observer, stage->connections);
-    if (!note_waits(stage, *graph))
-        return false;
-    if (count_busy(stage) == 1)
-        return true;
-    /* The server looks at one after the other, and a later one may have freed an earlier one. */
-    return wait_graph_equals(*graph, wait_graph_read(arena, observer, stage->connections)) &&
-           !break_cycle(stage, *graph);
-}
-
-static bool expects_block(const Stage *stage) {
-    for (int i = 0; i < stage->connections.count; i++) {
-        const Part *part = &stage->parts[i];
-        if (part->connection->busy && !stage->has_waited[part->active->action->id])
-            return false;
-    }
-    return true;
-}
-
-/* Each connection is given a moment to answer before the server is asked about it. */
-static WaitGraph come_to_rest(Stage *stage) {
-    WaitGraph graph = {0};
-    for (int64_t since_us = clock_monotonic_us(); count_busy(stage) > 0;) {
-        int busy_before = count_busy(stage);
-        patience_pause(stage->connections, since_us, expects_block(stage));
-        if (count_busy(stage) == busy_before && is_at_rest(stage, &graph))
-            break;
-    }
-    return graph;
 }
 
 /* Whether a move that waited at the last rest has since run: it has ended, or has a new blocker. */
@@ -308,7 +195,7 @@ Move *stage_send(Stage *stage, const Action *action) {
     list_append(arena, &history->moves, move);
     history->by_action[action->id] = part->active = move;
     connection_send(part->connection, move->sql);
-    record_rest(stage, move, come_to_rest(stage));
+    record_rest(stage, move, rest_await(stage));
     return move;
 }
 
@@ -322,14 +209,7 @@ static void await_all(const Stage *stage) {
 }
 
 static void reset_connections(Stage *stage) {
-    /* One that a cancel has released may wait again, and miss its own. */
-    while (count_busy(stage) > 0) {
-        for (int i = 0; i < stage->connections.count; i++) {
-            if (stage->parts[i].connection->busy)
-                cancel(stage, stage->parts[i].connection);
-        }
-        patience_pause(stage->connections, clock_monotonic_us(), false);
-    }
+    rest_cancel_all(stage);
     for (int i = 0; i < stage->connections.count; i++) {
         if (connection_in_transaction(stage->parts[i].connection))
             connection_send(stage->parts[i].connection, "ROLLBACK");

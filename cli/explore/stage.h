@@ -6,6 +6,7 @@
  * schedule repeatable. */
 #pragma once
 #include "cli/explore/draws.h"
+#include "cli/explore/forecast.h"
 #include "cli/explore/wait_graph.h"
 
 typedef struct Part {
@@ -22,13 +23,15 @@ typedef struct Stage {
     Part *parts; /* One for each actor. */
     List connections;
     History *history;
+    Forecast *forecast;
     bool *has_waited; /* By the action's id, in any history. */
     DrawTracker draws;
-    WaitGraph waits;       /* As of the last rest. */
-    bool hurries_detector; /* A cycle has come up that only the server can resolve. */
-    bool may_keep_state;   /* Even a plain statement may leave something in its connection. */
-    bool is_watched;       /* Histories are played with weft.watch on. */
-    int64_t plays;         /* How many histories were begun. */
+    WaitGraph waits;        /* As of the last rest. */
+    bool hurries_detector;  /* A cycle has come up that only the server can resolve. */
+    bool has_passing_waits; /* A wait may end with nobody taking a step. */
+    bool may_keep_state;    /* Even a plain statement may leave something in its connection. */
+    bool is_watched;        /* Histories are played with weft.watch on. */
+    int64_t plays;          /* How many histories were begun. */
 } Stage;
 
 /* Works in a database of its own on the address's server. The arena drops it. */

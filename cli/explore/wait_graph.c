@@ -5,22 +5,27 @@
 #include "base/buffer.h"
 #include "cli/explore/scratch.h"
 
-WaitGraph wait_graph_read(Arena *arena, Connection *observer, List group) {
-    WaitGraph graph = {group.count, ARENA_ARRAY(arena, bool, group.count *group.count)};
-    Buffer sql = {.arena = arena};
+/* A column for each member. Returns how many of them are busy. */
+static int append_question(Buffer *sql, List group) {
+    int busy_count = 0;
     for (int i = 0; i < group.count; i++) {
         const Connection *member = group.items[i];
-        buffer_append_string(&sql, i ? ", " : "SELECT ");
+        buffer_append_string(sql, i ? ", " : "SELECT ");
         if (member->busy)
-            buffer_format(&sql, "pg_blocking_pids(%d) || pg_safe_snapshot_blocking_pids(%d)",
+            buffer_format(sql, "pg_blocking_pids(%d) || pg_safe_snapshot_blocking_pids(%d)",
                           member->pid, member->pid);
         else
-            buffer_append_string(&sql, "NULL");
+            buffer_append_string(sql, "NULL");
+        busy_count += member->busy;
     }
-    const Rows *rows =
-        list_last(scratch_query(arena, observer, "asking who waits", buffer_string(&sql)));
+    buffer_append_byte(sql, ';');
+    return busy_count;
+}
+
+static WaitGraph parse_answer(Arena *arena, const Rows *answer, List group) {
+    WaitGraph graph = {group.count, ARENA_ARRAY(arena, bool, group.count *group.count)};
     for (int i = 0; i < group.count; i++) {
-        for (char *next = (char *)rows->cells[i]; next && (*next == '{' || *next == ',');) {
+        for (char *next = (char *)answer->cells[i]; next && (*next == '{' || *next == ',');) {
             int blocker =
                 list_find(group, connections_find(group, (int)strtol(next + 1, &next, 10)));
             if (blocker >= 0)
@@ -30,13 +35,19 @@ WaitGraph wait_graph_read(Arena *arena, Connection *observer, List group) {
     return graph;
 }
 
-bool wait_graph_is_blocked(WaitGraph graph, int member) {
-    return memchr(wait_graph_edge(graph, member, 0), true, (size_t)graph.count) != NULL;
+bool wait_graph_read(Arena *arena, Connection *observer, List group, WaitGraph *graph) {
+    Buffer sql = {.arena = arena};
+    /* The server looks at one after the other, and a later one may have freed an earlier one. */
+    if (append_question(&sql, group) > 1)
+        append_question(&sql, group);
+    List answers = scratch_query(arena, observer, "asking who waits", buffer_string(&sql));
+    *graph = parse_answer(arena, answers.items[0], group);
+    WaitGraph again = parse_answer(arena, list_last(answers), group);
+    return memcmp(graph->edges, again.edges, (size_t)group.count * (size_t)group.count) == 0;
 }
 
-bool wait_graph_equals(WaitGraph left, WaitGraph right) {
-    return left.count == right.count &&
-           memcmp(left.edges, right.edges, (size_t)left.count * (size_t)left.count) == 0;
+bool wait_graph_is_blocked(WaitGraph graph, int member) {
+    return memchr(wait_graph_edge(graph, member, 0), true, (size_t)graph.count) != NULL;
 }
 
 /* Breadth first, against the edges, so that the path comes out in their direction. */

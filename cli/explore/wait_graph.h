@@ -7,15 +7,14 @@ typedef struct WaitGraph {
     bool *edges; /* A row for each waiter, by its index in the group. */
 } WaitGraph;
 
-/* Asks about the busy members, in one query. */
-WaitGraph wait_graph_read(Arena *arena, Connection *observer, List group);
+/* Asks about the busy members, in one message. Returns false if their waits changed meanwhile. */
+bool wait_graph_read(Arena *arena, Connection *observer, List group, WaitGraph *graph);
 
 static inline bool *wait_graph_edge(WaitGraph graph, int waiter, int blocker) {
     return &graph.edges[waiter * graph.count + blocker];
 }
 
 bool wait_graph_is_blocked(WaitGraph graph, int member);
-bool wait_graph_equals(WaitGraph left, WaitGraph right);
 
 /* The connections round a shortest cycle through the member, from itself on. Empty if none. */
 List wait_graph_find_cycle(Arena *arena, WaitGraph graph, List group, int member);

@@ -1,13 +1,14 @@
 """weft explore: what it finds, what it must not cry wolf about, and its options."""
 
 import json
+import os
 import re
 import signal
 import subprocess
 import unittest
 from pathlib import Path
 
-from harness import InFolder, bare_environment
+from harness import InFolder, bare_environment, children_of
 from support import WEFT, ServerTestCase, wait_until
 from support.wire import PATIENCE_SECONDS
 
@@ -337,6 +338,29 @@ class Examples(Exploring, unittest.TestCase):
                               ("transfers", "anomaly, deadlock")):
             self.explore((EXAMPLES / f"{name}.spec").read_text(), verdict, "--limit", "50",
                          "--seed", "1")
+
+
+class PrivateServer(Exploring, unittest.TestCase):
+    def test_it_shares_a_processor_and_leaves_no_socket(self):
+        path = self.write("slow.spec", twins("SELECT pg_sleep(600)"))
+        with subprocess.Popen([WEFT, "explore", path], env=bare_environment()) as process:
+            def share_a_processor():
+                places = [os.sched_getaffinity(pid)
+                          for pid in (process.pid, *children_of(process.pid))]
+                return len(places) == 2 and len(places[0] | places[1]) == 1
+
+            def socket_folder():
+                words = Path(f"/proc/{children_of(process.pid)[0]}/cmdline").read_text().split("\0")
+                return "-k" in words and Path(words[words.index("-k") + 1])
+
+            try:
+                wait_until(share_a_processor, "both to be on one processor")
+                folder = wait_until(socket_folder, "the server to start")
+                self.assertEqual(folder.stat().st_mode & 0o777, 0o700)
+            finally:
+                process.send_signal(signal.SIGINT)
+            self.assertEqual(process.wait(PATIENCE_SECONDS), 130)
+        self.assertFalse(folder.exists())
 
 
 class NamedServer(Exploring, ServerTestCase):
