@@ -37,6 +37,14 @@ static inline void buffer_append_byte(Buffer *buffer, int byte) {
     buffer->length++;
 }
 
+/* A count below one appends nothing. */
+static inline void buffer_append_run(Buffer *buffer, int byte, int64_t count) {
+    if (count <= 0)
+        return;
+    memset(buffer_reserve(buffer, (size_t)count), byte, (size_t)count);
+    buffer->length += (size_t)count;
+}
+
 static inline void buffer_append_string(Buffer *buffer, const char *text) {
     buffer_append(buffer, text, strlen(text));
 }

@@ -27,17 +27,6 @@ static bool is_windows_byte(Encoding encoding, uint32_t byte) {
            byte < WINDOWS_FIRST + WINDOWS_COUNT;
 }
 
-static _Noreturn void raise_untranslatable(const char *bytes, size_t length, const char *from,
-                                           const char *to) {
-    const char *sequence = error_format("0x%02x", (uint8_t)bytes[0]);
-    for (size_t i = 1; i < length; i++)
-        sequence = error_format("%s 0x%02x", sequence, (uint8_t)bytes[i]);
-    raise_error(
-        SQLSTATE_UNTRANSLATABLE_CHARACTER,
-        "character with byte sequence %s in encoding \"%s\" has no equivalent in encoding \"%s\"",
-        sequence, from, to);
-}
-
 const char *encoding_import(Arena *arena, Encoding encoding, const char *text, size_t *length) {
     Buffer out = {.arena = arena};
     buffer_reserve(&out, *length);

@@ -9,6 +9,7 @@
 #include <threads.h>
 
 #include "base/arena.h"
+#include "base/utf8.h"
 
 enum { FIELD_BYTES = 4096, SCRATCH_FIELDS = 8, SAVED_BYTES = 6 * FIELD_BYTES };
 
@@ -54,20 +55,11 @@ static Reserve *thread_reserve(void) {
     return reserve;
 }
 
-/* The longest prefix of at most limit bytes that does not end inside a UTF-8 character. */
-static size_t whole_characters(const char *text, size_t length, size_t limit) {
-    if (length <= limit)
-        return length;
-    while (limit > 0 && (text[limit] & 0xC0) == 0x80)
-        limit--;
-    return limit;
-}
-
 static const char *format_scratch(const char *format, va_list arguments) {
     Reserve *reserve = thread_reserve();
     char *text = reserve->scratch[reserve->next_scratch++ % SCRATCH_FIELDS];
     int length = vsnprintf(text, FIELD_BYTES, format, arguments);
-    text[whole_characters(text, (size_t)MAXIMUM(length, 0), FIELD_BYTES - 2)] = '\0';
+    text[utf8_clip(text, (size_t)MAXIMUM(length, 0), FIELD_BYTES - 2)] = '\0';
     return text;
 }
 
@@ -109,7 +101,7 @@ static Error *save_error(const Error *error) {
         const char *text = *fields.all[i];
         if (!text)
             continue;
-        size_t length = whole_characters(text, strlen(text), MINIMUM(room, FIELD_BYTES));
+        size_t length = utf8_clip(text, strlen(text), MINIMUM(room, FIELD_BYTES));
         *fields.all[i] = memmove(free_space, text, length);
         free_space[length] = '\0';
         free_space += length + 1;

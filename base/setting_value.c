@@ -1,11 +1,11 @@
 #include "base/setting_value.h"
 
-#include <ctype.h>
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <strings.h>
 
+#include "base/ascii.h"
 #include "base/buffer.h"
 
 typedef struct Multiple {
@@ -115,12 +115,6 @@ static const char *canonicalize_bool(const SettingDefinition *definition, const 
                 return word->number ? "on" : "off";
     raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "parameter \"%s\" requires a Boolean value",
                 definition->name);
-}
-
-static const char *skip_spaces(const char *text) {
-    while (isspace((unsigned char)*text))
-        text++;
-    return text;
 }
 
 /* Gives the number in the setting's own unit. */

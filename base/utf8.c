@@ -2,7 +2,6 @@
 
 #include <locale.h>
 #include <pthread.h>
-#include <stdio.h>
 #include <wchar.h>
 #include <wctype.h>
 
@@ -46,16 +45,28 @@ size_t utf8_valid_length(const char *text, size_t length) {
     return valid;
 }
 
+/* Those of one character, for a message. */
+static const char *show_bytes(const char *bytes, size_t length) {
+    const char *shown = error_format("0x%02x", (uint8_t)bytes[0]);
+    for (size_t i = 1; i < length; i++)
+        shown = error_format("%s 0x%02x", shown, (uint8_t)bytes[i]);
+    return shown;
+}
+
 void utf8_validate(const char *text, size_t length) {
     size_t valid = utf8_valid_length(text, length);
     if (valid == length)
         return;
-    char shown[UTF8_MAX_BYTES * sizeof " 0x00"] = "";
     size_t count = MINIMUM(utf8_character_length(text[valid]), length - valid);
-    for (size_t i = 0, used = 0; i < count; i++)
-        used += (size_t)snprintf(shown + used, sizeof " 0x00", " 0x%02x", (uint8_t)text[valid + i]);
     raise_error(SQLSTATE_CHARACTER_NOT_IN_REPERTOIRE,
-                "invalid byte sequence for encoding \"UTF8\":%s", shown);
+                "invalid byte sequence for encoding \"UTF8\": %s", show_bytes(text + valid, count));
+}
+
+void raise_untranslatable(const char *bytes, size_t length, const char *from, const char *to) {
+    raise_error(
+        SQLSTATE_UNTRANSLATABLE_CHARACTER,
+        "character with byte sequence %s in encoding \"%s\" has no equivalent in encoding \"%s\"",
+        show_bytes(bytes, length), from, to);
 }
 
 size_t utf8_count(const char *text, size_t length) {

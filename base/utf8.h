@@ -7,6 +7,9 @@ enum { UTF8_MAX_BYTES = 4, UNICODE_MAX = 0x10FFFF };
 /* The length of the longest valid prefix. A zero byte is not valid. */
 size_t utf8_valid_length(const char *text, size_t length);
 void utf8_validate(const char *text, size_t length); /* Raises 22021. */
+/* Raises 22P05 for the bytes of one character. The other two are the names of encodings. */
+_Noreturn void raise_untranslatable(const char *bytes, size_t length, const char *from,
+                                    const char *to);
 
 static inline bool utf8_is_continuation(char byte) {
     return (byte & 0xC0) == 0x80;
@@ -18,8 +21,23 @@ static inline size_t utf8_character_length(char first) {
     return byte < 0xC0 ? 1 : byte < 0xE0 ? 2 : byte < 0xF0 ? 3 : byte < 0xF8 ? 4 : 1;
 }
 
+/* Escapes may write a character beyond 16 bits as UTF-16 does: a high surrogate, then a low one. */
+enum { HIGH_SURROGATE = 0xD800, LOW_SURROGATE = 0xDC00, SURROGATES_OF_A_KIND = 0x400 };
+
+static inline bool unicode_is_high_surrogate(uint32_t code_point) {
+    return code_point - HIGH_SURROGATE < SURROGATES_OF_A_KIND;
+}
+
+static inline bool unicode_is_low_surrogate(uint32_t code_point) {
+    return code_point - LOW_SURROGATE < SURROGATES_OF_A_KIND;
+}
+
 static inline bool unicode_is_surrogate(uint32_t code_point) {
-    return code_point >= 0xD800 && code_point <= 0xDFFF;
+    return unicode_is_high_surrogate(code_point) || unicode_is_low_surrogate(code_point);
+}
+
+static inline uint32_t unicode_join_surrogates(uint32_t high, uint32_t low) {
+    return 0x10000 + (high - HIGH_SURROGATE) * SURROGATES_OF_A_KIND + (low - LOW_SURROGATE);
 }
 
 size_t utf8_count(const char *text, size_t length);

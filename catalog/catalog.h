@@ -40,8 +40,8 @@ const Object *catalog_find_named(const CatalogView *view, ObjectClass class, Oid
 const Type *catalog_find_type(const CatalogView *view, Oid oid); /* Also built in, or an array. */
 const Type *relation_row_type(const CatalogView *view, const Object *relation);
 
-List catalog_routines_named(const CatalogView *view, Arena *arena,
-                            const char *name); /* Anywhere. */
+/* In every schema. */
+List catalog_routines_named(const CatalogView *view, Arena *arena, const char *name);
 bool catalog_has_constraint_named(const CatalogView *view, Oid schema, const char *name);
 
 /* These give Objects by rising oid. The second gives those of the class that have a Dependency on

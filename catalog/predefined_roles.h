@@ -17,9 +17,5 @@ enum {
     ROLE_WRITE_ALL_DATA = 6182,
 };
 
-static inline bool role_is_predefined(Oid role) {
-    return role < FIRST_USER_OID && role != ROLE_FIRST_SUPERUSER;
-}
-
 /* At start-up: adds those that the cluster lacks, as a new one or an earlier release's does. */
 void predefined_roles_install(void);

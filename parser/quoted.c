@@ -1,14 +1,9 @@
 /* parser/quoted.c: the tokens that are written between quotes, and their escapes. */
+#include "base/ascii.h"
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "base/utf8.h"
 #include "parser/lexer.h"
-
-enum {
-    HIGH_SURROGATE = 0xd800,
-    LOW_SURROGATE = 0xdc00,
-    SURROGATE_COUNT = 0x400,
-};
 
 static void set_text(Token *token, int kind, Buffer *value) {
     token->kind = kind;
@@ -35,31 +30,16 @@ static int find_continuation(const Lexer *lexer, int offset) {
 
 /* Escapes. */
 
-static int digit_value(int byte) {
-    if (lexer_is_digit(byte))
-        return byte - '0';
-    int letter = byte | 0x20;
-    return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : -1;
-}
-
 /* Reads at most `limit` digits and gives how many there were. */
 static int read_digits(Lexer *lexer, int base, int limit, uint32_t *number) {
     int count = 0;
     for (*number = 0; count < limit; count++, lexer->offset++) {
-        int digit = digit_value(lexer_byte(lexer, lexer->offset));
+        int digit = hex_digit_value(lexer_byte(lexer, lexer->offset));
         if (digit < 0 || digit >= base)
             break;
         *number = *number * (uint32_t)base + (uint32_t)digit;
     }
     return count;
-}
-
-static bool is_surrogate(uint32_t code, uint32_t half) {
-    return code >= half && code < half + SURROGATE_COUNT;
-}
-
-static uint32_t join_surrogates(uint32_t high, uint32_t low) {
-    return 0x10000 + (high - HIGH_SURROGATE) * SURROGATE_COUNT + (low - LOW_SURROGATE);
 }
 
 static bool at_unicode_escape(const Lexer *lexer) {
@@ -84,7 +64,7 @@ static void scan_unicode_escape(Lexer *lexer, Buffer *value) {
     static const char bad_pair[] = "invalid Unicode surrogate pair";
     int start = lexer->offset;
     uint32_t code = read_unicode_escape(lexer);
-    if (is_surrogate(code, HIGH_SURROGATE)) {
+    if (unicode_is_high_surrogate(code)) {
         start = lexer->offset;
         if (!at_unicode_escape(lexer)) {
             int end = start + 1;
@@ -93,10 +73,10 @@ static void scan_unicode_escape(Lexer *lexer, Buffer *value) {
             lexer_fail(lexer, bad_pair, start, end);
         }
         uint32_t low = read_unicode_escape(lexer);
-        if (!is_surrogate(low, LOW_SURROGATE))
+        if (!unicode_is_low_surrogate(low))
             lexer_fail(lexer, bad_pair, start, lexer->offset);
-        code = join_surrogates(code, low);
-    } else if (is_surrogate(code, LOW_SURROGATE)) {
+        code = unicode_join_surrogates(code, low);
+    } else if (unicode_is_low_surrogate(code)) {
         lexer_fail(lexer, bad_pair, start, lexer->offset);
     }
     if (code == 0 || code > UNICODE_MAX)
@@ -225,7 +205,7 @@ static int scan_escape_clause(Lexer *lexer) {
         lexer_fail(lexer, "UESCAPE must be followed by a simple string literal", token.start,
                    token.end);
     int escape = (unsigned char)token.text[0];
-    if (token.length != 1 || digit_value(escape) >= 0 || lexer_is_space(escape) ||
+    if (token.length != 1 || hex_digit_value(escape) >= 0 || lexer_is_space(escape) ||
         strchr("+'\"", escape))
         lexer_fail(lexer, "invalid Unicode escape character", token.start, token.end);
     *lexer = probe;
@@ -256,15 +236,15 @@ static void decode_unicode(const Buffer *raw, int escape, int first_position, Bu
         int byte = lexer_byte(&source, source.offset++);
         bool is_code = byte == escape && lexer_byte(&source, source.offset) != escape;
         uint32_t code = is_code ? read_code_point(&source, position) : 0;
-        if (is_surrogate(code, LOW_SURROGATE) != (high != 0))
+        if (unicode_is_low_surrogate(code) != (high != 0))
             raise_error_at(position, SQLSTATE_SYNTAX_ERROR, "invalid Unicode surrogate pair");
         if (!is_code) {
             buffer_append_byte(value, byte);
             source.offset += byte == escape;
-        } else if (is_surrogate(code, HIGH_SURROGATE)) {
+        } else if (unicode_is_high_surrogate(code)) {
             high = code;
         } else {
-            utf8_append(value, high ? join_surrogates(high, code) : code);
+            utf8_append(value, high ? unicode_join_surrogates(high, code) : code);
             high = 0;
         }
     }

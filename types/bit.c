@@ -3,6 +3,7 @@
 #include <limits.h>
 
 #include "base/error.h"
+#include "base/utf8.h"
 #include "types/array.h"
 #include "types/builtin_types.h"
 #include "types/registry.h"
@@ -22,13 +23,10 @@ static Value bit_from_text(const Conversion *conversion, const char *text, size_
     Buffer bits = {conversion->arena};
     for (size_t i = is_hexadecimal || prefix == 'b'; i < length; i++) {
         const char *digit = memchr(digits, tolower((uint8_t)text[i]), is_hexadecimal ? 16 : 2);
-        if (!digit) {
-            size_t end = i + 1;
-            while (end < length && (text[end] & 0xC0) == 0x80)
-                end++;
+        if (!digit)
             raise_error(SQLSTATE_INVALID_TEXT_REPRESENTATION, "\"%.*s\" is not a valid %s digit",
-                        (int)(end - i), text + i, is_hexadecimal ? "hexadecimal" : "binary");
-        }
+                        (int)utf8_character_length(text[i]), text + i,
+                        is_hexadecimal ? "hexadecimal" : "binary");
         append_low_bits(&bits, (uint64_t)(digit - digits), is_hexadecimal ? BITS_PER_DIGIT : 1);
     }
     return value_from_buffer(&bits);
@@ -56,15 +54,7 @@ static void bit_to_binary(const Conversion *conversion UNUSED, Value bits, Buffe
 }
 
 static int32_t pack_length(const Type *type, const int32_t *modifiers, int count) {
-    if (count != 1)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "invalid type modifier");
-    if (modifiers[0] < 1)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "length for type %s must be at least 1",
-                    type->name);
-    if (modifiers[0] > MAX_DECLARED_BITS)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "length for type %s cannot exceed %d",
-                    type->name, MAX_DECLARED_BITS);
-    return modifiers[0];
+    return declared_length(type->name, modifiers, count, MAX_DECLARED_BITS);
 }
 
 /* `count` bits from the place `first` on, where any that lie outside the value are zeros. */

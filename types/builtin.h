@@ -31,7 +31,7 @@ typedef struct OrderedSet OrderedSet;
 
 /* The state starts as state_size zeroed bytes. call->arena lives as long as the state, so step
  * must not leave scratch there row after row, and must copy any argument that it keeps. finish
- * changes nothing in the state, because a window goes on stepping, and its arena may be another. */
+ * keeps the state usable, because a window goes on stepping, and its arena may be another. */
 typedef struct Aggregate {
     size_t state_size;
     void (*step)(void *state, const Call *);
@@ -59,8 +59,7 @@ typedef enum Volatility { IMMUTABLE = 'i', STABLE = 's', VOLATILE = 'v' } Volati
 typedef enum BuiltinFlags {
     SEES_NULLS = 0,
     STRICT = 1, /* A null argument gives null, or no rows; an aggregate skips the row. */
-    /* The last argument may be repeated, once or more, and each arrives as an argument of its own.
-     */
+    /* The last argument may be repeated, and each one arrives as an argument of its own. */
     VARIADIC = 2,
     NULL_LIST_IS_EMPTY = 4, /* A null VARIADIC array stands for no arguments, not for null. */
 } BuiltinFlags;
@@ -100,8 +99,8 @@ typedef struct UserFunction {
     const Type *result_type;
     const struct RecordFields *result_fields; /* Of a record, if they are declared. */
     const char *result_name;                  /* Of its one OUT parameter. */
-    const char *const
-        *written_names; /* In a call that is left as written: each is NULL or named. */
+    /* In a call that is left as written: each is NULL or named. */
+    const char *const *written_names;
 } UserFunction;
 
 /* An operator is a builtin whose name is its symbol. Optional arguments are rows of their own. */
@@ -112,7 +111,7 @@ typedef struct Builtin {
     Oid result;
     Volatility volatility;
     unsigned flags;
-    BuiltinFunction function; /* NULL for the four kinds below. */
+    BuiltinFunction function; /* NULL if aggregate, set, window or comparison is given. */
     const char *description;
     const Aggregate *aggregate;
     const SetFunction *set;

@@ -4,6 +4,7 @@
 #include "base/utf8.h"
 #include "types/array.h"
 #include "types/registry.h"
+#include "types/support.h"
 
 const EnumLabels *enum_labels(const Type *type) {
     EnumDetails *details = (EnumDetails *)type_base(type)->details;
@@ -54,12 +55,8 @@ static int enum_compare(const Type *type, Value left, Value right) {
     return find_label(all, left) < find_label(all, right) ? -1 : 1;
 }
 
-/* A double's bits sort as it does, once the sign is flipped, and all the rest of a negative. */
 static void enum_append_key(const Type *type, Value value, Buffer *out) {
-    const uint64_t sign = UINT64_C(1) << 63;
-    uint64_t bits;
-    memcpy(&bits, &find_label(enum_labels(type), value)->sort_order, sizeof bits);
-    buffer_append_big_endian(out, bits & sign ? ~bits : bits | sign, sizeof bits);
+    key_append_real(out, find_label(enum_labels(type), value)->sort_order);
 }
 
 const TypeMethods enum_methods = {

@@ -1,14 +1,7 @@
 /* types/pseudo.c: the types that no column can have, and the functions that take any type. */
-#include "base/utf8.h"
 #include "types/builtin_types.h"
 #include "types/registry.h"
 #include "types/support.h"
-
-static Value string_from_binary(const Conversion *conversion UNUSED, const char *bytes,
-                                size_t length) {
-    utf8_validate(bytes, length);
-    return value_bytes(bytes, length);
-}
 
 static Value void_input(const Conversion *conversion UNUSED, const char *text UNUSED,
                         size_t length UNUSED) {
@@ -19,17 +12,12 @@ static void void_output(const Conversion *conversion UNUSED, Value value UNUSED,
                         Buffer *out UNUSED) {
 }
 
-Value refuse_input(const Conversion *conversion, const char *text UNUSED, size_t length UNUSED) {
-    raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot accept a value of type %s",
-                conversion->type->name);
-}
-
 static void refuse_output(const Conversion *conversion, Value value UNUSED, Buffer *out UNUSED) {
     raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot display a value of type %s",
                 conversion->type->name);
 }
 
-static const TypeMethods string_methods = {bytes_borrow, bytes_append,  string_from_binary,
+static const TypeMethods string_methods = {bytes_borrow, bytes_append,  text_from_binary,
                                            bytes_append, compare_bytes, append_bytes_key};
 static const TypeMethods void_methods = {void_input, void_output, void_input, void_output};
 static const TypeMethods valueless_methods = {refuse_input, refuse_output, refuse_input,

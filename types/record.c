@@ -3,8 +3,7 @@
  *   | if anonymous: Type pointer, name, zero | FieldTag | eight bytes, or a length and bytes | */
 #include "types/record.h"
 
-#include <ctype.h>
-
+#include "base/ascii.h"
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "types/array.h"
@@ -202,12 +201,6 @@ static Value read_text_field(const Conversion *field, const char *literal, const
         return value_null();
     *cursor = next;
     return field->type->methods->from_text(field, buffer_string(&text), text.length);
-}
-
-static const char *skip_spaces(const char *text) {
-    while (isspace((uint8_t)*text))
-        text++;
-    return text;
 }
 
 static Value record_from_text(const Conversion *conversion, const char *text, size_t length) {

@@ -2,6 +2,9 @@
 
 #include <ctype.h>
 #include <endian.h>
+#include <math.h>
+
+#include "base/utf8.h"
 
 void raise_invalid_input(const char *type_name, const char *text, size_t length) {
     raise_error(SQLSTATE_INVALID_TEXT_REPRESENTATION, "invalid input syntax for type %s: \"%.*s\"",
@@ -21,6 +24,18 @@ void require_binary_length(size_t length, size_t expected) {
         raise_error(SQLSTATE_PROTOCOL_VIOLATION, "insufficient data left in message");
     if (length > expected)
         raise_error(SQLSTATE_INVALID_BINARY_REPRESENTATION, "incorrect binary data format");
+}
+
+int32_t declared_length(const char *type_name, const int32_t *modifiers, int count, int32_t limit) {
+    if (count != 1)
+        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "invalid type modifier");
+    if (modifiers[0] < 1)
+        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "length for type %s must be at least 1",
+                    type_name);
+    if (modifiers[0] > limit)
+        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "length for type %s cannot exceed %d",
+                    type_name, limit);
+    return modifiers[0];
 }
 
 void trim_spaces(const char **text, size_t *length) {
@@ -50,6 +65,12 @@ void key_append_integer(Buffer *out, int64_t number) {
     digits = htobe64(digits);
     memcpy(bytes + 1, &digits, sizeof digits);
     out->length += 1 + (size_t)width;
+}
+
+/* A double's bits sort as it does, once the sign is flipped, and all the rest of a negative. */
+void key_append_real(Buffer *out, double real) {
+    uint64_t sign_bit = UINT64_C(1) << 63, bits = (uint64_t)value_real(real).integer;
+    buffer_append_big_endian(out, isnan(real) ? UINT64_MAX : real < 0 ? ~bits : bits | sign_bit, 8);
 }
 
 /* A zero byte becomes 00 ff, and 00 00 ends the key. */
@@ -102,6 +123,16 @@ Value bytes_borrow(const Conversion *conversion UNUSED, const char *bytes, size_
 
 void bytes_append(const Conversion *conversion UNUSED, Value value, Buffer *out) {
     buffer_append(out, value.bytes, value.length);
+}
+
+Value text_from_binary(const Conversion *conversion UNUSED, const char *bytes, size_t length) {
+    utf8_validate(bytes, length);
+    return value_bytes(bytes, length);
+}
+
+Value refuse_input(const Conversion *conversion, const char *text UNUSED, size_t length UNUSED) {
+    raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot accept a value of type %s",
+                conversion->type->name);
 }
 
 Value first_argument(const Call *call) {

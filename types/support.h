@@ -10,11 +10,16 @@ _Noreturn void raise_division_by_zero(void);
 /* Raises 08P01 if a binary form is too short, and 22P03 if it is too long. */
 void require_binary_length(size_t length, size_t expected);
 
+/* The n of varchar(n) and its kin. Raises 22023 unless it is from 1 to the limit. */
+int32_t declared_length(const char *type_name, const int32_t *modifiers, int count, int32_t limit);
+
 /* Narrows the text to what lies between its leading and trailing ASCII white space. */
 void trim_spaces(const char **text, size_t *length);
 
 /* One byte from -64 to 63, and a byte more than the number needs beyond. */
 void key_append_integer(Buffer *out, int64_t number);
+/* The two zeros are equal, and NaN comes last. */
+void key_append_real(Buffer *out, double real);
 /* Any bytes, in the order of memcmp with the shorter first. */
 void key_append_bytes(Buffer *out, const char *bytes, size_t length);
 
@@ -29,6 +34,7 @@ int compare_bytes(const Type *type, Value left, Value right);
 void append_bytes_key(const Type *type, Value value, Buffer *out);
 Value bytes_borrow(const Conversion *conversion, const char *bytes, size_t length);
 void bytes_append(const Conversion *conversion, Value value, Buffer *out);
+Value text_from_binary(const Conversion *conversion, const char *bytes, size_t length);
 
 /* The input methods of a type whose values only the server makes. */
 Value refuse_input(const Conversion *conversion, const char *text, size_t length);

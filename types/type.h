@@ -7,9 +7,8 @@
 #include "types/type_oids.h"
 #include "types/value.h"
 
-enum {
-    NO_TYPMOD = -1
-}; /* A typmod is a type's modifier, such as a length, as PostgreSQL packs it. */
+/* A typmod is a type's modifier, such as a length, as PostgreSQL packs it. */
+enum { NO_TYPMOD = -1 };
 
 /* What a value's meaning may depend on, besides the value. */
 typedef struct Environment {

@@ -1,6 +1,7 @@
 /* uuid: sixteen bytes. */
 #include <openssl/rand.h>
 
+#include "base/ascii.h"
 #include "base/error.h"
 #include "types/registry.h"
 #include "types/support.h"

@@ -117,7 +117,7 @@ static void *start_text_elements(const Call *call) {
     return start_any_elements(call, true);
 }
 
-static bool next_key(void *state, UNUSED const Call *call, Value *columns) {
+static bool next_key(void *state, const Call *call UNUSED, Value *columns) {
     Children *children = state;
     if (children->next == children->view.count)
         return false;

@@ -45,9 +45,7 @@ static void append_container(const Conversion *conversion, Value value, const ch
     buffer_append_byte(out, '{');
     for (int i = 0; i < record.count; i++) {
         buffer_append_string(out, i ? separator : "");
-        json_append_string(out, value_string(record.names
-                                                 ? record.names[i]
-                                                 : arena_format(conversion->arena, "f%d", i + 1)));
+        json_append_string(out, value_string(record.names[i]));
         buffer_append_byte(out, ':');
         Conversion field = conversion_for(conversion, record.types[i]);
         json_append_value(&field, record.values[i], out);

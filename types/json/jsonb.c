@@ -164,10 +164,8 @@ Value jsonb_from_text(Arena *arena, Value text) {
 }
 
 static void start_line(Buffer *out, int depth) {
-    size_t width = (size_t)depth * INDENT_BYTES;
     buffer_append_byte(out, '\n');
-    memset(buffer_reserve(out, width), ' ', width);
-    out->length += width;
+    buffer_append_run(out, ' ', (int64_t)depth * INDENT_BYTES);
 }
 
 static void append_scalar(Buffer *out, Value jsonb) {

@@ -1,6 +1,7 @@
 /* Reads JSON text, as RFC 8259 defines it. */
 #include <ctype.h>
 
+#include "base/ascii.h"
 #include "base/interrupt.h"
 #include "base/utf8.h"
 #include "types/json/json.h"
@@ -244,14 +245,13 @@ JsonNode json_parse(Arena *arena, Value text, int levels) {
 static uint32_t read_hex_escape(const char **cursor) {
     uint32_t unit = 0;
     for (const char *digit = *cursor + 2; digit < *cursor + 6; digit++)
-        unit = unit * 16 + (uint32_t)(*digit <= '9' ? *digit - '0' : tolower(*digit) - 'a' + 10);
+        unit = unit * 16 + (uint32_t)hex_digit_value(*digit);
     *cursor += 6;
     return unit;
 }
 
 /* The closing quote makes it safe to look past an escape. */
 static uint32_t read_code_point(const char **cursor) {
-    const uint32_t first_high = 0xD800, first_low = 0xDC00;
     uint32_t unit = read_hex_escape(cursor);
     if (unit == 0)
         error_raise(&(Error){.sqlstate = SQLSTATE_UNTRANSLATABLE_CHARACTER,
@@ -259,13 +259,13 @@ static uint32_t read_code_point(const char **cursor) {
                              .detail = "\\u0000 cannot be converted to text."});
     if (!unicode_is_surrogate(unit))
         return unit;
-    bool has_pair = unit < first_low && (*cursor)[0] == '\\' && (*cursor)[1] == 'u';
+    bool has_pair = unicode_is_high_surrogate(unit) && (*cursor)[0] == '\\' && (*cursor)[1] == 'u';
     uint32_t low = has_pair ? read_hex_escape(cursor) : 0;
     if (!unicode_is_surrogate(low))
         raise_syntax(NULL, "Unicode low surrogate must follow a high surrogate.");
-    if (low < first_low)
+    if (unicode_is_high_surrogate(low))
         raise_syntax(NULL, "Unicode high surrogate must not follow a high surrogate.");
-    return 0x10000 + ((unit - first_high) << 10) + (low - first_low);
+    return unicode_join_surrogates(unit, low);
 }
 
 Value json_decode_string(Arena *arena, Value text) {

@@ -40,8 +40,7 @@ static Value convert_object(const Target *target, const JsonView *view, Value ba
     RecordFields fields = declared ? *declared : (RecordFields){old.count, old.types, old.names};
     Value *values = ARENA_ARRAY(arena, Value, fields.count);
     for (int i = 0; i < fields.count; i++) {
-        const char *name = fields.names ? fields.names[i] : arena_format(arena, "f%d", i + 1);
-        Value member = json_view_member(view, value_string(name));
+        Value member = json_view_member(view, value_string(fields.names[i]));
         Target field =
             inner_target(target, fields.types[i], fields.typmods ? fields.typmods[i] : NO_TYPMOD);
         values[i] = i < old.count ? old.values[i] : value_null();

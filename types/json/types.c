@@ -24,7 +24,7 @@ static Value jsonb_input(const Conversion *conversion, const char *text, size_t 
     return jsonb_from_text(conversion->arena, value_bytes(text, length));
 }
 
-static void jsonb_output(UNUSED const Conversion *conversion, Value jsonb, Buffer *out) {
+static void jsonb_output(const Conversion *conversion UNUSED, Value jsonb, Buffer *out) {
     jsonb_append_text(out, jsonb, false);
 }
 
@@ -37,7 +37,7 @@ static Value jsonb_receive(const Conversion *conversion, const char *bytes, size
     return jsonb_input(conversion, bytes + 1, length - 1);
 }
 
-static void jsonb_send(UNUSED const Conversion *conversion, Value jsonb, Buffer *out) {
+static void jsonb_send(const Conversion *conversion UNUSED, Value jsonb, Buffer *out) {
     buffer_append_byte(out, JSONB_BINARY_VERSION);
     jsonb_append_text(out, jsonb, false);
 }
@@ -85,12 +85,12 @@ static bool sorts_first(Value jsonb) {
     return jsonb_kind(jsonb) == JSON_ARRAY && jsonb_count(jsonb) == 0;
 }
 
-static int jsonb_compare(UNUSED const Type *type, Value left, Value right) {
+static int jsonb_compare(const Type *type UNUSED, Value left, Value right) {
     int order = sorts_first(right) - sorts_first(left);
     return order ? order : compare_nested(left, right);
 }
 
-static void jsonb_append_key(UNUSED const Type *type, Value jsonb, Buffer *out) {
+static void jsonb_append_key(const Type *type UNUSED, Value jsonb, Buffer *out) {
     if (sorts_first(jsonb))
         buffer_append_byte(out, 0);
     else

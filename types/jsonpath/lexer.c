@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/utf8.h"
 #include "types/json/json.h"
 
 static const char specials[] = "?%$.[]{}()|&!=<>@#,*:-+/\" \t\n\r\f";
@@ -42,14 +43,12 @@ static unsigned read_hexadecimal(PathLexer *lexer, int least, int most) {
 }
 
 static void append_code_point(Buffer *json, unsigned point) {
-    enum { FIRST_PAIRED = 0x10000, LAST = 0x10FFFF, HIGH = 0xD800, LOW = 0xDC00, HALF_BITS = 10 };
-    if (point > LAST)
+    if (point > UNICODE_MAX)
         raise_error(SQLSTATE_SYNTAX_ERROR, "invalid Unicode code point");
-    if (point < FIRST_PAIRED)
+    if (point <= UINT16_MAX)
         buffer_format(json, "\\u%04x", point);
     else
-        buffer_format(json, "\\u%04x\\u%04x", HIGH + ((point - FIRST_PAIRED) >> HALF_BITS),
-                      LOW + (point & ((1U << HALF_BITS) - 1)));
+        utf8_append(json, point);
 }
 
 static void append_plain(Buffer *json, char character) {

@@ -13,8 +13,7 @@ typedef enum PathToken {
 
 typedef struct PathLexer {
     Arena *arena;
-    const char *start,
-        *next; /* Of the current token, and after it, in text that has a terminator. */
+    const char *start, *next; /* Of the current token, and after it. The text has a terminator. */
     PathToken kind;
     const char *text; /* Without quotes or escapes. */
 } PathLexer;

@@ -9,11 +9,11 @@ typedef struct PathRun {
     const PathQuery *query;
     Arena *arena;
     bool is_lax;
-    bool ignores_structure; /* What does not fit an accessor is passed over, in lax mode or after
-                             **. */
-    PathItem current;       /* @ */
-    int last_index;         /* LAST */
-    int other_objects;      /* Those outside the root that .keyvalue() has numbered. */
+    /* What does not fit an accessor is passed over: in lax mode, or after `**`. */
+    bool ignores_structure;
+    PathItem current;  /* @ */
+    int last_index;    /* LAST */
+    int other_objects; /* Those outside the root that .keyvalue() has numbered. */
     Error failure;
 } PathRun;
 

@@ -80,9 +80,7 @@ static int float_compare(const Type *type UNUSED, Value left, Value right) {
 }
 
 static void float_append_key(const Type *type UNUSED, Value value, Buffer *out) {
-    uint64_t sign_bit = UINT64_C(1) << 63, bits = (uint64_t)value.integer;
-    uint64_t key = isnan(value.real) ? UINT64_MAX : value.real < 0 ? ~bits : bits | sign_bit;
-    buffer_append_big_endian(out, key, 8);
+    key_append_real(out, value.real);
 }
 
 static const TypeMethods methods = {float_from_text, float_to_text, float_from_binary,

@@ -70,11 +70,6 @@ static Decimal find_shortest(double real, bool is_single) {
     return (Decimal){MINIMUM(MAXIMUM(digits, low), high), -tens};
 }
 
-static void append_zeros(Buffer *out, int count) {
-    for (int i = 0; i < count; i++)
-        buffer_append_byte(out, '0');
-}
-
 /* Puts a point before the last `places` digits. */
 static void insert_point(Buffer *out, int places) {
     if (places <= 0)
@@ -102,8 +97,8 @@ void float_append_shortest(Buffer *out, double real, bool is_single) {
         buffer_format(out, "e%+03d", leading_exponent);
         return;
     }
-    append_zeros(out, -leading_exponent);
+    buffer_append_run(out, '0', -leading_exponent);
     buffer_append_integer(out, (int64_t)decimal.digits);
-    append_zeros(out, decimal.exponent);
+    buffer_append_run(out, '0', decimal.exponent);
     insert_point(out, -decimal.exponent);
 }

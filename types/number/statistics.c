@@ -59,126 +59,128 @@ static double pair_count(double count) {
 }
 
 static void moments_step(void *state, const Call *call) {
-    Moments *m = state;
-    double distance = add_to_sum(&m->x, call->arguments[0].real, ++m->count);
-    add_checked(&m->x.squares, distance * distance / pair_count(m->count));
+    Moments *moments = state;
+    double distance = add_to_sum(&moments->x, call->arguments[0].real, ++moments->count);
+    add_checked(&moments->x.squares, distance * distance / pair_count(moments->count));
 }
 
 /* The arguments are (y, x). */
 static void regression_step(void *state, const Call *call) {
-    Moments *m = state;
-    double weight = 1 / pair_count(++m->count);
-    double y_distance = add_to_sum(&m->y, call->arguments[0].real, m->count);
-    double x_distance = add_to_sum(&m->x, call->arguments[1].real, m->count);
-    add_checked(&m->x.squares, x_distance * x_distance * weight);
-    add_checked(&m->y.squares, y_distance * y_distance * weight);
-    add_checked(&m->products, x_distance * y_distance * weight);
+    Moments *moments = state;
+    double weight = 1 / pair_count(++moments->count);
+    double y_distance = add_to_sum(&moments->y, call->arguments[0].real, moments->count);
+    double x_distance = add_to_sum(&moments->x, call->arguments[1].real, moments->count);
+    add_checked(&moments->x.squares, x_distance * x_distance * weight);
+    add_checked(&moments->y.squares, y_distance * y_distance * weight);
+    add_checked(&moments->products, x_distance * y_distance * weight);
 }
 
 static Value mean_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->x.sum / m->count);
+    return value_real(moments->x.sum / moments->count);
 }
 
 static Value var_pop_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->x.squares / m->count);
+    return value_real(moments->x.squares / moments->count);
 }
 
 static Value var_samp_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count < 2)
+    const Moments *moments = state;
+    if (moments->count < 2)
         return value_null();
-    return value_real(m->x.squares / (m->count - 1));
+    return value_real(moments->x.squares / (moments->count - 1));
 }
 
 static Value stddev_pop_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(sqrt(m->x.squares / m->count));
+    return value_real(sqrt(moments->x.squares / moments->count));
 }
 
 static Value stddev_samp_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count < 2)
+    const Moments *moments = state;
+    if (moments->count < 2)
         return value_null();
-    return value_real(sqrt(m->x.squares / (m->count - 1)));
+    return value_real(sqrt(moments->x.squares / (moments->count - 1)));
 }
 
 static Value mean_y_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->y.sum / m->count);
+    return value_real(moments->y.sum / moments->count);
 }
 
 static Value squares_x_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->x.squares);
+    return value_real(moments->x.squares);
 }
 
 static Value squares_y_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->y.squares);
+    return value_real(moments->y.squares);
 }
 
 static Value products_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->products);
+    return value_real(moments->products);
 }
 
 static Value covar_pop_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count == 0)
+    const Moments *moments = state;
+    if (moments->count == 0)
         return value_null();
-    return value_real(m->products / m->count);
+    return value_real(moments->products / moments->count);
 }
 
 static Value covar_samp_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->count < 2)
+    const Moments *moments = state;
+    if (moments->count < 2)
         return value_null();
-    return value_real(m->products / (m->count - 1));
+    return value_real(moments->products / (moments->count - 1));
 }
 
 static Value correlation_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->x.squares == 0 || m->y.squares == 0)
+    const Moments *moments = state;
+    if (moments->x.squares == 0 || moments->y.squares == 0)
         return value_null();
-    return value_real(m->products / sqrt(m->x.squares * m->y.squares));
+    return value_real(moments->products / sqrt(moments->x.squares * moments->y.squares));
 }
 
 static Value determination_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->x.squares == 0)
+    const Moments *moments = state;
+    if (moments->x.squares == 0)
         return value_null();
-    return value_real(
-        m->y.squares == 0 ? 1 : m->products * m->products / (m->x.squares * m->y.squares));
+    return value_real(moments->y.squares == 0 ? 1
+                                              : moments->products * moments->products /
+                                                    (moments->x.squares * moments->y.squares));
 }
 
 static Value slope_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->x.squares == 0)
+    const Moments *moments = state;
+    if (moments->x.squares == 0)
         return value_null();
-    return value_real(m->products / m->x.squares);
+    return value_real(moments->products / moments->x.squares);
 }
 
 static Value intercept_finish(void *state, const Call *call UNUSED) {
-    const Moments *m = state;
-    if (m->x.squares == 0)
+    const Moments *moments = state;
+    if (moments->x.squares == 0)
         return value_null();
-    return value_real((m->y.sum - m->x.sum * m->products / m->x.squares) / m->count);
+    return value_real((moments->y.sum - moments->x.sum * moments->products / moments->x.squares) /
+                      moments->count);
 }
 
 static const Aggregate mean = {sizeof(Moments), moments_step, mean_finish};

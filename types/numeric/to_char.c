@@ -8,11 +8,6 @@
 #include "types/numeric/picture.h"
 #include "types/registry.h"
 
-static void append_repeated(Buffer *out, char byte, int count) {
-    for (int i = 0; i < count; i++)
-        buffer_append_byte(out, byte);
-}
-
 static bool is_float(const Call *call) {
     return call->argument_types[0]->representation == AS_REAL;
 }
@@ -43,7 +38,7 @@ static void write_roman(const Call *call, const Picture *picture, bool is_lower,
                                   : argument_as_numeric(call);
     int64_t rest;
     if (!numeric_to_int64(number, &rest) || rest < 1 || rest > LARGEST) {
-        append_repeated(out, '#', WIDTH);
+        buffer_append_run(out, '#', WIDTH);
         return;
     }
     Buffer letters = {.arena = call->arena};
@@ -59,15 +54,15 @@ static void write_scientific(const Call *call, const Picture *picture, Buffer *o
     int places = picture->fraction_count;
     if (!numeric_is_finite(number)) {
         buffer_append_byte(out, ' ');
-        append_repeated(out, '#', picture->whole_count);
+        buffer_append_run(out, '#', picture->whole_count);
         buffer_append_byte(out, '.');
-        append_repeated(out, '#', places + (int)strlen("e+00"));
+        buffer_append_run(out, '#', places + (int)strlen("e+00"));
     } else if (is_float(call)) {
         buffer_format(out, "% .*e", places, call->arguments[0].real);
     } else {
         int exponent = numeric_exponent(number);
         Value unit = shift_point(call->arena, numeric_from_int64(call->arena, 1), exponent);
-        append_repeated(out, ' ', numeric_sign(number) >= 0);
+        buffer_append_run(out, ' ', numeric_sign(number) >= 0);
         numeric_append_text(
             numeric_divide_to_scale(call->arena, number, unit, places, ROUND_NEAREST), out);
         buffer_format(out, "e%+03d", exponent);

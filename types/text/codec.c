@@ -4,6 +4,7 @@
 #include <openssl/evp.h>
 #include <strings.h>
 
+#include "base/ascii.h"
 #include "types/registry.h"
 #include "types/text/strings.h"
 

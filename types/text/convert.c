@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <iconv.h>
 
+#include "base/ascii.h"
 #include "base/error.h"
 #include "base/utf8.h"
 #include "types/registry.h"
@@ -77,18 +78,6 @@ static const Charset *charset_argument(const Call *call, int index, const char *
                          .hint = error_format("%s.", buffer_string(&hint))});
 }
 
-static _Noreturn void raise_untranslatable(const char *character, const Charset *from,
-                                           const Charset *to) {
-    const char *shown = "";
-    for (size_t i = 0; i < (from->number == utf8->number ? utf8_character_length(*character) : 1);
-         i++)
-        shown = error_format("%s 0x%02x", shown, (uint8_t)character[i]);
-    raise_error(
-        SQLSTATE_UNTRANSLATABLE_CHARACTER,
-        "character with byte sequence%s in encoding \"%s\" has no equivalent in encoding \"%s\"",
-        shown, from->name, to->name);
-}
-
 static Value recode(Arena *arena, Value bytes, const Charset *from, const Charset *to) {
     if (from->number == utf8->number || (!from->iconv_name && to->number == utf8->number))
         utf8_validate(bytes.bytes, bytes.length);
@@ -107,7 +96,9 @@ static Value recode(Arena *arena, Value bytes, const Charset *from, const Charse
     iconv(converter, &input, &unread, &output, &room);
     iconv_close(converter);
     if (unread)
-        raise_untranslatable(input, from, to);
+        raise_untranslatable(input,
+                             from->number == utf8->number ? utf8_character_length(*input) : 1,
+                             from->name, to->name);
     return value_bytes(out.bytes, (size_t)(output - out.bytes));
 }
 
@@ -153,16 +144,15 @@ static uint32_t read_unicode_escape(const char **cursor) {
     return code_point;
 }
 
-static uint32_t join_surrogates(uint32_t high, const char **cursor) {
-    enum { FIRST_HIGH = 0xD800, FIRST_LOW = 0xDC00, FIRST_JOINED = 0x10000 };
+static uint32_t complete_pair(uint32_t high, const char **cursor) {
     uint32_t low = 0;
-    if (high < FIRST_LOW && (*cursor)[0] == '\\' && (*cursor)[1] != '\\') {
+    if (unicode_is_high_surrogate(high) && (*cursor)[0] == '\\' && (*cursor)[1] != '\\') {
         ++*cursor;
         low = read_unicode_escape(cursor);
     }
-    if (low < FIRST_LOW || !unicode_is_surrogate(low))
+    if (!unicode_is_low_surrogate(low))
         raise_error(SQLSTATE_SYNTAX_ERROR, "invalid Unicode surrogate pair");
-    return FIRST_JOINED + ((high - FIRST_HIGH) << 10) + (low - FIRST_LOW);
+    return unicode_join_surrogates(high, low);
 }
 
 static Value unistr(const Call *call) {
@@ -175,7 +165,7 @@ static Value unistr(const Call *call) {
             continue;
         }
         uint32_t code_point = read_unicode_escape(&next);
-        utf8_append(&out, unicode_is_surrogate(code_point) ? join_surrogates(code_point, &next)
+        utf8_append(&out, unicode_is_surrogate(code_point) ? complete_pair(code_point, &next)
                                                            : code_point);
     }
     return value_from_buffer(&out);

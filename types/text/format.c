@@ -157,10 +157,7 @@ static void append_aligned(Buffer *out, Value text, int64_t width) {
     int64_t missing = imaxabs(width) - (int64_t)utf8_count(text.bytes, text.length);
     if (width < 0)
         buffer_append_value(out, text);
-    if (missing > 0) {
-        memset(buffer_reserve(out, (size_t)missing), ' ', (size_t)missing);
-        out->length += (size_t)missing;
-    }
+    buffer_append_run(out, ' ', missing);
     if (width >= 0)
         buffer_append_value(out, text);
 }

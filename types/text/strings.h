@@ -41,13 +41,6 @@ static inline size_t bytes_find(Value string, size_t start, Value sought) {
     return found ? (size_t)(found - string.bytes) : string.length;
 }
 
-static inline int hex_digit_value(char digit) {
-    if (digit >= '0' && digit <= '9')
-        return digit - '0';
-    digit |= 'a' - 'A';
-    return digit >= 'a' && digit <= 'f' ? digit - 'a' + 10 : -1;
-}
-
 /* The bytes that the first unit takes, which is a byte of a bytea and a character of text. */
 static inline size_t unit_length(const char *unit, bool is_binary) {
     return is_binary ? 1 : utf8_character_length(*unit);

@@ -8,27 +8,13 @@
 /* A typmod is the length and this much more. */
 enum { TYPMOD_OFFSET = 4, MAX_DECLARED_LENGTH = 10485760 };
 
-static Value text_from_binary(const Conversion *conversion UNUSED, const char *bytes,
-                              size_t length) {
-    utf8_validate(bytes, length);
-    return value_bytes(bytes, length);
-}
-
 static bool is_padded(const Type *type) {
     return type_base(type) == &type_bpchar;
 }
 
 static int32_t pack_length(const Type *type, const int32_t *modifiers, int count) {
     const char *name = is_padded(type) ? "char" : "varchar";
-    if (count != 1)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "invalid type modifier");
-    if (modifiers[0] < 1)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "length for type %s must be at least 1",
-                    name);
-    if (modifiers[0] > MAX_DECLARED_LENGTH)
-        raise_error(SQLSTATE_INVALID_PARAMETER_VALUE, "length for type %s cannot exceed %d", name,
-                    MAX_DECLARED_LENGTH);
-    return modifiers[0] + TYPMOD_OFFSET;
+    return declared_length(name, modifiers, count, MAX_DECLARED_LENGTH) + TYPMOD_OFFSET;
 }
 
 static void format_with_length(const Type *type, int32_t typmod, Buffer *out) {

@@ -36,8 +36,8 @@ static int32_t pack_precision(const Type *type, const int32_t *modifiers, int co
                              has_zone(type) ? " WITH TIME ZONE" : "");
 }
 
-static Value apply_precision(UNUSED const Conversion *conversion, Value value, int32_t typmod,
-                             UNUSED bool is_explicit_cast) {
+static Value apply_precision(const Conversion *conversion UNUSED, Value value, int32_t typmod,
+                             bool is_explicit_cast UNUSED) {
     if (!timestamp_is_finite(value.integer))
         return value;
     return value_integer(timestamp_checked(round_to_second_digits(value.integer, typmod)));
@@ -104,7 +104,7 @@ static Value time_from_text(const Conversion *conversion, const char *text, size
     return value_integer(time_of_day_parse(conversion->environment, "time", text, length).time_us);
 }
 
-static void time_to_text(UNUSED const Conversion *conversion, Value time, Buffer *out) {
+static void time_to_text(const Conversion *conversion UNUSED, Value time, Buffer *out) {
     append_clock_time(out, time.integer, 2);
 }
 
@@ -148,7 +148,7 @@ static Value timetz_from_text(const Conversion *conversion, const char *text, si
     return zoned_time_value(conversion->arena, (ZonedTime){input.time_us, seconds_east});
 }
 
-static void timetz_to_text(UNUSED const Conversion *conversion, Value value, Buffer *out) {
+static void timetz_to_text(const Conversion *conversion UNUSED, Value value, Buffer *out) {
     ZonedTime time = zoned_time_of(value);
     append_clock_time(out, time.time_us, 2);
     zone_append_offset(out, time.seconds_east, false);
@@ -169,14 +169,14 @@ static int timetz_compare(const Type *type, Value left, Value right) {
     return order ? order : (a.seconds_east < b.seconds_east) - (a.seconds_east > b.seconds_east);
 }
 
-static void timetz_append_key(UNUSED const Type *type, Value value, Buffer *out) {
+static void timetz_append_key(const Type *type UNUSED, Value value, Buffer *out) {
     ZonedTime time = zoned_time_of(value);
     key_append_integer(out, time.time_us - time.seconds_east * US_PER_SECOND);
     key_append_integer(out, -(int64_t)time.seconds_east);
 }
 
 static Value timetz_apply_precision(const Conversion *conversion, Value value, int32_t typmod,
-                                    UNUSED bool is_explicit_cast) {
+                                    bool is_explicit_cast UNUSED) {
     ZonedTime time = zoned_time_of(value);
     time.time_us = (int64_t)round_to_second_digits(time.time_us, typmod);
     return zoned_time_value(conversion->arena, time);
@@ -184,15 +184,15 @@ static Value timetz_apply_precision(const Conversion *conversion, Value value, i
 
 /* The same number is another moment in each of these types, so they must not share a key function
  * and with it each other's indexes. */
-static void date_append_key(UNUSED const Type *type, Value date, Buffer *out) {
+static void date_append_key(const Type *type UNUSED, Value date, Buffer *out) {
     key_append_integer(out, date.integer);
 }
 
-static void timestamp_append_key(UNUSED const Type *type, Value timestamp, Buffer *out) {
+static void timestamp_append_key(const Type *type UNUSED, Value timestamp, Buffer *out) {
     key_append_integer(out, timestamp.integer);
 }
 
-static void timestamptz_append_key(UNUSED const Type *type, Value timestamp, Buffer *out) {
+static void timestamptz_append_key(const Type *type UNUSED, Value timestamp, Buffer *out) {
     key_append_integer(out, timestamp.integer);
 }
 

@@ -94,7 +94,7 @@ Interval interval_truncate(Interval interval, Unit unit) {
     return interval;
 }
 
-static int32_t pack_typmod(UNUSED const Type *type, const int32_t *modifiers, int count) {
+static int32_t pack_typmod(const Type *type UNUSED, const int32_t *modifiers, int count) {
     int mask = field_range(count == 1 || count == 2 ? modifiers[0] : 0)->mask;
     if (count == 2)
         return mask << 16 | precision_checked(modifiers[1], "INTERVAL", "");
@@ -103,7 +103,7 @@ static int32_t pack_typmod(UNUSED const Type *type, const int32_t *modifiers, in
 
 /* Fields above the first one named are kept, as in PostgreSQL. */
 static Value apply_typmod(const Conversion *conversion, Value value, int32_t typmod,
-                          UNUSED bool is_explicit_cast) {
+                          bool is_explicit_cast UNUSED) {
     Interval interval = interval_of(value);
     Unit last = interval_last_unit(typmod);
     if (last != UNIT_SECOND)
@@ -113,7 +113,7 @@ static Value apply_typmod(const Conversion *conversion, Value value, int32_t typ
                           interval_checked(interval.months, interval.days, time_us));
 }
 
-static void format_with_typmod(UNUSED const Type *type, int32_t typmod, Buffer *out) {
+static void format_with_typmod(const Type *type UNUSED, int32_t typmod, Buffer *out) {
     buffer_format(out, "interval%s", field_range(interval_typmod_mask(typmod))->name);
     if ((typmod & ANY_PRECISION) != ANY_PRECISION)
         buffer_format(out, "(%d)", typmod & ANY_PRECISION);
@@ -134,18 +134,18 @@ static void to_text(const Conversion *conversion, Value value, Buffer *out) {
     interval_append(out, interval_of(value), conversion->environment->settings->interval_style);
 }
 
-static Value from_binary(UNUSED const Conversion *conversion, const char *bytes, size_t length) {
+static Value from_binary(const Conversion *conversion UNUSED, const char *bytes, size_t length) {
     require_binary_length(length, INTERVAL_BYTES);
     return value_bytes(bytes, length);
 }
 
-static int compare(UNUSED const Type *type, Value left, Value right) {
+static int compare(const Type *type UNUSED, Value left, Value right) {
     WideInteger difference =
         interval_weight_us(interval_of(left)) - interval_weight_us(interval_of(right));
     return (difference > 0) - (difference < 0);
 }
 
-static void append_key(UNUSED const Type *type, Value value, Buffer *out) {
+static void append_key(const Type *type UNUSED, Value value, Buffer *out) {
     WideInteger weight = interval_weight_us(interval_of(value));
     key_append_integer(out, (int64_t)(weight / US_PER_DAY));
     key_append_integer(out, (int64_t)(weight % US_PER_DAY));

@@ -74,8 +74,8 @@ static void append_in_case(Buffer *out, const char *word, size_t length, LetterC
 static void append_word(Buffer *out, const TemplateItem *item, const char *word) {
     size_t width = (size_t)item->pattern->width, length = MINIMUM(strlen(word), width);
     append_in_case(out, word, length, item->letter_case);
-    for (; length < width && !item->is_unpadded_word; length++)
-        buffer_append_byte(out, ' ');
+    if (!item->is_unpadded_word)
+        buffer_append_run(out, ' ', (int64_t)(width - length));
 }
 
 static const char *ordinal_suffix(int64_t number) {

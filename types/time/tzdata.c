@@ -9,7 +9,7 @@
 #include <strings.h>
 
 #include "base/buffer.h"
-#include "base/memory.h"
+#include "base/vector.h"
 #include "types/time/calendar.h"
 
 #ifndef WEFT_TZDATA
@@ -121,10 +121,8 @@ static struct {
 } listing = {.once = PTHREAD_ONCE_INIT};
 
 static void list_file(const char *name) {
-    if (listing.count == listing.capacity) {
-        listing.capacity = MAXIMUM(1024, 2 * listing.capacity);
-        listing.files = memory_resize_critical(listing.files, listing.capacity * sizeof(ZoneFile));
-    }
+    listing.files =
+        vector_reserve(listing.files, listing.count, &listing.capacity, sizeof(ZoneFile));
     size_t size = strlen(name) + 1;
     listing.files[listing.count++] = (ZoneFile){memcpy(memory_allocate_critical(size), name, size)};
 }
