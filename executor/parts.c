@@ -23,6 +23,12 @@ void raise_undefined_column(const char *relation, const char *name, int position
                    "column \"%s\" of relation \"%s\" does not exist", name, relation);
 }
 
+const char *domain_default_text(Session *session, const Type *type) {
+    const UserType *domain =
+        type->base ? (const UserType *)catalog_find(session->catalog, type->oid) : NULL;
+    return domain ? domain->default_text : NULL;
+}
+
 List table_indexes(Session *session, Arena *arena, Oid table) {
     List indexes = catalog_dependents(session->catalog, arena, table, CLASS_INDEX);
     for (int i = indexes.count - 1; i >= 0; i--)

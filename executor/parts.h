@@ -13,6 +13,9 @@ static inline int table_find_column(const Table *table, const char *name) {
 int require_column(const Object *relation, const char *name);
 _Noreturn void raise_undefined_column(const char *relation, const char *name, int position);
 
+/* NULL if it has none, or is no domain. Its base's counts only as copied when it was created. */
+const char *domain_default_text(Session *session, const Type *type);
+
 /* The table's own, without those of other tables that merely name it. */
 List table_indexes(Session *session, Arena *arena, Oid table);
 const Index *table_primary_key(Session *session, Arena *arena, Oid table); /* Or NULL. */

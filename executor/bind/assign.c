@@ -29,16 +29,6 @@ static int find_target_column(const Binder *binder, const ColumnTarget *target,
     return view_target_base_column(current_modification(binder)->view, index, command);
 }
 
-static const char *default_of_domain(Binder *binder, const Type *type) {
-    for (; type->base; type = type->base) {
-        const UserType *domain =
-            (const UserType *)catalog_find(binder->session->catalog, type->oid);
-        if (domain && domain->default_text)
-            return domain->default_text;
-    }
-    return NULL;
-}
-
 /* A view's default comes before the table's. Its UPDATE takes no other, as in PostgreSQL. */
 static Expression *column_default(Binder *binder, int index, WriteCommand command) {
     const Modification *modification = current_modification(binder);
@@ -51,7 +41,7 @@ static Expression *column_default(Binder *binder, int index, WriteCommand comman
     if (!text && looks_below)
         text = column->default_text;
     if (!text)
-        text = default_of_domain(binder, column->type);
+        text = domain_default_text(binder->session, column->type);
     Expression *value;
     if (is_identity) {
         Expression *sequence = expression_constant(binder->arena, &type_regclass,

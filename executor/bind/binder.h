@@ -131,6 +131,7 @@ Expression *make_node(Binder *binder, ExpressionKind kind, const Type *type, Lis
 Expression *make_unary(Binder *binder, ExpressionKind kind, const Type *type, Expression *argument);
 /* Makes a reference to a new slot, which the expression that is being built will fill. */
 Expression *make_temporary(Binder *binder, const Expression *value);
+const char *expression_name(const Syntax *syntax); /* NULL if nothing in it suggests one. */
 const char *column_name_for(const Syntax *syntax);
 
 /* container.c */

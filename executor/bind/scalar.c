@@ -272,6 +272,7 @@ static const char *telling_name(const Syntax *syntax) {
         [SYNTAX_LEAST] = "least",   [SYNTAX_ROW] = "row",           [SYNTAX_ARRAY] = "array",
         [SYNTAX_EXISTS] = "exists", [SYNTAX_ARRAY_QUERY] = "array", [SYNTAX_GROUPING] = "grouping",
     };
+    stack_check();
     switch (syntax->kind) {
     case SYNTAX_COLUMN:
         return syntax->column.name ? syntax->column.name : syntax->column.table;
@@ -304,11 +305,16 @@ static const char *telling_name(const Syntax *syntax) {
     }
 }
 
-const char *column_name_for(const Syntax *syntax) {
+const char *expression_name(const Syntax *syntax) {
     const char *name = telling_name(syntax);
     if (name)
         return name;
     if (syntax->kind == SYNTAX_CAST)
         return syntax->cast.type->name.name;
-    return syntax->kind == SYNTAX_CASE ? "case" : "?column?";
+    return syntax->kind == SYNTAX_CASE ? "case" : NULL;
+}
+
+const char *column_name_for(const Syntax *syntax) {
+    const char *name = expression_name(syntax);
+    return name ? name : "?column?";
 }

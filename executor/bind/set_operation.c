@@ -93,9 +93,10 @@ void bind_set_operation(Binder *binder, const SelectSyntax *syntax, SelectOption
     CommonName *recursion = syntax->kind == SELECT_UNION ? options.recursion : NULL;
     query->kind = operations[syntax->kind].kind;
     query->is_all = syntax->all;
-    if (syntax->left->locking.count || syntax->right->locking.count)
-        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
-                    "FOR UPDATE is not allowed with UNION/INTERSECT/EXCEPT");
+    List locking = syntax->left->locking.count ? syntax->left->locking : syntax->right->locking;
+    if (locking.count)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "%s is not allowed with UNION/INTERSECT/EXCEPT",
+                    locking_strength_name(((const LockingSyntax *)locking.items[0])->strength));
     query->left = bind_select(binder, syntax->left, (SelectOptions){.keeps_unknowns = !recursion});
     if (recursion)
         recursion->shape = query->left;

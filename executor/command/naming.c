@@ -89,19 +89,24 @@ const Schema *destination_schema(Session *session, const Object *object, const c
 
 /* A table or a view is also a type, and in PostgreSQL a composite type is also a relation. A dump
  * can be restored there only if the same names are kept apart here. */
-bool claim_relation_name(Session *session, ObjectClass class, Oid schema, const char *name,
-                         bool if_not_exists) {
-    const Object *holder = catalog_reserve_name(session->catalog, class, schema, name);
+static bool reserve_relation_name(Session *session, Oid schema, const char *name) {
+    if (catalog_reserve_name(session->catalog, CLASS_TABLE, schema, name))
+        return false;
     const UserType *type =
         (const UserType *)catalog_find_named(session->catalog, CLASS_TYPE, schema, name);
-    if (holder || (type && type->kind == KIND_COMPOSITE)) {
+    return !type || type->kind != KIND_COMPOSITE;
+}
+
+bool claim_relation_name(Session *session, ObjectClass class, Oid schema, const char *name,
+                         bool if_not_exists) {
+    if (!reserve_relation_name(session, schema, name)) {
         if (!if_not_exists)
             raise_error(SQLSTATE_DUPLICATE_TABLE, "relation \"%s\" already exists", name);
         send_notice(SEVERITY_NOTICE, SQLSTATE_DUPLICATE_TABLE,
                     "relation \"%s\" already exists, skipping", name);
         return false;
     }
-    if (type && class != CLASS_INDEX)
+    if (class != CLASS_INDEX && catalog_find_named(session->catalog, CLASS_TYPE, schema, name))
         error_raise(&(Error){
             .sqlstate = SQLSTATE_DUPLICATE_OBJECT,
             .message = error_format("type \"%s\" already exists", name),
@@ -109,6 +114,12 @@ bool claim_relation_name(Session *session, ObjectClass class, Oid schema, const 
                     "that doesn't conflict with any existing type.",
         });
     return true;
+}
+
+void claim_moved_relation_name(Session *session, Oid schema, const char *name) {
+    if (!reserve_relation_name(session, schema, name))
+        raise_error(SQLSTATE_DUPLICATE_TABLE, "relation \"%s\" already exists in schema \"%s\"",
+                    name, names_schema_name(session, schema));
 }
 
 /* The longer of the two names gives way first. */
@@ -131,7 +142,7 @@ static const char *choose_name(Session *session, Arena *arena, Oid schema, const
         const char *numbered = attempt ? arena_format(arena, "%s%d", label, attempt) : label;
         const char *name = compose_name(arena, first, second, numbered);
         if (!catalog_has_constraint_named(session->catalog, schema, name) &&
-            !(is_relation && catalog_reserve_name(session->catalog, CLASS_TABLE, schema, name)))
+            (!is_relation || reserve_relation_name(session, schema, name)))
             return name;
         interrupt_check();
     }

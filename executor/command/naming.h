@@ -9,10 +9,13 @@ const Schema *creation_schema(Session *session, QualifiedName name, bool is_temp
 /* The same for SET SCHEMA, which refuses to move anything into or out of a temporary schema. */
 const Schema *destination_schema(Session *session, const Object *object, const char *name);
 
-/* Reserves the name of a new table, view, index or sequence. If it is taken this raises 42P07, or
+/* Reserves the name of a new relation or composite type. If it is taken this raises 42P07, or
  * with if_not_exists sends the notice and returns false. */
 bool claim_relation_name(Session *session, ObjectClass class, Oid schema, const char *name,
                          bool if_not_exists);
+
+/* The same for one that SET SCHEMA is about to move there. */
+void claim_moved_relation_name(Session *session, Oid schema, const char *name);
 
 /* "first_second_label", cut to fit, with a number after the label if need be. `second` may be
  * NULL. A relation's name is reserved, and avoids the schema's constraints too. */

@@ -7,6 +7,7 @@
 #include "executor/formula.h"
 #include "executor/loader.h"
 #include "executor/names.h"
+#include "executor/parts.h"
 #include "executor/trigger/catalog.h"
 #include "types/builtin_types.h"
 
@@ -98,12 +99,9 @@ static const char *default_text_of(const Load *load, const Column *column) {
     if (column->identity != IDENTITY_NONE)
         return arena_format(load->arena, "pg_catalog.nextval(%u::pg_catalog.regclass)",
                             column->identity_sequence);
-    for (const Type *type = column->type; !column->default_text && type->base; type = type->base) {
-        const UserType *domain = (const UserType *)catalog_find(load->session->catalog, type->oid);
-        if (domain && domain->default_text)
-            return domain->default_text;
-    }
-    return column->default_text ? column->default_text : "NULL";
+    const char *text = column->default_text ? column->default_text
+                                            : domain_default_text(load->session, column->type);
+    return text ? text : "NULL";
 }
 
 static void supply_to_condition(Load *load, int index) {

@@ -35,7 +35,10 @@ static void set_condition(Command *command, Object *draft, const char **text,
 
 static void define(Command *command, Policy *draft, const PolicyDefinition *definition) {
     if (definition->check && (draft->command == POLICY_SELECT || draft->command == POLICY_DELETE))
-        raise_error(SQLSTATE_SYNTAX_ERROR, "WITH CHECK cannot be applied to SELECT or DELETE");
+        raise_error(SQLSTATE_SYNTAX_ERROR,
+                    command->statement->kind == STATEMENT_ALTER
+                        ? "only USING expression allowed for SELECT, DELETE"
+                        : "WITH CHECK cannot be applied to SELECT or DELETE");
     if (definition->visible && draft->command == POLICY_INSERT)
         raise_error(SQLSTATE_SYNTAX_ERROR, "only WITH CHECK expression allowed for INSERT");
     if (definition->roles.count || !draft->object.acl.is_set)

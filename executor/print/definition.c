@@ -74,7 +74,7 @@ static void put_options(Printer *printer, const char *options) {
         if (value && quote_identifier(printer->arena, value) == value)
             put(printer, value);
         else
-            text_append_literal(&printer->out, value_string(value ? value : ""));
+            print_literal(&printer->out, value ? value : "");
     }
     put(printer, options ? ")" : "");
 }

@@ -21,6 +21,9 @@ const char *print_formula(Session *session, Arena *arena, const Formula *formula
 const char *print_program(Session *session, Arena *arena, const Program *program,
                           PrintOptions options);
 
+/* Appends the text in quotes. Unlike quote_literal, it leaves backslashes alone. */
+void print_literal(Buffer *text, const char *value);
+
 /* As format_type gives it. A typmod of -1 is none. */
 const char *print_type(Session *session, Arena *arena, const Type *type, int32_t typmod,
                        PrintOptions options);

@@ -73,14 +73,14 @@ static const char *constant_text(const Printer *printer, const Expression *const
     return value_to_text(printer->arena, &environment, constant->type, constant->constant);
 }
 
-static void put_quoted(Printer *printer, const char *text) {
-    put(printer, "'");
-    for (; *text; text++) {
-        if (*text == '\'')
-            put(printer, "'");
-        buffer_append_byte(&printer->out, *text);
+void print_literal(Buffer *text, const char *value) {
+    buffer_append_byte(text, '\'');
+    for (; *value; value++) {
+        if (*value == '\'')
+            buffer_append_byte(text, '\'');
+        buffer_append_byte(text, *value);
     }
-    put(printer, "'");
+    buffer_append_byte(text, '\'');
 }
 
 /* Gives whether what it wrote has the constant's type without a cast. */
@@ -100,7 +100,7 @@ static bool put_literal(Printer *printer, const Expression *constant) {
         put(printer, text);
         return constant->typmod < 0;
     }
-    put_quoted(printer, text);
+    print_literal(&printer->out, text);
     return type == &type_unknown;
 }
 

@@ -4,7 +4,6 @@
 #include "executor/routine/function.h"
 #include "executor/trigger/catalog.h"
 #include "parser/parser.h"
-#include "types/text.h"
 
 const char *print_trigger_condition(Session *session, Arena *arena, const Trigger *trigger,
                                     PrintOptions options) {
@@ -26,7 +25,7 @@ const char *print_trigger_action(Session *session, Arena *arena, const Trigger *
     buffer_format(&text, "%s(", quote_identifier(arena, function->name));
     for (int i = 0; i < trigger->argument_count; i++) {
         buffer_append_string(&text, i ? ", " : "");
-        text_append_literal(&text, value_string(trigger->arguments[i]));
+        print_literal(&text, trigger->arguments[i]);
     }
     buffer_append_byte(&text, ')');
     return buffer_string(&text);

@@ -27,14 +27,11 @@ static bool changes_what_statements_do(const SettingRow *row) {
 
 static void append_setting(Buffer *sql, const SettingRow *row) {
     buffer_format(sql, "%sSET %s = ", sql->length ? " " : "", row->definition->name);
-    if ((row->definition->flags & SETTING_QUOTED) && *row->shown) {
-        buffer_format(sql, "%s;", row->shown);
-        return;
-    }
-    buffer_append_byte(sql, '\'');
-    for (const char *next = row->shown; *next; next++)
-        buffer_append(sql, *next == '\'' ? "''" : next, *next == '\'' ? 2 : 1);
-    buffer_append_string(sql, "';");
+    if ((row->definition->flags & SETTING_QUOTED) && *row->shown)
+        buffer_append_string(sql, row->shown);
+    else
+        print_literal(sql, row->shown);
+    buffer_append_byte(sql, ';');
 }
 
 static Value current_settings(Recorder *recorder) {

@@ -101,7 +101,7 @@ static void alter_function(Command *command, const Routine *routine, const Alter
     }
     Routine *draft = object_edit(command->arena, object);
     if (action->kind == ALTER_OWNER)
-        draft->object.owner = resolve_new_owner(session, action->role);
+        change_owner(session, &draft->object, action->role);
     else if (action->kind == ALTER_SETTING)
         stored_settings_change(command, &draft->settings, 0, action->setting);
     else

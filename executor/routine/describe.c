@@ -108,16 +108,6 @@ static void append_attributes(Buffer *text, const Routine *routine) {
     buffer_append_string(text, text->length > start ? "\n" : "");
 }
 
-static void append_literal(Buffer *text, const char *value) {
-    buffer_append_byte(text, '\'');
-    for (; *value; value++) {
-        if (*value == '\'')
-            buffer_append_byte(text, '\'');
-        buffer_append_byte(text, *value);
-    }
-    buffer_append_byte(text, '\'');
-}
-
 /* A list of names is written as a literal for each. */
 static void append_setting(Buffer *text, const StoredSetting *setting) {
     List values = {0};
@@ -127,7 +117,7 @@ static void append_setting(Buffer *text, const StoredSetting *setting) {
     buffer_format(text, " SET %s TO ", quote_identifier(text->arena, setting->name));
     for (int i = 0; i < values.count; i++) {
         buffer_append_string(text, i ? ", " : "");
-        append_literal(text, values.items[i]);
+        print_literal(text, values.items[i]);
     }
     buffer_append_byte(text, '\n');
 }

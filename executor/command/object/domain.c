@@ -4,6 +4,7 @@
 #include "executor/command/naming.h"
 #include "executor/command/object/user_type.h"
 #include "executor/command/table/rows.h"
+#include "executor/parts.h"
 #include "executor/print/print.h"
 
 /* Gives the text to keep, and has the draft depend on what it names. */
@@ -89,10 +90,8 @@ static void read_constraints(Command *command, UserType *draft, List constraints
             raise_unsuitable_constraint(definition);
         }
     }
-    const UserType *base =
-        (const UserType *)catalog_find(command->session->catalog, draft->base->oid);
-    bool inherits = !default_value && base && draft->base->kind == KIND_DOMAIN;
-    set_default(command, draft, default_value, inherits ? base->default_text : NULL);
+    set_default(command, draft, default_value,
+                default_value ? NULL : domain_default_text(command->session, draft->base));
 }
 
 void command_create_domain(Command *command) {
@@ -227,8 +226,11 @@ static void alter_check(Command *command, const UserType *domain, const AlterAct
     const Object *check =
         catalog_find_named(session->catalog, CLASS_CONSTRAINT, domain->object.oid, action->name);
     if (!check) {
-        const char *message = error_format("constraint \"%s\" of domain \"%s\" does not exist",
-                                           action->name, domain->object.name);
+        const char *message =
+            error_format(action->kind == ALTER_RENAME_CONSTRAINT
+                             ? "constraint \"%s\" for domain %s does not exist"
+                             : "constraint \"%s\" of domain \"%s\" does not exist",
+                         action->name, domain->object.name);
         if (!action->if_exists)
             raise_error(SQLSTATE_UNDEFINED_OBJECT, "%s", message);
         send_notice(SEVERITY_NOTICE, SQLSTATE_SUCCESSFUL_COMPLETION, "%s, skipping", message);

@@ -22,6 +22,8 @@ UserType *user_type_draft(Command *command, TypeKind kind) {
     name.position = 0;
     Oid schema = creation_schema(session, name, false)->object.oid;
     require_free_name(session, schema, name.name);
+    if (kind == KIND_COMPOSITE)
+        claim_relation_name(session, CLASS_TYPE, schema, name.name, false);
     UserType *draft =
         object_new(command->arena, CLASS_TYPE, schema, name.name, session->current_role);
     default_acl_apply(session, &draft->object);
@@ -217,23 +219,29 @@ static void alter_composite(Session *session, UserType *draft, const AlterAction
 
 /* ALTER. */
 
-static void move_type(Session *session, Object *draft, const char *schema_name) {
-    Oid schema = destination_schema(session, draft, schema_name)->object.oid;
-    if (schema != draft->parent &&
-        catalog_reserve_name(session->catalog, CLASS_TYPE, schema, draft->name))
+static void move_type(Session *session, UserType *draft, const char *schema_name) {
+    Object *object = &draft->object;
+    Oid schema = destination_schema(session, object, schema_name)->object.oid;
+    if (schema == object->parent)
+        return;
+    if (draft->kind == KIND_COMPOSITE)
+        claim_moved_relation_name(session, schema, object->name);
+    if (catalog_reserve_name(session->catalog, CLASS_TYPE, schema, object->name))
         raise_error(SQLSTATE_DUPLICATE_OBJECT, "type \"%s\" already exists in schema \"%s\"",
-                    draft->name, schema_name);
-    draft->parent = schema;
+                    object->name, schema_name);
+    object->parent = schema;
 }
 
 static void edit_type(Session *session, UserType *draft, const AlterAction *action) {
     switch (action->kind) {
     case ALTER_RENAME:
+        if (draft->kind == KIND_COMPOSITE)
+            claim_relation_name(session, CLASS_TYPE, draft->object.parent, action->new_name, false);
         require_free_name(session, draft->object.parent, action->new_name);
         draft->object.name = action->new_name;
         break;
     case ALTER_SET_SCHEMA:
-        move_type(session, &draft->object, action->new_name);
+        move_type(session, draft, action->new_name);
         break;
     case ALTER_OWNER:
         change_owner(session, &draft->object, action->role);

@@ -60,9 +60,8 @@ static const char *initial_value_text(Command *command, const Column *column) {
         return next_value_text(command, column->identity_sequence);
     if (column->default_text || !column->type->base)
         return column->default_text;
-    const UserType *domain =
-        (const UserType *)catalog_find(command->session->catalog, column->type->oid);
-    return domain && domain->default_text ? domain->default_text : "NULL";
+    const char *text = domain_default_text(command->session, column->type);
+    return text ? text : "NULL";
 }
 
 static bool has_constraints(Command *command, const Type *type) {

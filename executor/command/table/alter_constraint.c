@@ -80,10 +80,9 @@ void alter_rename_constraint(Alteration *alteration, const AlterAction *action) 
         alter_rename(&(Alteration){alteration->command, alteration->session, draft->index}, action);
         return;
     }
-    if (catalog_find_named(catalog, CLASS_CONSTRAINT, alteration->relation, action->new_name))
-        raise_error(SQLSTATE_DUPLICATE_OBJECT,
-                    "constraint \"%s\" for relation \"%s\" already exists", action->new_name,
-                    table_name(alteration));
+    constraint_require_free_name(alteration->session,
+                                 current_table(alteration->session, alteration->relation),
+                                 action->new_name);
     draft->object.name = action->new_name;
     catalog_put(catalog, &draft->object);
 }

@@ -5,6 +5,7 @@
 #include "executor/command/stored_text.h"
 #include "executor/command/table/alteration.h"
 #include "executor/command/table/column.h"
+#include "executor/command/table/constraint.h"
 #include "executor/command/table/relation.h"
 #include "executor/parts.h"
 
@@ -30,6 +31,8 @@ void alter_rename(Alteration *alteration, const AlterAction *action) {
         draft->class == CLASS_INDEX ? index_constraint(session, (const Index *)draft) : NULL;
     if (!key)
         return;
+    constraint_require_free_name(session, current_table(session, key->object.parent),
+                                 action->new_name);
     draft = edit(alteration, key->object.oid);
     draft->name = action->new_name;
     catalog_put(session->catalog, draft);
@@ -100,9 +103,7 @@ void alter_set_schema(Alteration *alteration, const AlterAction *action) {
     List objects = lock_with_parts(alteration);
     for (int i = 0; i < objects.count; i++) {
         Object *draft = edit(alteration, ((const Object *)objects.items[i])->oid);
-        if (catalog_reserve_name(session->catalog, draft->class, schema->oid, draft->name))
-            raise_error(SQLSTATE_DUPLICATE_TABLE, "relation \"%s\" already exists in schema \"%s\"",
-                        draft->name, schema->name);
+        claim_moved_relation_name(session, schema->oid, draft->name);
         draft->parent = schema->oid;
         put_renamed(alteration, draft);
     }

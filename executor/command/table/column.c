@@ -180,7 +180,9 @@ static Oid create_sequence(Command *command, const Table *table, int index,
         .is_identity = identity,
     };
     apply_sequence_name(command, &request);
-    if (!request.name)
+    if (request.name)
+        claim_relation_name(command->session, CLASS_SEQUENCE, request.schema, request.name, false);
+    else
         request.name = choose_relation_name(command->session, command->arena, request.schema,
                                             table->object.name, column->name, "seq");
     return sequence_create(command->session, command->arena, &request)->object.oid;

@@ -11,13 +11,18 @@
 #include "executor/parts.h"
 #include "executor/run/events.h"
 
-Constraint *constraint_draft(Command *command, const Table *table, ConstraintKind kind,
-                             const char *name) {
-    Oid oid = table->object.oid;
-    if (name && catalog_find_named(command->session->catalog, CLASS_CONSTRAINT, oid, name))
+void constraint_require_free_name(Session *session, const Table *table, const char *name) {
+    if (catalog_find_named(session->catalog, CLASS_CONSTRAINT, table->object.oid, name))
         raise_error(SQLSTATE_DUPLICATE_OBJECT,
                     "constraint \"%s\" for relation \"%s\" already exists", name,
                     table->object.name);
+}
+
+Constraint *constraint_draft(Command *command, const Table *table, ConstraintKind kind,
+                             const char *name) {
+    Oid oid = table->object.oid;
+    if (name)
+        constraint_require_free_name(command->session, table, name);
     Constraint *draft =
         object_new(command->arena, CLASS_CONSTRAINT, oid, name, table->object.owner);
     draft->kind = kind;

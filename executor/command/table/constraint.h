@@ -16,6 +16,7 @@ void foreign_key_check_types(Command *command, const Constraint *key);
 
 /* Reads the rows, and raises if one breaks a check or a foreign key. */
 void constraint_verify(Command *command, const Constraint *constraint);
+void constraint_require_free_name(Session *session, const Table *table, const char *name);
 Constraint *constraint_draft(Command *command, const Table *table, ConstraintKind kind,
                              const char *name);
 void constraint_depend_on_columns(Constraint *draft);

@@ -2,6 +2,7 @@
 
 #include "base/utf8.h"
 #include "catalog/edit.h"
+#include "executor/bind/binder.h"
 #include "executor/command/naming.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/commands.h"
@@ -70,8 +71,8 @@ static const char *expanded_text(Command *command, Index *draft, FormulaRequest 
 }
 
 /* An expression comes from the syntax, or else from the column's own text. */
-static void bind_column(Command *command, const Table *table, Index *draft, IndexColumn *column,
-                        const Syntax *syntax) {
+static void bind_index_column(Command *command, const Table *table, Index *draft,
+                              IndexColumn *column, const Syntax *syntax) {
     if (column->column < 0) {
         FormulaRequest request = {syntax, column->expression_text, CLAUSE_INDEX_EXPRESSION, table};
         StoredFormula stored = bind_formula(command, draft, request);
@@ -108,35 +109,8 @@ void index_rebind(Command *command, const Table *table, Index *draft) {
     if (constraint)
         object_depend(&draft->object, (Dependency){constraint->object.oid, 0, DEPENDS_INTERNALLY});
     for (int i = 0; i < draft->column_count; i++)
-        bind_column(command, table, draft, &draft->columns[i], NULL);
+        bind_index_column(command, table, draft, &draft->columns[i], NULL);
     bind_predicate(command, table, draft, NULL);
-}
-
-/* What a select list would call the expression, or NULL. */
-static const char *expression_name(const Syntax *syntax) {
-    static const char *const words[] = {
-        [SYNTAX_NULLIF] = "nullif", [SYNTAX_CASE] = "case",         [SYNTAX_COALESCE] = "coalesce",
-        [SYNTAX_LEAST] = "least",   [SYNTAX_GREATEST] = "greatest", [SYNTAX_ROW] = "row",
-        [SYNTAX_ARRAY] = "array",
-    };
-    stack_check();
-    const char *inner;
-    switch (syntax->kind) {
-    case SYNTAX_COLUMN:
-        return syntax->column.name;
-    case SYNTAX_CALL:
-        return syntax->call->name.name;
-    case SYNTAX_COLLATE:
-        return expression_name(syntax->collate.operand);
-    case SYNTAX_STEPS:
-        inner = ((const StepSyntax *)list_last(syntax->steps.list))->field;
-        return inner ? inner : expression_name(syntax->steps.base);
-    case SYNTAX_CAST:
-        inner = expression_name(syntax->cast.operand);
-        return inner ? inner : syntax->cast.type->name.name;
-    default:
-        return syntax->kind < COUNT_OF(words) ? words[syntax->kind] : NULL;
-    }
 }
 
 static bool has_column_named(const Index *draft, int count, const char *name) {
@@ -190,7 +164,7 @@ static void define_column(Command *command, const Table *table, Index *draft, in
         raise_system_column();
     if (element->column && column->column < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", element->column);
-    bind_column(command, table, draft, column, element->expression.syntax);
+    bind_index_column(command, table, draft, column, element->expression.syntax);
     require_collation(element->collation, column->type);
 }
 

@@ -46,7 +46,7 @@ static Value is_publishable(const Call *call) {
     if (!relation_find(session, oid_argument(call), &relation))
         return value_null();
     const Table *table = find_object(session, relation.oid, CLASS_TABLE);
-    return value_bool(table && !table->is_temporary && !table->is_unlogged);
+    return value_bool(table && !table->query_text && !table->is_temporary && !table->is_unlogged);
 }
 
 static Value index_column_property(const Call *call) {
