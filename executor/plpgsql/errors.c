@@ -67,7 +67,8 @@ static void abandon_body(void *argument) {
 }
 
 Flow run_guarded(Frame *frame, const PlStatement *block) {
-    const Error *outer = frame->caught;
+    Transaction *transaction = frame->session->transaction;
+    const Caught *outer = frame->caught;
     Guard guard = {frame, block, frame->level};
     const Error *error = block_try(frame->session, run_guarded_body, abandon_body, &guard);
     if (!error)
@@ -77,9 +78,10 @@ Flow run_guarded(Frame *frame, const PlStatement *block) {
         error_raise(error);
     frame->is_reraising = false;
     frame->caught = outer;
-    Error caught = error_copy(frame_scratch(frame), error);
-    assign_text(frame, (PlTarget){block->block.sqlstate}, caught.sqlstate);
-    assign_text(frame, (PlTarget){block->block.message}, caught.message);
+    Caught caught = {error_copy(frame_scratch(frame), error), transaction->abort_cause};
+    transaction->abort_cause = ABORT_ERROR;
+    assign_text(frame, (PlTarget){block->block.sqlstate}, caught.error.sqlstate);
+    assign_text(frame, (PlTarget){block->block.message}, caught.error.message);
     frame->caught = &caught;
     Flow flow = run_statements(frame, handler->body);
     frame->caught = outer;
@@ -124,7 +126,8 @@ Flow run_raise(Frame *frame, const PlStatement *statement) {
                     "RAISE without parameters cannot be used outside an exception handler");
     if (is_bare) {
         frame->is_reraising = true;
-        error_raise(frame->caught);
+        frame->session->transaction->abort_cause = frame->caught->cause;
+        error_raise(&frame->caught->error);
     }
     if (!error.sqlstate && error.severity == SEVERITY_ERROR)
         error.sqlstate = SQLSTATE_RAISE_EXCEPTION;
@@ -162,12 +165,12 @@ Flow run_assert(Frame *frame, const PlStatement *statement) {
 static const char *diagnostic(Frame *frame, PlItem item) {
     Buffer context = {.arena = frame_scratch(frame)};
     if (item < PL_ITEM_ERROR_CONTEXT) {
-        Error caught = *frame->caught;
+        Error caught = frame->caught->error;
         const char *text = *field_of(&caught, item);
         return text ? text : "";
     }
     if (item == PL_ITEM_ERROR_CONTEXT)
-        buffer_append_string(&context, frame->caught->context);
+        buffer_append_string(&context, frame->caught->error.context);
     frame_describe_stack(item == PL_ITEM_CONTEXT ? frame : frame->caller, &context);
     return buffer_string(&context);
 }

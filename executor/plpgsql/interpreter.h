@@ -90,6 +90,12 @@ typedef struct Level {
     struct Level *outer, *inner;
 } Level;
 
+/* An error that is being handled, and what would have aborted the transaction otherwise. */
+typedef struct Caught {
+    Error error;
+    AbortCause cause;
+} Caught;
+
 typedef enum Flow { FLOW_ON, FLOW_EXIT, FLOW_CONTINUE, FLOW_RETURN } Flow;
 
 struct Frame {
@@ -110,7 +116,7 @@ struct Frame {
     const PlStatement *leaving; /* The block or loop that EXIT or CONTINUE is for. */
     Typed returned;
     uint64_t row_count;
-    const Error *caught; /* By the innermost handler that is running. */
+    const Caught *caught; /* By the innermost handler that is running. */
 
     /* What is being done, for the context of an error. */
     int line;

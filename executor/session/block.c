@@ -143,6 +143,13 @@ static void return_to(Session *session, const Savepoint *savepoint) {
     session->transaction->modes.is_read_only = savepoint->was_read_only;
 }
 
+/* The error may yet end the transaction, which is then counted under its cause. */
+static void fail_back_to(Session *session, const Savepoint *savepoint) {
+    AbortCause cause = session->transaction->abort_cause;
+    return_to(session, savepoint);
+    session->transaction->abort_cause = cause;
+}
+
 void block_fail(Session *session) {
     Block *block = &session->dialogue->block;
     Wound wound = atomic_load(&session->interrupts->wound);
@@ -160,7 +167,7 @@ void block_fail(Session *session) {
     }
     const Savepoint *innermost = &block->savepoints[block->savepoint_count - 1];
     portals_fail(session, innermost->first_portal);
-    return_to(session, innermost);
+    fail_back_to(session, innermost);
 }
 
 void block_heed_wound(Session *session) {
@@ -263,7 +270,7 @@ const Error *block_try(Session *session, void (*body)(void *), void (*clean_up)(
     clean_up(argument);
     portals_fail_active(session, savepoint->first_portal);
     portals_drop_from(session, savepoint->first_portal);
-    return_to(session, savepoint);
+    fail_back_to(session, savepoint);
     return error;
 }
 

@@ -58,7 +58,7 @@ void block_roll_back_to(Session *session, const char *name);
 
 /* Runs the body under a savepoint of its own. If it raises, this has clean_up end the executions
  * that it began, returns to the savepoint, and gives the error. An error that has doomed the whole
- * transaction is raised again instead. */
+ * transaction is raised again instead. A caller that handles the error resets abort_cause. */
 const Error *block_try(Session *session, void (*body)(void *), void (*clean_up)(void *),
                        void *argument);
 /* COMMIT or ROLLBACK in a procedure: ends the implicit transaction, and begins another. */

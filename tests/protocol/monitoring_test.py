@@ -175,6 +175,26 @@ class WeftSchema(MonitoringTestCase):
             with self.assertSqlState(sqlstate):
                 self.watcher.query(f"SELECT weft.versions({argument})")
 
+    def test_outcome_keeps_its_cause_through_a_savepoint(self):
+        guarded = "DO $$ BEGIN UPDATE t SET n = 2; EXCEPTION WHEN {} THEN {}; END $$"
+        counts = "SELECT cause, transactions FROM weft.outcomes WHERE protocol = 'snapshot'"
+        loser = self.connect(protocol_settings("snapshot"))
+        for statement, sqlstate, ending, cause in [
+                ("SAVEPOINT s; UPDATE t SET n = 2", "40001", "ROLLBACK", "write_conflict"),
+                ("SAVEPOINT s; UPDATE t SET n = 2", "40001", "ROLLBACK TO s; ROLLBACK", "rollback"),
+                (guarded.format("division_by_zero", "NULL"), "40001", "COMMIT", "write_conflict"),
+                (guarded.format("OTHERS", "RAISE"), "40001", "ROLLBACK", "write_conflict"),
+                (guarded.format("OTHERS", "PERFORM 1 / 0"), "22012", "ROLLBACK", "error")]:
+            with self.subTest(statement=statement, ending=ending):
+                before = set(self.watcher.rows(counts))
+                loser.query("BEGIN; SELECT FROM t")
+                self.holder.query("UPDATE t SET n = 1")
+                with self.assertSqlState(sqlstate):
+                    loser.query(statement)
+                loser.query(ending)
+                self.assertEqual([row[0] for row in set(self.watcher.rows(counts)) - before],
+                                 [cause])
+
     def test_outcomes_outlive_their_connections(self):
         loser = self.connect(protocol_settings("snapshot"))
         loser.query("BEGIN; SELECT FROM t; ROLLBACK; SELECT FROM t")
