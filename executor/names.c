@@ -325,3 +325,18 @@ List names_find_functions(Session *session, Arena *arena, const char *schema, co
     }
     return found;
 }
+
+bool names_is_collation(const char *name) {
+    static const char *const known[] = {"default", "C", "POSIX", "ucs_basic", "C.utf8", "C.UTF-8"};
+    for (size_t i = 0; i < COUNT_OF(known); i++)
+        if (strcmp(name, known[i]) == 0)
+            return true;
+    return false;
+}
+
+void require_collatable(const Type *type, int position) {
+    const Type *base = type_base(type);
+    if (type_base(base->element ? base->element : base)->category != CATEGORY_STRING)
+        raise_error_at(position, SQLSTATE_DATATYPE_MISMATCH,
+                       "collations are not supported by type %s", type->sql_name);
+}

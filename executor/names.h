@@ -40,6 +40,10 @@ const Type *names_type_by_oid(Session *session, Oid oid); /* Built in or not; NU
  * the catalog's in the order of search_path. */
 List names_find_functions(Session *session, Arena *arena, const char *schema, const char *name);
 
+/* Every collation that exists sorts by code point, so one is checked and then forgotten. */
+bool names_is_collation(const char *name);
+void require_collatable(const Type *type, int position); /* Raises 42804. */
+
 /* Differs whenever the same text might bind differently for a reason outside the catalog. */
 uint64_t names_version(Session *session);
 

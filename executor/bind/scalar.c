@@ -127,21 +127,14 @@ static Expression *bind_cast(Binder *binder, const Syntax *syntax) {
     return coerce_explicitly(binder, value, target.type, target.typmod, syntax->position);
 }
 
-/* Text sorts by its bytes, which is what all these names mean here. */
 static Expression *bind_collate(Binder *binder, const Syntax *syntax) {
-    static const char *const known[] = {"default", "C", "POSIX", "ucs_basic", "C.utf8", "C.UTF-8"};
     const char *name = syntax->collate.collation->name;
     Expression *operand = bind_expression(binder, syntax->collate.operand);
-    const Type *type = type_base(operand->type);
-    type = type->element ? type->element : type;
-    if (type->category != CATEGORY_STRING && type != &type_unknown)
-        raise_error_at(syntax->position, SQLSTATE_DATATYPE_MISMATCH,
-                       "collations are not supported by type %s",
-                       describe_type(binder, operand->type));
-    for (size_t i = 0; i < COUNT_OF(known); i++)
-        if (strcmp(name, known[i]) == 0)
-            return operand;
-    raise_unsupported(syntax->position, "collation \"%s\"", name);
+    if (operand->type != &type_unknown)
+        require_collatable(operand->type, syntax->position);
+    if (!names_is_collation(name))
+        raise_unsupported(syntax->position, "collation \"%s\"", name);
+    return operand;
 }
 
 static void refuse_set_calls(const Binder *binder, Expression *choice, const char *construct) {

@@ -87,6 +87,18 @@ static void alter_row_security(Alteration *alteration, const AlterAction *action
     catalog_put(alteration->session->catalog, &draft->object);
 }
 
+static void require_clusterable(const Index *index) {
+    const char *name = index->object.name;
+    if (!index_method_named(index->method)->can_cluster)
+        raise_error(
+            SQLSTATE_FEATURE_NOT_SUPPORTED,
+            "cannot cluster on index \"%s\" because access method does not support clustering",
+            name);
+    if (index->predicate_text || !index->is_valid)
+        raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot cluster on %s index \"%s\"",
+                    index->predicate_text ? "partial" : "invalid", name);
+}
+
 static void alter_cluster_on(Alteration *alteration, const AlterAction *action) {
     Session *session = alteration->session;
     List indexes = table_indexes(session, alteration->command->arena, alteration->relation);
@@ -95,6 +107,8 @@ static void alter_cluster_on(Alteration *alteration, const AlterAction *action) 
         Index *draft = object_edit(alteration->command->arena, indexes.items[i]);
         bool is_named = action->name && strcmp(draft->object.name, action->name) == 0;
         is_found |= is_named;
+        if (is_named)
+            require_clusterable(draft);
         if (draft->is_clustered == is_named)
             continue;
         draft->is_clustered = is_named;

@@ -1,5 +1,7 @@
 #include "executor/command/option.h"
 
+#include <strings.h>
+
 #include "types/builtin_types.h"
 
 const OptionSyntax *option_find(List options, const char *name) {
@@ -9,6 +11,20 @@ const OptionSyntax *option_find(List options, const char *name) {
             return option;
     }
     return NULL;
+}
+
+bool option_boolean_or(const OptionSyntax *option, const char *other_values) {
+    static const char *const spellings[] = {"false", "true", "off", "on", "0", "1"};
+    if (!option->value && !option->star && option->names.count == 0)
+        return true;
+    for (size_t i = 0; option->value && i < COUNT_OF(spellings); i++)
+        if (strcasecmp(option->value, spellings[i]) == 0)
+            return i % 2;
+    raise_error(SQLSTATE_SYNTAX_ERROR, "%s requires a Boolean value%s", option->name, other_values);
+}
+
+bool option_boolean(const OptionSyntax *option) {
+    return option_boolean_or(option, "");
 }
 
 Value option_to_value(Session *session, Arena *arena, const OptionSyntax *option,

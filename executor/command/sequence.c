@@ -5,7 +5,6 @@
 #include "executor/command/naming.h"
 #include "executor/command/object/default_acl.h"
 #include "executor/command/option.h"
-#include "executor/command/table/options.h"
 #include "executor/names.h"
 #include "executor/parts.h"
 #include "types/builtin_types.h"

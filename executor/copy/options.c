@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/encoding.h"
+#include "executor/command/option.h"
 #include "executor/parts.h"
 
 /* Each is NULL unless the statement has it. */
@@ -51,18 +52,6 @@ static const char *text_of(const OptionSyntax *option, const char *otherwise) {
     return option->star ? "*" : option->value;
 }
 
-static bool is_true(const OptionSyntax *option, const char *other_values) {
-    static const char *const spellings[] = {"false", "true", "off", "on", "0", "1"};
-    if (!option)
-        return false;
-    if (!option->value && !option->star && option->names.count == 0)
-        return true;
-    for (size_t i = 0; option->value && i < COUNT_OF(spellings); i++)
-        if (strcasecmp(option->value, spellings[i]) == 0)
-            return i % 2;
-    raise_error(SQLSTATE_SYNTAX_ERROR, "%s requires a Boolean value%s", option->name, other_values);
-}
-
 static CopyFormat read_format(const OptionSyntax *option) {
     static const char *const names[] = {
         [COPY_TEXT] = "text", [COPY_CSV] = "csv", [COPY_BINARY] = "binary"};
@@ -76,7 +65,7 @@ static CopyFormat read_format(const OptionSyntax *option) {
 
 static CopyHeader read_header(const OptionSyntax *option, bool is_from) {
     if (!option || !option->value || strcasecmp(option->value, "match") != 0)
-        return is_true(option, " or \"match\"") ? HEADER_PRESENT : HEADER_NONE;
+        return option && option_boolean_or(option, " or \"match\"") ? HEADER_PRESENT : HEADER_NONE;
     if (!is_from)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot use \"%s\" with HEADER in COPY TO",
                     option->value);
@@ -184,7 +173,8 @@ CopyOptions copy_options_read(Session *session, Arena *arena, const CopySyntax *
     options.header = read_header(written.header, syntax->is_from);
     options.encoding = written.encoding ? read_encoding(arena, written.encoding)
                                         : session->environment.settings->client_encoding;
-    is_true(written.freeze, ""); /* Only checked: stamps never wrap, so nothing needs freezing. */
+    if (written.freeze) /* Only checked: stamps never wrap, so nothing needs freezing. */
+        option_boolean(written.freeze);
     require_column_list(written.force_quote, true);
     require_column_list(written.force_not_null, false);
     require_column_list(written.force_null, false);

@@ -1,7 +1,7 @@
 /* The EXPLAIN statement: its options, and the run that ANALYZE asks for. */
 #include "base/clock.h"
+#include "executor/command/option.h"
 #include "executor/command/session_commands.h"
-#include "executor/command/table/options.h"
 #include "executor/explain/explain.h"
 #include "executor/session/prepared.h"
 #include "types/builtin_types.h"

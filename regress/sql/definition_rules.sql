@@ -59,3 +59,17 @@ ALTER POLICY reading ON t WITH CHECK (true);
 (SELECT a FROM t FOR SHARE) UNION SELECT 2;
 CREATE MATERIALIZED VIEW kept AS SELECT 1 AS n;
 SELECT pg_relation_is_publishable('kept'), pg_relation_is_publishable('t');
+-- Hints are checked, though they change nothing.
+CREATE VIEW guarded WITH (security_barrier = t, security_invoker = 'of') AS SELECT a FROM t;
+ALTER TABLE t SET (autovacuum_enabled = f);
+ALTER TABLE t SET (autovacuum_enabled = o);
+VACUUM (INDEX_CLEANUP auto, PARALLEL 2) t;
+VACUUM (INDEX_CLEANUP sometimes) t;
+VACUUM (PARALLEL many) t;
+VACUUM (PARALLEL -1) t;
+VACUUM (PARALLEL) t;
+VACUUM (VERBOSE no) t;
+CREATE INDEX hashed ON t USING hash (a);
+ALTER TABLE t CLUSTER ON hashed;
+ALTER TABLE t CLUSTER ON naming;
+ALTER TABLE t CLUSTER ON t_pkey1;

@@ -11,7 +11,6 @@
 #include "executor/command/object/role.h"
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/option.h"
-#include "executor/command/table/options.h"
 #include "executor/durable/durable.h"
 #include "executor/record/recorder.h"
 #include "executor/session/registry.h"

@@ -10,7 +10,6 @@
 #include "executor/command/object/owned.h"
 #include "executor/command/object/stored_setting.h"
 #include "executor/command/option.h"
-#include "executor/command/table/options.h"
 #include "types/builtin_types.h"
 
 Role *role_draft(Arena *arena, const char *name) {

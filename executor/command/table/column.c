@@ -27,19 +27,12 @@ void require_column_count(int count) {
 }
 
 void require_collation(QualifiedName collation, const Type *type) {
-    static const char *const names[] = {"default", "C", "POSIX", "ucs_basic", "C.utf8"};
     if (!collation.name)
         return;
-    size_t i = 0;
-    while (i < COUNT_OF(names) && strcmp(names[i], collation.name) != 0)
-        i++;
-    if (i == COUNT_OF(names))
+    if (!names_is_collation(collation.name))
         raise_error_at(collation.position, SQLSTATE_UNDEFINED_OBJECT,
                        "collation \"%s\" for encoding \"UTF8\" does not exist", collation.name);
-    const Type *base = type_base(type);
-    if (type_base(base->element ? base->element : base)->category != CATEGORY_STRING)
-        raise_error_at(collation.position, SQLSTATE_DATATYPE_MISMATCH,
-                       "collations are not supported by type %s", type->sql_name);
+    require_collatable(type, collation.position);
 }
 
 ResolvedType resolve_column_type(Command *command, const ColumnDefinition *definition) {

@@ -1,9 +1,9 @@
 #include "executor/command/table/index_method.h"
 
 static const IndexMethod methods[] = {
-    {"btree", OPTIONS_OF_BTREE, true, true},    {"hash", OPTIONS_OF_HASH, false, false},
-    {"gin", OPTIONS_OF_GIN, true, false},       {"gist", OPTIONS_OF_GIST, true, true},
-    {"spgist", OPTIONS_OF_SPGIST, false, true}, {"brin", OPTIONS_OF_BRIN, true, false},
+    {"btree", OPTIONS_OF_BTREE, true, true, true}, {"hash", OPTIONS_OF_HASH, false, false},
+    {"gin", OPTIONS_OF_GIN, true, false},          {"gist", OPTIONS_OF_GIST, true, true, true},
+    {"spgist", OPTIONS_OF_SPGIST, false, true},    {"brin", OPTIONS_OF_BRIN, true, false},
 };
 
 /* The classes other than each ordered type's own. */

@@ -9,7 +9,7 @@
 typedef struct IndexMethod {
     const char *name;
     OptionOwner options;
-    bool has_many_columns, can_include;
+    bool has_many_columns, can_include, can_cluster;
 } IndexMethod;
 
 const IndexMethod *index_method_named(const char *name); /* NULL is btree. Raises 42704. */

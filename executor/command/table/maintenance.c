@@ -2,13 +2,16 @@
  *
  * Each works on a list of oids, because it may commit between one table and the next. The planner
  * reads a heap's own row count, which is always current, so ANALYZE only drops samples. */
+#include <stdlib.h>
+#include <strings.h>
+
 #include "catalog/edit.h"
 #include "cc/lock.h"
 #include "cc/reclaim.h"
 #include "executor/access.h"
+#include "executor/command/option.h"
 #include "executor/command/table/commands.h"
 #include "executor/command/table/index_build.h"
-#include "executor/command/table/options.h"
 #include "executor/command/table/relation.h"
 #include "executor/names.h"
 #include "executor/parts.h"
@@ -25,27 +28,46 @@ typedef enum MaintenanceFlags {
 
 typedef struct MaintenanceOption {
     const char *name;
-    MaintenanceFlags flag; /* None for what concerns only PostgreSQL's pages. */
-    bool is_boolean;
+    MaintenanceFlags flag;                    /* None for what concerns only PostgreSQL's pages. */
+    bool (*read)(const OptionSyntax *option); /* Checks it, and says whether it is on. */
 } MaintenanceOption;
 
+static bool read_index_cleanup(const OptionSyntax *option) {
+    return (option->value && strcasecmp(option->value, "auto") == 0) || option_boolean(option);
+}
+
+static bool read_worker_count(const OptionSyntax *option) {
+    enum { MOST_WORKERS = 1024 };
+    if (!option->value)
+        raise_error_at(option->position, SQLSTATE_SYNTAX_ERROR,
+                       "parallel option requires a value between 0 and %d", MOST_WORKERS);
+    char *end;
+    long count = strtol(option->value, &end, 10);
+    if (end == option->value || *end)
+        raise_error(SQLSTATE_SYNTAX_ERROR, "parallel requires an integer value");
+    if (count < 0 || count > MOST_WORKERS)
+        raise_error_at(option->position, SQLSTATE_SYNTAX_ERROR,
+                       "parallel workers for vacuum must be between 0 and %d", MOST_WORKERS);
+    return count > 0;
+}
+
 static const MaintenanceOption vacuum_options[] = {
-    {"verbose", VERBOSE, true},
-    {"skip_locked", SKIPS_LOCKED, true},
-    {"full", FULL, true},
-    {"analyze", ANALYZES, true},
-    {"freeze", 0, true},
-    {"disable_page_skipping", 0, true},
-    {"process_toast", 0, true},
-    {"truncate", 0, true},
-    {"index_cleanup"},
-    {"parallel"},
+    {"verbose", VERBOSE, option_boolean},
+    {"skip_locked", SKIPS_LOCKED, option_boolean},
+    {"full", FULL, option_boolean},
+    {"analyze", ANALYZES, option_boolean},
+    {"freeze", 0, option_boolean},
+    {"disable_page_skipping", 0, option_boolean},
+    {"process_toast", 0, option_boolean},
+    {"truncate", 0, option_boolean},
+    {"index_cleanup", 0, read_index_cleanup},
+    {"parallel", 0, read_worker_count},
     {0},
 };
 static const MaintenanceOption analyze_options[] = {
-    {"verbose", VERBOSE, true}, {"skip_locked", SKIPS_LOCKED, true}, {0}};
+    {"verbose", VERBOSE, option_boolean}, {"skip_locked", SKIPS_LOCKED, option_boolean}, {0}};
 static const MaintenanceOption reindex_options[] = {
-    {"verbose", VERBOSE, true}, {"concurrently", CONCURRENTLY, true}, {0}};
+    {"verbose", VERBOSE, option_boolean}, {"concurrently", CONCURRENTLY, option_boolean}, {0}};
 
 static unsigned read_options(const Command *command, const MaintenanceOption *known) {
     List options = command->statement->maintenance->options;
@@ -58,8 +80,7 @@ static unsigned read_options(const Command *command, const MaintenanceOption *kn
         if (!rule->name)
             raise_error_at(option->position, SQLSTATE_SYNTAX_ERROR, "unrecognized %s option \"%s\"",
                            command->tag, option->name);
-        if (rule->is_boolean)
-            flags = option_boolean(option) ? flags | rule->flag : flags & ~rule->flag;
+        flags = rule->read(option) ? flags | rule->flag : flags & ~rule->flag;
     }
     return flags;
 }

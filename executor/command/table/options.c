@@ -8,6 +8,7 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
+#include "executor/command/option.h"
 
 typedef enum ParameterKind { IS_BOOLEAN, IS_INTEGER, IS_REAL, IS_CHOICE } ParameterKind;
 
@@ -64,20 +65,13 @@ static const StorageParameter parameters[] = {
     {"autosummarize", OPTIONS_OF_BRIN, IS_BOOLEAN},
 };
 
-/* Gives -1 for a word that is neither. */
-static int read_boolean(const char *text) {
+/* Unlike a command's option, it may be any prefix that only one of the words has. */
+static bool is_boolean(const char *text) {
     static const char *const words[] = {"false", "true", "off", "on", "no", "yes", "0", "1"};
+    int matches = 0;
     for (size_t i = 0; i < COUNT_OF(words); i++)
-        if (strcasecmp(text, words[i]) == 0)
-            return (int)(i % 2);
-    return -1;
-}
-
-bool option_boolean(const OptionSyntax *option) {
-    int truth = option->value ? read_boolean(option->value) : true;
-    if (truth < 0)
-        raise_error(SQLSTATE_SYNTAX_ERROR, "%s requires a Boolean value", option->name);
-    return truth;
+        matches += strncasecmp(text, words[i], strlen(text)) == 0;
+    return matches == 1;
 }
 
 static _Noreturn void raise_invalid(const StorageParameter *parameter, const char *value) {
@@ -107,7 +101,7 @@ static void check_value(const StorageParameter *parameter, const char *value) {
         check_number(parameter, value);
         return;
     }
-    if (parameter->kind == IS_BOOLEAN && read_boolean(value) >= 0)
+    if (parameter->kind == IS_BOOLEAN && is_boolean(value))
         return;
     for (const char *const *choice = parameter->choices; choice && *choice; choice++)
         if (strcasecmp(*choice, value) == 0)

@@ -21,6 +21,3 @@ typedef enum OptionOwner {
 /* Both take and give the kept text, which is NULL for none. */
 const char *storage_options_set(Arena *arena, const char *kept, List options, OptionOwner owner);
 const char *storage_options_reset(Arena *arena, const char *kept, List options);
-
-/* Of a command's option, which is true if it has no value. Raises 42601. */
-bool option_boolean(const OptionSyntax *option);
