@@ -64,6 +64,17 @@ bool session_may_see(Session *session, const Object *object) {
            session_may_in_part(session, object, class_privileges(object->class));
 }
 
+bool session_may_change(Session *session, const Object *relation) {
+    return session_owns(session, relation) ||
+           session_may_in_part(session, relation, ~(Privileges)PRIVILEGE_SELECT);
+}
+
+bool session_may_see_column(Session *session, const Object *relation, int column) {
+    return session_owns(session, relation) ||
+           role_column_privileges(session, session->current_role, relation, column).privileges &
+               COLUMN_PRIVILEGES;
+}
+
 const char *acl_role_name(Session *session, Arena *arena, Oid role) {
     const char *name = role == GRANTEE_PUBLIC ? "" : owner_name(session, arena, role);
     bool is_plain =

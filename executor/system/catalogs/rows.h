@@ -53,6 +53,8 @@ Oid object_catalog(const Object *object);                         /* The one tha
 const char *owner_name(Session *session, Arena *arena, Oid role); /* Never NULL. */
 bool session_may_use(Session *session, Oid owner);
 bool session_may_see(Session *session, const Object *object); /* It has some privilege on it. */
+bool session_may_see_column(Session *session, const Object *relation, int column);
+bool session_may_change(Session *session, const Object *relation);   /* Do more than read it. */
 const char *acl_role_name(Session *session, Arena *arena, Oid role); /* As an aclitem spells it. */
 Value acl_value(Session *session, Arena *arena, const Object *object); /* Which may be NULL. */
 /* Those for one database, or for all with zero, as name=value. Null if there are none. */

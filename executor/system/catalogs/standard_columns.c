@@ -193,12 +193,6 @@ static void add_column(Session *session, RowStore *rows, Arena *scratch, const R
         });
 }
 
-static bool is_column_shown(Session *session, const Object *relation, int column) {
-    return !relation || session_owns(session, relation) ||
-           role_column_privileges(session, session->current_role, relation, column).privileges &
-               COLUMN_PRIVILEGES;
-}
-
 static void read_columns(Session *session, RowStore *rows) {
     bool tells_updatable = column_is_read(rows, columns_columns, "is_updatable");
     Arena *scratch = arena_create_child(rows->arena);
@@ -212,7 +206,8 @@ static void read_columns(Session *session, RowStore *rows) {
         Writability writable =
             relation_writability(session, scratch, tells_updatable ? relation->object : NULL);
         for (int j = 0; j < count; j++)
-            if (!columns[j].is_dropped && is_column_shown(session, relation->object, j))
+            if (!columns[j].is_dropped &&
+                (relation->system || session_may_see_column(session, relation->object, j)))
                 add_column(session, rows, scratch, relation, &columns[j], j + 1,
                            j < writable.column_count && writable.columns[j]);
         arena_reset(scratch);
@@ -252,7 +247,7 @@ static void read_domains(Session *session, RowStore *rows) {
     List types = catalog_list(session->catalog, rows->arena, CLASS_TYPE);
     for (int i = 0; i < types.count; i++) {
         const UserType *domain = types.items[i];
-        if (domain->kind != KIND_DOMAIN)
+        if (domain->kind != KIND_DOMAIN || !session_may_see(session, &domain->object))
             continue;
         TypeDescription type =
             describe_type(session, rows->arena, domain->base, domain->base_typmod);
@@ -405,49 +400,63 @@ static const SystemColumn routines_columns[] = {{"specific_catalog", TYPE_NAME},
                                                 {"result_cast_dtd_identifier", TYPE_NAME},
                                                 {0}};
 
+/* `own` is NULL for one that is built in. */
+static void add_routine(Session *session, RowStore *rows, const Builtin *routine,
+                        const Routine *own) {
+    Arena *arena = rows->arena;
+    Value none = value_null(), catalog = standard_catalog(session);
+    Value schema = standard_schema(session, builtin_schema(routine));
+    TypeDescription type = describe_type(
+        session, arena, catalog_find_type(session->catalog, routine->result), NO_TYPMOD);
+    bool is_procedure = own && own->is_procedure;
+    bool shows_body = own && session_owns(session, &own->object);
+    const char *language = own ? language_name(own->language) : "internal";
+    add_sparse_row(
+        rows, routines_columns,
+        (Field[]){
+            {"specific_catalog", catalog},
+            {"specific_schema", schema},
+            {"specific_name",
+             value_string(arena_format(arena, "%s_%" PRIu32, routine->name, routine->oid))},
+            {"routine_catalog", catalog},
+            {"routine_schema", schema},
+            {"routine_name", value_string(routine->name)},
+            {"routine_type", routine->aggregate || routine->window
+                                 ? none
+                                 : value_string(is_procedure ? "PROCEDURE" : "FUNCTION")},
+            {"data_type", is_procedure ? none : type.data_type},
+            {"type_udt_catalog", is_procedure ? none : catalog},
+            {"type_udt_schema", is_procedure ? none : type.schema},
+            {"type_udt_name", is_procedure ? none : type.name},
+            {"dtd_identifier", is_procedure ? none : value_string("0")},
+            {"routine_body",
+             value_string(own && own->language == LANGUAGE_SQL ? "SQL" : "EXTERNAL")},
+            {"routine_definition", shows_body ? value_string(own->body) : none},
+            {"external_language", text_upper(arena, value_string(language))},
+            {"parameter_style", value_string("GENERAL")},
+            {"is_deterministic", yes_or_no(routine->volatility == IMMUTABLE)},
+            {"sql_data_access", value_string("MODIFIES")},
+            {"is_null_call", is_procedure ? none : yes_or_no(routine->flags & STRICT)},
+            {"schema_level_routine", yes_or_no(true)},
+            {"max_dynamic_result_sets", value_integer(0)},
+            {"security_type",
+             value_string(own && own->is_security_definer ? "DEFINER" : "INVOKER")},
+            {"as_locator", yes_or_no(false)},
+            {"is_udt_dependent", yes_or_no(false)},
+            {0},
+        });
+}
+
 static void read_routines(Session *session, RowStore *rows) {
-    List routines = list_copy(rows->arena, routines_all());
+    List builtins = routines_all();
+    for (int i = 0; i < builtins.count; i++)
+        if (schema_is_listed(builtin_schema(builtins.items[i])))
+            add_routine(session, rows, builtins.items[i], NULL);
     List defined = catalog_list(session->catalog, rows->arena, CLASS_ROUTINE);
-    for (int i = 0; i < defined.count; i++)
-        list_append(rows->arena, &routines,
-                    routine_as_builtin(session, rows->arena, defined.items[i]));
-    for (int i = 0; i < routines.count; i++) {
-        const Builtin *routine = routines.items[i];
-        if (!schema_is_listed(builtin_schema(routine)))
-            continue;
-        Value catalog = standard_catalog(session),
-              schema = standard_schema(session, builtin_schema(routine));
-        TypeDescription type = describe_type(
-            session, rows->arena, catalog_find_type(session->catalog, routine->result), NO_TYPMOD);
-        const Routine *own = routine->user ? routine->user->routine : NULL;
-        bool is_sql = own && own->language == LANGUAGE_SQL;
-        add_sparse_row(
-            rows, routines_columns,
-            (Field[]){
-                {"specific_catalog", catalog},
-                {"specific_schema", schema},
-                {"specific_name", value_string(arena_format(rows->arena, "%s_%" PRIu32,
-                                                            routine->name, routine->oid))},
-                {"routine_catalog", catalog},
-                {"routine_schema", schema},
-                {"routine_name", value_string(routine->name)},
-                {"routine_type", value_string(routine->aggregate         ? NULL
-                                              : own && own->is_procedure ? "PROCEDURE"
-                                                                         : "FUNCTION")},
-                {"data_type", type.data_type},
-                {"type_udt_catalog", catalog},
-                {"type_udt_schema", type.schema},
-                {"type_udt_name", type.name},
-                {"routine_body", value_string(is_sql ? "SQL" : "EXTERNAL")},
-                {"routine_definition", value_string(own ? own->body : NULL)},
-                {"external_language", value_string(is_sql                              ? "SQL"
-                                                   : !own                              ? "INTERNAL"
-                                                   : own->language == LANGUAGE_PLPGSQL ? "PLPGSQL"
-                                                                                       : "C")},
-                {"is_deterministic", yes_or_no(routine->volatility == IMMUTABLE)},
-                {"is_null_call", yes_or_no(routine->flags & STRICT)},
-                {0},
-            });
+    for (int i = 0; i < defined.count; i++) {
+        const Routine *own = defined.items[i];
+        if (session_may_see(session, &own->object))
+            add_routine(session, rows, routine_as_builtin(session, rows->arena, own), own);
     }
 }
 

@@ -1,5 +1,6 @@
 /* executor/system/catalogs/standard_tables.c: information_schema's views of schemas, tables and
  * constraints. */
+#include "executor/access.h"
 #include "executor/parts.h"
 #include "executor/print/definition.h"
 #include "executor/system/catalogs/standard.h"
@@ -96,14 +97,17 @@ static void read_views(Session *session, RowStore *rows) {
             !relation_is_shown(session, &relation))
             continue;
         bool writes = relation_writability(session, rows->arena, &view->object).writes;
+        const char *definition =
+            session_owns(session, &view->object)
+                ? print_view(session, rows->arena, &view->object, (PrintOptions){0})
+                : NULL;
         add_sparse_row(
             rows, views_columns,
             (Field[]){
                 {"table_catalog", standard_catalog(session)},
                 {"table_schema", standard_schema(session, view->object.parent)},
                 {"table_name", value_string(view->object.name)},
-                {"view_definition",
-                 value_string(print_view(session, rows->arena, &view->object, (PrintOptions){0}))},
+                {"view_definition", value_string(definition)},
                 {"check_option", value_string(check_options[view_check_option(view)])},
                 {"is_updatable", yes_or_no(writes)},
                 {"is_insertable_into", yes_or_no(writes)},
@@ -123,7 +127,8 @@ typedef struct Name {
 /* A constraint, or a NOT NULL, which the standard counts as a check. */
 typedef struct Rule {
     Name name;
-    const Table *table; /* NULL for a domain's check. */
+    const Object *parent;
+    const Table *table; /* The parent, or NULL if that is a domain. */
     const Constraint *constraint;
     const Column *not_null;
 } Rule;
@@ -136,6 +141,7 @@ static Name table_name(Session *session, const Table *table) {
     return name_in(session, table->object.parent, table->object.name);
 }
 
+/* Each view has its own idea of who may see a rule. */
 typedef void (*RuleReader)(Session *, RowStore *, const Rule *);
 
 static void read_constraints(Session *session, RowStore *rows, RuleReader add) {
@@ -143,9 +149,9 @@ static void read_constraints(Session *session, RowStore *rows, RuleReader add) {
     for (int i = 0; i < constraints.count; i++) {
         const Constraint *constraint = constraints.items[i];
         const Object *parent = catalog_find(session->catalog, constraint->object.parent);
-        if (constraint->kind != CONSTRAINT_TRIGGER && session_may_use(session, parent->owner))
+        if (constraint->kind != CONSTRAINT_TRIGGER)
             add(session, rows,
-                &(Rule){name_in(session, parent->parent, constraint->object.name),
+                &(Rule){name_in(session, parent->parent, constraint->object.name), parent,
                         constraint_table(session, constraint), constraint});
     }
 }
@@ -155,13 +161,14 @@ static void read_not_nulls(Session *session, RowStore *rows, RuleReader add) {
     for (int i = 0; i < tables.count; i++) {
         const Table *table = tables.items[i];
         const Object *object = &table->object;
-        for (int j = 0; session_may_use(session, object->owner) && j < table->column_count; j++) {
+        for (int j = 0; j < table->column_count; j++) {
             if (!table->columns[j].is_not_null || table->columns[j].is_dropped)
                 continue;
             const char *name = arena_format(rows->arena, "%" PRIu32 "_%" PRIu32 "_%d_not_null",
                                             object->parent, object->oid, j + 1);
             add(session, rows,
-                &(Rule){name_in(session, object->parent, name), table, NULL, &table->columns[j]});
+                &(Rule){name_in(session, object->parent, name), object, table, NULL,
+                        &table->columns[j]});
         }
     }
 }
@@ -176,7 +183,7 @@ static const SystemColumn table_constraints_columns[] = {
 
 static void add_table_constraint(Session *session, RowStore *rows, const Rule *rule) {
     static const Constraint not_null = {.kind = CONSTRAINT_CHECK};
-    if (!rule->table)
+    if (!rule->table || !session_may_change(session, rule->parent))
         return;
     const Constraint *constraint = rule->constraint ? rule->constraint : &not_null;
     ConstraintKind kind = constraint->kind;
@@ -206,7 +213,8 @@ static const SystemColumn check_constraints_columns[] = {{"constraint_catalog", 
                                                          {0}};
 
 static void add_check(Session *session, RowStore *rows, const Rule *rule) {
-    if (rule->constraint && rule->constraint->kind != CONSTRAINT_CHECK)
+    if ((rule->constraint && rule->constraint->kind != CONSTRAINT_CHECK) ||
+        !session_owns(session, rule->parent))
         return;
     const char *clause =
         rule->constraint
@@ -245,6 +253,8 @@ static const SystemColumn key_column_usage_columns[] = {
 static void add_key_columns(Session *session, RowStore *rows, const Rule *rule) {
     const Constraint *key = rule->constraint;
     for (int i = 0; key->kind != CONSTRAINT_CHECK && i < key->column_count; i++) {
+        if (!session_may_see_column(session, rule->parent, key->columns[i]))
+            continue;
         Name name = rule->name, table = table_name(session, rule->table);
         row_store_append(
             rows, (Value[]){name.catalog, name.schema, name.name, table.catalog, table.schema,
@@ -257,11 +267,12 @@ static void read_key_column_usage(Session *session, RowStore *rows) {
     read_constraints(session, rows, add_key_columns);
 }
 
-/* A foreign key uses the table that it references. */
+/* A foreign key uses the table that it references. NULL unless the current role owns that. */
 static const Table *used_table(Session *session, const Rule *rule) {
-    return rule->constraint->kind == CONSTRAINT_FOREIGN_KEY
-               ? find_object(session, rule->constraint->referenced_table, CLASS_TABLE)
-               : rule->table;
+    const Table *table = rule->constraint->kind == CONSTRAINT_FOREIGN_KEY
+                             ? find_object(session, rule->constraint->referenced_table, CLASS_TABLE)
+                             : rule->table;
+    return table && session_owns(session, &table->object) ? table : NULL;
 }
 
 static const SystemColumn constraint_column_usage_columns[] = {
@@ -296,9 +307,10 @@ static const SystemColumn constraint_table_usage_columns[] = {{"table_catalog", 
                                                               {0}};
 
 static void add_used_table(Session *session, RowStore *rows, const Rule *rule) {
-    if (rule->constraint->kind == CONSTRAINT_CHECK)
+    const Table *used = used_table(session, rule);
+    if (!used || rule->constraint->kind == CONSTRAINT_CHECK)
         return;
-    Name name = rule->name, table = table_name(session, used_table(session, rule));
+    Name name = rule->name, table = table_name(session, used);
     row_store_append(rows, (Value[]){table.catalog, table.schema, table.name, name.catalog,
                                      name.schema, name.name});
 }
@@ -324,7 +336,7 @@ static const SystemColumn referential_constraints_columns[] = {
 
 static void add_foreign_key(Session *session, RowStore *rows, const Rule *rule) {
     const Constraint *key = rule->constraint;
-    if (key->kind != CONSTRAINT_FOREIGN_KEY)
+    if (key->kind != CONSTRAINT_FOREIGN_KEY || !session_may_change(session, rule->parent))
         return;
     Name name = rule->name, unique = referenced_key_name(session, key);
     row_store_append(rows,

@@ -69,13 +69,16 @@ static const char parameters_query[] =
     " NULL::varchar AS interval_type, n AS interval_precision, catalog AS udt_catalog,"
     " ts.nspname AS udt_schema, typname AS udt_name, id AS scope_catalog, id AS scope_schema,"
     " id AS scope_name, n AS maximum_cardinality, place::text::name AS dtd_identifier,"
-    " pg_catalog.pg_get_function_arg_default(p.oid, place::int)::varchar AS parameter_default"
+    " CASE WHEN pg_catalog.pg_has_role(proowner, 'USAGE') THEN"
+    "  pg_catalog.pg_get_function_arg_default(p.oid, place::int) END::varchar AS parameter_default"
     " FROM pg_catalog.current_database() catalog, (SELECT NULL::int, NULL::name) blank (n, id),"
     " pg_catalog.pg_proc p JOIN pg_catalog.pg_namespace s ON s.oid = pronamespace,"
     " pg_catalog.unnest(COALESCE(proallargtypes, proargtypes::oid[])) WITH ORDINALITY a (type, "
     "place)"
     " JOIN pg_catalog.pg_type t ON t.oid = a.type"
-    " JOIN pg_catalog.pg_namespace ts ON ts.oid = typnamespace";
+    " JOIN pg_catalog.pg_namespace ts ON ts.oid = typnamespace"
+    " WHERE pg_catalog.pg_has_role(proowner, 'USAGE')"
+    " OR pg_catalog.has_function_privilege(p.oid, 'EXECUTE')";
 
 const SystemRelation survey_relations[] = {
     {12126, SCHEMA_PG_CATALOG, "pg_timezone_names", zone_columns, read_zones},

@@ -152,8 +152,7 @@ static void read_shown(Session *session, RowStore *rows, TriggerReader add) {
         const Trigger *trigger = triggers.items[i];
         const Object *relation = catalog_find(session->catalog, trigger->object.parent);
         if (!schema_is_another_sessions(session, relation->parent) &&
-            (session_owns(session, relation) ||
-             session_may(session, relation, ~(Privileges)PRIVILEGE_SELECT)))
+            session_may_change(session, relation))
             add(session, rows, trigger, relation);
     }
 }
