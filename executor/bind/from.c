@@ -305,24 +305,25 @@ static Range *bind_join(Binder *binder, const FromSyntax *syntax, bool is_nullab
     return range;
 }
 
+static Range *bind_bare_item(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
+    if (syntax->kind == FROM_SUBQUERY)
+        return bind_subquery_item(binder, syntax, is_nullable);
+    if (syntax->kind == FROM_FUNCTIONS)
+        return bind_function_source(binder, syntax);
+    if (syntax->kind == FROM_JOIN)
+        return bind_join(binder, syntax, is_nullable);
+    Range *common = bind_common_reference(binder, syntax, is_nullable);
+    return common ? common : bind_relation(binder, syntax, is_nullable);
+}
+
 static Range *bind_item(Binder *binder, const FromSyntax *syntax, bool is_nullable) {
     stack_check();
     interrupt_check();
     /* The planner counts exactly, but names cost their number squared before then. A table adds
      * its own range, its join's and that of an alias for USING. */
     require_joinable(binder->scope->ranges.count / 3);
-    Range *range = NULL;
     binder->scope->is_binding_nullable = is_nullable;
-    if (syntax->kind == FROM_TABLE)
-        range = bind_common_reference(binder, syntax, is_nullable);
-    if (syntax->kind == FROM_TABLE && !range)
-        range = bind_relation(binder, syntax, is_nullable);
-    else if (syntax->kind == FROM_SUBQUERY)
-        range = bind_subquery_item(binder, syntax, is_nullable);
-    else if (syntax->kind == FROM_FUNCTIONS)
-        range = bind_function_source(binder, syntax);
-    else if (!range)
-        range = bind_join(binder, syntax, is_nullable);
+    Range *range = bind_bare_item(binder, syntax, is_nullable);
     binder->scope->is_binding_nullable = false;
     range->is_nullable = is_nullable;
     apply_alias(binder, range, &syntax->alias);

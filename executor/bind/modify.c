@@ -158,6 +158,26 @@ static void finish_modification(Binder *binder, Modification *modification) {
     finish_query(binder);
 }
 
+static void bind_insert(Binder *binder, const ModifySyntax *syntax, Range *old_row) {
+    bind_insert_source(binder, syntax);
+    complete_insertion(binder);
+    if (syntax->on_conflict)
+        bind_on_conflict(binder, syntax->on_conflict, old_row);
+    binder->scope->ranges = list_of(binder->arena, old_row);
+}
+
+/* The target's name, which is the first in scope, now means the new row if there is one. */
+static void bind_returning(Binder *binder, List targets, const char *name) {
+    Query *query = binder->scope->query;
+    if (query->modification->command != WRITE_DELETE)
+        binder->scope->ranges.items[0] =
+            range_of_target(binder, name, query->modification->new_row);
+    bind_targets(binder, targets, CLAUSE_RETURNING);
+    for (int i = 0; i < query->column_count; i++)
+        query_target(query, i)->expression =
+            coerce_unknown_to_text(binder, query_target(query, i)->expression);
+}
+
 Query *bind_modification(Binder *binder, const Statement *statement) {
     if (statement->kind == STATEMENT_MERGE && binder->scope)
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "MERGE not supported in WITH query");
@@ -171,29 +191,17 @@ Query *bind_modification(Binder *binder, const Statement *statement) {
     const char *name = syntax->alias ? syntax->alias : relation->name;
     Modification *modification = start_modification(binder, relation, command, name);
     Range *old_row = range_of_target(binder, name, modification->target->first_slot);
-    if (command == WRITE_MERGE) {
+    if (command == WRITE_MERGE)
         bind_merge(binder, syntax, old_row);
-        modification->target->table_lock->needs |= privileges_to_write(modification);
-        finish_modification(binder, modification);
-        return query;
-    }
-    if (command == WRITE_INSERT) {
-        bind_insert_source(binder, syntax);
-        complete_insertion(binder);
-        if (syntax->on_conflict)
-            bind_on_conflict(binder, syntax->on_conflict, old_row);
-        scope.ranges = list_of(binder->arena, old_row);
-    } else {
+    else if (command == WRITE_INSERT)
+        bind_insert(binder, syntax, old_row);
+    else
         bind_change(binder, syntax, old_row);
-    }
     modification->target->table_lock->needs |= privileges_to_write(modification);
-    bind_table_rules(binder, modification);
-    if (command != WRITE_DELETE)
-        scope.ranges.items[0] = range_of_target(binder, name, modification->new_row);
-    bind_targets(binder, syntax->returning, CLAUSE_RETURNING);
-    for (int i = 0; i < query->column_count; i++)
-        query_target(query, i)->expression =
-            coerce_unknown_to_text(binder, query_target(query, i)->expression);
+    if (command != WRITE_MERGE) { /* Its actions have the rules, and it returns nothing. */
+        bind_table_rules(binder, modification);
+        bind_returning(binder, syntax->returning, name);
+    }
     view_target_need(modification->view, modification->target->table_lock->needs);
     finish_modification(binder, modification);
     return query;

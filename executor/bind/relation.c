@@ -74,24 +74,27 @@ Range *range_for_formula(Binder *binder, const Table *table, const char *name) {
     return range_of_table(binder, source, source->name, source->first_slot);
 }
 
+static Expression *bind_index_text(Binder *binder, Source *source, const char *text,
+                                   Clause clause) {
+    const char *name = source->table->object.name;
+    return bind_stored_text(binder, text, clause,
+                            range_of_table(binder, source, name, source->first_slot));
+}
+
 static SourceIndex *bind_index(Binder *binder, Source *source, const Index *index) {
     SourceIndex *bound = ARENA_NEW(binder->arena, SourceIndex);
     bound->index = index;
-    for (int i = 0; i <= index->key_count; i++) {
-        bool is_predicate = i == index->key_count;
-        const char *text = is_predicate ? index->predicate_text : index->columns[i].expression_text;
+    for (int i = 0; i < index->key_count; i++) {
+        const char *text = index->columns[i].expression_text;
         if (!text)
             continue;
-        const Range *range =
-            range_of_table(binder, source, source->table->object.name, source->first_slot);
-        if (is_predicate) {
-            bound->predicate = bind_stored_text(binder, text, CLAUSE_INDEX_PREDICATE, range);
-            continue;
-        }
         if (!bound->keys)
             bound->keys = ARENA_ARRAY(binder->arena, Expression *, index->key_count);
-        bound->keys[i] = bind_stored_text(binder, text, CLAUSE_INDEX_EXPRESSION, range);
+        bound->keys[i] = bind_index_text(binder, source, text, CLAUSE_INDEX_EXPRESSION);
     }
+    if (index->predicate_text)
+        bound->predicate =
+            bind_index_text(binder, source, index->predicate_text, CLAUSE_INDEX_PREDICATE);
     return bound;
 }
 

@@ -4,8 +4,8 @@
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/lookup.h"
+#include "executor/command/stored_formula.h"
 #include "executor/command/table/relation.h"
-#include "executor/command/table/stored_formula.h"
 
 static void set_roles(Session *session, Object *draft, List roles) {
     bool is_public = !roles.count;

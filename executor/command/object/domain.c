@@ -3,21 +3,15 @@
 #include "executor/command/drop.h"
 #include "executor/command/naming.h"
 #include "executor/command/object/user_type.h"
+#include "executor/command/stored_formula.h"
 #include "executor/command/table/rows.h"
 #include "executor/parts.h"
-#include "executor/print/print.h"
 
 /* Gives the text to keep, and has the draft depend on what it names. */
 static const char *store_expression(Command *command, Object *draft, FormulaRequest request) {
-    request.binds_only = true;
-    const Formula *formula = formula_build(command->session, command->arena, &request);
-    for (int i = 0; i < formula->dependencies.count; i++) {
-        const Dependency *dependency = formula->dependencies.items[i];
-        if (dependency->object != draft->oid)
-            object_depend(draft, *dependency);
-    }
-    return print_formula(command->session, command->arena, formula,
-                         (PrintOptions){.is_for_storage = true});
+    StoredFormula stored = stored_formula_bind(command, request);
+    stored_formula_depend(draft, &stored, draft->oid, 0);
+    return stored.text;
 }
 
 static void set_default(Command *command, UserType *draft, const Syntax *syntax, const char *text) {

@@ -36,7 +36,7 @@ static List dependents(const Retyping *retyping, ObjectClass class) {
                               retyping->old->object.oid, class);
 }
 
-static void require_no_typed_user(const Retyping *retyping, int index) {
+static void require_unused_by_views(const Retyping *retyping, int index) {
     const Object *table = &retyping->old->object;
     const char *name = retyping->old->columns[index].name;
     List views = dependents(retyping, CLASS_VIEW);
@@ -54,6 +54,11 @@ static void require_no_typed_user(const Retyping *retyping, int index) {
                                        name),
             });
     }
+}
+
+static void require_unused_by_triggers_or_policies(const Retyping *retyping, int index) {
+    const Object *table = &retyping->old->object;
+    const char *name = retyping->old->columns[index].name;
     List attached = dependents(retyping, CLASS_TRIGGER);
     list_append_all(retyping->command->arena, &attached, dependents(retyping, CLASS_POLICY));
     for (int i = 0; i < attached.count; i++)
@@ -67,6 +72,11 @@ static void require_no_typed_user(const Retyping *retyping, int index) {
                                                        attached.items[i], 0),
                                        name),
             });
+}
+
+static void require_unused_by_generated_columns(const Retyping *retyping, int index) {
+    const Object *table = &retyping->old->object;
+    const char *name = retyping->old->columns[index].name;
     for (int i = 0; i < table->dependency_count; i++) {
         const Dependency *dependency = &table->dependencies[i];
         if (dependency->object == table->oid && dependency->column == index + 1)
@@ -187,7 +197,9 @@ static void change_column(Retyping *retyping, const AlterAction *action) {
                           column->type);
     bind_conversion(retyping, action, index);
     convert_expression(retyping, index);
-    require_no_typed_user(retyping, index);
+    require_unused_by_views(retyping, index);
+    require_unused_by_triggers_or_policies(retyping, index);
+    require_unused_by_generated_columns(retyping, index);
 }
 
 static bool has_same_keys(const Index *old, const Index *new) {

@@ -4,8 +4,8 @@
 #include "executor/access.h"
 #include "executor/command/naming.h"
 #include "executor/command/sequence.h"
+#include "executor/command/stored_formula.h"
 #include "executor/command/table/relation.h"
-#include "executor/command/table/stored_formula.h"
 #include "executor/parts.h"
 #include "types/builtin_types.h"
 

@@ -2,11 +2,11 @@
 
 #include "catalog/edit.h"
 #include "executor/command/naming.h"
+#include "executor/command/stored_formula.h"
 #include "executor/command/table/index.h"
 #include "executor/command/table/index_build.h"
 #include "executor/command/table/relation.h"
 #include "executor/command/table/rows.h"
-#include "executor/command/table/stored_formula.h"
 #include "executor/names.h"
 #include "executor/parts.h"
 #include "executor/run/events.h"

@@ -4,12 +4,12 @@
 #include "catalog/edit.h"
 #include "executor/bind/binder.h"
 #include "executor/command/naming.h"
+#include "executor/command/stored_formula.h"
 #include "executor/command/table/column.h"
 #include "executor/command/table/commands.h"
 #include "executor/command/table/index_build.h"
 #include "executor/command/table/index_method.h"
 #include "executor/command/table/relation.h"
-#include "executor/command/table/stored_formula.h"
 #include "executor/parts.h"
 #include "executor/routine/function.h"
 

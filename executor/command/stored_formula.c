@@ -1,4 +1,4 @@
-#include "executor/command/table/stored_formula.h"
+#include "executor/command/stored_formula.h"
 
 #include "catalog/edit.h"
 #include "executor/print/print.h"

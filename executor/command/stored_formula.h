@@ -1,4 +1,4 @@
-/* executor/command/table/stored_formula.h: an expression on its way into a table's definition. */
+/* executor/command/stored_formula.h: an expression on its way into the catalog. */
 #pragma once
 #include "executor/command/command.h"
 #include "executor/formula.h"
@@ -11,7 +11,7 @@ typedef struct StoredFormula {
 } StoredFormula;
 
 StoredFormula stored_formula_bind(Command *command, FormulaRequest request);
-/* Makes the draft depend on all that the formula names outside its table. */
+/* Makes the draft depend on all that the formula names outside `table`, which may be zero. */
 void stored_formula_depend(Object *draft, const StoredFormula *stored, Oid table, int own_column);
 /* Raises 42P17 with the message unless the formula is immutable. */
 void stored_formula_require_immutable(const StoredFormula *stored, const char *message);
