@@ -115,33 +115,77 @@ const Type type_bit_array = ARRAY_TYPE(TYPE_BIT_ARRAY, "_bit", "bit[]", &type_bi
 const Type type_varbit_array =
     ARRAY_TYPE(TYPE_VARBIT_ARRAY, "_varbit", "bit varying[]", &type_varbit);
 
-/* `truth` has the result for each pair of bits: 00, 01, 10 and 11. */
-static Value combine(const Call *call, const char *name, const char *truth) {
-    Value left = call->arguments[0], right = call->arguments[call->argument_count - 1];
+typedef struct Logic {
+    const char *name;
+    const char *truth; /* The result for each pair of bits: 00, 01, 10 and 11. */
+} Logic;
+
+static const Logic logic_and = {"AND", "0001"}, logic_or = {"OR", "0111"},
+                   logic_xor = {"XOR", "0110"}, logic_not = {"NOT", "1000"};
+
+/* The result may take the place of the left side. */
+static void combine_into(char *bits, Logic logic, Value left, Value right) {
     if (left.length != right.length)
         raise_error(SQLSTATE_STRING_DATA_LENGTH_MISMATCH,
-                    "cannot %s bit strings of different sizes", name);
-    char *bits = arena_allocate(call->arena, left.length);
+                    "cannot %s bit strings of different sizes", logic.name);
     for (size_t i = 0; i < left.length; i++)
-        bits[i] = truth[2 * (left.bytes[i] == '1') + (right.bytes[i] == '1')];
+        bits[i] = logic.truth[2 * (left.bytes[i] == '1') + (right.bytes[i] == '1')];
+}
+
+static Value combine(const Call *call, Logic logic) {
+    Value left = call->arguments[0];
+    char *bits = arena_allocate(call->arena, left.length);
+    combine_into(bits, logic, left, call->arguments[call->argument_count - 1]);
     return value_bytes(bits, left.length);
 }
 
 static Value bits_and(const Call *call) {
-    return combine(call, "AND", "0001");
+    return combine(call, logic_and);
 }
 
 static Value bits_or(const Call *call) {
-    return combine(call, "OR", "0111");
+    return combine(call, logic_or);
 }
 
 static Value bits_xor(const Call *call) {
-    return combine(call, "XOR", "0110");
+    return combine(call, logic_xor);
 }
 
 static Value bits_not(const Call *call) {
-    return combine(call, "NOT", "1000");
+    return combine(call, logic_not);
 }
+
+/* The state gets its arena with the first value. */
+static void accumulate(Buffer *total, const Call *call, Logic logic) {
+    Value bits = call->arguments[0];
+    if (total->arena) {
+        combine_into(total->bytes, logic, value_from_buffer(total), bits);
+    } else {
+        total->arena = call->arena;
+        buffer_append(total, bits.bytes, bits.length);
+    }
+}
+
+static void and_step(void *state, const Call *call) {
+    accumulate(state, call, logic_and);
+}
+
+static void or_step(void *state, const Call *call) {
+    accumulate(state, call, logic_or);
+}
+
+static void xor_step(void *state, const Call *call) {
+    accumulate(state, call, logic_xor);
+}
+
+static Value total_finish(void *state, const Call *call) {
+    const Buffer *total = state;
+    return total->arena ? value_copy(call->arena, value_from_buffer(total)) : value_null();
+}
+
+static const Aggregate all_bits = {sizeof(Buffer), and_step, total_finish};
+static const Aggregate any_bits = {sizeof(Buffer), or_step, total_finish};
+static const Aggregate odd_bits = {sizeof(Buffer), xor_step, total_finish};
 
 static Value shift_left(const Call *call) {
     return window_of(call->arena, call->arguments[0], call->arguments[1].integer,
@@ -162,6 +206,10 @@ static Value concatenate(const Call *call) {
 
 static Value count_bits(const Call *call) {
     return value_integer(call->arguments[0].length);
+}
+
+static Value count_octets(const Call *call) {
+    return value_integer((call->arguments[0].length + CHAR_BIT - 1) / CHAR_BIT);
 }
 
 static Value count_ones(const Call *call) {
@@ -223,6 +271,13 @@ static const Builtin builtins[] = {
     {3032, "get_bit", {TYPE_BIT, TYPE_INT4}, TYPE_INT4, IMMUTABLE, STRICT, get_bit, "one bit"},
     {3033, "set_bit", {TYPE_BIT, TYPE_INT4, TYPE_INT4}, TYPE_BIT, IMMUTABLE, STRICT,
      set_bit, "with one bit changed"},
+    {1682, "octet_length", {TYPE_BIT}, TYPE_INT4, IMMUTABLE, STRICT,
+     count_octets, "the bytes that it fills"},
+    {2242, "bit_and", {TYPE_BIT}, TYPE_BIT, IMMUTABLE, STRICT,
+     NULL, "bits in every value", &all_bits},
+    {2243, "bit_or", {TYPE_BIT}, TYPE_BIT, IMMUTABLE, STRICT, NULL, "bits in any value", &any_bits},
+    {6167, "bit_xor", {TYPE_BIT}, TYPE_BIT, IMMUTABLE, STRICT,
+     NULL, "bits in an odd number of values", &odd_bits},
     {0},
 };
 /* clang-format on */

@@ -16,3 +16,11 @@ SELECT X'1FFFFFFFF'::int;
 CREATE VIEW masked AS SELECT fixed & B'0110' AS bits FROM flags;
 SELECT pg_get_viewdef('masked');
 SELECT * FROM masked ORDER BY 1;
+SELECT substring(B'10101' FROM 2 FOR 2), substring(B'10101' FROM 4), substring(B'101' FROM -1 FOR 3), octet_length(B'101010101');
+SELECT position(B'01' IN B'1001'), position(B'11' IN B'1001'), position(B'' IN B'1'), position(B'' IN B'');
+SELECT overlay(B'1111' PLACING B'00' FROM 2), overlay(B'1111' PLACING B'0' FROM 2 FOR 3);
+SELECT bit_and(fixed), bit_or(fixed), bit_xor(fixed), bit_or(fixed) FILTER (WHERE false) AS none FROM flags;
+SELECT fixed, bit_xor(fixed) OVER (ORDER BY fixed) FROM flags;
+SELECT bit_or(free) FROM flags;
+SELECT oid, oid::regprocedure FROM pg_proc WHERE proargtypes[0] = 'bit'::regtype
+   AND proname IN ('substring', 'position', 'overlay', 'octet_length', 'bit_and', 'bit_or', 'bit_xor') ORDER BY 1;

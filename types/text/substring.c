@@ -1,4 +1,5 @@
-/* The length and the parts of a string, by place or by search. Most of these serve bytea too. */
+/* The length and the parts of a string, by place or by search. Most of these serve bytea too, and
+ * some serve bit strings, which are held as text. */
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "base/utf8.h"
@@ -85,6 +86,10 @@ static Value position(const Call *call) {
     if (offset == string.length && sought.length)
         return value_integer(0);
     return value_integer((int64_t)count_units(call, bytes_between(string, 0, offset)) + 1);
+}
+
+static Value bit_position(const Call *call) {
+    return call->arguments[0].length ? position(call) : value_integer(0);
 }
 
 static Value starts_with(const Call *call) {
@@ -174,6 +179,16 @@ static const Builtin builtins[] = {
      starts_with, "has the prefix"},
     {2087, "replace", {TYPE_TEXT, TYPE_TEXT, TYPE_TEXT}, TYPE_TEXT, IMMUTABLE, STRICT,
      replace, "swaps each occurrence"},
+    {1680, "substring", {TYPE_BIT, TYPE_INT4, TYPE_INT4}, TYPE_BIT, IMMUTABLE, STRICT,
+     substring, "so many bits from a place"},
+    {1699, "substring", {TYPE_BIT, TYPE_INT4}, TYPE_BIT, IMMUTABLE, STRICT,
+     substring, "the bits from a place"},
+    {3030, "overlay", {TYPE_BIT, TYPE_BIT, TYPE_INT4, TYPE_INT4}, TYPE_BIT, IMMUTABLE, STRICT,
+     overlay, "replaces a part"},
+    {3031, "overlay", {TYPE_BIT, TYPE_BIT, TYPE_INT4}, TYPE_BIT, IMMUTABLE, STRICT,
+     overlay, "replaces a part"},
+    {1698, "position", {TYPE_BIT, TYPE_BIT}, TYPE_INT4, IMMUTABLE, STRICT,
+     bit_position, "where some bits first occur"},
     {0},
 };
 /* clang-format on */
