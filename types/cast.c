@@ -2,6 +2,7 @@
 #include "base/interrupt.h"
 #include "types/array.h"
 #include "types/builtin_types.h"
+#include "types/container.h"
 #include "types/record.h"
 #include "types/registry.h"
 #include "types/resolve.h"
@@ -75,11 +76,8 @@ static Value record_to_composite(const Call *call) {
             raise_record_mismatch(target, error_format("Cannot cast type %s to %s in column %d.",
                                                        from->sql_name, to->sql_name, i + 1));
         Value value = cast_field(record.values[i], &(FieldCast){call, from, to});
-        if (!value.is_null && fields->typmods && fields->typmods[i] >= 0 &&
-            to->methods->apply_typmod)
-            value = to->methods->apply_typmod(&(Conversion){to, call->arena, call->environment},
-                                              value, fields->typmods[i], false);
-        record.values[i] = value;
+        record.values[i] = member_fit(&(Conversion){to, call->arena, call->environment}, value,
+                                      record_field_typmod(fields, i));
     }
     return record_build_composite(call->arena, target, record.values);
 }

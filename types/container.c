@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/interrupt.h"
+#include "types/time/interval.h"
 
 enum { KEY_END, KEY_VALUE, KEY_NULL };
 
@@ -16,6 +17,7 @@ int32_t binary_read_int32(BinaryReader *reader) {
 
 Value binary_read_member(BinaryReader *reader, const Conversion *conversion) {
     stack_check();
+    interrupt_check();
     int32_t length = binary_read_int32(reader);
     if (length == -1)
         return value_null();
@@ -29,6 +31,7 @@ Value binary_read_member(BinaryReader *reader, const Conversion *conversion) {
 
 void binary_append_member(const Conversion *conversion, Value value, Buffer *out) {
     stack_check();
+    interrupt_check();
     buffer_append_big_endian(out, UINT32_MAX, 4);
     if (value.is_null)
         return;
@@ -66,4 +69,19 @@ void member_append_key(const Type *type, Value value, Buffer *out) {
 
 void members_end_key(Buffer *out) {
     buffer_append_byte(out, KEY_END);
+}
+
+/* An interval's modifier also says what a bare number counts. */
+Value member_from_text(const Conversion *conversion, Value text, int32_t typmod) {
+    if (conversion->type->oid == TYPE_INTERVAL)
+        return interval_from_text(conversion, text.bytes, text.length, typmod);
+    Value value = conversion->type->methods->from_text(conversion, text.bytes, text.length);
+    return member_fit(conversion, value, typmod);
+}
+
+Value member_fit(const Conversion *conversion, Value value, int32_t typmod) {
+    const TypeMethods *methods = conversion->type->methods;
+    if (value.is_null || typmod == NO_TYPMOD || !methods->apply_typmod)
+        return value;
+    return methods->apply_typmod(conversion, value, typmod, false);
 }

@@ -15,6 +15,10 @@ Value binary_read_member(BinaryReader *, const Conversion *);
 void binary_append_member(const Conversion *, Value, Buffer *out);
 void binary_expect_end(const BinaryReader *);
 
+/* Both make the value fit the modifier, as an assignment does. The text is not null. */
+Value member_from_text(const Conversion *, Value text, int32_t typmod);
+Value member_fit(const Conversion *, Value, int32_t typmod);
+
 int member_compare(const Type *, Value, Value);
 void member_append_key(const Type *, Value, Buffer *out);
 void members_end_key(Buffer *out); /* Sorts before any further member. */

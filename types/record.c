@@ -164,16 +164,6 @@ static Conversion field_conversion(const Conversion *record, const Type *type) {
     return (Conversion){type, record->arena, record->environment};
 }
 
-static Value finish_input(const Conversion *conversion, const RecordFields *fields, Value *values) {
-    for (int i = 0; fields->typmods && i < fields->count; i++) {
-        Conversion field = field_conversion(conversion, fields->types[i]);
-        if (!values[i].is_null && fields->typmods[i] != NO_TYPMOD)
-            values[i] =
-                field.type->methods->apply_typmod(&field, values[i], fields->typmods[i], false);
-    }
-    return record_build_composite(conversion->arena, conversion->type, values);
-}
-
 static _Noreturn void raise_malformed(const char *literal, const char *detail) {
     error_raise(&(Error){
         .sqlstate = SQLSTATE_INVALID_TEXT_REPRESENTATION,
@@ -183,8 +173,8 @@ static _Noreturn void raise_malformed(const char *literal, const char *detail) {
 }
 
 /* A field with nothing in it, not even quotes, is null. */
-static Value read_text_field(const Conversion *field, const char *literal, const char **cursor) {
-    Buffer text = {.arena = field->arena};
+static Value read_text_field(Arena *arena, const char *literal, const char **cursor) {
+    Buffer text = {.arena = arena};
     const char *next = *cursor;
     for (bool in_quotes = false; in_quotes || (*next != ',' && *next != ')'); next++) {
         if (*next == '\\' || (in_quotes && next[0] == '"' && next[1] == '"')) {
@@ -200,7 +190,7 @@ static Value read_text_field(const Conversion *field, const char *literal, const
     if (next == *cursor)
         return value_null();
     *cursor = next;
-    return field->type->methods->from_text(field, buffer_string(&text), text.length);
+    return value_from_buffer(&text);
 }
 
 static Value record_from_text(const Conversion *conversion, const char *text, size_t length) {
@@ -214,13 +204,16 @@ static Value record_from_text(const Conversion *conversion, const char *text, si
         if (i && *next++ != ',')
             raise_malformed(literal, "Too few columns.");
         Conversion field = field_conversion(conversion, fields->types[i]);
-        values[i] = read_text_field(&field, literal, &next);
+        Value written = read_text_field(conversion->arena, literal, &next);
+        values[i] = written.is_null
+                        ? written
+                        : member_from_text(&field, written, record_field_typmod(fields, i));
     }
     if (*next++ != ')')
         raise_malformed(literal, "Too many columns.");
     if (*skip_spaces(next))
         raise_malformed(literal, "Junk after right parenthesis.");
-    return finish_input(conversion, fields, values);
+    return record_build_composite(conversion->arena, conversion->type, values);
 }
 
 static void append_text_field(Buffer *out, const char *text) {
@@ -269,10 +262,11 @@ static Value record_from_binary(const Conversion *conversion, const char *bytes,
                         "binary data has type %u (%s) instead of expected %u (%s) in record "
                         "column %d",
                         sent->oid, sent->sql_name, field.type->oid, field.type->sql_name, i + 1);
-        values[i] = binary_read_member(&reader, &field);
+        values[i] =
+            member_fit(&field, binary_read_member(&reader, &field), record_field_typmod(fields, i));
     }
     binary_expect_end(&reader);
-    return finish_input(conversion, fields, values);
+    return record_build_composite(conversion->arena, conversion->type, values);
 }
 
 static void record_to_binary(const Conversion *conversion, Value record, Buffer *out) {

@@ -14,6 +14,10 @@ typedef struct RecordFields {
     const int32_t *typmods; /* May be NULL. Applied when a composite value is read from outside. */
 } RecordFields;
 
+static inline int32_t record_field_typmod(const RecordFields *fields, int index) {
+    return fields->typmods ? fields->typmods[index] : NO_TYPMOD;
+}
+
 typedef struct Record {
     int count;
     const Type *const *types;

@@ -74,3 +74,7 @@ CREATE TABLE pairs (p pair);
 INSERT INTO pairs VALUES ('(1,2,three)');
 SELECT (p).first, (p).c FROM pairs;
 DROP TYPE pair;
+
+-- A field's modifier says what a bare number counts.
+CREATE TYPE term AS (span interval year, code char(3), rate numeric(3, 1));
+SELECT '(1,a,1.25)'::term, '(,,)'::term;

@@ -2,10 +2,10 @@
  * json_to_record and its kin is a composite type made of the column definition list. */
 #include "base/interrupt.h"
 #include "types/array.h"
+#include "types/container.h"
 #include "types/json/view.h"
 #include "types/record.h"
 #include "types/registry.h"
-#include "types/time/interval.h"
 
 typedef struct Target {
     Conversion conversion;
@@ -41,8 +41,7 @@ static Value convert_object(const Target *target, const JsonView *view, Value ba
     Value *values = ARENA_ARRAY(arena, Value, fields.count);
     for (int i = 0; i < fields.count; i++) {
         Value member = json_view_member(view, value_string(fields.names[i]));
-        Target field =
-            inner_target(target, fields.types[i], fields.typmods ? fields.typmods[i] : NO_TYPMOD);
+        Target field = inner_target(target, fields.types[i], record_field_typmod(&fields, i));
         values[i] = i < old.count ? old.values[i] : value_null();
         if (!member.is_null)
             values[i] = convert(&field, member, values[i]);
@@ -92,17 +91,6 @@ static Value convert_array(const Target *target, JsonView view) {
     return array_build_shaped(builder.arena, element.conversion.type, &shape, builder.elements);
 }
 
-static Value convert_text(const Target *target, Value text) {
-    const Conversion *conversion = &target->conversion;
-    const TypeMethods *methods = conversion->type->methods;
-    if (conversion->type->oid == TYPE_INTERVAL)
-        return interval_from_text(conversion, text.bytes, text.length, target->typmod);
-    Value value = methods->from_text(conversion, text.bytes, text.length);
-    if (target->typmod == NO_TYPMOD || !methods->apply_typmod)
-        return value;
-    return methods->apply_typmod(conversion, value, target->typmod, false);
-}
-
 static Value convert(const Target *target, Value json, Value base) {
     stack_check();
     interrupt_check();
@@ -121,7 +109,8 @@ static Value convert(const Target *target, Value json, Value base) {
         return convert_array(target, view);
     if (view.kind != JSON_STRING && type->methods == &record_methods)
         return convert_object(target, &view, base);
-    return convert_text(target, json_unquote(arena, json, view.is_jsonb));
+    return member_from_text(&target->conversion, json_unquote(arena, json, view.is_jsonb),
+                            target->typmod);
 }
 
 /* The JSON is the last argument, and the base row, if there is one, the first. */
