@@ -38,3 +38,11 @@ SELECT jsonb_path_query('["2020-01-01", "2020-01-02 00:00:01", "12:00:00"]', '$.
 SELECT jsonb_path_match('"2020-01-02 01:00:00+03"', '$.datetime() < "2020-01-02".datetime()');
 SELECT jsonb_path_match_tz('"2020-01-02 01:00:00+03"', '$.datetime() < "2020-01-02".datetime()');
 SELECT jsonb_path_query('"today"', '$.datetime()');
+
+-- An error quotes long text whole, and a flag alone.
+DO $$ BEGIN PERFORM jsonb_path_query(to_jsonb('x' || repeat('é', 400)), '$.datetime()');
+EXCEPTION WHEN OTHERS THEN RAISE NOTICE '% %', length(SQLERRM), right(SQLERRM, 2); END $$;
+DO $$ BEGIN PERFORM jsonb_path_query('{}', ('strict $.x' || repeat('é', 400))::jsonpath);
+EXCEPTION WHEN OTHERS THEN RAISE NOTICE '% %', length(SQLERRM), right(SQLERRM, 2); END $$;
+SELECT '$ ? (@ like_regex "a" flag "zi")'::text::jsonpath;
+SELECT '"\u{1F600}\uD83D\uDE00"'::jsonpath;

@@ -1,18 +1,9 @@
 /* Following a chain of steps, depth first, and the steps that reach into a value. */
-#include <stdarg.h>
-#include <stdio.h>
-
 #include "base/interrupt.h"
-#include "base/utf8.h"
 #include "types/jsonpath/run.h"
 #include "types/numeric/numeric.h"
 
-Progress path_fail(PathRun *run, const char *sqlstate, const char *format, ...) {
-    char message[512];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
+Progress path_fail(PathRun *run, const char *sqlstate, const char *message) {
     run->failure = (Error){.sqlstate = arena_copy_string(run->arena, sqlstate),
                            .message = arena_copy_string(run->arena, message)};
     return FAILED;
@@ -22,8 +13,9 @@ static Progress misfit(PathRun *run, const char *sqlstate, const char *accessor,
                        const char *wanted) {
     return run->ignores_structure
                ? GO_ON
-               : path_fail(run, sqlstate, "jsonpath %s accessor can only be applied to an %s",
-                           accessor, wanted);
+               : path_fail(run, sqlstate,
+                           error_format("jsonpath %s accessor can only be applied to an %s",
+                                        accessor, wanted));
 }
 
 static Progress follow_children(PathRun *run, const PathStep *next, Value container, int64_t first,
@@ -87,8 +79,8 @@ static Progress step_member(PathRun *run, const PathStep *step, PathItem item, F
     if (run->ignores_structure)
         return GO_ON;
     return path_fail(run, SQLSTATE_SQL_JSON_MEMBER_NOT_FOUND,
-                     "JSON object does not contain key \"%.*s\"",
-                     (int)utf8_clip(step->text.bytes, step->text.length, 256), step->text.bytes);
+                     error_format("JSON object does not contain key \"%.*s\"",
+                                  (int)step->text.length, step->text.bytes));
 }
 
 static Progress step_all_members(PathRun *run, const PathStep *step, PathItem item, Found *found) {
@@ -120,7 +112,8 @@ static bool read_subscript(PathRun *run, const PathStep *subscript, int count, i
             return true;
         problem = "out of integer range";
     }
-    path_fail(run, SQLSTATE_INVALID_SQL_JSON_SUBSCRIPT, "jsonpath array subscript is %s", problem);
+    path_fail(run, SQLSTATE_INVALID_SQL_JSON_SUBSCRIPT,
+              error_format("jsonpath array subscript is %s", problem));
     return false;
 }
 

@@ -13,14 +13,15 @@ static Progress calculate(PathRun *run, const PathStep *step, const Value *numbe
                           Found *found) {
     Value result;
     const Error *error = item_calculate(run->query->call, step->symbol, numbers, count, &result);
-    return error ? path_fail(run, error->sqlstate, "%s", error->message)
+    return error ? path_fail(run, error->sqlstate, error->message)
                  : give_number(run, step, result, found);
 }
 
 static Progress fail_method(PathRun *run, const PathStep *step, const char *sqlstate,
                             const char *wanted) {
-    return path_fail(run, sqlstate, "jsonpath item method .%s() can only be applied to %s",
-                     step->symbol, wanted);
+    return path_fail(
+        run, sqlstate,
+        error_format("jsonpath item method .%s() can only be applied to %s", step->symbol, wanted));
 }
 
 Progress step_arithmetic(PathRun *run, const PathStep *step, PathItem item UNUSED, Found *found) {
@@ -31,9 +32,10 @@ Progress step_arithmetic(PathRun *run, const PathStep *step, PathItem item UNUSE
         return FAILED;
     for (int i = 0; i < 2; i++) {
         if (sides[i].count != 1 || !item_is(item_at(sides[i], 0), JSON_NUMBER))
-            return path_fail(run, SQLSTATE_SINGLETON_SQL_JSON_ITEM_REQUIRED,
-                             "%s operand of jsonpath operator %s is not a single numeric value",
-                             i ? "right" : "left", step->symbol);
+            return path_fail(
+                run, SQLSTATE_SINGLETON_SQL_JSON_ITEM_REQUIRED,
+                error_format("%s operand of jsonpath operator %s is not a single numeric value",
+                             i ? "right" : "left", step->symbol));
         numbers[i] = jsonb_scalar(item_at(sides[i], 0).jsonb);
     }
     return calculate(run, step, numbers, 2, found);
@@ -48,9 +50,10 @@ Progress step_sign(PathRun *run, const PathStep *step, PathItem item, Found *fou
         if (item_is(item, JSON_NUMBER))
             progress = calculate(run, step, &number, 1, found);
         else if (!found->wants_one || step->next)
-            progress = path_fail(run, SQLSTATE_SQL_JSON_NUMBER_NOT_FOUND,
-                                 "operand of unary jsonpath operator %s is not a numeric value",
-                                 step->symbol);
+            progress = path_fail(
+                run, SQLSTATE_SQL_JSON_NUMBER_NOT_FOUND,
+                error_format("operand of unary jsonpath operator %s is not a numeric value",
+                             step->symbol));
     }
     return progress;
 }
@@ -87,11 +90,12 @@ Progress step_double(PathRun *run, const PathStep *step, PathItem item, Found *f
                            "a string or numeric value");
     Value text = is_number ? jsonb_to_text(run->arena, item.jsonb) : jsonb_scalar(item.jsonb), real;
     if (item_read(run->query->call, &type_float8, text, &real) || !isfinite(real.real))
-        return path_fail(run, SQLSTATE_NON_NUMERIC_SQL_JSON_ITEM,
-                         "%s argument of jsonpath item method .double() is %s",
+        return path_fail(
+            run, SQLSTATE_NON_NUMERIC_SQL_JSON_ITEM,
+            error_format("%s argument of jsonpath item method .double() is %s",
                          is_number ? "numeric" : "string",
                          is_number ? "out of range for type double precision"
-                                   : "not a valid representation of a double precision number");
+                                   : "not a valid representation of a double precision number"));
     return is_number ? path_follow(run, step->next, item, found)
                      : give_number(run, step, numeric_from_double(run->arena, real.real), found);
 }
@@ -102,8 +106,8 @@ Progress step_datetime(PathRun *run, const PathStep *step, PathItem item, Found 
     Value text = jsonb_scalar(item.jsonb);
     if (!item_read_time(run->query->call, text, &item))
         return path_fail(run, SQLSTATE_INVALID_ARGUMENT_FOR_SQL_JSON_DATETIME,
-                         "datetime format is not recognized: \"%.*s\"", (int)text.length,
-                         text.bytes);
+                         error_format("datetime format is not recognized: \"%.*s\"",
+                                      (int)text.length, text.bytes));
     return path_follow(run, step->next, item, found);
 }
 

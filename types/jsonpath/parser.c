@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/interrupt.h"
+#include "base/utf8.h"
 #include "types/jsonpath/lexer.h"
 #include "types/jsonpath/path.h"
 #include "types/numeric/numeric.h"
@@ -250,11 +251,11 @@ static PathStep *parse_like_regex(PathParser *parser, PathStep *subject) {
     step->flags = accept(parser, "flag") ? take_string(parser) : "";
     const char *unknown = step->flags + strspn(step->flags, "ismxq");
     if (*unknown)
-        error_raise(
-            &(Error){.sqlstate = SQLSTATE_SYNTAX_ERROR,
-                     .message = "invalid input syntax for type jsonpath",
-                     .detail = error_format(
-                         "Unrecognized flag character \"%s\" in LIKE_REGEX predicate.", unknown)});
+        error_raise(&(Error){
+            .sqlstate = SQLSTATE_SYNTAX_ERROR,
+            .message = "invalid input syntax for type jsonpath",
+            .detail = error_format("Unrecognized flag character \"%.*s\" in LIKE_REGEX predicate.",
+                                   (int)utf8_character_length(*unknown), unknown)});
     if (strchr(step->flags, 'x') && !strchr(step->flags, 'q'))
         raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED,
                     "XQuery \"x\" flag (expanded regular expressions) is not implemented");

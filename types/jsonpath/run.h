@@ -27,7 +27,7 @@ typedef enum Truth { TRUTH_FALSE, TRUTH_UNKNOWN, TRUTH_TRUE } Truth;
 
 /* evaluate.c. A step of NULL is the end of a chain, where the item is a result. */
 Progress path_follow(PathRun *run, const PathStep *step, PathItem item, Found *found);
-Progress path_fail(PathRun *run, const char *sqlstate, const char *format, ...) PRINTF_LIKE(3);
+Progress path_fail(PathRun *run, const char *sqlstate, const char *message);
 /* Appends the items of an operand. With `unwraps`, lax mode puts an array's elements in its place.
  */
 bool path_operand(PathRun *run, const PathStep *first, bool unwraps, List *items);
