@@ -70,6 +70,7 @@ void catalog_install_row_type(CatalogView *view, Object *relation) {
 
 static bool type_contains(const Type *type, Oid inner) {
     stack_check();
+    interrupt_check();
     if (type->oid == inner)
         return true;
     if (type->base || type->element)
@@ -84,6 +85,7 @@ static bool type_contains(const Type *type, Oid inner) {
 /* Whether what was stored under the old type reads the same under the new one. */
 static bool values_carry_over(const Type *old, const Type *new) {
     stack_check();
+    interrupt_check();
     if (old == new || old->oid != new->oid)
         return old == new;
     if (old->base || old->element)

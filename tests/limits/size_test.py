@@ -47,6 +47,8 @@ LONG = (
     "SELECT translate(repeat('a', 1000000), repeat('b', 1000000), '')",
     "SELECT btrim(repeat('a', 1000000), repeat('b', 1000000) || 'a')",
     "SELECT array_fill(0, '{500000}') && array_fill(1, '{500000}')",
+    "SELECT array_remove(array_fill(1.0, '{1000000}'), 1e100000)",
+    "SELECT cardinality(('{' || repeat('1e100000,', 100000) || '1}')::numeric[])",
     "SELECT a @> a FROM (SELECT jsonb_agg(n) a FROM generate_series(1, 300000) n) s",
     "SELECT jsonb_agg(n) @@ '$[*] < -$[*]' FROM generate_series(1, 100000) n",
     "SELECT " + nested("(", "true", " BETWEEN false AND true)", 60),

@@ -175,9 +175,11 @@ Value array_from_text(const Conversion *conversion, const char *text, size_t len
     read_literal(&reader);
     Conversion element = element_conversion(conversion);
     Value *items = reader.items.elements;
-    for (int i = 0; i < reader.items.count; i++)
+    for (int i = 0; i < reader.items.count; i++) {
+        interrupt_check();
         if (!items[i].is_null)
             items[i] = element.type->methods->from_text(&element, items[i].bytes, items[i].length);
+    }
     return array_build_shaped(conversion->arena, element.type, &reader.shape, items);
 }
 

@@ -74,9 +74,11 @@ static Value array_remove(const Call *call) {
     if (!array.count)
         return call->arguments[0];
     ArrayBuilder kept = {call->arena};
-    for (int i = 0; i < array.count; i++)
+    for (int i = 0; i < array.count; i++) {
+        interrupt_check();
         if (member_compare(argument_element(call), array_element(&array, i), call->arguments[1]))
             array_builder_add(&kept, array_element(&array, i));
+    }
     array.shape.lengths[0] = kept.count;
     return build_result(call, &array.shape, kept.elements);
 }
@@ -98,14 +100,19 @@ static Value width_bucket(const Call *call) {
     Array thresholds = array_open(call->arguments[1]);
     if (thresholds.shape.dimension_count > 1)
         raise_error(SQLSTATE_ARRAY_SUBSCRIPT_ERROR, "thresholds must be one-dimensional array");
-    int passed = 0;
-    for (int i = 0; i < thresholds.count; i++) {
-        Value threshold = array_element(&thresholds, i);
-        if (threshold.is_null)
+    for (int i = 0; i < thresholds.count; i++)
+        if (array_element(&thresholds, i).is_null)
             raise_error(SQLSTATE_NULL_VALUE_NOT_ALLOWED, "thresholds array must not contain NULLs");
-        passed += member_compare(call->argument_types[0], call->arguments[0], threshold) >= 0;
+    int low = 0, high = thresholds.count;
+    while (low < high) {
+        int middle = (low + high) / 2;
+        if (member_compare(call->argument_types[0], call->arguments[0],
+                           array_element(&thresholds, middle)) < 0)
+            high = middle;
+        else
+            low = middle + 1;
     }
-    return value_integer(passed);
+    return value_integer(low);
 }
 
 /* clang-format off */

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/interrupt.h"
 #include "base/utf8.h"
 #include "types/json/json.h"
 
@@ -128,6 +129,7 @@ static void read_symbol(PathLexer *lexer) {
 }
 
 void path_lexer_advance(PathLexer *lexer) {
+    interrupt_check();
     skip_blanks(lexer);
     const char *start = lexer->start = lexer->next;
     lexer->text = NULL;
