@@ -134,6 +134,14 @@ void raise_error(const char *sqlstate, const char *format, ...) {
     error_raise(&(Error){.sqlstate = sqlstate, .message = message});
 }
 
+void raise_fatal(const char *sqlstate, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const char *message = format_scratch(format, arguments);
+    va_end(arguments);
+    error_raise(&(Error){.severity = SEVERITY_FATAL, .sqlstate = sqlstate, .message = message});
+}
+
 void raise_error_at(int position, const char *sqlstate, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);

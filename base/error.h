@@ -32,6 +32,7 @@ typedef struct Error {
 
 _Noreturn void error_raise(const Error *error);
 _Noreturn void raise_error(const char *sqlstate, const char *format, ...) PRINTF_LIKE(2);
+_Noreturn void raise_fatal(const char *sqlstate, const char *format, ...) PRINTF_LIKE(2);
 _Noreturn void raise_error_at(int position, const char *sqlstate, const char *format, ...)
     PRINTF_LIKE(3);
 /* Raises 0A000 with the message "FEATURE is not supported". */

@@ -69,10 +69,6 @@ void interrupt_sleep(int64_t deadline_us) {
     atomic_exchange(&own->wakeups, AWAKE);
 }
 
-static _Noreturn void raise_fatal(const char *sqlstate, const char *message) {
-    error_raise(&(Error){.severity = SEVERITY_FATAL, .sqlstate = sqlstate, .message = message});
-}
-
 void interrupt_raise_wound(Wound wound) {
     static const char *const retry = "Retry the transaction from its beginning.";
     const Error errors[] = {

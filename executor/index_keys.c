@@ -61,14 +61,6 @@ static KeyStatus make_key(const KeyMaker *maker, const Version *version, Buffer 
     return has_null && !keys->has_equal_nulls ? KEY_WITH_NULL : KEY_PRESENT;
 }
 
-static inline bool is_identical(Representation representation, Value one, Value other) {
-    if (one.is_null || other.is_null)
-        return one.is_null == other.is_null;
-    if (representation != AS_BYTES)
-        return one.integer == other.integer;
-    return one.length == other.length && memcmp(one.bytes, other.bytes, one.length) == 0;
-}
-
 static bool keys_may_differ(const KeyMaker *maker, const Version *one, const Version *other,
                             Arena *scratch) {
     const IndexKeys *keys = (const IndexKeys *)maker;
@@ -77,7 +69,7 @@ static bool keys_may_differ(const KeyMaker *maker, const Version *one, const Ver
     const Value *right = read_inputs(keys, other, other_stack, scratch);
     for (int i = 0; i < keys->input_count; i++) {
         int column = keys->inputs[i];
-        if (!is_identical(keys->layout.representations[column], left[column], right[column]))
+        if (!value_is_identical(keys->layout.representations[column], left[column], right[column]))
             return true;
     }
     return false;
@@ -111,15 +103,11 @@ static const Formula *build_formula(Session *session, IndexKeys *keys, const Tab
     return formula;
 }
 
-static void discard_arena(Error *error UNUSED, void *arena) {
-    arena_destroy(arena);
-}
-
 static KeyMaker *create_key_maker(Session *session, const Table *table, const Index *index) {
     enum { TYPICAL_KEYS_BYTES = 256 };
     Arena *arena = arena_create();
     arena->next_chunk_bytes = TYPICAL_KEYS_BYTES;
-    ErrorFrame frame = {discard_arena, arena};
+    ErrorFrame frame = {arena_destroy_on_error, arena};
     error_frame_push(&frame);
     IndexKeys *keys = ARENA_NEW(arena, IndexKeys);
     *keys = (IndexKeys){

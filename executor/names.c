@@ -78,10 +78,6 @@ static void destroy_cache(void *cache) {
     arena_destroy(((NameCache *)cache)->arena);
 }
 
-static void discard_on_error(Error *error UNUSED, void *arena) {
-    arena_destroy(arena);
-}
-
 /* The same role and path always get the same version, so plans survive both a SET of something else
  * and the way in and out of a SECURITY DEFINER function. */
 static uint64_t version_of(HashMap *versions, const NameCache *cache) {
@@ -102,7 +98,7 @@ static void rebuild_cache(Session *session) {
     NameCache new = {session->environment.settings->generation, catalog_version(session->catalog),
                      session->current_role, arena_create()};
     new.arena->next_chunk_bytes = 256;
-    ErrorFrame frame = {discard_on_error, new.arena};
+    ErrorFrame frame = {arena_destroy_on_error, new.arena};
     error_frame_push(&frame);
     resolve_path(session, &new);
     new.version = version_of(&old->versions, &new);

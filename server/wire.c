@@ -1,8 +1,5 @@
 #include "server/wire.h"
 
-#include <stdarg.h>
-#include <stdio.h>
-
 #include "base/clock.h"
 #include "base/memory.h"
 
@@ -13,15 +10,6 @@ enum {
     SHORT_MESSAGE_MAX_BYTES = 10000,
     LONG_MESSAGE_MAX_BYTES = BUFFER_MAX_BYTES - 16,
 };
-
-void raise_fatal(const char *sqlstate, const char *format, ...) {
-    char message[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-    error_raise(&(Error){.severity = SEVERITY_FATAL, .sqlstate = sqlstate, .message = message});
-}
 
 static _Noreturn void raise_client_lost(Wire *wire) {
     wire->is_broken = true;

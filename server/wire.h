@@ -92,5 +92,3 @@ bool wire_try_flush(Wire *wire, int64_t deadline_us);
 void wire_flush_in_statement(Wire *wire);
 /* The same, if enough has gathered. */
 void wire_stream(Wire *wire);
-
-_Noreturn void raise_fatal(const char *sqlstate, const char *format, ...) PRINTF_LIKE(2);

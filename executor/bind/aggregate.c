@@ -53,7 +53,7 @@ static void require_among_arguments(Expression *key, const Expression *call) {
 /* Appends the keys of ORDER BY to the arguments. */
 static AggregateCall form_plain(Binder *binder, const CallSyntax *syntax, const Expression *call,
                                 List *arguments) {
-    SortOrder *orders = ARENA_ARRAY(binder->arena, SortOrder, syntax->order_by.count);
+    KeyOrder *orders = ARENA_ARRAY(binder->arena, KeyOrder, syntax->order_by.count);
     for (int i = 0; i < syntax->order_by.count; i++) {
         const SortSyntax *sort = syntax->order_by.items[i];
         Expression *key = coerce_unknown_to_text(binder, bind_expression(binder, sort->expression));

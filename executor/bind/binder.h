@@ -296,7 +296,7 @@ void bind_ordering(Binder *binder, const SelectSyntax *syntax);
 /* For what is evaluated once, before the query's rows are read. */
 Expression *bind_without_own_columns(Binder *binder, const Syntax *syntax, Clause clause,
                                      const char *name);
-SortOrder bind_sort_order(const SortSyntax *syntax);
+KeyOrder bind_sort_order(const SortSyntax *syntax);
 void require_order(Binder *binder, const Expression *expression, const char *operator_kind);
 void bind_set_operation(Binder *binder, const SelectSyntax *syntax, SelectOptions options);
 

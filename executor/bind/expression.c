@@ -77,8 +77,8 @@ static bool aggregate_calls_equal(const AggregateCall *left, const AggregateCall
     return left->argument_count == right->argument_count &&
            left->order_count == right->order_count && left->is_distinct == right->is_distinct &&
            left->window == right->window &&
-           (left->order_count == 0 || memcmp(left->orders, right->orders,
-                                             (size_t)left->order_count * sizeof(SortOrder)) == 0);
+           (left->order_count == 0 ||
+            memcmp(left->orders, right->orders, (size_t)left->order_count * sizeof(KeyOrder)) == 0);
 }
 
 /* The same words mean the same in the same query. */

@@ -5,6 +5,7 @@
  * nothing. */
 #pragma once
 #include "parser/expression_syntax.h"
+#include "storage/key.h"
 #include "types/record.h"
 #include "types/resolve.h"
 
@@ -68,13 +69,9 @@ typedef struct Subquery {
     const Query *outer;
 } Subquery;
 
-typedef struct SortOrder {
-    bool is_descending, has_nulls_first;
-} SortOrder;
-
 typedef struct WindowKey {
     Expression *value;
-    SortOrder order;
+    KeyOrder order;
 } WindowKey;
 
 typedef struct Window {
@@ -98,7 +95,7 @@ static inline const char *frame_unit_name(FrameUnit unit) {
 typedef struct AggregateCall {
     int argument_count; /* The function's own; WITHIN GROUP, the direct ones. */
     int order_count;
-    const SortOrder *orders;
+    const KeyOrder *orders;
     bool is_distinct, has_filter, is_within_group;
     const Window *window; /* Of an EXPRESSION_WINDOW. */
 } AggregateCall;

@@ -1,7 +1,7 @@
 /* ORDER BY, DISTINCT, OFFSET and LIMIT. */
 #include "executor/bind/binder.h"
 
-SortOrder bind_sort_order(const SortSyntax *syntax) {
+KeyOrder bind_sort_order(const SortSyntax *syntax) {
     bool is_descending = syntax->descending;
     const char *symbol = syntax->using_operator.name;
     if (symbol && strcmp(symbol, "<") != 0 && strcmp(symbol, ">") != 0)
@@ -9,9 +9,8 @@ SortOrder bind_sort_order(const SortSyntax *syntax) {
                        "operator %s is not a valid ordering operator", symbol);
     if (symbol)
         is_descending = symbol[0] == '>';
-    return (SortOrder){is_descending, syntax->nulls == NULLS_DEFAULT
-                                          ? is_descending
-                                          : syntax->nulls == NULLS_FIRST};
+    return (KeyOrder){is_descending, syntax->nulls == NULLS_DEFAULT ? is_descending
+                                                                    : syntax->nulls == NULLS_FIRST};
 }
 
 void require_order(Binder *binder, const Expression *expression, const char *operator_kind) {

@@ -92,7 +92,7 @@ typedef struct Target {
 
 typedef struct SortKey {
     int target;
-    SortOrder order;
+    KeyOrder order;
 } SortKey;
 
 typedef struct Assignment {

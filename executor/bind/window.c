@@ -1,7 +1,7 @@
 /* Window definitions, and the calls that are computed over them. */
 #include "executor/bind/binder.h"
 
-static void add_window_key(Binder *binder, Window *window, const Syntax *syntax, SortOrder order,
+static void add_window_key(Binder *binder, Window *window, const Syntax *syntax, KeyOrder order,
                            const char *operator_kind) {
     Expression *value =
         coerce_unknown_to_text(binder, bind_in_clause(binder, syntax, CLAUSE_WINDOW));
@@ -102,7 +102,7 @@ static Window *bind_window(Binder *binder, const WindowSyntax *syntax) {
     if (syntax->base)
         inherit_keys(binder, window);
     for (int i = 0; i < syntax->partition_by.count; i++)
-        add_window_key(binder, window, syntax->partition_by.items[i], (SortOrder){0}, "equality");
+        add_window_key(binder, window, syntax->partition_by.items[i], (KeyOrder){0}, "equality");
     for (int i = 0; i < syntax->order_by.count; i++) {
         const SortSyntax *sort = syntax->order_by.items[i];
         add_window_key(binder, window, sort->expression, bind_sort_order(sort), "ordering");

@@ -39,7 +39,7 @@ AggregateCall form_within_group(Binder *binder, const CallSyntax *syntax, Expres
     int order_count = syntax->order_by.count, direct_count = call->argument_count - order_count;
     if (call->builtin->flags & VARIADIC)
         match_hypothetical_row(binder, call, order_count);
-    SortOrder *orders = ARENA_ARRAY(binder->arena, SortOrder, order_count);
+    KeyOrder *orders = ARENA_ARRAY(binder->arena, KeyOrder, order_count);
     for (int i = 0; i < order_count; i++) {
         require_order(binder, call->arguments[direct_count + i], "ordering");
         orders[i] = bind_sort_order(syntax->order_by.items[i]);

@@ -225,7 +225,7 @@ static bool gives_order(Planner *planner, const Source *source, const SourceInde
         bool is_wanted = is_key(&key, order->keys[next]);
         if (!is_wanted && !is_fixed)
             return false;
-        SortOrder wanted = order->orders[next];
+        KeyOrder wanted = order->orders[next];
         next += is_wanted;
         if (is_fixed)
             continue;

@@ -60,7 +60,7 @@ typedef struct AccessPath {
 /* An order in which it would help to read a table. */
 typedef struct WantedOrder {
     Expression **keys;
-    SortOrder *orders;
+    KeyOrder *orders;
     int count;
     bool is_limited;    /* Only the first few rows will be read. */
     bool ignores_nulls; /* Where they come does not matter. */

@@ -91,7 +91,7 @@ static WantedOrder *new_order(Planner *planner, int count) {
     WantedOrder *order = ARENA_NEW(planner->arena, WantedOrder);
     order->count = count;
     order->keys = ARENA_ARRAY(planner->arena, Expression *, count);
-    order->orders = ARENA_ARRAY(planner->arena, SortOrder, count);
+    order->orders = ARENA_ARRAY(planner->arena, KeyOrder, count);
     return order;
 }
 

@@ -109,13 +109,13 @@ bool expression_looks_like_call(const Expression *expression) {
            kind == EXPRESSION_GREATEST || kind == EXPRESSION_LEAST || kind >= EXPRESSION_AGGREGATE;
 }
 
-void put_sort_order(Printer *printer, SortOrder order) {
+void put_sort_order(Printer *printer, KeyOrder order) {
     put(printer, order.is_descending ? " DESC" : "");
     if (order.has_nulls_first != order.is_descending)
         put(printer, order.has_nulls_first ? " NULLS FIRST" : " NULLS LAST");
 }
 
-void put_sort_key(Printer *printer, const Expression *key, SortOrder order) {
+void put_sort_key(Printer *printer, const Expression *key, KeyOrder order) {
     key = printer_resolve(printer, key);
     bool wraps = key->kind != EXPRESSION_SLOT && key->kind != EXPRESSION_CONSTANT &&
                  (printer->options.is_pretty || expression_looks_like_call(key) ||

@@ -91,7 +91,7 @@ const char *print_index(Session *session, Arena *arena, const Index *index, Prin
         put_index_column(&printer, index, i);
         if (index->columns[i].operator_class)
             buffer_format(&printer.out, " %s", index->columns[i].operator_class);
-        put_sort_order(&printer, (SortOrder){order.is_descending, order.has_nulls_first});
+        put_sort_order(&printer, order);
     }
     put(&printer, ")");
     put_included_columns(&printer, index);

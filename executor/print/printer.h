@@ -63,8 +63,8 @@ void put_aggregate(Printer *printer, const Expression *call);
 void put_over(Printer *printer, const Window *window);
 /* It either names the window that it is based on, or repeats what that says. */
 void put_window_definition(Printer *printer, const Window *window, bool names_base);
-void put_sort_key(Printer *printer, const Expression *key, SortOrder order);
-void put_sort_order(Printer *printer, SortOrder order);
+void put_sort_key(Printer *printer, const Expression *key, KeyOrder order);
+void put_sort_order(Printer *printer, KeyOrder order);
 /* CURRENT_DATE and its kin. Gives false if the expression is not one. */
 bool put_sql_value(Printer *printer, const Expression *expression);
 

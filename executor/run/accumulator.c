@@ -26,9 +26,7 @@ static void keep_row(Sorter *sorter, const Expression *aggregate, Context *conte
     Buffer key = {context->arena};
     for (int i = 0; i < form->order_count; i++) {
         const Expression *part = aggregate->arguments[form->argument_count + i];
-        key_append_column(
-            &key, part->type, evaluate(part, context),
-            (KeyOrder){form->orders[i].is_descending, form->orders[i].has_nulls_first});
+        key_append_column(&key, part->type, evaluate(part, context), form->orders[i]);
     }
     for (int i = 0; form->is_distinct && i < form->argument_count; i++)
         key_append_column(&key, aggregate->arguments[i]->type, arguments[i], (KeyOrder){0});
@@ -48,9 +46,7 @@ static bool keep_ordered_row(Sorter *sorter, const Expression *aggregate, Contex
         Value value = evaluate(part, context);
         if (value.is_null && aggregate->builtin->flags & STRICT)
             return false;
-        key_append_column(
-            &key, part->type, value,
-            (KeyOrder){form->orders[i].is_descending, form->orders[i].has_nulls_first});
+        key_append_column(&key, part->type, value, form->orders[i]);
         first = i ? first : value_copy(lasting, value);
     }
     sorter->arena = lasting;

@@ -77,8 +77,7 @@ void append_key_of_targets(const Query *query, List sort_keys, const Value *slot
     for (int i = 0; i < sort_keys.count; i++) {
         const SortKey *sort = sort_keys.items[i];
         key_append_column(key, query_target(query, sort->target)->expression->type,
-                          slots[query->output_slot + sort->target],
-                          (KeyOrder){sort->order.is_descending, sort->order.has_nulls_first});
+                          slots[query->output_slot + sort->target], sort->order);
     }
 }
 

@@ -94,9 +94,8 @@ static Standing standing_in(const OrderedSet *set) {
     const AggregateCall *form = set->aggregate->aggregate;
     Buffer key = {set->call->arena};
     for (int i = 0; i < form->order_count; i++)
-        key_append_column(
-            &key, set->aggregate->arguments[i]->type, set->call->arguments[i],
-            (KeyOrder){form->orders[i].is_descending, form->orders[i].has_nulls_first});
+        key_append_column(&key, set->aggregate->arguments[i]->type, set->call->arguments[i],
+                          form->orders[i]);
     Standing standing = {0};
     for (size_t row = 0; row < set->count; row++) {
         int order = key_compare(set->rows[row].key, key_from_buffer(&key));

@@ -68,8 +68,7 @@ static void keep_row(WindowPass *self) {
     for (int i = 0; i < window->keys.count; i++) {
         const WindowKey *part = window_key(window, i);
         kept[KEPT_LAST_KEY] = evaluate(part->value, context);
-        key_append_column(&key, part->value->type, kept[KEPT_LAST_KEY],
-                          (KeyOrder){part->order.is_descending, part->order.has_nulls_first});
+        key_append_column(&key, part->value->type, kept[KEPT_LAST_KEY], part->order);
         if (i < window->partition_count)
             kept[KEPT_PARTITION_KEY_LENGTH].integer = (int64_t)key.length;
     }

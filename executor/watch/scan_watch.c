@@ -105,8 +105,7 @@ void scan_watch_note_limit(Operator *limit) {
     for (int i = 0; i < query->order.count; i++) {
         const SortKey *key = query->order.items[i];
         list_append(limit->context.arena, &values, query_target(query, key->target)->expression);
-        predicate->sort_orders[i] =
-            (KeyOrder){key->order.is_descending, key->order.has_nulls_first};
+        predicate->sort_orders[i] = key->order;
     }
     Buffer last = {.arena = predicate->arena};
     append_key_of_targets(query, query->order, limit->context.slots, &last);
