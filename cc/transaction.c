@@ -192,7 +192,7 @@ void transaction_take_back(Transaction *transaction, TransactionMark mark) {
     lock_wake_transaction_waiters(transaction);
 }
 
-static void increment(_Atomic uint64_t *own_counter) {
+static void count_one(_Atomic uint64_t *own_counter) {
     uint64_t count = atomic_load_explicit(own_counter, memory_order_relaxed);
     atomic_store_explicit(own_counter, count + 1, memory_order_relaxed);
 }
@@ -206,7 +206,7 @@ static void end_protocol(Transaction *transaction, bool has_committed) {
     if (protocol->end)
         protocol->end(transaction, has_committed);
     Outcomes *outcomes = &transaction->outcomes[protocol->id];
-    increment(has_committed ? &outcomes->commits : &outcomes->aborts[transaction->abort_cause]);
+    count_one(has_committed ? &outcomes->commits : &outcomes->aborts[transaction->abort_cause]);
 }
 
 /* A wound is posted only while its target holds a lock or depends on another transaction, so none

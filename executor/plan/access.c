@@ -163,14 +163,14 @@ AccessPath choose_system_access(Planner *planner, const Source *source, List con
             if (condition->is_volatile ||
                 as_comparison(&key, condition, &path.search.value) != COMPARE_EQUAL ||
                 (keys[i].kind == SEARCH_BY_RELATION_NAME &&
-                 !is_local(condition, source_bit(source))))
+                 !condition_is_local(condition, source_bit(source))))
                 continue;
             path.needs = condition->reach.sources & ~source_bit(source);
             path.reads_outer = condition->reach.reads_outer;
             return path;
         }
     }
-    return (AccessPath){.rows_read = rows_of(source)};
+    return (AccessPath){.rows_read = source_rows(source)};
 }
 
 /* LIKE 'abc%' lies from 'abc' up to 'abd'. The pattern is still tested on each row. */

@@ -8,14 +8,14 @@ enum { ROWS_OF_A_FUNCTION = 100, STARTS_TO_TRY = 8, NEGLIGIBLE_COST = 2000 };
 static const double index_probe_cost = 6, hash_build_cost = 4, joined_row_cost = 4,
                     most_rows = 1e30;
 
-bool is_local(const Condition *condition, SourceSet own) {
+bool condition_is_local(const Condition *condition, SourceSet own) {
     return !(condition->reach.sources & ~own) && !condition->reach.reads_outer;
 }
 
 int hashable_side(const Condition *condition, SourceSet own) {
     const Expression *test = condition->test;
     if (test->kind != EXPRESSION_COMPARE || test->builtin->comparison != COMPARE_EQUAL ||
-        condition->is_volatile || is_local(condition, own))
+        condition->is_volatile || condition_is_local(condition, own))
         return -1;
     for (int side = 0; side < 2; side++) {
         Reach mine = condition->sides[side];
@@ -26,7 +26,7 @@ int hashable_side(const Condition *condition, SourceSet own) {
     return -1;
 }
 
-double rows_of(const Source *source) {
+double source_rows(const Source *source) {
     if (!source)
         return 1;
     switch (source->kind) {
@@ -39,8 +39,9 @@ double rows_of(const Source *source) {
     case SOURCE_COMMON_TABLE:
         return source->reads_last_round ? 1 : source->common_table->query->plan->rows;
     case SOURCE_JOIN:
-        return source->join == JOIN_LEFT ? rows_of(source->left)
-                                         : fmax(rows_of(source->left), rows_of(source->right));
+        return source->join == JOIN_LEFT
+                   ? source_rows(source->left)
+                   : fmax(source_rows(source->left), source_rows(source->right));
     default:
         return ROWS_OF_A_FUNCTION;
     }
@@ -63,20 +64,20 @@ static AccessPath access_to_driver(Planner *planner, const Unit *unit, List cond
     while (driver->kind == SOURCE_JOIN && driver->join != JOIN_FULL && driver->left)
         driver = driver->left;
     if (driver->kind != SOURCE_TABLE && driver->kind != SOURCE_SYSTEM)
-        return (AccessPath){.rows_read = rows_of(unit->source)};
+        return (AccessPath){.rows_read = source_rows(unit->source)};
     conditions = conditions_on(planner, conditions, source_bit(driver), place.known);
     return driver->kind == SOURCE_TABLE ? choose_access(planner, driver, conditions, place.order)
                                         : choose_system_access(planner, driver, conditions);
 }
 
-Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place place) {
+Estimate estimate_unit(Planner *planner, const Unit *unit, List conditions, Place place) {
     conditions = conditions_on(planner, conditions, unit->sources, place.known);
-    double all = rows_of(unit->source), local = all, matched = 1;
+    double all = source_rows(unit->source), local = all, matched = 1;
     bool has_key = false;
     for (int i = 0; i < conditions.count; i++) {
         const Condition *condition = conditions.items[i];
         bool is_key = hashable_side(condition, unit->sources) >= 0;
-        if (is_local(condition, unit->sources))
+        if (condition_is_local(condition, unit->sources))
             local = fmax(1, local * selectivity(planner, condition));
         else
             matched *= is_key && !has_key && !distinct_in_equality(planner, condition->test)
@@ -103,7 +104,7 @@ Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place pla
 /* However few rows are expected, whatever follows may be read more than once. */
 Place place_after(Place place, const Unit *unit, double rows) {
     return (Place){place.known | unit->sources, fmin(fmax(place.repeats * rows, 2), most_rows),
-                   fmax(place.distinct_keys, rows_of(unit->source))};
+                   fmax(place.distinct_keys, source_rows(unit->source))};
 }
 
 /* Completes an order that starts with the given unit, or with any if that is -1, always taking the
@@ -118,7 +119,7 @@ static double order_greedily(Planner *planner, List units, List conditions, Plac
             const Unit *unit = units.items[i];
             if (unit->lateral.sources & ~place.known || (next == 0 && first >= 0 && i != first))
                 continue;
-            Estimate guess = estimate(planner, unit, conditions, place);
+            Estimate guess = estimate_unit(planner, unit, conditions, place);
             double weight = joined_row_cost * place.repeats;
             if (best < 0 ||
                 guess.cost + weight * guess.rows < 0.7 * (chosen.cost + weight * chosen.rows)) {

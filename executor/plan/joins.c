@@ -71,7 +71,7 @@ static Plan *filtered(Planner *planner, Plan *plan, List conditions) {
 
 static Plan *plan_scan(Planner *planner, PlanKind kind, const Source *source) {
     Plan *plan = plan_new(planner, kind, NULL);
-    plan->rows = rows_of(source);
+    plan->rows = source_rows(source);
     plan->scan.source = source;
     const Modification *change = planner->query->modification;
     bool is_updated = change && change->target == source && change->command == WRITE_UPDATE;
@@ -133,10 +133,10 @@ static Plan *plan_join(Planner *planner, JoinKind kind, Plan *outer, Plan *inner
 
 /* Makes keys of the equalities among the conditions, and leaves the others in the list. */
 static Plan *plan_lookup(Planner *planner, Source *tree, Plan *input, List *conditions,
-                         List watched) {
+                         List outer_slots) {
     Plan *lookup = plan_new(planner, PLAN_LOOKUP, input);
     lookup->slots = slots_in_use(planner, tree);
-    lookup->lookup.watched = watched;
+    lookup->lookup.outer_slots = outer_slots;
     List rest = {0};
     for (int i = 0; i < conditions->count; i++) {
         const Condition *condition = conditions->items[i];
@@ -175,7 +175,8 @@ static Plan *plan_outer_join(Planner *planner, Source *join, List conditions, Pl
     Plan *left =
         plan_tree(planner, join->left, take_conditions(planner, &conditions, known), place);
     double repeats = MAXIMUM(2, place.repeats * left->rows);
-    Plan *right = plan_tree(planner, join->right, on, (Place){known, repeats, rows_of(join->left)});
+    Plan *right =
+        plan_tree(planner, join->right, on, (Place){known, repeats, source_rows(join->left)});
     Plan *plan = plan_join(planner, JOIN_LEFT, left, right);
     plan->slots = slots_in_use(planner, join->right);
     return filtered(planner, plan, conditions);
@@ -211,14 +212,16 @@ static Plan *plan_directly(Planner *planner, Source *source, List conditions, Pl
 }
 
 static Plan *plan_unit(Planner *planner, const Unit *unit, List conditions, Place place) {
-    Estimate guess = place.repeats > 1 ? estimate(planner, unit, conditions, place) : (Estimate){0};
+    Estimate guess =
+        place.repeats > 1 ? estimate_unit(planner, unit, conditions, place) : (Estimate){0};
     if (!guess.is_hashed)
         return plan_directly(planner, unit->source, conditions, place);
     List local = {0}, rest = {0};
     for (int i = 0; i < conditions.count; i++) {
         const Condition *condition = conditions.items[i];
         list_append(planner->arena,
-                    is_local(condition, unit->sources) && !condition->is_volatile ? &local : &rest,
+                    condition_is_local(condition, unit->sources) && !condition->is_volatile ? &local
+                                                                                            : &rest,
                     condition);
     }
     Plan *input = plan_directly(planner, unit->source, local, (Place){place.known, 1, 1});

@@ -115,7 +115,7 @@ struct Plan {
          * table is built once, and again only if a watched slot has changed. With no keys, it gives
          * all. */
         struct {
-            List keys, probes, watched;
+            List keys, probes, outer_slots;
         } lookup;
         struct {
             const Window *definition;

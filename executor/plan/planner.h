@@ -109,12 +109,12 @@ typedef struct Estimate {
     bool is_hashed;
 } Estimate;
 
-double rows_of(const Source *source);
-bool is_local(const Condition *condition, SourceSet own);
+double source_rows(const Source *source);
+bool condition_is_local(const Condition *condition, SourceSet own);
 /* If it equates something of these sources alone with something known before them, which side is
  * theirs; else -1. */
 int hashable_side(const Condition *condition, SourceSet own);
-Estimate estimate(Planner *planner, const Unit *unit, List conditions, Place place);
+Estimate estimate_unit(Planner *planner, const Unit *unit, List conditions, Place place);
 Place place_after(Place place, const Unit *unit, double rows);
 List order_units(Planner *planner, List units, List conditions, Place place);
 
@@ -138,4 +138,3 @@ Plan *plan_sort(Planner *planner, const Query *query, Plan *input);
 
 /* query.c */
 Plan *plan_new(Planner *planner, PlanKind kind, Plan *input);
-void plan_query(Planner *planner, Query *query);

@@ -72,6 +72,8 @@ static bool prepare_query(Query *query, void *planner) {
     return query_visit_parts(query, &(PartVisitor){pass_over_expression, prepare_query, planner});
 }
 
+static void plan_query(Planner *planner, Query *query);
+
 static bool plan_inner_query(Query *query, void *planner) {
     plan_query(planner, query);
     return false;
@@ -183,7 +185,7 @@ static void number_sources(Planner *planner, Query *query) {
         ((Source *)planner->leaves.items[i])->number = i;
 }
 
-void plan_query(Planner *planner, Query *query) {
+static void plan_query(Planner *planner, Query *query) {
     if (query->plan)
         return;
     query_visit_parts(query, &(PartVisitor){plan_subqueries, plan_inner_query, planner});

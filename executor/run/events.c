@@ -2,8 +2,8 @@
  * either fire or move to the transaction's list. Both lists are first in, first out.
  *
  * What outlives a statement only ever grows until the transaction ends, so a rollback goes back to
- * the lengths that a Checkpoint noted. That is why a deferred event which SET CONSTRAINTS fires is
- * marked and not removed. */
+ * the lengths that a QueueMark noted. That is why a deferred event which SET CONSTRAINTS fires is
+ * flagged and not removed. */
 #include "executor/run/events.h"
 
 #include "base/vector.h"
@@ -30,7 +30,7 @@ typedef struct EventQueue {
     EventList immediate, deferred;
     size_t first_unfired; /* Of the deferred. */
     const Timing *timing;
-    uint32_t checkpoint_command; /* Zero if the next event needs a checkpoint in any case. */
+    uint32_t marked_command; /* Zero if the next event needs a mark in any case. */
 
     KeyQueryCache queries;
     Arena *planning_arena, *outermost_arena;
@@ -38,11 +38,11 @@ typedef struct EventQueue {
     EventLevel *firing_level; /* NULL too if that event was deferred. */
 } EventQueue;
 
-typedef struct Checkpoint {
+typedef struct QueueMark {
     EventQueue *queue;
     size_t immediate_count, deferred_count, first_unfired;
     const Timing *timing;
-} Checkpoint;
+} QueueMark;
 
 static EventQueue *queue_of(Session *session) {
     if (!session->events) {
@@ -77,33 +77,33 @@ static void cut_back(EventList *list, size_t count) {
     }
 }
 
-static void return_to_checkpoint(void *argument) {
-    const Checkpoint *checkpoint = argument;
-    EventQueue *queue = checkpoint->queue;
-    cut_back(&queue->immediate, checkpoint->immediate_count);
-    cut_back(&queue->deferred, checkpoint->deferred_count);
-    if (queue->timing != checkpoint->timing) {
-        uint32_t last_kept = checkpoint->timing ? checkpoint->timing->number : 0;
-        for (size_t i = checkpoint->first_unfired; i < queue->deferred.count; i++)
+static void return_to_mark(void *argument) {
+    const QueueMark *mark = argument;
+    EventQueue *queue = mark->queue;
+    cut_back(&queue->immediate, mark->immediate_count);
+    cut_back(&queue->deferred, mark->deferred_count);
+    if (queue->timing != mark->timing) {
+        uint32_t last_kept = mark->timing ? mark->timing->number : 0;
+        for (size_t i = mark->first_unfired; i < queue->deferred.count; i++)
             if (queue->deferred.events[i].fired_by > last_kept)
                 queue->deferred.events[i].fired_by = 0;
     }
-    queue->first_unfired = checkpoint->first_unfired;
-    queue->timing = checkpoint->timing;
-    queue->checkpoint_command = 0;
+    queue->first_unfired = mark->first_unfired;
+    queue->timing = mark->timing;
+    queue->marked_command = 0;
 }
 
 static void empty_queue(void *argument) {
-    return_to_checkpoint(&(Checkpoint){((const Checkpoint *)argument)->queue});
+    return_to_mark(&(QueueMark){((const QueueMark *)argument)->queue});
 }
 
-static void take_checkpoint(Transaction *transaction, EventQueue *queue) {
-    static const ActionMethods methods = {.commit = empty_queue, .undo = return_to_checkpoint};
-    Checkpoint *checkpoint = ARENA_NEW(transaction->arena, Checkpoint);
-    *checkpoint = (Checkpoint){queue, queue->immediate.count, queue->deferred.count,
-                               queue->first_unfired, queue->timing};
-    transaction_on_end(transaction, &methods, checkpoint);
-    queue->checkpoint_command = transaction->command;
+static void take_mark(Transaction *transaction, EventQueue *queue) {
+    static const ActionMethods methods = {.commit = empty_queue, .undo = return_to_mark};
+    QueueMark *mark = ARENA_NEW(transaction->arena, QueueMark);
+    *mark = (QueueMark){queue, queue->immediate.count, queue->deferred.count, queue->first_unfired,
+                        queue->timing};
+    transaction_on_end(transaction, &methods, mark);
+    queue->marked_command = transaction->command;
 }
 
 /* The order in which one row's events fire. Within a stage it is that of creation. */
@@ -134,11 +134,11 @@ static bool plan_event(Session *session, Stage stage, const Constraint *constrai
     return deferrable_key_plan_check(session, scratch, constraint, change, event);
 }
 
-/* After a savepoint the next event is a new command's, so one checkpoint serves each command. */
+/* After a savepoint the next event is a new command's, so one mark serves each command. */
 static void enqueue(Session *session, Event event) {
     EventQueue *queue = queue_of(session);
-    if (queue->checkpoint_command != session->transaction->command)
-        take_checkpoint(session->transaction, queue);
+    if (queue->marked_command != session->transaction->command)
+        take_mark(session->transaction, queue);
     append(&queue->immediate, event);
 }
 
@@ -293,7 +293,7 @@ void events_set_timing(Session *session, const List *constraints, bool defers) {
     Arena *arena = session->transaction->arena;
     if (constraints && constraints->count == 0)
         return;
-    take_checkpoint(session->transaction, queue);
+    take_mark(session->transaction, queue);
     if (!constraints)
         add_timing(queue, arena, 0, defers);
     for (int i = 0; constraints && i < constraints->count; i++)

@@ -12,7 +12,7 @@ typedef struct KeptRow {
 typedef struct Lookup {
     Operator base;
     Arena *arena;
-    Watch watch;
+    Basis basis;
     HashMap rows_by_key;
     List rows;
     Buffer key;
@@ -38,7 +38,7 @@ static void keep_row(Lookup *self) {
     first->last_with_key = row;
 }
 
-static void build(Lookup *self, List watched) {
+static void build(Lookup *self, List outer_slots) {
     arena_reset(self->arena);
     self->rows_by_key = (HashMap){self->arena};
     self->rows = (List){0};
@@ -46,14 +46,14 @@ static void build(Lookup *self, List watched) {
     for (operator_rewind(self->base.input); operator_next(self->base.input);
          arena_reset(self->base.context.arena))
         keep_row(self);
-    watch_remember(&self->watch, self->arena, watched, self->base.context.slots);
+    basis_remember(&self->basis, self->arena, outer_slots, self->base.context.slots);
 }
 
 static inline void build_if_stale(Lookup *self) {
-    List watched = self->base.plan->lookup.watched;
-    if (!self->watch.values ||
-        (watched.count && watch_has_changed(&self->watch, watched, self->base.context.slots)))
-        build(self, watched);
+    List outer_slots = self->base.plan->lookup.outer_slots;
+    if (!self->basis.values || (outer_slots.count && basis_has_changed(&self->basis, outer_slots,
+                                                                       self->base.context.slots)))
+        build(self, outer_slots);
 }
 
 static void open_lookup(Operator *base) {
@@ -106,7 +106,7 @@ static void rewind_join(Operator *base) {
     Join *self = (Join *)base;
     self->has_outer_row = self->has_outer_ended = false;
     if (base->plan->join.kind == JOIN_FULL)
-        ((Lookup *)self->inner)->watch.values = NULL; /* Its marks are of the last run. */
+        ((Lookup *)self->inner)->basis.values = NULL; /* Its marks are of the last run. */
     operator_rewind(base->input);
 }
 

@@ -81,19 +81,20 @@ void append_key_of_targets(const Query *query, List sort_keys, const Value *slot
     }
 }
 
-bool watch_has_changed(const Watch *watch, List watched, const Value *slots) {
-    if (!watch->values)
+bool basis_has_changed(const Basis *basis, List outer_slots, const Value *slots) {
+    if (!basis->values)
         return true;
-    for (int i = 0; i < watched.count; i++) {
-        const Expression *slot = watched.items[i];
-        if (!value_is_identical(slot->type->representation, watch->values[i], slots[slot->slot]))
+    for (int i = 0; i < outer_slots.count; i++) {
+        const Expression *slot = outer_slots.items[i];
+        if (!value_is_identical(slot->type->representation, basis->values[i], slots[slot->slot]))
             return true;
     }
     return false;
 }
 
-void watch_remember(Watch *watch, Arena *arena, List watched, const Value *slots) {
-    watch->values = ARENA_ARRAY(arena, Value, watched.count + 1);
-    for (int i = 0; i < watched.count; i++)
-        watch->values[i] = value_copy(arena, slots[((const Expression *)watched.items[i])->slot]);
+void basis_remember(Basis *basis, Arena *arena, List outer_slots, const Value *slots) {
+    basis->values = ARENA_ARRAY(arena, Value, outer_slots.count + 1);
+    for (int i = 0; i < outer_slots.count; i++)
+        basis->values[i] =
+            value_copy(arena, slots[((const Expression *)outer_slots.items[i])->slot]);
 }

@@ -76,13 +76,13 @@ bool append_key_of(List expressions, Context *context, Buffer *key);
 void append_key_of_targets(const Query *query, List sort_keys, const Value *slots, Buffer *key);
 void project_targets(const Query *query, Context *context);
 
-/* Tells whether the outer values that something was computed from are still the same. */
-typedef struct Watch {
+/* The outer values that something was computed from, to tell when it must be computed again. */
+typedef struct Basis {
     Value *values; /* NULL at first. */
-} Watch;
+} Basis;
 
-bool watch_has_changed(const Watch *watch, List watched, const Value *slots);
-void watch_remember(Watch *watch, Arena *arena, List watched, const Value *slots);
+bool basis_has_changed(const Basis *basis, List outer_slots, const Value *slots);
+void basis_remember(Basis *basis, Arena *arena, List outer_slots, const Value *slots);
 
 /* Evaluates OFFSET and LIMIT. No limit is INT64_MAX. */
 void evaluate_limits(const Query *query, Context *context, int64_t *offset, int64_t *limit);

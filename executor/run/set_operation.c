@@ -96,7 +96,7 @@ const OperatorMethods set_operation_methods = {sizeof(SetOperation), open_set_op
 typedef struct CommonRows {
     Operator *root;
     RowStore rows;
-    Watch watch;
+    Basis basis;
     bool is_complete;
     const RowStore *last_round;
 } CommonRows;
@@ -113,11 +113,11 @@ static CommonRows *common_rows(Execution *execution, const CommonTable *table) {
 
 static CommonRows *current_rows(Execution *execution, const CommonTable *table) {
     CommonRows *common = common_rows(execution, table);
-    if (watch_has_changed(&common->watch, table->query->outer_slots, execution->slots)) {
+    if (basis_has_changed(&common->basis, table->query->outer_slots, execution->slots)) {
         arena_reset(common->rows.arena);
         common->rows = (RowStore){common->rows.arena, table->query->column_count};
         common->is_complete = false;
-        watch_remember(&common->watch, common->rows.arena, table->query->outer_slots,
+        basis_remember(&common->basis, common->rows.arena, table->query->outer_slots,
                        execution->slots);
         operator_rewind(common->root);
     }
