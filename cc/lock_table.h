@@ -49,6 +49,7 @@ void lock_table_leave_all(void);
 /* Everything below needs the latch. */
 Lock *lock_table_find(Partition *partition, LockTag tag);
 Lock *lock_table_find_or_add(Partition *partition, LockTag tag);
+void lock_table_remove(Lock *lock);
 void lock_table_visit(void (*visit)(const Lock *, void *), void *argument);
 
 Holder *lock_find_holder(const Lock *lock, const Transaction *owner);
@@ -61,6 +62,7 @@ static inline ModeSet lock_conflicts_for(const Transaction *asker, LockMode mode
     return lock_mode_conflicts(mode) & (ModeSet)~asker->passed_modes;
 }
 
+/* The rest is in cc/lock_queue.c. */
 typedef enum Admission {
     ADMISSION_GRANTED,
     ADMISSION_ALREADY_HELD,

@@ -56,3 +56,25 @@ const char *transaction_protocol_name(const Transaction *transaction) {
     const Protocol *protocol = protocol_of(transaction);
     return (protocol ? protocol : protocol_choose(transaction))->name;
 }
+
+const char *abort_cause_name(AbortCause cause) {
+    static const char *const names[ABORT_CAUSE_COUNT] = {
+        [ABORT_ERROR] = "error",
+        [ABORT_REQUESTED] = "rollback",
+        [ABORT_WRITE_CONFLICT] = "write_conflict",
+        [ABORT_READ_WRITE_DEPENDENCIES] = "read_write_dependencies",
+        [ABORT_VALIDATION] = "validation",
+        [ABORT_LATE_READ] = "late_read",
+        [ABORT_LATE_WRITE] = "late_write",
+        [ABORT_CASCADE] = "cascade",
+        [ABORT_ANOMALY] = "anomaly",
+        [ABORT_MISSED_DEADLINE] = "missed_deadline",
+        [ABORT_PREEMPTED] = "preempted",
+        [ABORT_DEADLOCK] = "deadlock",
+        [ABORT_WAIT_DIE] = "wait_die",
+        [ABORT_WOUNDED] = "wound_wait",
+        [ABORT_NO_WAIT] = "no_wait",
+        [ABORT_WAIT_TIMEOUT] = "timeout",
+    };
+    return names[cause];
+}

@@ -4,19 +4,15 @@
 #include "base/memory.h"
 #include "cc/protocol.h"
 #include "cc/serializable.h"
+#include "cc/watch/place_set.h"
 
 enum {
-    PLACE_LIMIT = 1024,
     KEPT_BYTE_LIMIT = 128 << 20,
     CYCLES_PER_COMMIT = 4,
     QUICK_TEST_BUDGET = 4096,
     SWEEP_EVERY_PLACES = 16,
     SWEEP_EVERY_BYTES = 1 << 20,
 };
-
-typedef struct PlaceSet {
-    uint64_t words[PLACE_LIMIT / 64];
-} PlaceSet;
 
 static struct {
     Latch latch;
@@ -32,28 +28,6 @@ static struct {
     Footprint *to_free; /* Once the latch has been released. */
     Arena *arena, *scratch;
 } graph;
-
-static bool has_place(const PlaceSet *set, int place) {
-    return set->words[place / 64] >> place % 64 & 1;
-}
-
-static void add_place(PlaceSet *set, int place) {
-    set->words[place / 64] |= UINT64_C(1) << place % 64;
-}
-
-static void remove_place(PlaceSet *set, int place) {
-    set->words[place / 64] &= ~(UINT64_C(1) << place % 64);
-}
-
-/* The first in the set from this place on, or -1. */
-static int next_place(const PlaceSet *set, int place) {
-    for (; place < PLACE_LIMIT; place = (place | 63) + 1) {
-        uint64_t word = set->words[place / 64] >> place % 64;
-        if (word)
-            return place + __builtin_ctzll(word);
-    }
-    return -1;
-}
 
 /* Nothing under the latch may be refused memory or be interrupted. */
 typedef struct Visit {
