@@ -27,8 +27,7 @@ ModeSet row_lock_held_modes(const Transaction *transaction, const Row *row);
 /* One of those who hold the row against this mode. It may miss one while the lock changes hands. */
 Obstacle row_lock_find_obstacle(const Transaction *transaction, const Row *row, LockMode mode);
 
-/* Call the first on gaining KEY SHARE. The second finds another who has had it since that version.
- */
+/* Call the first on gaining KEY SHARE. The second finds another who has had it since then. */
 void row_lock_note_shared_version(const Transaction *transaction, Row *row, const Version *version);
 Obstacle row_lock_find_key_sharer(const Transaction *transaction, const Row *row,
                                   const Version *version);

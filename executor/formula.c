@@ -38,6 +38,19 @@ static Slot add_row(Binder *binder, const Table *table, const char *name) {
     return range->first_slot;
 }
 
+static void add_inputs(Binder *binder, const FormulaRequest *request, Formula *formula) {
+    if (request->table && request->clause == CLAUSE_TRIGGER_WHEN) {
+        formula->first_column = add_row(binder, request->table, "old");
+        formula->first_new_column = add_row(binder, request->table, "new");
+    } else if (request->table) {
+        formula->first_column = add_row(binder, request->table, request->table->object.name);
+    } else if (request->value_type) {
+        binder->value_type = request->value_type;
+        formula->first_column = binder->value_slot = binder_new_slots(binder, 1);
+        formula->column_count = 1;
+    }
+}
+
 /* A position in stored text would point somewhere else in the client's statement. */
 static void forget_stored_position(Error *error, void *request) {
     if (!((const FormulaRequest *)request)->syntax)
@@ -60,16 +73,7 @@ Formula *formula_build(Session *session, Arena *arena, const FormulaRequest *req
     Scope scope;
     scope_enter(&binder, &scope, &(Query){0});
     Formula *formula = ARENA_NEW(arena, Formula);
-    if (request->table && request->clause == CLAUSE_TRIGGER_WHEN) {
-        formula->first_column = add_row(&binder, request->table, "old");
-        formula->first_new_column = add_row(&binder, request->table, "new");
-    } else if (request->table) {
-        formula->first_column = add_row(&binder, request->table, request->table->object.name);
-    } else if (request->value_type) {
-        binder.value_type = request->value_type;
-        formula->first_column = binder.value_slot = binder_new_slots(&binder, 1);
-        formula->column_count = 1;
-    }
+    add_inputs(&binder, request, formula);
     ErrorFrame frame = {forget_stored_position, (void *)request};
     error_frame_push(&frame);
     formula->expression = bind_formula(&binder, request);

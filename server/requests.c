@@ -192,8 +192,7 @@ static void heed_deadlines(Connection *connection, int64_t idle_deadline_us) {
                 "terminating connection due to idle-in-transaction timeout");
 }
 
-/* Between messages. A client that does not read loses its locks as one that does not write would.
- */
+/* Between messages. A client that does not read loses its locks, like one that does not write. */
 static void flush(Connection *connection, int64_t idle_deadline_us) {
     while (!wire_try_flush(&connection->wire, time_to_wake(connection, idle_deadline_us))) {
         heed_deadlines(connection, idle_deadline_us);

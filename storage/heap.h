@@ -5,8 +5,8 @@
  *      therefore safe, though the slot may be empty or hold another row by then.
  *   2. Readers walk a chain with the epoch pinned and no latch. All changes hold the row's latch.
  *   3. Ordinals fall along a chain, and so do the times of its committed versions. A pending
- * version that is not private lies above those. A private one may lie anywhere, and can commit only
- *      if no committed one lies above it.
+ *      version that is not private lies above those. A private one may lie anywhere, and can commit
+ *      only if no committed one lies above it.
  *   4. A Heap, too, is recycled and never freed, so (heap, id) can be checked at any later time.
  * Latch order: the gate, a row, then either a B+tree or the allocation latch. */
 #pragma once

@@ -135,9 +135,7 @@ static void await_writer(uint64_t wanted) {
     pthread_cond_destroy(&waiter.is_called);
 }
 
-/* Of those who need another flush, one is enough: it will make that flush, or wait for whoever
- * does.
- */
+/* Of those who need another flush, one is enough: it makes it, or waits for whoever does. */
 static void call_waiters(void) {
     bool has_successor = false;
     for (Waiter **link = &journal.waiters, *waiter; (waiter = *link);) {

@@ -1,6 +1,7 @@
 /* executor/run/modify.h: the writing of one row, which MERGE shares with the other commands. */
 #pragma once
 #include "executor/run/operator.h"
+#include "executor/trigger/catalog.h"
 
 typedef struct Modify {
     Operator base;
@@ -32,3 +33,20 @@ void modify_load(Modify *self, ScannedRow found);
 void modify_assign(Modify *self); /* Builds an update's new row from the loaded one. */
 /* After CLAIM_CHANGED: loads the newer version, so that the caller can check it again. */
 void modify_load_newer(Modify *self, ScannedRow newer);
+
+/* The smaller steps, which insert.c shares. */
+void modify_build_row(Modify *self, List records, List assignments);
+void modify_build_updated_row(Modify *self, List records, List assignments);
+bool modify_has_before_triggers(const Modify *self, TriggerOperation operation);
+bool modify_pass_before_triggers(Modify *self, TriggerOperation operation); /* False skips it. */
+void modify_complete_row(Modify *self, const RowPolicies *policies);
+Claim modify_claim_to_write(Modify *self, ScannedRow old, LockMode mode);
+void modify_write_update(Modify *self, ScannedRow old);
+/* The old version is NULL after an insertion, and the new values after a deletion. */
+void modify_finish_write(Modify *self, Row *row, const Version *old, const Value *new_values);
+
+/* key_change.c. The first goes by what is assigned, and the second by the new row's values. */
+LockMode modify_mode_for_assignments(const Modify *self, List assignments);
+LockMode modify_mode_for_change(const Modify *self);
+/* By a trigger or a generated column, which no assignment shows. */
+bool modify_changes_key_indirectly(const Modify *self);

@@ -105,8 +105,10 @@ Choices evaluate_choices(const KeyMatch *match, Context *context);
 /* The ranges of an index scan, in the order of reading. */
 const KeyRange *evaluate_key_ranges(const IndexAccess *access, Context *context, int *count);
 
-/* set_operation.c: runs a WITH query to its end, whether or not anything reads it. */
+/* common_table.c: runs a WITH query to its end, whether or not anything reads it. */
 void common_table_finish(Execution *execution, const CommonTable *table);
+/* Gives a recursive one's reference to itself the rows to read. */
+void common_table_show_round(Execution *execution, const CommonTable *table, const RowStore *rows);
 
 /* lock_rows.c: whether the row in the slots still meets the query's joins and WHERE, after one of
  * its tables has been given a newer version. It makes null what an outer join no longer matches. */

@@ -90,8 +90,8 @@ void session_close(Session *session) {
     memory_free(dialogue->block.savepoints);
     database_disconnect(session);
     events_close(session);
-    registry_remove(
-        &dialogue->entry); /* Last, so that whoever finds it gone finds its locks gone. */
+    /* Last, so that whoever finds it gone finds its locks gone. */
+    registry_remove(&dialogue->entry);
     arena_destroy(session->arena);
 }
 
