@@ -3,6 +3,8 @@
  * A subcommand returns its exit status. Whatever it raises is printed by main, which then exits
  * with STATUS_TROUBLE. */
 #pragma once
+#include <getopt.h>
+
 #include "base/arena.h"
 #include "base/error.h"
 
@@ -15,6 +17,15 @@ enum {
 
 /* Long options with no letter are numbered from here, and shared ones just below. */
 enum { OPTION_HELP = 256, OPTION_SETTING, OPTION_FIRST_OWN };
+
+/* The options that name a server, for getopt_long. address_set_option takes them. */
+/* clang-format off */
+#define ADDRESS_OPTIONS \
+    {"dbname", required_argument, NULL, 'd'}, \
+    {"host", required_argument, NULL, 'h'}, \
+    {"port", required_argument, NULL, 'p'}, \
+    {"username", required_argument, NULL, 'U'}
+/* clang-format on */
 
 int shell_command(Arena *arena, int count, char **arguments);
 int spec_command(Arena *arena, int count, char **arguments);

@@ -186,6 +186,15 @@ PGresult *connection_query(Connection *connection, const char *sql, int count,
                 PQerrorMessage(connection->link));
 }
 
+static void clear_result(void *result) {
+    PQclear(result);
+}
+
+const PGresult *result_keep(Arena *arena, PGresult *result) {
+    arena_on_reset(arena, clear_result, result);
+    return result;
+}
+
 bool connections_wait(List connections, int descriptor, int64_t timeout_us) {
     struct pollfd *polled = memory_zeroed(sizeof *polled * ((size_t)connections.count + 1));
     for (int i = 0; i < connections.count; i++) {

@@ -60,6 +60,9 @@ void reply_free(Reply *reply);
 PGresult *connection_query(Connection *connection, const char *sql, int count,
                            const char *const *parameters);
 
+/* Leaves it to the arena to clear the result. */
+const PGresult *result_keep(Arena *arena, PGresult *result);
+
 /* Sleeps until a busy connection or the descriptor (-1 for none) has input, a signal comes or the
  * time is up, and then receives. Returns whether the descriptor is ready. */
 bool connections_wait(List connections, int descriptor, int64_t timeout_us);

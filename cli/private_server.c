@@ -51,11 +51,11 @@ static const char *server_program(Arena *arena) {
 }
 
 static char **server_arguments(Arena *arena, const ServerOptions *options, const char *folder) {
-    const char *fixed[] = {server_program(arena),      "-h", folder ? "" : loopback, "-p",
-                           folder ? socket_port : "0", "-k", folder ? folder : ""};
-    List arguments = {0};
-    for (size_t i = 0; i < COUNT_OF(fixed); i++)
-        list_append(arena, &arguments, fixed[i]);
+    const char *by_port[] = {"-h", loopback, "-p", "0", "-k", ""};
+    const char *by_socket[] = {"-h", "", "-p", socket_port, "-k", folder};
+    List arguments = list_of(arena, server_program(arena));
+    for (size_t i = 0; i < COUNT_OF(by_port); i++)
+        list_append(arena, &arguments, folder ? by_socket[i] : by_port[i]);
     for (int i = 0; i < options->settings.count; i++) {
         list_append(arena, &arguments, "-c");
         list_append(arena, &arguments, options->settings.items[i]);

@@ -1,12 +1,8 @@
 /* cli/run.c: weft run gives a command a server of its own. */
-#include <errno.h>
 #include <getopt.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
+#include "cli/child.h"
 #include "cli/command.h"
 #include "cli/private_server.h"
 #include "cli/races/hunt.h"
@@ -47,8 +43,7 @@ static const char help[] =
     "  weft run --watch --report anomalies.html -- ./load-test\n"
     "  weft run -c default_transaction_isolation=serializable -- make test\n";
 
-/* The first is the status with which ThreadSanitizer reports a race. */
-enum { STATUS_FOUND = 66, STATUS_NOT_EXECUTABLE = 126, STATUS_NOT_FOUND = 127 };
+enum { STATUS_FOUND = 66 }; /* As when ThreadSanitizer reports a race. */
 enum {
     OPTION_INIT = OPTION_FIRST_OWN,
     OPTION_LOG,
@@ -94,8 +89,6 @@ typedef struct Run {
     bool found_something;
 } Run;
 
-static const int passed_signals[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM};
-
 static void run_script(Arena *parent, const Address *address, const char *path) {
     Arena *arena = arena_create_child(parent);
     Shell shell = {.quiet = true, .silent = true, .stop_on_error = true};
@@ -116,46 +109,6 @@ static void export_address(const Address *address) {
            error_format("postgresql://%s@%s:%s/%s", address->user, address->host, address->port,
                         address->database),
            true);
-}
-
-static _Noreturn void become_command(char **command, const sigset_t *mask, pid_t parent) {
-    /* If we are killed its server goes, so it is told to end as well. */
-    if (prctl(PR_SET_PDEATHSIG, SIGTERM) != 0 || getppid() != parent)
-        _exit(STATUS_TROUBLE);
-    sigprocmask(SIG_SETMASK, mask, NULL);
-    execvp(command[0], command);
-    int status = errno == ENOENT ? STATUS_NOT_FOUND : STATUS_NOT_EXECUTABLE;
-    fprintf(stderr, "weft: could not run \"%s\": %s\n", command[0], strerror(errno));
-    _exit(status);
-}
-
-/* A key at the terminal signals the whole process group, and the command must not get it twice. */
-static bool has_reached(pid_t child, const siginfo_t *sent) {
-    return sent->si_code == SI_KERNEL && (sent->si_signo == SIGINT || sent->si_signo == SIGQUIT) &&
-           getpgid(child) == getpgrp();
-}
-
-static int supervise(char **command) {
-    sigset_t awaited, original;
-    sigemptyset(&awaited);
-    sigaddset(&awaited, SIGCHLD);
-    for (size_t i = 0; i < COUNT_OF(passed_signals); i++)
-        sigaddset(&awaited, passed_signals[i]);
-    sigprocmask(SIG_BLOCK, &awaited, &original);
-    pid_t parent = getpid(), child = fork();
-    if (child < 0)
-        raise_error(SQLSTATE_IO_ERROR, "could not start a process: %s", strerror(errno));
-    if (child == 0)
-        become_command(command, &original, parent);
-    int status = 0;
-    while (waitpid(child, &status, WNOHANG) == 0) {
-        siginfo_t sent;
-        if (sigwaitinfo(&awaited, &sent) > 0 && sent.si_signo != SIGCHLD &&
-            !has_reached(child, &sent))
-            kill(child, sent.si_signo);
-    }
-    sigprocmask(SIG_SETMASK, &original, NULL);
-    return WIFSIGNALED(status) ? STATUS_SIGNAL + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
 static char *join_words(Arena *arena, char **words) {
@@ -262,9 +215,9 @@ int run_command(Arena *arena, int count, char **arguments) {
         run_script(arena, &run.server->address, run.scripts.items[i]);
     if (run.hunts)
         hunt_begin(run.hunt, &run.server->address);
-    int status = supervise(run.command);
+    int status = child_run(run.command);
     const Error *error = run.watches ? error_catch(report_anomalies, &run) : NULL;
-    if (run.hunts && (status < STATUS_NOT_EXECUTABLE || status > STATUS_SIGNAL + SIGRTMAX))
+    if (run.hunts && child_has_finished(status))
         error = error_catch(report_races, &run);
     if (error)
         command_report(error);

@@ -98,3 +98,12 @@ bool waits_form_cycle(Connection *observer, List group) {
         error_raise(error);
     return search.remaining.count > 0;
 }
+
+Motion waits_survey(Connection *observer, List group) {
+    if (!waits_are_settled(observer, group))
+        return MOTION_RUNNING;
+    if (waits_form_cycle(observer, group))
+        return MOTION_DEADLOCKED;
+    /* The server may have broken a cycle between the first two questions. */
+    return waits_are_settled(observer, group) ? MOTION_STILL : MOTION_RUNNING;
+}

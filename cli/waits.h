@@ -22,5 +22,10 @@ bool waits_are_settled(Connection *observer, List group);
 /* Whether members wait for each other in a circle, which the server is going to break. */
 bool waits_form_cycle(Connection *observer, List group);
 
+typedef enum Motion { MOTION_RUNNING, MOTION_DEADLOCKED, MOTION_STILL } Motion;
+
+/* The last two questions together. A group that is still has settled, and has no cycle. */
+Motion waits_survey(Connection *observer, List group);
+
 /* How long to sleep before asking again: briefly at first, since most waits begin at once. */
 int64_t waits_next_pause_us(int64_t elapsed_us);

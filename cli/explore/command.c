@@ -87,10 +87,7 @@ static const struct option long_options[] = {
     {"seed", required_argument, NULL, OPTION_SEED},
     {"shard", required_argument, NULL, OPTION_SHARD},
     {"setting", required_argument, NULL, 'c'},
-    {"dbname", required_argument, NULL, 'd'},
-    {"host", required_argument, NULL, 'h'},
-    {"port", required_argument, NULL, 'p'},
-    {"username", required_argument, NULL, 'U'},
+    ADDRESS_OPTIONS,
     {"help", no_argument, NULL, OPTION_HELP},
     {0},
 };

@@ -132,13 +132,18 @@ Mask *mask_create(Arena *arena) {
     return mask;
 }
 
-static uint64_t digest_column(const Rows *rows, int column, int *null_count) {
+uint64_t rows_digest_column(const Rows *rows, int column) {
     uint64_t sum = 0;
-    for (int row = 0; row < rows->row_count; row++) {
+    for (int row = 0; row < rows->row_count; row++)
         sum += digest_add_text(0, rows_cell(rows, row, column));
-        *null_count += !rows_cell(rows, row, column);
-    }
     return sum;
+}
+
+static int count_nulls(const Rows *rows, int column) {
+    int count = 0;
+    for (int row = 0; row < rows->row_count; row++)
+        count += !rows_cell(rows, row, column);
+    return count;
 }
 
 static void set_flag(Mask *mask, bool *flag) {
@@ -159,10 +164,10 @@ static void learn_from_rows(Mask *mask, Place place, const Rows *first, const Ro
     if (first->row_count != second->row_count || strcmp(first->label, second->label) != 0)
         set_flag(mask, &masked->whole);
     for (int column = 0; column < first->column_count && !masked->whole; column++) {
-        int first_nulls = 0, second_nulls = 0;
-        if (digest_column(first, column, &first_nulls) !=
-            digest_column(second, column, &second_nulls))
-            set_flag(mask, first_nulls == second_nulls ? &masked->columns[column] : &masked->whole);
+        if (rows_digest_column(first, column) == rows_digest_column(second, column))
+            continue;
+        bool has_same_nulls = count_nulls(first, column) == count_nulls(second, column);
+        set_flag(mask, has_same_nulls ? &masked->columns[column] : &masked->whole);
     }
     if (digest_masked((Lens){mask}, masked, first) != digest_masked((Lens){mask}, masked, second))
         set_flag(mask, &masked->is_shuffled);

@@ -28,5 +28,8 @@ uint64_t lens_digest_tables(Lens lens, const History *history);
 /* For telling which rows of a table are the ones that differ. */
 uint64_t lens_digest_table_row(Lens lens, const Rows *table, int row);
 
+/* The same for the same values in a column, in any order. */
+uint64_t rows_digest_column(const Rows *rows, int column);
+
 uint64_t digest_add(uint64_t digest, uint64_t next);
 uint64_t digest_add_text(uint64_t digest, const char *text);

@@ -60,14 +60,13 @@ static void add_edges(Arena *arena, const Stage *stage, const History *history, 
 void cycle_explain(Arena *arena, Stage *stage, const History *history, Finding *finding,
                    Event **events) {
     List last = {0};
-    if (scratch_try(arena, stage->scratch->observer, last_anomaly_query, &last))
+    if (query_try(arena, stage->scratch->observer, last_anomaly_query, &last))
         return;
     stage->is_watched = true;
     history_free(play_schedule(stage, history_schedule(arena, history)));
     stage->is_watched = false;
     const char *query = arena_format(arena, cycle_query, rows_cell(last.items[0], 0, 0));
-    const Rows *cycle =
-        list_last(scratch_query(arena, stage->scratch->observer, "reading the cycle", query));
+    const Rows *cycle = query_rows(arena, stage->scratch->observer, "reading the cycle", query);
     if (cycle->row_count == 0)
         return;
     finding->class_name = rows_cell(cycle, 0, CLASS_NAME);

@@ -6,7 +6,7 @@ static bool is_same_position(Position left, Position right) {
     return left.last_value == right.last_value && left.is_called == right.is_called;
 }
 
-const Draw *draws_find(List draws, const char *sequence) {
+static const Draw *find_draw(List draws, const char *sequence) {
     for (int i = 0; i < draws.count; i++) {
         const Draw *draw = draws.items[i];
         if (strcmp(draw->sequence, sequence) == 0)
@@ -24,7 +24,7 @@ DrawTracker draws_start(Scratch *scratch, History *history) {
 
 /* Returns false if the draw does not follow on from the list's earlier one. */
 static bool add_draw(Arena *arena, List *draws, const Draw *draw) {
-    Draw *earlier = (Draw *)draws_find(*draws, draw->sequence);
+    Draw *earlier = (Draw *)find_draw(*draws, draw->sequence);
     if (!earlier) {
         list_append(arena, draws, arena_copy(arena, draw, sizeof *draw));
         return true;
@@ -62,7 +62,7 @@ void draws_repeat(Scratch *scratch, Arena *arena, const History *model, const Ac
     Buffer sql = {.arena = arena};
     for (int i = 0; i < model->draws.count; i++) {
         const Draw *whole = model->draws.items[i];
-        const Draw *own = move ? draws_find(move->draws, whole->sequence) : NULL;
+        const Draw *own = move ? find_draw(move->draws, whole->sequence) : NULL;
         Position position = own ? own->before : whole->after;
         buffer_append_string(&sql, i ? ", setval(" : "SELECT setval(");
         literal_append(&sql, (Literal){whole->sequence});
@@ -70,5 +70,5 @@ void draws_repeat(Scratch *scratch, Arena *arena, const History *model, const Ac
                       position.is_called ? "true" : "false");
     }
     /* It fails if an earlier move dropped or locked a sequence, and the replay then differs. */
-    scratch_try(arena, scratch->observer, buffer_string(&sql), NULL);
+    query_try(arena, scratch->observer, buffer_string(&sql), NULL);
 }

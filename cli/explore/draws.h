@@ -19,5 +19,3 @@ void draws_note(DrawTracker *tracker, List moves);
 
 /* Sets the sequences for the action to draw what it drew in the model. */
 void draws_repeat(Scratch *scratch, Arena *arena, const History *model, const Action *action);
-
-const Draw *draws_find(List draws, const char *sequence);

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 /* With E, a backslash means the same under either value of standard_conforming_strings. */
 static void append_string(Buffer *sql, const char *text) {

@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "cli/explore/literal.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 enum {
     TYPE_INT4 = 23,
@@ -69,10 +69,10 @@ static const char *type_name(Program *program, Oid type) {
         return NULL;
     HashEntry *entry = hash_map_insert(&program->type_names, &type, sizeof type);
     if (!entry->value) {
-        List results =
-            scratch_query(program->arena, program->stage->scratch->observer, "naming a type",
-                          error_format("SELECT format_type(%u, -1)", type));
-        entry->value = (char *)((const Rows *)list_last(results))->cells[0];
+        const Rows *rows =
+            query_rows(program->arena, program->stage->scratch->observer, "naming a type",
+                       error_format("SELECT format_type(%u, -1)", type));
+        entry->value = (char *)rows->cells[0];
     }
     return entry->value;
 }
@@ -121,8 +121,8 @@ static bool test_condition(Program *program, Arena *arena, const Step *step,
         return *known;
     const char *what = arena_format(arena, "%s:%d: the condition of step %s", program->spec->path,
                                     step->line, step->name);
-    bool holds = scratch_test(arena, program->stage->scratch->observer, what,
-                              arena_format(arena, "SELECT %s", condition));
+    bool holds = query_test(arena, program->stage->scratch->observer, what,
+                            arena_format(arena, "SELECT %s", condition));
     /* Without these it can neither call a function nor read a table. */
     if (!strchr(condition, '(') && !strcasestr(condition, "from"))
         hash_map_put(&program->answers, condition,

@@ -4,7 +4,7 @@
 #include "base/error.h"
 #include "cli/explore/patience.h"
 #include "cli/explore/present.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 typedef struct Level {
     const char *name, *setting;
@@ -168,7 +168,7 @@ static const Rows *list_protocols(Arena *arena, Connection *connection, const Le
                      "SELECT protocol FROM pg_catalog.pg_settings, unnest(enumvals) "
                      "protocol WHERE name = 'weft.%s' AND protocol <> 'read_committed'",
                      level->setting);
-    return list_last(scratch_query(arena, connection, "listing the protocols", sql));
+    return query_rows(arena, connection, "listing the protocols", sql);
 }
 
 void protocols_compare(Arena *arena, const Plan *plan, Report *report) {

@@ -27,8 +27,8 @@ static List find_cycle(const Stage *stage, WaitGraph graph) {
 }
 
 static void cancel(Stage *stage, Connection *connection) {
-    scratch_query(stage->history->arena, stage->scratch->observer, "canceling a statement",
-                  error_format("SELECT pg_cancel_backend(%d)", connection->pid));
+    query_run(stage->history->arena, stage->scratch->observer, "canceling a statement",
+              error_format("SELECT pg_cancel_backend(%d)", connection->pid));
 }
 
 /* Returns false if every cycle runs through a queue, which only the server can reorder. */
@@ -83,8 +83,7 @@ bool rest_expects_passing_waits(Stage *stage) {
         "OR current_setting('weft.deadline', true) <> '0' "
         "OR current_setting('lock_timeout') <> '0' OR current_setting('statement_timeout') <> '0'";
     return scenario_mentions(stage->scenario, words) ||
-           scratch_test(stage->history->arena, stage->scratch->keeper, "reading the settings",
-                        query);
+           query_test(stage->history->arena, stage->scratch->keeper, "reading the settings", query);
 }
 
 static bool all_have_waited_before(const Stage *stage) {

@@ -48,9 +48,7 @@ static void add_step(Writer *writer, SpecSession *session, const char *name, con
     step->name = claim_name(writer->arena, &writer->step_names, name);
     step->sql = escape(writer, sql);
     list_append(writer->arena, &session->steps, step);
-    Turn *turn = ARENA_NEW(writer->arena, Turn);
-    turn->step = step;
-    list_append(writer->arena, &writer->permutation.turns, turn);
+    permutation_append(writer->arena, &writer->permutation, step);
 }
 
 static void add_move(Writer *writer, SpecSession *session, const Move *move) {

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 typedef enum Control { CONTROL_NONE, CONTROL_BEGIN, CONTROL_END, CONTROL_SAVEPOINT } Control;
 
@@ -16,10 +16,6 @@ static const struct {
     {"rollback", CONTROL_END},        {"abort", CONTROL_END},
     {"savepoint", CONTROL_SAVEPOINT}, {"release", CONTROL_SAVEPOINT},
 };
-
-static SqlToken first_token(const char *sql) {
-    return sql_token_after((SqlToken){.start = sql});
-}
 
 /* Reads a statement and its semicolon. Only the body of a BEGIN ATOMIC has others inside. */
 static Control read_statement(SqlToken *token) {
@@ -48,7 +44,7 @@ static Action *take_action(Arena *arena, Scenario *scenario, Action model, const
     Action *action = arena_copy(arena, &model, sizeof model);
     action->id = scenario->actions.count;
     action->is_only_control = true;
-    SqlToken token = first_token(*sql);
+    SqlToken token = sql_token_first(*sql);
     while (token.kind != SQL_END && !action->ends) {
         Control control = read_statement(&token);
         action->begins |= control == CONTROL_BEGIN;
@@ -129,7 +125,7 @@ bool scenario_mentions(const Scenario *scenario, const char *const *words) {
     return false;
 }
 
-int scenario_count_steps(const Scenario *scenario, int actor) {
+static int count_steps(const Scenario *scenario, int actor) {
     List actions = scenario_actor(scenario, actor)->actions;
     int count = 0;
     for (int i = 0; i < actions.count; i++)
@@ -140,7 +136,7 @@ int scenario_count_steps(const Scenario *scenario, int actor) {
 double scenario_count_interleavings(const Scenario *scenario) {
     double count = 1;
     for (int actor = 0, total = 0; actor < scenario->actors.count; actor++) {
-        for (int step = 1, steps = scenario_count_steps(scenario, actor); step <= steps; step++)
+        for (int step = 1, steps = count_steps(scenario, actor); step <= steps; step++)
             count = count * ++total / step;
     }
     return count;

@@ -1,12 +1,13 @@
 /* cli/explore/scenario.h: what the explorer plays: a database, and actors that each send a list of
  * steps on a connection of their own.
  *
- * The explorer is a library, which reads no options and prints nothing:
+ * The explorer is a library, which reads no options and prints no report:
  *   scenario.h  what to play           stage.h    a server to play it on
  *   play.h      one interleaving       history.h  what happened in it
  *   judge.h     whether a serial order gives the same
  *   search.h    all interleavings, or a sample, with what was wrong in groups
- *   shrink.h    a shorter history      save.h     a history as a plain spec */
+ *   shrink.h    a shorter history      save.h     a history as a plain spec
+ * command.c, exploration.c and protocols.c make weft explore of it. */
 #pragma once
 #include "base/list.h"
 
@@ -92,6 +93,5 @@ static inline bool action_is_prologue(const Action *action) {
 /* Whether a word in a setup or an action starts with one of these, which end with NULL. */
 bool scenario_mentions(const Scenario *scenario, const char *const *words);
 
-int scenario_count_steps(const Scenario *scenario, int actor);
 /* The number of interleavings if no step ever waited or stopped. */
 double scenario_count_interleavings(const Scenario *scenario);

@@ -6,9 +6,8 @@
 #include "base/buffer.h"
 #include "base/clock.h"
 #include "base/error.h"
-#include "cli/explore/patience.h"
 
-enum { BOOLEAN_OID = 16, FIRST_VERSION_WITH_FORCE = 130000 };
+enum { FIRST_VERSION_WITH_FORCE = 130000 };
 
 static const char layout_query[] =
     "SELECT 'n', quote_ident(nspname) FROM pg_catalog.pg_namespace "
@@ -20,40 +19,6 @@ static const char layout_query[] =
 
 /* Random data in the setup is then the same in every history. */
 static const char seed_query[] = "SELECT pg_catalog.setseed(0.5)";
-
-/* Queries */
-
-const char *scratch_try(Arena *arena, Connection *connection, const char *sql, List *results) {
-    connection_send(connection, sql);
-    patience_await(connection);
-    const char *failure = NULL;
-    for (Reply *reply; (reply = connection_take_reply(connection)); reply_free(reply)) {
-        if (reply->kind != REPLY_RESULT)
-            continue;
-        if (PQresultStatus(reply->result) == PGRES_FATAL_ERROR)
-            failure = arena_copy_string(arena, PQresultErrorMessage(reply->result));
-        else if (results)
-            list_append(arena, results, rows_from_result(arena, reply->result));
-    }
-    if (failure && connection_in_transaction(connection))
-        PQclear(PQexec(connection->link, "ROLLBACK"));
-    return failure;
-}
-
-List scratch_query(Arena *arena, Connection *connection, const char *what, const char *sql) {
-    List results = {0};
-    const char *failure = scratch_try(arena, connection, sql, &results);
-    if (failure)
-        raise_error(SQLSTATE_DATA_EXCEPTION, "%s failed: %s", what, failure);
-    return results;
-}
-
-bool scratch_test(Arena *arena, Connection *connection, const char *what, const char *sql) {
-    const Rows *rows = list_last(scratch_query(arena, connection, what, sql));
-    if (rows->column_count != 1 || rows->types[0] != BOOLEAN_OID || rows->row_count > 1)
-        raise_error(SQLSTATE_DATATYPE_MISMATCH, "%s must give one boolean", what);
-    return rows->row_count == 1 && rows->cells[0] && rows->cells[0][0] == 't';
-}
 
 /* Creating and dropping */
 
@@ -94,14 +59,14 @@ static void create_database(Scratch *scratch) {
     const char *sql = arena_format(arena, "CREATE DATABASE %s TEMPLATE %s", scratch->name, quoted);
     PQfreemem(quoted);
     scratch->exists = true; /* Even if we are interrupted before we hear of it. */
-    scratch_query(arena, scratch->keeper, "creating a scratch database", sql);
+    query_run(arena, scratch->keeper, "creating a scratch database", sql);
     scratch->control = connection_open(arena, &scratch->address, "control");
     /* The notice of each DROP ... CASCADE would come in a message of its own. */
-    scratch_query(arena, scratch->control, "a setting", "SET client_min_messages = error");
+    query_run(arena, scratch->control, "a setting", "SET client_min_messages = error");
     scratch->observer = connection_open(arena, &scratch->address, "observer");
-    scratch_query(arena, scratch->observer, "a setting",
-                  "SET search_path = public; SET default_transaction_isolation = 'read committed'; "
-                  "SET lock_timeout = '100ms'");
+    query_run(arena, scratch->observer, "a setting",
+              "SET search_path = public; SET default_transaction_isolation = 'read committed'; "
+              "SET lock_timeout = '100ms'");
 }
 
 /* All that the user's connection was made with, but for the database. */
@@ -144,8 +109,7 @@ static void read_layout(Scratch *scratch) {
     Arena *arena = scratch->layout;
     arena_reset(arena);
     scratch->schemas = scratch->tables = scratch->sequences = (List){0};
-    const Rows *rows =
-        list_last(scratch_query(arena, scratch->observer, "listing the tables", layout_query));
+    const Rows *rows = query_rows(arena, scratch->observer, "listing the tables", layout_query);
     for (int row = 0; row < rows->row_count; row++) {
         char kind = *rows_cell(rows, row, 0);
         List *names = kind == 'n'   ? &scratch->schemas
@@ -178,8 +142,7 @@ static bool reset_in_one_query(Scratch *scratch, Arena *arena) {
                   write_sweep(scratch, arena), seed_query);
     for (int i = 0; i < scenario->setups.count; i++)
         buffer_format(&sql, "\n;%s", (const char *)scenario->setups.items[i]);
-    scratch->resets_slowly =
-        scratch_try(arena, scratch->control, buffer_string(&sql), NULL) != NULL;
+    scratch->resets_slowly = query_try(arena, scratch->control, buffer_string(&sql), NULL) != NULL;
     return !scratch->resets_slowly;
 }
 
@@ -187,16 +150,16 @@ static bool reset_in_one_query(Scratch *scratch, Arena *arena) {
 static bool reset_in_steps(Scratch *scratch, Arena *arena) {
     const Scenario *scenario = scratch->scenario;
     if (scratch->exists && scenario->teardown)
-        scratch_try(arena, scratch->control, scenario->teardown, NULL);
+        query_try(arena, scratch->control, scenario->teardown, NULL);
     bool is_new = !scratch->exists || scenario->template_database ||
-                  scratch_try(arena, scratch->observer, write_sweep(scratch, arena), NULL);
+                  query_try(arena, scratch->observer, write_sweep(scratch, arena), NULL);
     if (is_new) {
         drop_database(scratch);
         create_database(scratch);
     }
-    scratch_try(arena, scratch->control, seed_query, NULL);
+    query_try(arena, scratch->control, seed_query, NULL);
     for (int i = 0; i < scenario->setups.count; i++)
-        scratch_query(arena, scratch->control, "the setup", scenario->setups.items[i]);
+        query_run(arena, scratch->control, "the setup", scenario->setups.items[i]);
     if (connection_in_transaction(scratch->control))
         raise_error(SQLSTATE_ACTIVE_SQL_TRANSACTION, "the setup leaves a transaction open");
     return is_new;
@@ -243,17 +206,17 @@ void scratch_read_end(Scratch *scratch, History *history) {
         buffer_format(&sql, "SELECT * FROM %s;", (const char *)names.items[i]);
     if (names.count)
         history->tables =
-            scratch_query(arena, scratch->observer, "reading the tables", buffer_string(&sql));
+            query_run(arena, scratch->observer, "reading the tables", buffer_string(&sql));
     for (int i = 0; i < names.count; i++)
         ((Rows *)history->tables.items[i])->label = arena_copy_string(arena, names.items[i]);
     history->breaks_invariant =
         scenario->invariant &&
-        !scratch_test(arena, scratch->control, "the invariant", scenario->invariant);
+        !query_test(arena, scratch->control, "the invariant", scenario->invariant);
 }
 
 Position *scratch_read_positions(Scratch *scratch, Arena *arena) {
     List results = {0};
-    if (scratch_try(arena, scratch->observer, scratch->sequence_query, &results))
+    if (query_try(arena, scratch->observer, scratch->sequence_query, &results))
         return NULL;
     Position *positions = ARENA_ARRAY(arena, Position, scratch->sequences.count);
     for (int i = 0; i < results.count; i++) {

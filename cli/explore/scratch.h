@@ -1,8 +1,7 @@
 /* cli/explore/scratch.h: the database in which a stage plays, and what is asked of it between
  * moves. Nothing else on the server is touched. */
 #pragma once
-#include "cli/connection.h"
-#include "cli/explore/history.h"
+#include "cli/explore/query.h"
 
 typedef struct Scratch {
     const Scenario *scenario;
@@ -35,10 +34,3 @@ void scratch_read_end(Scratch *scratch, History *history);
 
 /* One for each sequence, or NULL if they cannot be read now, as when an actor has locked one. */
 Position *scratch_read_positions(Scratch *scratch, Arena *arena);
-
-/* Runs statements, and appends a Rows for each to any list. Gives the failure, or NULL. */
-const char *scratch_try(Arena *arena, Connection *connection, const char *sql, List *results);
-/* The same for statements that must succeed. `what` names them in the error. */
-List scratch_query(Arena *arena, Connection *connection, const char *what, const char *sql);
-/* Whether the query gives true. Raises unless it gives one boolean, or no row. */
-bool scratch_test(Arena *arena, Connection *connection, const char *what, const char *sql);

@@ -46,11 +46,11 @@ void stage_begin(Stage *stage) {
         Connection *connection = stage->connections.items[i];
         stage->parts[i] = (Part){connection};
         if (stage->scenario->preamble)
-            scratch_query(arena, connection, "a setting", stage->scenario->preamble);
+            query_run(arena, connection, "a setting", stage->scenario->preamble);
         if (stage->is_watched)
-            scratch_query(arena, connection, "a setting", "SET weft.watch = log");
+            query_run(arena, connection, "a setting", "SET weft.watch = log");
         if (stage->hurries_detector) /* PostgreSQL lets only a superuser do this. */
-            scratch_try(arena, connection, "SET deadlock_timeout = '10ms'", NULL);
+            query_try(arena, connection, "SET deadlock_timeout = '10ms'", NULL);
     }
     stage->draws = draws_start(stage->scratch, stage->history);
 }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/buffer.h"
-#include "cli/explore/scratch.h"
+#include "cli/explore/query.h"
 
 /* A column for each member. Returns how many of them are busy. */
 static int append_question(Buffer *sql, List group) {
@@ -40,7 +40,7 @@ bool wait_graph_read(Arena *arena, Connection *observer, List group, WaitGraph *
     /* The server looks at one after the other, and a later one may have freed an earlier one. */
     if (append_question(&sql, group) > 1)
         append_question(&sql, group);
-    List answers = scratch_query(arena, observer, "asking who waits", buffer_string(&sql));
+    List answers = query_run(arena, observer, "asking who waits", buffer_string(&sql));
     *graph = parse_answer(arena, answers.items[0], group);
     WaitGraph again = parse_answer(arena, list_last(answers), group);
     return memcmp(graph->edges, again.edges, (size_t)group.count * (size_t)group.count) == 0;
@@ -125,7 +125,7 @@ static bool is_only_ahead(const Rows *locks, int request, const Connection *bloc
 }
 
 void wait_graph_drop_queue_edges(Arena *arena, WaitGraph graph, Connection *observer, List group) {
-    const Rows *locks = list_last(scratch_query(arena, observer, "listing the locks", locks_query));
+    const Rows *locks = query_rows(arena, observer, "listing the locks", locks_query);
     for (int row = 0; row < locks->row_count; row++) {
         for (int waiter = 0; waiter < group.count && !is_granted(locks, row); waiter++) {
             for (int blocker = 0; blocker < group.count; blocker++) {

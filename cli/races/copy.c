@@ -2,7 +2,7 @@
 
 #include "base/error.h"
 #include "cli/explore/literal.h"
-#include "cli/explore/scratch.h"
+#include "cli/explore/query.h"
 #include "cli/races/operands.h"
 
 /* The tables that these refer to stay and, if rows are deleted, those that refer to them.
@@ -40,11 +40,10 @@ static void drop_unneeded(Arena *parent, const Copy *copy, Pair pair) {
     Arena *arena = arena_create_child(parent);
     Connection *connection = connection_open(arena, &copy->address, "copy");
     Literal mentions = {pair_mentions(arena, pair)};
-    const Rows *rows =
-        list_last(scratch_query(arena, connection, "listing the tables",
-                                literal_bind(arena, unneeded_tables, list_of(arena, &mentions))));
+    const Rows *rows = query_rows(arena, connection, "listing the tables",
+                                  literal_bind(arena, unneeded_tables, list_of(arena, &mentions)));
     if (rows->row_count)
-        scratch_query(arena, connection, "dropping tables", rows->cells[0]);
+        query_run(arena, connection, "dropping tables", rows->cells[0]);
     arena_reset(arena);
 }
 
@@ -59,9 +58,9 @@ Copy *copy_open(Arena *arena, Connection *keeper, const Address *server, Pair pa
     Copy *copy = ARENA_NEW(arena, Copy);
     *copy = (Copy){keeper, *server, *server};
     copy->address.database = arena_format(arena, "weft_races_%" PRId64, first);
-    scratch_query(arena, keeper, "restoring the database",
-                  error_format("CREATE DATABASE %s BEFORE_STATEMENT %" PRId64,
-                               copy->address.database, first));
+    query_run(arena, keeper, "restoring the database",
+              error_format("CREATE DATABASE %s BEFORE_STATEMENT %" PRId64, copy->address.database,
+                           first));
     arena_on_reset(arena, drop_copy, copy);
     if (!pair.host->needs_everything && !pair.guest->needs_everything)
         drop_unneeded(arena, copy, pair);

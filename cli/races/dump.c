@@ -3,7 +3,7 @@
 #include <ctype.h>
 
 #include "cli/explore/literal.h"
-#include "cli/explore/scratch.h"
+#include "cli/explore/query.h"
 
 /* Each query gives a name, what creates the object, and what drops it or else null. The name is
  * that of the object itself, or of the table that it goes with. They are in an order that works. */
@@ -106,8 +106,7 @@ typedef struct Item {
 static void list_items(Arena *arena, Connection *connection, const char *const *queries,
                        size_t count, List *items) {
     for (size_t i = 0; i < count; i++) {
-        const Rows *rows =
-            list_last(scratch_query(arena, connection, "reading the schema", queries[i]));
+        const Rows *rows = query_rows(arena, connection, "reading the schema", queries[i]);
         for (int row = 0; row < rows->row_count; row++) {
             Item item = {rows_cell(rows, row, 0), rows_cell(rows, row, 1), rows_cell(rows, row, 2),
                          .holds_rows = queries == rows_queries};
@@ -169,7 +168,7 @@ Dump dump_what_is_named(Arena *arena, Connection *connection, const char *text) 
         const Item *item = items.items[i];
         if (item->is_needed && item->holds_rows)
             append_rows(&setup, item->last,
-                        list_last(scratch_query(arena, connection, "reading rows", item->sql)));
+                        query_rows(arena, connection, "reading rows", item->sql));
         else if (item->is_needed)
             buffer_format(&setup, "\n  %s;", item->sql);
     }

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "cli/races/operands.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 bool returns_whole_rows(const Recorded *read, const RecordedTable *table) {
     for (int i = 0; i < table->columns.count; i++)

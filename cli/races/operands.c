@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "cli/explore/literal.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 static const char digits[] = "0123456789";
 

@@ -1,5 +1,6 @@
 /* Amounts that are computed on the server, which no result shows and only the tables tell. */
 #include "base/error.h"
+#include "cli/explore/compare.h"
 #include "cli/races/inquiry.h"
 
 static const RecordedTable *find_written_table(const Unit *unit, const char *name, int *step) {

@@ -1,7 +1,7 @@
 /* Ranking what was done on the strength of a stale read. */
 #include "base/error.h"
 #include "cli/races/inquiry.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 bool race_is_likely(const Race *race) {
     const Side *sides = race->play->sides;

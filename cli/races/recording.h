@@ -99,7 +99,6 @@ static inline bool write_updates(const RowWrite *write) {
 bool write_changes(const RowWrite *write, int column);
 
 bool recorded_is(const Recorded *statement, const char *command);
-const Access *recorded_access(const Recorded *statement, const RecordedTable *table);
 /* The ColumnUses of a column, which is matched by name. Zero if the table was not touched. */
 unsigned recorded_uses(const Recorded *statement, const RecordedTable *table, int column);
 bool recorded_read_row(const Recorded *statement, const RowWrite *write);

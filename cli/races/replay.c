@@ -4,6 +4,7 @@
 #include <limits.h>
 
 #include "base/error.h"
+#include "cli/explore/compare.h"
 #include "cli/explore/play.h"
 #include "cli/races/operands.h"
 
@@ -205,15 +206,6 @@ static int first_stray(const Side *side) {
 
 bool side_is_faithful(const Side *side) {
     return first_stray(side) == side->unit->steps.count;
-}
-
-uint64_t rows_digest_column(const Rows *rows, int column) {
-    uint64_t digest = 0;
-    for (int row = 0; row < rows->row_count; row++) {
-        const char *cell = rows_cell(rows, row, column);
-        digest += cell ? hash_bytes(cell, strlen(cell)) : 1;
-    }
-    return digest;
 }
 
 static void note_generated_columns(Unit *unit, const History *one, const History *other) {

@@ -56,5 +56,3 @@ Play *replay_serially(Replay *replay, int first);
 Play *replay_interrupted(Replay *replay, int first, int step_count);
 
 bool side_is_faithful(const Side *side); /* Every step matched. */
-/* The same for the same values in a column, in any order. */
-uint64_t rows_digest_column(const Rows *rows, int column);

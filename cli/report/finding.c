@@ -1,9 +1,6 @@
 #include "cli/report/finding.h"
 
-#include "base/buffer.h"
 #include "cli/report/pattern.h"
-
-enum { ROWS_DESCRIBED = 5 };
 
 Finding *report_add_finding(Arena *arena, Report *report, const char *title) {
     Finding *finding = ARENA_NEW(arena, Finding);
@@ -44,23 +41,4 @@ void finding_add_difference(Arena *arena, Finding *finding, Difference differenc
                        arena_copy_string(arena, difference.found),
                        arena_copy_string(arena, difference.serial)};
     list_append(arena, &finding->differences, arena_copy(arena, &copy, sizeof copy));
-}
-
-char *finding_describe_result(Arena *arena, const PGresult *result) {
-    if (PQnfields(result) == 0)
-        return arena_copy_string(arena, PQcmdStatus((PGresult *)result));
-    int row_count = PQntuples(result);
-    if (row_count == 0)
-        return arena_copy_string(arena, "no rows");
-    Buffer text = {.arena = arena};
-    for (int row = 0; row < MINIMUM(row_count, ROWS_DESCRIBED); row++) {
-        for (int i = 0; i < PQnfields(result); i++) {
-            const char *separator = i > 0 ? ", " : row > 0 ? "\n" : "";
-            buffer_format(&text, "%s%s = %s", separator, PQfname(result, i),
-                          PQgetisnull(result, row, i) ? "NULL" : PQgetvalue(result, row, i));
-        }
-    }
-    if (row_count > ROWS_DESCRIBED)
-        buffer_format(&text, "\nand %d more", row_count - ROWS_DESCRIBED);
-    return buffer_string(&text);
 }

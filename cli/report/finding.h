@@ -3,8 +3,6 @@
  * This is plain data in an arena, and cli/report/output.h shows it. Any text may be NULL, and any
  * list empty: that part is then left out. Text may hold any bytes, since each format escapes it. */
 #pragma once
-#include <libpq-fe.h>
-
 #include "base/list.h"
 
 /* A transaction or connection: one column of the timeline. */
@@ -24,7 +22,7 @@ typedef struct Event {
     List parameters;              /* Of text, from $1 on. NULL is SQL's null. */
     const char *source;           /* Where the application sent it from. */
     const char *waits_for;        /* For EVENT_WAITS: the lanes in its way, by name. */
-    const char *result;           /* A line or a few. See finding_describe_result. */
+    const char *result;           /* A tag, or rows as "id = 1, balance = 100". */
     const char *sqlstate, *error; /* In place of a result. */
     bool is_culprit;              /* Stands out. The ends of an edge do so in any case. */
 } Event;
@@ -86,6 +84,3 @@ int finding_add_lane(Arena *arena, Finding *finding, const char *name, const cha
 Event *finding_add_event(Arena *arena, Finding *finding, int lane, const char *sql);
 Edge *finding_add_edge(Arena *arena, Finding *finding, Edge edge);
 void finding_add_difference(Arena *arena, Finding *finding, Difference difference);
-
-/* A command's tag, or its first rows, a line each: "id = 1, balance = 100". */
-char *finding_describe_result(Arena *arena, const PGresult *result);

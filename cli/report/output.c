@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
-#include "cli/shell/output.h"
 #include "cli/text_file.h"
+#include "cli/tone.h"
 
 enum { PLAIN_COLUMNS = 100, FEWEST_COLUMNS = 50, MOST_COLUMNS = 160 };
 
@@ -16,7 +16,7 @@ TextStyle report_text_style(FILE *stream) {
     bool has_size = ioctl(fileno(stream), TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
     int columns = has_size ? size.ws_col : PLAIN_COLUMNS;
     return (TextStyle){MINIMUM(MAXIMUM(columns, FEWEST_COLUMNS), MOST_COLUMNS),
-                       output_wants_colour(stream)};
+                       tone_is_shown(stream)};
 }
 
 static bool is_standard_output(const char *path) {

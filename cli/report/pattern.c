@@ -5,7 +5,7 @@
 
 #include "base/buffer.h"
 #include "base/list.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 static const char digits[] = "0123456789";
 
@@ -71,7 +71,7 @@ static char *word_of(Arena *arena, SqlToken token) {
 
 char *pattern_of_statement(Arena *arena, const char *sql) {
     List words = {0};
-    for (SqlToken token = sql_token_after((SqlToken){.start = sql}); token.kind != SQL_END;
+    for (SqlToken token = sql_token_first(sql); token.kind != SQL_END;
          token = sql_token_after(token)) {
         if (token.kind == SQL_SYMBOL && strchr(",)]", *token.start))
             fold_repetition(&words);

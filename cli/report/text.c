@@ -2,7 +2,7 @@
 #include "base/utf8.h"
 #include "cli/report/output.h"
 #include "cli/report/wording.h"
-#include "cli/shell/output.h"
+#include "cli/tone.h"
 
 enum {
     MARGIN = 3,
@@ -61,9 +61,9 @@ static List wrap(Arena *arena, const char *prefix, const char *text, int columns
 
 static void append_line(Page *page, const Line *line, int columns) {
     bool painted = page->style.colored && line->tone != TONE_PLAIN;
-    buffer_format(&page->text, "%s%s%s%*s", painted ? output_tone_code(line->tone) : "", line->text,
-                  painted ? output_tone_code(TONE_PLAIN) : "",
-                  MAXIMUM(columns - width_of(line->text), 0), "");
+    buffer_format(&page->text, "%s%s%s%*s", painted ? tone_code(line->tone) : "", line->text,
+                  painted ? tone_code(TONE_PLAIN) : "", MAXIMUM(columns - width_of(line->text), 0),
+                  "");
 }
 
 static void end_line(Page *page) {

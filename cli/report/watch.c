@@ -63,16 +63,11 @@ static bool is_true(const char *text) {
     return text && *text == 't';
 }
 
-static void clear_result(void *result) {
-    PQclear(result);
-}
-
 static List fetch(const Reader *reader, const char *query, const char *parameter) {
     Arena *arena = reader->arena;
-    PGresult *result =
-        connection_query(reader->connection, arena_format(arena, query, reader->schema),
-                         parameter != NULL, &parameter);
-    arena_on_reset(arena, clear_result, result);
+    const char *sql = arena_format(arena, query, reader->schema);
+    const PGresult *result = result_keep(
+        arena, connection_query(reader->connection, sql, parameter != NULL, &parameter));
     List rows = {0};
     for (int i = 0; i < PQntuples(result); i++) {
         const char **row = ARENA_ARRAY(arena, const char *, PQnfields(result));

@@ -207,13 +207,10 @@ static bool settle(Stage *stage) {
         const Actor *latest = latest_busy(stage);
         if (!latest)
             return true;
-        if (!waits_are_settled(stage->observer, stage->connections))
-            continue;
-        if (!waits_form_cycle(stage->observer, stage->connections)) {
-            /* Unless a cycle was broken between the two questions. */
-            if (waits_are_settled(stage->observer, stage->connections))
-                return true;
-        } else if (!stage->closes_cycle[latest->place]) {
+        Motion motion = waits_survey(stage->observer, stage->connections);
+        if (motion == MOTION_STILL)
+            return true;
+        if (motion == MOTION_DEADLOCKED && !stage->closes_cycle[latest->place]) {
             stage->closes_cycle[latest->place] = true;
             return false;
         }

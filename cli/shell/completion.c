@@ -9,7 +9,7 @@
 #include "base/error.h"
 #include "cli/shell/backslash.h"
 #include "cli/shell/lookup.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 static const char *const keywords[] = {
     "ABORT",        "ADD",       "ALL",        "ALTER",        "ANALYZE",   "AND",
@@ -103,17 +103,13 @@ static void append_name(Buffer *text, SqlToken token) {
     }
 }
 
-static SqlToken first_token(const char *text) {
-    return sql_token_after((SqlToken){.start = text});
-}
-
 static void offer_names(void *argument) {
     Completion *completion = argument;
     Buffer names = {.arena = completion->shell->scratch};
     if (completion->wants_table) {
-        append_name(&names, first_token(completion->qualifier));
+        append_name(&names, sql_token_first(completion->qualifier));
     } else {
-        for (SqlToken token = first_token(completion->text); token.kind != SQL_END;
+        for (SqlToken token = sql_token_first(completion->text); token.kind != SQL_END;
              token = sql_token_after(token)) {
             buffer_append_byte(&names, '\n');
             append_name(&names, token);
@@ -134,7 +130,7 @@ static void offer_names(void *argument) {
 
 static bool follows_table_keyword(const char *text, size_t offset) {
     SqlToken last = {.start = text};
-    for (SqlToken token = first_token(text); token.start < text + offset;
+    for (SqlToken token = sql_token_first(text); token.start < text + offset;
          token = sql_token_after(token))
         last = token;
     for (size_t i = 0; i < COUNT_OF(words_before_tables); i++) {

@@ -2,7 +2,7 @@
 #include "base/error.h"
 #include "cli/shell/backslash.h"
 #include "cli/shell/lookup.h"
-#include "cli/shell/output.h"
+#include "cli/tone.h"
 
 #define LISTED_COLUMNS                                                                             \
     "n.nspname AS \"Schema\", c.relname AS \"Name\", CASE c.relkind WHEN 'r' THEN 'table' "        \
@@ -115,7 +115,7 @@ static void show(Shell *shell, const PGresult *rows, TableStyle style) {
     Buffer text = {.arena = shell->scratch};
     table_format(&text, rows, style);
     if (!shell->silent)
-        output_lines(stdout, NULL, TONE_PLAIN, buffer_string(&text));
+        tone_write_lines(stdout, NULL, TONE_PLAIN, buffer_string(&text));
 }
 
 static void list_relations(Shell *shell, const char *kinds, const char *pattern) {

@@ -5,7 +5,7 @@
 
 #include "base/error.h"
 #include "cli/shell/backslash.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 #include "cli/text_file.h"
 
 enum { SCRIPT_MAX_DEPTH = 32 };

@@ -4,8 +4,8 @@
 #include "base/error.h"
 #include "base/interrupt.h"
 #include "cli/shell/backslash.h"
-#include "cli/shell/output.h"
 #include "cli/shell/replies.h"
+#include "cli/tone.h"
 #include "cli/waits.h"
 
 /* All of pg_locks' columns, because weft has one more than PostgreSQL. A wait for a key range also
@@ -55,15 +55,11 @@ static const char *describe_lock(Arena *arena, const PGresult *locks, int row) {
     return buffer_string(&text);
 }
 
-static void clear_result(void *result) {
-    PQclear(result);
-}
-
 static void find_waiters(Drawing *drawing) {
     Arena *arena = drawing->shell->scratch;
     Connection *observer = shell_observer(drawing->shell);
-    PGresult *locks = connection_query(observer, waiting_locks_query, 0, NULL);
-    arena_on_reset(arena, clear_result, locks);
+    const PGresult *locks =
+        result_keep(arena, connection_query(observer, waiting_locks_query, 0, NULL));
     drawing->waiters = ARENA_ARRAY(arena, Waiter, PQntuples(locks) + 1);
     for (int row = 0; row < PQntuples(locks); row++) {
         int pid = (int)strtol(field(locks, row, "pid"), NULL, 10);
@@ -164,6 +160,6 @@ void locks_draw(Shell *shell, UNUSED const char *argument) {
         if (!drawing.waiters[i].drawn)
             draw_cycle_behind(&drawing, &drawing.waiters[i]);
     }
-    output_lines(stdout, NULL, TONE_PLAIN,
-                 drawing.count ? buffer_string(&drawing.text) : "Nobody waits for a lock.");
+    tone_write_lines(stdout, NULL, TONE_PLAIN,
+                     drawing.count ? buffer_string(&drawing.text) : "Nobody waits for a lock.");
 }

@@ -2,10 +2,6 @@
 
 #include "base/error.h"
 
-static void clear_result(void *result) {
-    PQclear(result);
-}
-
 static PGconn *choose_link(Shell *shell) {
     const Session *session = shell->sessions.items[0];
     bool idle = !session->sql && PQtransactionStatus(session->connection->link) == PQTRANS_IDLE;
@@ -16,9 +12,9 @@ const PGresult *lookup_rows(Shell *shell, const char *sql, int count,
                             const char *const *parameters) {
     PGconn *link = choose_link(shell);
     PQclear(PQexec(link, "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '1s'"));
-    PGresult *rows = PQexecParams(link, sql, count, NULL, parameters, NULL, NULL, 0);
+    const PGresult *rows = result_keep(
+        shell->scratch, PQexecParams(link, sql, count, NULL, parameters, NULL, NULL, 0));
     PQclear(PQexec(link, "ROLLBACK"));
-    arena_on_reset(shell->scratch, clear_result, rows);
     if (PQresultStatus(rows) == PGRES_TUPLES_OK)
         return rows;
     const char *reason = PQresultErrorField(rows, PG_DIAG_MESSAGE_PRIMARY);

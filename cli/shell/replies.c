@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "cli/shell/output.h"
+#include "cli/tone.h"
 
 enum { ABBREVIATED_BYTES = 60 };
 
@@ -52,14 +52,14 @@ static void show_result(const Shell *shell, const Session *session, PGresult *re
         table_format(&text, result, shell->style);
     if (*tag && !shell->quiet && !session->copied_out && (!has_rows || tag_follows_rows(tag)))
         buffer_format(&text, "%s\n", tag);
-    output_lines(stdout, label_of(session), TONE_PLAIN, buffer_string(&text));
+    tone_write_lines(stdout, label_of(session), TONE_PLAIN, buffer_string(&text));
 }
 
 static void show_reply(Shell *shell, Session *session, const Reply *reply) {
     if (is_error(reply)) {
-        output_lines(stderr, label_of(session), TONE_ERROR,
-                     arena_format(session->arena, "%s%s", session->origin,
-                                  PQresultErrorMessage(reply->result)));
+        tone_write_lines(stderr, label_of(session), TONE_ERROR,
+                         arena_format(session->arena, "%s%s", session->origin,
+                                      PQresultErrorMessage(reply->result)));
         shell->failed = true;
         shell->stopping |= shell->stop_on_error && !shell->interactive;
         session->entry->failed = true;
@@ -68,13 +68,13 @@ static void show_reply(Shell *shell, Session *session, const Reply *reply) {
     } else if (reply->kind == REPLY_RESULT) {
         show_result(shell, session, reply->result);
     } else if (reply->kind == REPLY_NOTICE) {
-        output_lines(stderr, label_of(session), TONE_PLAIN, reply->text);
+        tone_write_lines(stderr, label_of(session), TONE_PLAIN, reply->text);
     } else {
         session->copied_out = true;
         if (shell->silent)
             return;
         if (label_of(session))
-            output_lines(stdout, label_of(session), TONE_PLAIN, reply->text);
+            tone_write_lines(stdout, label_of(session), TONE_PLAIN, reply->text);
         else
             fwrite(reply->text, 1, reply->length, stdout);
     }
@@ -82,19 +82,19 @@ static void show_reply(Shell *shell, Session *session, const Reply *reply) {
 
 static void show_notifications(const Shell *shell, const Session *session) {
     for (PGnotify *notification; (notification = PQnotifies(session->connection->link));) {
-        output_lines(stdout, label_of(session), TONE_PLAIN,
-                     error_format("notification \"%s\" with payload \"%s\" from %s",
-                                  notification->relname, notification->extra,
-                                  shell_process_name(shell, notification->be_pid)));
+        tone_write_lines(stdout, label_of(session), TONE_PLAIN,
+                         error_format("notification \"%s\" with payload \"%s\" from %s",
+                                      notification->relname, notification->extra,
+                                      shell_process_name(shell, notification->be_pid)));
         PQfreemem(notification);
     }
 }
 
 static void end_statement(Shell *shell, Session *session) {
     if (shell->timing)
-        output_lines(stdout, label_of(session), TONE_PLAIN,
-                     error_format("Time: %.3f ms",
-                                  (double)(clock_monotonic_us() - session->start_us) / 1000));
+        tone_write_lines(stdout, label_of(session), TONE_PLAIN,
+                         error_format("Time: %.3f ms",
+                                      (double)(clock_monotonic_us() - session->start_us) / 1000));
     session->entry->leaves_transaction_open = connection_in_transaction(session->connection);
     session->sql = NULL;
     session->waiting = session->copied_out = false;
@@ -105,8 +105,9 @@ static void end_statement(Shell *shell, Session *session) {
 void replies_show(Shell *shell, Session *session) {
     Connection *connection = session->connection;
     if (session->waiting && (!connection->busy || connection->copying_in)) {
-        output_lines(stdout, label_of(session), TONE_WAITING,
-                     error_format("resumed %s", replies_abbreviate(session->arena, session->sql)));
+        tone_write_lines(
+            stdout, label_of(session), TONE_WAITING,
+            error_format("resumed %s", replies_abbreviate(session->arena, session->sql)));
         session->waiting = false;
     }
     for (Reply *reply; (reply = connection_take_reply(connection)); reply_free(reply))

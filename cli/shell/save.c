@@ -4,10 +4,10 @@
 #include "base/error.h"
 #include "base/hash_map.h"
 #include "cli/shell/backslash.h"
-#include "cli/shell/output.h"
-#include "cli/shell/sql_token.h"
 #include "cli/spec/spec.h"
+#include "cli/sql_token.h"
 #include "cli/text_file.h"
+#include "cli/tone.h"
 #include "cli/waits.h"
 
 typedef struct Builder {
@@ -39,10 +39,10 @@ static void note_table(Builder *builder, const char *sql) {
 
 static const char *prepare_sql(Builder *builder, const Entry *entry) {
     if (!entry->repeatable)
-        output_lines(stderr, NULL, TONE_WAITING,
-                     error_format("weft: the spec cannot repeat a cancel or COPY data, so this "
-                                  "will run differently: %s",
-                                  entry->sql));
+        tone_write_lines(stderr, NULL, TONE_WAITING,
+                         error_format("weft: the spec cannot repeat a cancel or COPY data, so this "
+                                      "will run differently: %s",
+                                      entry->sql));
     const char *sql = spec_escape_braces(builder->arena, entry->sql);
     if (!entry->failed)
         note_table(builder, sql);
@@ -60,9 +60,7 @@ static void add_step(Builder *builder, int session_index, const char *sql) {
         step->name = arena_format(builder->arena, "%s_", step->name);
     hash_map_put(&builder->step_names, step->name, step);
     list_append(builder->arena, &session->steps, step);
-    Turn *turn = ARENA_NEW(builder->arena, Turn);
-    turn->step = step;
-    list_append(builder->arena, &builder->permutation.turns, turn);
+    permutation_append(builder->arena, &builder->permutation, step);
 }
 
 /* The statements of one finished transaction. One with a failure would stop the spec. */

@@ -5,8 +5,8 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "cli/shell/output.h"
 #include "cli/shell/replies.h"
+#include "cli/tone.h"
 #include "cli/waits.h"
 
 enum { QUICK_STATEMENT_US = 2000, AWAIT_PAUSE_US = 50000 };
@@ -91,8 +91,8 @@ Connection *shell_observer(Shell *shell) {
 }
 
 static void report_failure(Shell *shell, const char *origin, const char *message) {
-    output_lines(stderr, NULL, TONE_ERROR,
-                 error_format("%s%s", *origin ? origin : "weft: ", message));
+    tone_write_lines(stderr, NULL, TONE_ERROR,
+                     error_format("%s%s", *origin ? origin : "weft: ", message));
     shell->failed = true;
     shell->stopping |= shell->stop_on_error && !shell->interactive;
 }
@@ -124,8 +124,7 @@ static void survey_sessions(void *argument) {
     Connection *observer = shell_observer(shell);
     List group = shell->connections;
     if (!shell->interactive || shell->script_depth > 0) {
-        survey->settled = waits_are_settled(observer, group) &&
-                          !waits_form_cycle(observer, group) && waits_are_settled(observer, group);
+        survey->settled = waits_survey(observer, group) == MOTION_STILL;
         return;
     }
     for (int i = 0; i < group.count; i++) {
@@ -144,10 +143,11 @@ static bool all_are_blocked(Shell *shell) {
     const Error *error = error_catch(survey_sessions, &survey);
     shell->cannot_observe = error != NULL;
     if (error && shell->sessions.count > 1)
-        output_lines(stderr, NULL, TONE_WAITING,
-                     error_format("weft: cannot see who waits, so a blocked statement keeps the "
-                                  "prompt: %s",
-                                  error->message));
+        tone_write_lines(
+            stderr, NULL, TONE_WAITING,
+            error_format("weft: cannot see who waits, so a blocked statement keeps the "
+                         "prompt: %s",
+                         error->message));
     return survey.settled;
 }
 
@@ -184,8 +184,8 @@ static void report_waiting(Shell *shell, Session *session) {
     const char *blockers = describe_blockers(shell, session);
     bool deadlock = waits_form_cycle(shell->observer, shell->connections);
     session->waiting = session->has_waited = session->labelled = true;
-    output_lines(stdout, session->connection->name, TONE_WAITING,
-                 error_format("waiting for %s%s", blockers, deadlock ? " (a deadlock)" : ""));
+    tone_write_lines(stdout, session->connection->name, TONE_WAITING,
+                     error_format("waiting for %s%s", blockers, deadlock ? " (a deadlock)" : ""));
 }
 
 /* Outcomes are shown with causes before their effects, as far as a client can tell. */

@@ -12,7 +12,7 @@
 #include "base/password.h"
 #include "cli/shell/completion.h"
 #include "cli/shell/input.h"
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 /* A Ctrl-C that comes just before the sleep is noticed after the pause at the latest. */
 enum { HISTORY_LINES = 1000, IDLE_PAUSE_US = 250000 };
@@ -136,7 +136,7 @@ static bool read_line(Terminal *terminal) {
 
 /* The words that a newcomer tries, as commands. Anything else stays as it is. */
 static const char *translate_plea(const Terminal *terminal, const char *line) {
-    SqlToken word = sql_token_after((SqlToken){.start = line}), next = sql_token_after(word);
+    SqlToken word = sql_token_first(line), next = sql_token_after(word);
     if (sql_token_is(next, ";"))
         next = sql_token_after(next);
     if (next.kind != SQL_END || input_is_pending(&terminal->input) ||

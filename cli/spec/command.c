@@ -59,10 +59,7 @@ static const struct option long_options[] = {
     {"junit", required_argument, NULL, OPTION_JUNIT},
     {"private", no_argument, NULL, OPTION_PRIVATE},
     {"setting", required_argument, NULL, 'c'},
-    {"dbname", required_argument, NULL, 'd'},
-    {"host", required_argument, NULL, 'h'},
-    {"port", required_argument, NULL, 'p'},
-    {"username", required_argument, NULL, 'U'},
+    ADDRESS_OPTIONS,
     {"help", no_argument, NULL, OPTION_HELP},
     {0},
 };

@@ -1,8 +1,8 @@
 /* cli/spec/format.c: the structure of a spec to its text. */
 #include "base/buffer.h"
 #include "base/error.h"
-#include "cli/shell/sql_token.h"
 #include "cli/spec/spec.h"
+#include "cli/sql_token.h"
 
 /* A block ends at its first closing brace, so a string that has one becomes an escape string. */
 static void append_escaped_string(Buffer *sql, SqlToken token) {

@@ -1,16 +1,18 @@
 /* cli/spec/interleave.c: every order of the steps that keeps each session's own order. */
 #include "cli/spec/spec.h"
 
+void permutation_append(Arena *arena, Permutation *permutation, const Step *step) {
+    Turn *turn = ARENA_NEW(arena, Turn);
+    *turn = (Turn){step, .line = step->line};
+    list_append(arena, &permutation->turns, turn);
+}
+
 Permutation *spec_first_interleaving(Arena *arena, const Spec *spec) {
     Permutation *permutation = ARENA_NEW(arena, Permutation);
     for (int i = 0; i < spec->sessions.count; i++) {
         const SpecSession *session = spec->sessions.items[i];
-        for (int j = 0; j < session->steps.count; j++) {
-            Turn *turn = ARENA_NEW(arena, Turn);
-            turn->step = session->steps.items[j];
-            turn->line = turn->step->line;
-            list_append(arena, &permutation->turns, turn);
-        }
+        for (int j = 0; j < session->steps.count; j++)
+            permutation_append(arena, permutation, session->steps.items[j]);
     }
     return permutation;
 }

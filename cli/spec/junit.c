@@ -1,35 +1,28 @@
 #include "cli/spec/junit.h"
 
 #include "base/buffer.h"
+#include "base/utf8.h"
 #include "cli/command.h"
 
 /* The bytes in the character, or zero if it is not UTF-8 or is one that XML cannot hold. */
-static int character_length(const unsigned char *text) {
-    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-    if (text[0] < 0x80)
-        return text[0] >= ' ' || text[0] == '\n' || text[0] == '\t';
-    int length = text[0] >= 0xF0 ? 4 : text[0] >= 0xE0 ? 3 : 2;
-    uint32_t code = text[0] & (0xFFU >> length);
-    for (int i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3F);
-    }
-    bool excluded = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
-    return text[0] >= 0xC0 && code >= smallest[length] && code <= 0x10FFFF && !excluded ? length
-                                                                                        : 0;
+static size_t character_length(const char *text) {
+    size_t length = utf8_valid_length(text, strnlen(text, utf8_character_length(*text)));
+    uint32_t code = length ? utf8_decode(&text) : 0;
+    bool is_excluded =
+        (code < ' ' && code != '\n' && code != '\t') || code == 0xFFFE || code == 0xFFFF;
+    return is_excluded ? 0 : length;
 }
 
 static const char *escape(Arena *arena, const char *text) {
     Buffer escaped = {.arena = arena};
     while (*text) {
-        int length = character_length((const unsigned char *)text);
+        size_t length = character_length(text);
         if (length == 0)
             buffer_append_string(&escaped, "&#xFFFD;");
         else if (strchr("<>&\"", *text))
             buffer_format(&escaped, "&#%d;", *text);
         else
-            buffer_append(&escaped, text, (size_t)length);
+            buffer_append(&escaped, text, length);
         text += MAXIMUM(length, 1);
     }
     return buffer_string(&escaped);

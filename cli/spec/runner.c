@@ -129,12 +129,10 @@ static bool is_blocked(const Runner *runner, Connection *connection, int64_t ela
 
 /* Whether only a further step could change anything. */
 static bool is_stuck(Runner *runner) {
-    if (runner->patient || !waits_are_settled(runner->control, runner->connections) ||
-        waits_form_cycle(runner->control, runner->connections))
+    if (runner->patient || waits_survey(runner->control, runner->connections) != MOTION_STILL)
         return false;
     runner->patient = timers_on_server(runner->control);
-    /* Asked again, since the server may have broken a cycle between the first two questions. */
-    return !runner->patient && waits_are_settled(runner->control, runner->connections);
+    return !runner->patient;
 }
 
 static void enforce_step_limit(const Runner *runner, const Player *player, int64_t elapsed_us,

@@ -63,6 +63,8 @@ const char *spec_escape_braces(Arena *arena, const char *text);
 /* Whether a name can be written without quotes. */
 bool spec_is_plain_name(const char *name);
 
+void permutation_append(Arena *arena, Permutation *permutation, const Step *step);
+
 /* Interleavings come in order of their sessions' numbers, starting with one session after the
  * other. The second function turns one into the next, and returns false after the last. */
 Permutation *spec_first_interleaving(Arena *arena, const Spec *spec);

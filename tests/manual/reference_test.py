@@ -30,6 +30,8 @@ def flags_in_help(text):
 
 def flags_in_source(path):
     source = (ROOT / path).read_text()
+    if "ADDRESS_OPTIONS" in source:
+        source += (ROOT / "cli/command.h").read_text()
     letters, = re.findall(r'getopt_long\(\w+, \w+, "([^"]*)"', source)
     return ({f"--{name}" for name in re.findall(r'\{"([\w-]+)", \w+_argument', source)} |
             {f"-{letter}" for letter in letters if letter.isalpha()})

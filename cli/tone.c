@@ -1,4 +1,4 @@
-#include "cli/shell/output.h"
+#include "cli/tone.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,11 +9,11 @@ static const char *const tone_codes[] = {
     [TONE_ERROR] = "\033[1;31m", [TONE_STRONG] = "\033[1m", [TONE_FAINT] = "\033[2m",
 };
 
-const char *output_tone_code(Tone tone) {
+const char *tone_code(Tone tone) {
     return tone_codes[tone];
 }
 
-bool output_wants_colour(FILE *stream) {
+bool tone_is_shown(FILE *stream) {
     const char *refusal = getenv("NO_COLOR"), *terminal = getenv("TERM");
     return !(refusal && *refusal) && terminal && strcmp(terminal, "dumb") != 0 &&
            isatty(fileno(stream));
@@ -27,8 +27,8 @@ static void write_span(FILE *stream, Tone tone, const char *text, size_t length)
         fputs(tone_codes[TONE_PLAIN], stream);
 }
 
-void output_lines(FILE *stream, const char *label, Tone tone, const char *text) {
-    bool colour = (label || tone != TONE_PLAIN) && output_wants_colour(stream);
+void tone_write_lines(FILE *stream, const char *label, Tone tone, const char *text) {
+    bool colour = (label || tone != TONE_PLAIN) && tone_is_shown(stream);
     if (stream != stdout)
         fflush(stdout);
     for (; *text; tone = TONE_PLAIN) {

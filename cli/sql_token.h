@@ -1,4 +1,4 @@
-/* cli/shell/sql_token.h: just enough of SQL's lexical rules to see where a statement ends. */
+/* cli/sql_token.h: just enough of SQL's lexical rules to tell words from strings and comments. */
 #pragma once
 #include "base/common.h"
 
@@ -22,7 +22,8 @@ typedef struct SqlToken {
 } SqlToken;
 
 SqlToken sql_token_at(const char *text);
-/* The next token that is not space or a comment. */
+/* These two pass over space and comments. */
+SqlToken sql_token_first(const char *text);
 SqlToken sql_token_after(SqlToken token);
 /* Whether it is this word, in any case, or this symbol. */
 bool sql_token_is(SqlToken token, const char *text);

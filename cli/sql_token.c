@@ -1,4 +1,4 @@
-#include "cli/shell/sql_token.h"
+#include "cli/sql_token.h"
 
 #include <string.h>
 #include <strings.h>
@@ -89,6 +89,10 @@ SqlToken sql_token_after(SqlToken token) {
         token = sql_token_at(token.start + token.length);
     while (token.kind == SQL_SPACE || token.kind == SQL_COMMENT);
     return token;
+}
+
+SqlToken sql_token_first(const char *text) {
+    return sql_token_after((SqlToken){.start = text});
 }
 
 bool sql_token_is(SqlToken token, const char *text) {
