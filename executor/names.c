@@ -322,11 +322,17 @@ List names_find_functions(Session *session, Arena *arena, const char *schema, co
     return found;
 }
 
-bool names_is_collation(const char *name) {
+bool names_may_be_built_in(Session *session, QualifiedName name) {
+    names_check_database(session, name);
+    return !name.schema ||
+           names_find_schema(session, name.schema, false)->object.oid == SCHEMA_PG_CATALOG;
+}
+
+bool names_is_collation(Session *session, QualifiedName name) {
     static const char *const known[] = {"default", "C", "POSIX", "ucs_basic", "C.utf8", "C.UTF-8"};
     for (size_t i = 0; i < COUNT_OF(known); i++)
-        if (strcmp(name, known[i]) == 0)
-            return true;
+        if (strcmp(name.name, known[i]) == 0)
+            return names_may_be_built_in(session, name);
     return false;
 }
 
@@ -335,4 +341,14 @@ void require_collatable(const Type *type, int position) {
     if (type_base(base->element ? base->element : base)->category != CATEGORY_STRING)
         raise_error_at(position, SQLSTATE_DATATYPE_MISMATCH,
                        "collations are not supported by type %s", type->sql_name);
+}
+
+void require_collation(Session *session, QualifiedName collation, const Type *type) {
+    if (!collation.name)
+        return;
+    if (!names_is_collation(session, collation))
+        raise_error_at(collation.position, SQLSTATE_UNDEFINED_OBJECT,
+                       "collation \"%s\" for encoding \"UTF8\" does not exist",
+                       names_dotted(collation));
+    require_collatable(type, collation.position);
 }

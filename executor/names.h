@@ -40,9 +40,14 @@ const Type *names_type_by_oid(Session *session, Oid oid); /* Built in or not; NU
  * the catalog's in the order of search_path. */
 List names_find_functions(Session *session, Arena *arena, const char *schema, const char *name);
 
+/* For the kinds of object that only pg_catalog has. Raises if the schema does not exist. */
+bool names_may_be_built_in(Session *session, QualifiedName name);
+
 /* Every collation that exists sorts by code point, so one is checked and then forgotten. */
-bool names_is_collation(const char *name);
+bool names_is_collation(Session *session, QualifiedName name);
 void require_collatable(const Type *type, int position); /* Raises 42804. */
+/* Both checks, for the COLLATE of a definition. It has no name if none was written. */
+void require_collation(Session *session, QualifiedName collation, const Type *type);
 
 /* Differs whenever the same text might bind differently for a reason outside the catalog. */
 uint64_t names_version(Session *session);

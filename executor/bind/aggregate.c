@@ -60,7 +60,7 @@ static AggregateCall form_plain(Binder *binder, const CallSyntax *syntax, const 
         require_order(binder, key, "ordering");
         if (syntax->distinct)
             require_among_arguments(key, call);
-        orders[i] = bind_sort_order(sort);
+        orders[i] = bind_sort_order(binder, sort);
         list_append(binder->arena, arguments, key);
     }
     return (AggregateCall){call->argument_count, syntax->order_by.count, orders, syntax->distinct};

@@ -233,6 +233,7 @@ AggregateCall form_within_group(Binder *binder, const CallSyntax *syntax, Expres
 /* window.c */
 void bind_window_clause(Binder *binder, List syntaxes);
 Expression *finish_window_call(Binder *binder, const CallSyntax *syntax, Expression *call);
+_Noreturn void raise_not_for_windows(const char *function, int position);
 void collect_window_calls(Binder *binder);
 
 /* subquery.c */
@@ -296,7 +297,7 @@ void bind_ordering(Binder *binder, const SelectSyntax *syntax);
 /* For what is evaluated once, before the query's rows are read. */
 Expression *bind_without_own_columns(Binder *binder, const Syntax *syntax, Clause clause,
                                      const char *name);
-KeyOrder bind_sort_order(const SortSyntax *syntax);
+KeyOrder bind_sort_order(Binder *binder, const SortSyntax *syntax);
 void require_order(Binder *binder, const Expression *expression, const char *operator_kind);
 void bind_set_operation(Binder *binder, const SelectSyntax *syntax, SelectOptions options);
 

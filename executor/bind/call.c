@@ -175,10 +175,28 @@ static void place_named_argument(Binder *binder, const Syntax *syntax, List cand
     arguments->items[place] = bind_expression(binder, syntax->named.value);
 }
 
+static void check_argument_names(List arguments) {
+    for (int i = 1; i < arguments.count; i++) {
+        const Syntax *argument = arguments.items[i];
+        for (int j = 0; j < i; j++) {
+            const Syntax *earlier = arguments.items[j];
+            if (earlier->kind != SYNTAX_NAMED_ARGUMENT)
+                continue;
+            if (argument->kind != SYNTAX_NAMED_ARGUMENT)
+                raise_error_at(syntax_start(argument), SQLSTATE_SYNTAX_ERROR,
+                               "positional argument cannot follow named argument");
+            if (strcmp(earlier->named.name, argument->named.name) == 0)
+                raise_error_at(argument->position, SQLSTATE_SYNTAX_ERROR,
+                               "argument name \"%s\" used more than once", argument->named.name);
+        }
+    }
+}
+
 static List bind_arguments(Binder *binder, const CallSyntax *syntax, List candidates) {
     if (syntax->arguments.count > ARGUMENT_LIMIT)
         raise_error_at(syntax->name.position, SQLSTATE_TOO_MANY_ARGUMENTS,
                        "cannot pass more than %d arguments to a function", ARGUMENT_LIMIT);
+    check_argument_names(syntax->arguments);
     List arguments = {0};
     for (int i = 0; i < syntax->arguments.count; i++) {
         const Syntax *argument = syntax->arguments.items[i];
@@ -306,6 +324,8 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
     node = without_void_parameters(binder, node);
     const CallSyntax *syntax = node->call;
     QualifiedName name = syntax->name;
+    if (name.database)
+        names_check_database(binder->session, name);
     int earlier_column_uses = binder->column_uses;
     List candidates = names_find_functions(binder->session, binder->arena, name.schema, name.name);
     List arguments = bind_arguments(binder, syntax, candidates);
@@ -318,6 +338,9 @@ Expression *bind_call(Binder *binder, const Syntax *node) {
             other = try_as_cast(binder, name, arguments);
         if (!other)
             raise_unresolved(binder, syntax, arguments, resolution.status);
+        if (syntax->over)
+            raise_not_for_windows(name.name, node->position);
+        refuse_aggregate_syntax(syntax);
         return other;
     }
     return finish_call(binder, syntax, resolution, arguments, node->position, earlier_column_uses);

@@ -18,6 +18,9 @@ static void define_columns(Binder *binder, Expression *call, const AliasSyntax *
             call->position, SQLSTATE_SYNTAX_ERROR,
             "a column definition list is only allowed for functions returning \"record\"");
     int count = definitions->columns.count;
+    if (count > COLUMN_LIMIT)
+        raise_error(SQLSTATE_TOO_MANY_COLUMNS,
+                    "column definition lists can have at most %d entries", COLUMN_LIMIT);
     const char **names = ARENA_ARRAY(binder->arena, const char *, count);
     const Type **types = ARENA_ARRAY(binder->arena, const Type *, count);
     int32_t *typmods = ARENA_ARRAY(binder->arena, int32_t, count);
@@ -25,6 +28,10 @@ static void define_columns(Binder *binder, Expression *call, const AliasSyntax *
         ResolvedType resolved =
             names_find_type(binder->session, definitions->column_types.items[i], false);
         names[i] = ((const Identifier *)definitions->columns.items[i])->name;
+        for (int j = 0; j < i; j++)
+            if (strcmp(names[j], names[i]) == 0)
+                raise_error(SQLSTATE_DUPLICATE_COLUMN,
+                            "column name \"%s\" specified more than once", names[i]);
         types[i] = resolved.type;
         typmods[i] = resolved.typmod;
     }
@@ -70,10 +77,14 @@ static void add_function(Binder *binder, Source *source, Outputs *outputs, const
 }
 
 /* unnest(a, b) is unnest(a) and unnest(b), side by side. */
-static bool add_unnests(Binder *binder, Source *source, Outputs *outputs, const Syntax *syntax) {
+static bool add_unnests(Binder *binder, Source *source, Outputs *outputs, const Syntax *syntax,
+                        const AliasSyntax *definitions) {
     if (syntax->kind != SYNTAX_CALL || syntax->call->arguments.count < 2 ||
         strcmp(syntax->call->name.name, "unnest") != 0)
         return false;
+    if (definitions->column_types.count)
+        raise_error_at(syntax->position, SQLSTATE_SYNTAX_ERROR,
+                       "UNNEST() with multiple arguments cannot have a column definition list");
     for (int i = 0; i < syntax->call->arguments.count; i++) {
         CallSyntax call = *syntax->call;
         call.arguments = (List){call.arguments.items + i, 1};
@@ -94,7 +105,7 @@ Range *bind_function_source(Binder *binder, const FromSyntax *syntax) {
         bool is_alone = functions.count == 1;
         const AliasSyntax *definitions =
             is_alone && syntax->alias.column_types.count ? &syntax->alias : &function->columns;
-        if (!add_unnests(binder, source, &outputs, function->call))
+        if (!add_unnests(binder, source, &outputs, function->call, definitions))
             add_function(binder, source, &outputs, function->call, definitions,
                          is_alone ? syntax->alias.name : NULL);
     }

@@ -1,5 +1,7 @@
 /* ON CONFLICT: which indexes decide, and what is done then. */
 #include "executor/bind/binder.h"
+#include "executor/command/table/index_method.h"
+#include "executor/names.h"
 #include "executor/plan/implication.h"
 
 static bool has_key(const SourceIndex *candidate, const Source *source, Expression *wanted) {
@@ -15,6 +17,15 @@ static bool has_key(const SourceIndex *candidate, const Source *source, Expressi
     return false;
 }
 
+/* Neither changes which keys are equal, so they do not choose among the indexes. */
+static void check_hints(Binder *binder, const IndexElement *element, const Type *type) {
+    const IndexMethod *btree = index_method_named(NULL);
+    const char *class = index_method_class_named(binder->session, btree, element->operator_class);
+    if (class)
+        index_method_check_class(btree, class, type);
+    require_collation(binder->session, element->collation, type);
+}
+
 static List bind_elements(Binder *binder, List elements) {
     List keys = {0};
     for (int i = 0; i < elements.count; i++) {
@@ -28,6 +39,7 @@ static List bind_elements(Binder *binder, List elements) {
         Expression *key =
             bind_in_clause(binder, element->column ? &column : element->expression.syntax,
                            CLAUSE_INDEX_EXPRESSION);
+        check_hints(binder, element, key->type);
         bool is_repeated = false;
         for (int j = 0; j < keys.count; j++)
             is_repeated |= expression_equals(key, keys.items[j]);

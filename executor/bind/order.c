@@ -1,9 +1,13 @@
 /* ORDER BY, DISTINCT, OFFSET and LIMIT. */
 #include "executor/bind/binder.h"
+#include "executor/names.h"
 
-KeyOrder bind_sort_order(const SortSyntax *syntax) {
+KeyOrder bind_sort_order(Binder *binder, const SortSyntax *syntax) {
     bool is_descending = syntax->descending;
     const char *symbol = syntax->using_operator.name;
+    if (symbol && !names_may_be_built_in(binder->session, syntax->using_operator))
+        raise_error_at(syntax->using_operator.position, SQLSTATE_UNDEFINED_FUNCTION,
+                       "operator does not exist: %s", names_dotted(syntax->using_operator));
     if (symbol && strcmp(symbol, "<") != 0 && strcmp(symbol, ">") != 0)
         raise_error_at(syntax->using_operator.position, SQLSTATE_WRONG_OBJECT_TYPE,
                        "operator %s is not a valid ordering operator", symbol);
@@ -134,7 +138,8 @@ void bind_ordering(Binder *binder, const SelectSyntax *syntax) {
     for (int i = 0; i < syntax->order_by.count; i++) {
         const SortSyntax *sort = syntax->order_by.items[i];
         int target = find_or_add_target(binder, sort->expression, CLAUSE_ORDER_BY, "ORDER BY");
-        add_key(binder, &query->order, (SortKey){target, bind_sort_order(sort)}, "ordering");
+        add_key(binder, &query->order, (SortKey){target, bind_sort_order(binder, sort)},
+                "ordering");
     }
     if (syntax->distinct_on.count)
         bind_distinct_on(binder, syntax->distinct_on);

@@ -128,12 +128,12 @@ static Expression *bind_cast(Binder *binder, const Syntax *syntax) {
 }
 
 static Expression *bind_collate(Binder *binder, const Syntax *syntax) {
-    const char *name = syntax->collate.collation->name;
+    QualifiedName name = *syntax->collate.collation;
     Expression *operand = bind_expression(binder, syntax->collate.operand);
     if (operand->type != &type_unknown)
         require_collatable(operand->type, syntax->position);
-    if (!names_is_collation(name))
-        raise_unsupported(syntax->position, "collation \"%s\"", name);
+    if (!names_is_collation(binder->session, name))
+        raise_unsupported(syntax->position, "collation \"%s\"", names_dotted(name));
     return operand;
 }
 

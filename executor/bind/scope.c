@@ -244,6 +244,10 @@ static _Noreturn void raise_missing_range(Binder *binder, const char *name, int 
 }
 
 static const Range *require_range(Binder *binder, const Syntax *syntax) {
+    if (syntax->column.database)
+        names_check_database(binder->session,
+                             (QualifiedName){syntax->column.database, syntax->column.schema,
+                                             syntax->column.table, syntax->position});
     const Range *range =
         find_range(binder, syntax->column.schema, syntax->column.table, syntax->position);
     if (!range)

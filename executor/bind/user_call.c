@@ -85,13 +85,6 @@ static const char *const *written_names(Binder *binder, List arguments) {
     for (int i = 0; i < arguments.count; i++) {
         const Syntax *argument = arguments.items[i];
         names[i] = argument->kind == SYNTAX_NAMED_ARGUMENT ? argument->named.name : NULL;
-        if (i && names[i - 1] && !names[i])
-            raise_error_at(syntax_start(argument), SQLSTATE_SYNTAX_ERROR,
-                           "positional argument cannot follow named argument");
-        for (int j = 0; names[i] && j < i; j++)
-            if (names[j] && strcmp(names[i], names[j]) == 0)
-                raise_error_at(argument->position, SQLSTATE_SYNTAX_ERROR,
-                               "argument name \"%s\" used more than once", names[i]);
     }
     return names;
 }

@@ -105,7 +105,7 @@ static Window *bind_window(Binder *binder, const WindowSyntax *syntax) {
         add_window_key(binder, window, syntax->partition_by.items[i], (KeyOrder){0}, "equality");
     for (int i = 0; i < syntax->order_by.count; i++) {
         const SortSyntax *sort = syntax->order_by.items[i];
-        add_window_key(binder, window, sort->expression, bind_sort_order(sort), "ordering");
+        add_window_key(binder, window, sort->expression, bind_sort_order(binder, sort), "ordering");
     }
     if (syntax->unit == FRAME_GROUPS && window->keys.count == window->partition_count)
         raise_error_at(syntax->position, SQLSTATE_WINDOWING_ERROR,
@@ -153,12 +153,16 @@ static const Window *window_for(Binder *binder, const WindowSyntax *syntax) {
     return window;
 }
 
+void raise_not_for_windows(const char *function, int position) {
+    raise_error_at(position, SQLSTATE_WRONG_OBJECT_TYPE,
+                   "OVER specified, but %s is not a window function nor an aggregate function",
+                   function);
+}
+
 static void check_form(const CallSyntax *syntax, const Expression *call) {
     const Builtin *builtin = call->builtin;
     if (!builtin->aggregate && !builtin->window)
-        raise_error_at(call->position, SQLSTATE_WRONG_OBJECT_TYPE,
-                       "OVER specified, but %s is not a window function nor an aggregate function",
-                       builtin->name);
+        raise_not_for_windows(builtin->name, call->position);
     if (builtin->aggregate)
         require_star_or_arguments(syntax, call);
     const char *refusal = syntax->distinct ? "DISTINCT is not implemented for window functions"

@@ -42,7 +42,7 @@ AggregateCall form_within_group(Binder *binder, const CallSyntax *syntax, Expres
     KeyOrder *orders = ARENA_ARRAY(binder->arena, KeyOrder, order_count);
     for (int i = 0; i < order_count; i++) {
         require_order(binder, call->arguments[direct_count + i], "ordering");
-        orders[i] = bind_sort_order(syntax->order_by.items[i]);
+        orders[i] = bind_sort_order(binder, syntax->order_by.items[i]);
     }
     return (AggregateCall){direct_count, order_count, orders, .is_within_group = true};
 }

@@ -36,7 +36,7 @@ ResolvedType user_type_resolve_member(Session *session, const ColumnDefinition *
     TypeName name = *definition->type;
     name.name.position = 0;
     ResolvedType resolved = names_find_type(session, &name, false);
-    require_collation(definition->collation, resolved.type);
+    require_collation(session, definition->collation, resolved.type);
     require_type_usage(session, resolved.type);
     return resolved;
 }

@@ -26,21 +26,12 @@ void require_column_count(int count) {
         raise_error(SQLSTATE_TOO_MANY_COLUMNS, "tables can have at most %d columns", COLUMN_LIMIT);
 }
 
-void require_collation(QualifiedName collation, const Type *type) {
-    if (!collation.name)
-        return;
-    if (!names_is_collation(collation.name))
-        raise_error_at(collation.position, SQLSTATE_UNDEFINED_OBJECT,
-                       "collation \"%s\" for encoding \"UTF8\" does not exist", collation.name);
-    require_collatable(type, collation.position);
-}
-
 ResolvedType resolve_column_type(Command *command, const ColumnDefinition *definition) {
     if (definition->type->is_set)
         raise_error(SQLSTATE_INVALID_TABLE_DEFINITION, "column \"%s\" cannot be declared SETOF",
                     definition->name);
     ResolvedType resolved = names_find_type(command->session, definition->type, false);
-    require_collation(definition->collation, resolved.type);
+    require_collation(command->session, definition->collation, resolved.type);
     require_storable_type(definition->name, resolved.type);
     require_type_usage(command->session, resolved.type);
     return resolved;
@@ -134,7 +125,7 @@ DeclaredColumn *column_declare(Command *command, Table *draft, const ColumnDefin
             list_append(command->arena, constraints, clause);
     }
     if (serial) {
-        require_collation(definition->collation, serial);
+        require_collation(command->session, definition->collation, serial);
         note_clause(&said, DECLARED_DEFAULT, 0, draft, &column);
         note_clause(&said, DECLARED_NOT_NULL, 0, draft, &column);
     }

@@ -7,7 +7,7 @@
 void require_storable_type(const char *column_name, const Type *type);
 void require_free_column_name(const char *name);
 void require_column_count(int count);
-void require_collation(QualifiedName collation, const Type *type); /* Which may have no name. */
+
 ResolvedType resolve_column_type(Command *command, const ColumnDefinition *definition);
 
 /* Gives the column's place. */

@@ -158,14 +158,15 @@ static void define_column(Command *command, const Table *table, Index *draft, in
                                            ? element->descending
                                            : element->nulls == NULLS_FIRST},
         .name = column_name(command->arena, draft, place, element),
-        .operator_class = element->operator_class.name,
+        .operator_class = index_method_class_named(
+            command->session, index_method_named(draft->method), element->operator_class),
     };
     if (element->column && is_system_column_name(element->column))
         raise_system_column();
     if (element->column && column->column < 0)
         raise_error(SQLSTATE_UNDEFINED_COLUMN, "column \"%s\" does not exist", element->column);
     bind_index_column(command, table, draft, column, element->expression.syntax);
-    require_collation(element->collation, column->type);
+    require_collation(command->session, element->collation, column->type);
 }
 
 Index *index_draft(Command *command, const Table *table, const IndexDefinition *definition) {

@@ -1,5 +1,7 @@
 #include "executor/command/table/index_method.h"
 
+#include "executor/names.h"
+
 static const IndexMethod methods[] = {
     {"btree", OPTIONS_OF_BTREE, true, true, true}, {"hash", OPTIONS_OF_HASH, false, false},
     {"gin", OPTIONS_OF_GIN, true, false},          {"gist", OPTIONS_OF_GIST, true, true, true},
@@ -88,6 +90,12 @@ static const Type *type_of_class(const IndexMethod *method, const char *name) {
     return type && type_has_order(type) ? type : NULL;
 }
 
+static _Noreturn void raise_undefined_class(const IndexMethod *method, const char *name) {
+    raise_error(SQLSTATE_UNDEFINED_OBJECT,
+                "operator class \"%s\" does not exist for access method \"%s\"", name,
+                method->name);
+}
+
 const char *index_method_check_class(const IndexMethod *method, const char *name,
                                      const Type *type) {
     const Type *base = type_base(type);
@@ -114,7 +122,12 @@ const char *index_method_check_class(const IndexMethod *method, const char *name
     if (exists)
         raise_error(SQLSTATE_DATATYPE_MISMATCH,
                     "operator class \"%s\" does not accept data type %s", name, type->sql_name);
-    raise_error(SQLSTATE_UNDEFINED_OBJECT,
-                "operator class \"%s\" does not exist for access method \"%s\"", name,
-                method->name);
+    raise_undefined_class(method, name);
+}
+
+const char *index_method_class_named(Session *session, const IndexMethod *method,
+                                     QualifiedName name) {
+    if (name.name && !names_may_be_built_in(session, name))
+        raise_undefined_class(method, names_dotted(name));
+    return name.name;
 }

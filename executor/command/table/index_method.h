@@ -4,6 +4,7 @@
  * and a definition that is accepted here is one that PostgreSQL accepts too. */
 #pragma once
 #include "executor/command/table/options.h"
+#include "executor/session_state.h"
 #include "types/type.h"
 
 typedef struct IndexMethod {
@@ -14,5 +15,8 @@ typedef struct IndexMethod {
 
 const IndexMethod *index_method_named(const char *name); /* NULL is btree. Raises 42704. */
 void index_method_check(const IndexMethod *method, const IndexDefinition *definition);
+/* Checks only the schema of a class as it was written, and gives its bare name, or NULL. */
+const char *index_method_class_named(Session *session, const IndexMethod *method,
+                                     QualifiedName name);
 /* Gives the class to keep, which is NULL for the type's default. The name may be NULL. */
 const char *index_method_check_class(const IndexMethod *method, const char *name, const Type *type);
