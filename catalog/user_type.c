@@ -27,20 +27,39 @@ static void show_name(TypeParts *parts, const char *name) {
     parts->array.sql_name = arena_format(parts->arena, "%s[]", parts->type.sql_name);
 }
 
-static bool is_usable(const EnumLabels *shown, Oid oid) {
-    for (int i = 0; i < shown->count; i++)
+static const EnumLabel *find_label(const EnumLabels *shown, Oid oid) {
+    for (int i = 0; shown && i < shown->count; i++)
         if (shown->labels[i].oid == oid)
-            return !shown->labels[i].is_pending;
-    return false;
+            return &shown->labels[i];
+    return NULL;
 }
 
+static bool has_same_labels(const EnumLabels *shown, const UserType *definition,
+                            bool is_committed) {
+    if (!shown || shown->count != definition->label_count)
+        return false;
+    for (int i = 0; i < shown->count; i++) {
+        const EnumLabel *label = &shown->labels[i], *defined = &definition->labels[i];
+        if (label->oid != defined->oid || label->sort_order != defined->sort_order ||
+            strcmp(label->name, defined->name) != 0 || (is_committed && label->is_pending))
+            return false;
+    }
+    return true;
+}
+
+/* What has been shown is never freed, so as little as possible is copied. */
 static void show_labels(TypeParts *parts, const UserType *definition, bool is_committed) {
+    const EnumLabels *shown = enum_labels(&parts->type);
+    if (has_same_labels(shown, definition, is_committed))
+        return;
     EnumLabel *labels = ARENA_ARRAY(parts->arena, EnumLabel, definition->label_count);
     for (int i = 0; i < definition->label_count; i++) {
         labels[i] = definition->labels[i];
-        labels[i].name = arena_copy_string(parts->arena, labels[i].name);
-        labels[i].is_pending =
-            !is_committed && !is_usable(enum_labels(&parts->type), labels[i].oid);
+        const EnumLabel *old = find_label(shown, labels[i].oid);
+        labels[i].name = old && strcmp(old->name, labels[i].name) == 0
+                             ? old->name
+                             : arena_copy_string(parts->arena, labels[i].name);
+        labels[i].is_pending = !is_committed && (!old || old->is_pending);
     }
     EnumLabels *all = ARENA_NEW(parts->arena, EnumLabels);
     *all = (EnumLabels){definition->label_count, labels};

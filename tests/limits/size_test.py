@@ -123,6 +123,15 @@ class Limits(ServerTestCase):
             self.assertEqual(
                 connection.value("SELECT count(*) FROM pg_locks WHERE locktype = 'advisory'"), "0")
 
+    def test_changing_an_enum_keeps_no_copy_of_the_same_labels(self):
+        labels = listed("'label #'", 500)
+        with Server({"weft.max_memory": "16MB"}) as small, small.connect() as connection:
+            connection.query(f"CREATE TYPE wide AS ENUM ({labels})")
+            for _ in range(1000):
+                connection.query("COMMENT ON TYPE wide IS 'again'")
+            connection.query("CREATE TABLE kept AS SELECT enum_range(NULL::wide) AS labels")
+            self.assertEqual(connection.value("SELECT cardinality(labels) FROM kept"), "500")
+
     def test_long_work_can_be_stopped(self):
         observer = self.connect()
         state = f"SELECT state FROM pg_stat_activity WHERE pid = {self.connection.pid}"
