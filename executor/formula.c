@@ -113,3 +113,22 @@ Value formula_evaluate(const Formula *formula, Arena *arena, const Environment *
                        const Value *columns) {
     return formula_run(formula, formula_start(formula, arena, environment), arena, columns);
 }
+
+Value formula_fit_to_domain(const Conversion *conversion, Value value) {
+    Arena *arena = arena_create();
+    ErrorFrame frame = {arena_destroy_on_error, arena};
+    error_frame_push(&frame);
+    Column member = {"member", type_base(conversion->type), NO_TYPMOD};
+    Table source = {{.name = "container"}, 1, &member};
+    FormulaRequest request = {.text = member.name,
+                              .clause = CLAUSE_TRANSFORM,
+                              .table = &source,
+                              .type = conversion->type,
+                              .typmod = NO_TYPMOD};
+    const Formula *cast = formula_build(conversion->environment->session, arena, &request);
+    value = value_copy(conversion->arena,
+                       formula_evaluate(cast, arena, conversion->environment, &value));
+    error_frame_pop(&frame);
+    arena_destroy(arena);
+    return value;
+}

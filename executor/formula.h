@@ -82,3 +82,6 @@ Value formula_run(const Formula *formula, FormulaRun *run, Arena *row_arena, con
 /* For a trigger's condition. A row that it does not read may be NULL. */
 Value formula_run_on_change(const Formula *formula, FormulaRun *run, Arena *row_arena,
                             const Value *old_row, const Value *new_row);
+
+/* An Environment's fit_to_domain, for the members of arrays and records that come from outside. */
+Value formula_fit_to_domain(const Conversion *conversion, Value value);

@@ -34,8 +34,9 @@ typedef struct FieldCast {
     const Type *source, *target;
 } FieldCast;
 
-static Value cast_field(Value value, void *argument) {
-    const FieldCast *cast = argument;
+static Value cast_field(Value value, void *argument);
+
+static Value cast_between_bases(Value value, const FieldCast *cast) {
     const Type *source = type_base(cast->source), *target = type_base(cast->target);
     Arena *arena = cast->call->arena;
     const Environment *environment = cast->call->environment;
@@ -53,6 +54,15 @@ static Value cast_field(Value value, void *argument) {
     assert(path.function); /* record_to_composite has checked that there is a cast. */
     void *cache = NULL;
     return path.function(&(Call){&value, 1, &source, target, arena, environment, &cache, arena});
+}
+
+static Value cast_field(Value value, void *argument) {
+    const FieldCast *cast = argument;
+    value = cast_between_bases(value, cast);
+    if (cast->source->oid == cast->target->oid)
+        return value;
+    return member_fit(&(Conversion){cast->target, cast->call->arena, cast->call->environment},
+                      value, NO_TYPMOD);
 }
 
 static _Noreturn void raise_record_mismatch(const Type *target, const char *detail) {
@@ -75,7 +85,7 @@ static Value record_to_composite(const Call *call) {
         if (cast_find(from, to, CAST_EXPLICIT).method == CAST_IMPOSSIBLE)
             raise_record_mismatch(target, error_format("Cannot cast type %s to %s in column %d.",
                                                        from->sql_name, to->sql_name, i + 1));
-        Value value = cast_field(record.values[i], &(FieldCast){call, from, to});
+        Value value = cast_field(record.values[i], &(FieldCast){call, from, fields->types[i]});
         record.values[i] = member_fit(&(Conversion){to, call->arena, call->environment}, value,
                                       record_field_typmod(fields, i));
     }

@@ -73,6 +73,8 @@ void members_end_key(Buffer *out) {
 
 /* An interval's modifier also says what a bare number counts. */
 Value member_from_text(const Conversion *conversion, Value text, int32_t typmod) {
+    if (text.is_null)
+        return member_fit(conversion, text, typmod);
     if (conversion->type->oid == TYPE_INTERVAL)
         return interval_from_text(conversion, text.bytes, text.length, typmod);
     Value value = conversion->type->methods->from_text(conversion, text.bytes, text.length);
@@ -81,6 +83,9 @@ Value member_from_text(const Conversion *conversion, Value text, int32_t typmod)
 
 Value member_fit(const Conversion *conversion, Value value, int32_t typmod) {
     const TypeMethods *methods = conversion->type->methods;
+    const Environment *environment = conversion->environment;
+    if (conversion->type->base && environment && environment->fit_to_domain)
+        return environment->fit_to_domain(conversion, value);
     if (value.is_null || typmod == NO_TYPMOD || !methods->apply_typmod)
         return value;
     return methods->apply_typmod(conversion, value, typmod, false);

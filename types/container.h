@@ -15,7 +15,7 @@ Value binary_read_member(BinaryReader *, const Conversion *);
 void binary_append_member(const Conversion *, Value, Buffer *out);
 void binary_expect_end(const BinaryReader *);
 
-/* Both make the value fit the modifier, as an assignment does. The text is not null. */
+/* Both make the value fit the modifier, or the domain, as an assignment does. */
 Value member_from_text(const Conversion *, Value text, int32_t typmod);
 Value member_fit(const Conversion *, Value, int32_t typmod);
 

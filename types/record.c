@@ -205,9 +205,7 @@ static Value record_from_text(const Conversion *conversion, const char *text, si
             raise_malformed(literal, "Too few columns.");
         Conversion field = field_conversion(conversion, fields->types[i]);
         Value written = read_text_field(conversion->arena, literal, &next);
-        values[i] = written.is_null
-                        ? written
-                        : member_from_text(&field, written, record_field_typmod(fields, i));
+        values[i] = member_from_text(&field, written, record_field_typmod(fields, i));
     }
     if (*next++ != ')')
         raise_malformed(literal, "Too many columns.");

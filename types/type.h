@@ -10,14 +10,18 @@
 /* A typmod is a type's modifier, such as a length, as PostgreSQL packs it. */
 enum { NO_TYPMOD = -1 };
 
+typedef struct Type Type;
+struct Conversion;
+
 /* What a value's meaning may depend on, besides the value. */
 typedef struct Environment {
     const Settings *settings;
     int64_t transaction_time, statement_time; /* As timestamptz. */
     struct Session *session;                  /* Only the executor looks inside. */
+    /* Casts a value or a null from a domain's base type to the domain, or raises. It is NULL where
+     * values have been checked before, as in recovery. */
+    Value (*fit_to_domain)(const struct Conversion *, Value);
 } Environment;
-
-typedef struct Type Type;
 
 /* The circumstances of a conversion to or from the text or binary form. */
 typedef struct Conversion {

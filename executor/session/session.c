@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/memory.h"
 #include "executor/connect.h"
+#include "executor/formula.h"
 #include "executor/plpgsql/plpgsql.h"
 #include "executor/record/recorder.h"
 #include "executor/run/events.h"
@@ -42,7 +43,8 @@ static void open_session(void *argument) {
     Session *session = ARENA_NEW(arena, Session);
     int64_t now = clock_timestamp_us();
     *session = (Session){
-        .environment = {setting_store_values(request->settings), now, now, session},
+        .environment = {setting_store_values(request->settings), now, now, session,
+                        formula_fit_to_domain},
         .settings = request->settings,
         .client = request->client,
         .interrupts = request->interrupts,

@@ -78,3 +78,24 @@ DROP TYPE pair;
 -- A field's modifier says what a bare number counts.
 CREATE TYPE term AS (span interval year, code char(3), rate numeric(3, 1));
 SELECT '(1,a,1.25)'::term, '(,,)'::term;
+
+-- A domain's rules hold inside a composite or an array, however it is read.
+CREATE DOMAIN above_zero AS int CHECK (VALUE > 0);
+CREATE DOMAIN initials AS char(2) NOT NULL;
+CREATE TYPE badge AS (rank above_zero, holder initials);
+CREATE TABLE badges (one badge, ranks above_zero[]);
+INSERT INTO badges VALUES ('(1,a)', '{1,NULL}');
+INSERT INTO badges VALUES ('(-1,a)');
+INSERT INTO badges VALUES ('(1,abc)');
+INSERT INTO badges VALUES ('(1,)');
+SELECT '{"(-1,a)"}'::badge[];
+SELECT '(-1,a)'::text::badge;
+SELECT '{-1}'::text::above_zero[];
+COPY badges FROM STDIN;
+(-1,a)	{}
+\.
+COPY badges FROM STDIN;
+(2,b)	{-1}
+\.
+DO $$ DECLARE r record := ROW(-1, 'a'::text); b badge; BEGIN b := r; END $$;
+SELECT * FROM badges;

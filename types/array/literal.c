@@ -6,6 +6,7 @@
 
 #include "base/error.h"
 #include "base/interrupt.h"
+#include "types/container.h"
 
 typedef struct Reader {
     const char *text; /* With a terminator. */
@@ -177,8 +178,7 @@ Value array_from_text(const Conversion *conversion, const char *text, size_t len
     Value *items = reader.items.elements;
     for (int i = 0; i < reader.items.count; i++) {
         interrupt_check();
-        if (!items[i].is_null)
-            items[i] = element.type->methods->from_text(&element, items[i].bytes, items[i].length);
+        items[i] = member_from_text(&element, items[i], NO_TYPMOD);
     }
     return array_build_shaped(conversion->arena, element.type, &reader.shape, items);
 }

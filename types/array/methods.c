@@ -37,7 +37,8 @@ static Value array_from_binary(const Conversion *conversion, const char *bytes, 
     ArrayShape shape = read_binary_header(&reader, element.type);
     ArrayBuilder builder = {conversion->arena}; /* The count that was sent is not yet trusted. */
     for (int count = array_shape_count(&shape); builder.count < count;)
-        array_builder_add(&builder, binary_read_member(&reader, &element));
+        array_builder_add(&builder,
+                          member_fit(&element, binary_read_member(&reader, &element), NO_TYPMOD));
     binary_expect_end(&reader);
     return array_build_shaped(conversion->arena, element.type, &shape, builder.elements);
 }
