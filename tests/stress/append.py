@@ -119,6 +119,10 @@ class Operations:
         may_repeat = self.transaction.protocol in ("dirty", "degree_two")
         assert may_repeat or len(found) == len(rows), \
             f"a key came twice: {rows}\n{self.transaction}"
+        # A dirty one may also find a rival's row, whose INSERT waits for this transaction's own.
+        for key, items in rows:
+            if items == self.transaction.written.get(int(key)):
+                found[int(key)] = items
         return found
 
 
