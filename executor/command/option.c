@@ -24,7 +24,10 @@ bool option_boolean_or(const OptionSyntax *option, const char *other_values) {
 }
 
 bool option_boolean(const OptionSyntax *option) {
-    return option_boolean_or(option, "");
+    /* PostgreSQL refuses these two here, but programs written for weft may have them. */
+    bool is_yes = option->value && strcasecmp(option->value, "yes") == 0;
+    bool is_no = option->value && strcasecmp(option->value, "no") == 0;
+    return is_yes || (!is_no && option_boolean_or(option, ""));
 }
 
 Value option_to_value(Session *session, Arena *arena, const OptionSyntax *option,

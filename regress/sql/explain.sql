@@ -38,3 +38,6 @@ INSERT INTO parts SELECT g, g FROM generate_series(1, 2000) g;
 EXPLAIN (COSTS OFF) SELECT * FROM parts WHERE id = 1 OR name = '2';
 EXPLAIN (COSTS OFF) SELECT * FROM (SELECT id FROM parts GROUP BY id UNION SELECT id FROM parts) s WHERE id = 1;
 EXPLAIN (COSTS OFF) SELECT * FROM parts a LEFT JOIN parts b USING (name) WHERE b.id = 1;
+
+-- Unlike PostgreSQL, weft takes yes and no as Booleans.
+EXPLAIN (COSTS no, VERBOSE yes) SELECT 1;
