@@ -47,17 +47,16 @@ static bool take_locks(Session *session, const Program *program) {
     return catalog_version(session->catalog) == program->catalog_version;
 }
 
-static bool plan_and_lock(Binder *binder) {
-    Program *program = binder->program;
-    plan_program(binder->session, binder->arena, program);
+/* The same. */
+static bool lock_planned_tables(Session *session, Program *program) {
     for (int i = 0; i < program->table_locks.count; i++) {
         TableLock *lock = program->table_locks.items[i];
         lock->planned_rows = current_row_count(lock->relation);
     }
-    return take_locks(binder->session, program);
+    return take_locks(session, program);
 }
 
-static Binder bind_request(Session *session, Arena *arena, const ProgramRequest *request) {
+static Program *bind_request(Session *session, Arena *arena, const ProgramRequest *request) {
     int count = request->parameter_count;
     if (request->may_add_parameters)
         count = MAXIMUM(count, MINIMUM(request->statement->parameter_count, PARAMETER_LIMIT));
@@ -82,18 +81,32 @@ static Binder bind_request(Session *session, Arena *arena, const ProgramRequest 
     program->is_sensitive = request->is_sensitive;
     if (request->is_cursor)
         make_updatable_cursor(program->query);
-    return binder;
+    return program;
+}
+
+/* Planning changes what was bound, so a second plan starts from the syntax again. */
+static Program *bind_and_plan(Session *session, Arena *arena, const ProgramRequest *request) {
+    Program *program = bind_request(session, arena, request);
+    if (!plan_program(session, arena, program))
+        return program;
+    program = bind_request(session, arena, request);
+    program->counts_keys = true;
+    program->known_parameters = request->parameter_values;
+    plan_program(session, arena, program);
+    return program;
 }
 
 /* If the catalog changed under the first attempt, the second starts with all its locks in hand, so
  * nothing that it depends on can change again. */
 Program *program_build(Session *session, Arena *arena, const ProgramRequest *request) {
-    Binder binder = bind_request(session, arena, request);
-    if (request->binds_only || plan_and_lock(&binder))
-        return binder.program;
-    binder = bind_request(session, arena, request);
-    plan_and_lock(&binder);
-    return binder.program;
+    if (request->binds_only)
+        return bind_request(session, arena, request);
+    Program *program = bind_and_plan(session, arena, request);
+    if (lock_planned_tables(session, program))
+        return program;
+    program = bind_and_plan(session, arena, request);
+    lock_planned_tables(session, program);
+    return program;
 }
 
 static bool has_outgrown_plan(const TableLock *lock) {
@@ -161,7 +174,8 @@ Loader *loader_start(Session *session, Arena *arena, const Table *table, const i
         types[i] = type_base(table->columns[columns[i]].type);
     Binder binder = start_program(session, arena, types, column_count, column_count);
     binder.program->query = bind_load(&binder, table, columns, column_count);
-    plan_and_lock(&binder);
+    plan_program(session, arena, binder.program);
+    lock_planned_tables(session, binder.program);
     Loader *loader = execution_start(session, arena, binder.program, NULL, (ExecutionOptions){0});
     Modify *modify = (Modify *)loader->root;
     modify->is_loading = true;

@@ -43,6 +43,7 @@ typedef struct ProgramRequest {
     bool makes_variables;      /* Of the literals that parse_template has numbered. */
     bool pins_variables;       /* All of them, so that they stay constants. */
     OuterNames *outer_names;
+    const Value *parameter_values; /* If they are known, the program may be made for these alone. */
 } ProgramRequest;
 
 typedef struct TableLock {
@@ -79,6 +80,12 @@ typedef struct Program {
     List writing_tables; /* CommonTables, which run to their end whether or not they are read. */
     uint64_t catalog_version, names_version, samples_version;
     bool uses_indexes, uses_table_scans; /* The settings that it was planned under. */
+
+    /* See executor/plan/key_counts.c. */
+    bool counts_keys;
+    const Value *known_parameters; /* Only while it is planned. */
+    bool wants_parameters;         /* With their values, a better plan might be found. */
+    bool suits_only_these_values;  /* Of its parameters or variables. It is right for any. */
 } Program;
 
 /* Needs an open transaction, and starts its protocol. The program lives in the arena, borrows the

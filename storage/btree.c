@@ -283,6 +283,37 @@ void btree_delete(Btree *tree, Key key, RowNumber row) {
         shrink(tree, &probe);
 }
 
+/* A NULL bound is none. Of the children that lie wholly within, the middle one stands for all. */
+static double estimate_within(Node *node, const Probe *low, const Probe *high) {
+    if (node->is_leaf) {
+        latch_acquire(&node->latch);
+        int count =
+            (high ? count_up_to(node, high) : node->count) - (low ? count_up_to(node, low) : 0);
+        latch_release(&node->latch);
+        return count;
+    }
+    int first = low ? count_up_to(node, low) : -1;
+    int last = high ? count_up_to(node, high) : node->count + 1;
+    if (first == last)
+        return estimate_within(node->children[first], low, high);
+    double count = (low ? estimate_within(node->children[first], low, NULL) : 0) +
+                   (high ? estimate_within(node->children[last], NULL, high) : 0);
+    int between = last - first - 1;
+    return between
+               ? count + between * estimate_within(node->children[(first + last) / 2], NULL, NULL)
+               : count;
+}
+
+double btree_estimate(Btree *tree, KeyRange range) {
+    if (key_compare(range.low, range.high) >= 0)
+        return 0;
+    Probe low = make_probe(range.low, -1), high = make_probe(range.high, -1);
+    pthread_rwlock_rdlock(&tree->shape);
+    double count = tree->root ? estimate_within(tree->root, &low, &high) : 0;
+    pthread_rwlock_unlock(&tree->shape);
+    return count;
+}
+
 /* One call's progress through the entries that lie strictly between two probes. */
 typedef struct Reading {
     Probe after, before;

@@ -24,6 +24,9 @@ void btree_clear(Btree *tree);
 void btree_insert(Btree *tree, Key key, RowNumber row);
 void btree_delete(Btree *tree, Key key, RowNumber row);
 
+/* About how many entries lie in the range. It is exact for one that spans two leaves at most. */
+double btree_estimate(Btree *tree, KeyRange range);
+
 enum { BTREE_SHORT_KEY_BYTES = 7 };
 
 typedef struct BtreeEntry {

@@ -150,3 +150,7 @@ void family_register(const Family *family);
 List builtins_named(const char *name); /* Of const Builtin *, not to be changed. */
 List builtins_all(void);
 int builtin_argument_count(const Builtin *builtin);
+
+static inline bool builtin_is_operator(const Builtin *builtin) {
+    return !builtin->user && strchr("+-*/<>=~!@#%^&|`?", builtin->name[0]) != NULL;
+}

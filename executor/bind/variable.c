@@ -13,6 +13,13 @@ void variable_add(Arena *arena, List *variables, Expression *constant, Variable 
     list_append(arena, variables, constant->variable);
 }
 
+const Value *variable_samples(Arena *arena, List variables) {
+    Value *samples = ARENA_ARRAY(arena, Value, variables.count);
+    for (int i = 0; i < variables.count; i++)
+        samples[i] = ((const Variable *)variables.items[i])->sample;
+    return samples;
+}
+
 const Value *expression_known_value(const Expression *expression) {
     if (!expression->variable)
         return expression->kind == EXPRESSION_CONSTANT ? &expression->constant : NULL;

@@ -21,6 +21,7 @@ typedef struct Variable {
 
 /* Ties a constant to a new variable, which takes its type and sample from the constant. */
 void variable_add(Arena *arena, List *variables, Expression *constant, Variable origin);
+const Value *variable_samples(Arena *arena, List variables);
 
 static inline bool expression_is_known(const Expression *expression) {
     return expression->kind == EXPRESSION_CONSTANT || expression->variable;

@@ -80,7 +80,7 @@ const Program *prepared_query(Command *command, const PrepareSyntax *execute,
     *parameters =
         parameters_evaluate(command->session, command->arena, prepared, execute->arguments);
     prepared->run_count++;
-    return prepared_program(command->session, prepared, command->arena);
+    return prepared_program(command->session, prepared, *parameters, command->arena);
 }
 
 void run_deallocate(Command *command) {

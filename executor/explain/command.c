@@ -64,7 +64,8 @@ static const Program *program_to_explain(Command *command, const Statement *stat
                           statement_tag(statement));
     ProgramRequest request = {is_cursor ? statement->declare->query : statement,
                               command->parameter_types, command->parameter_count,
-                              .outer_names = command->outer_names};
+                              .outer_names = command->outer_names,
+                              .parameter_values = command->parameters};
     Program *program = program_build(command->session, command->arena, &request);
     program_require_privileges(command->session, program);
     return program;

@@ -71,7 +71,6 @@ static const char *step_name(const Plan *plan) {
         [PLAN_WINDOW] = "WindowAgg",
         [PLAN_SET_CALLS] = "ProjectSet",
         [PLAN_PROJECT] = "Subquery Scan",
-        [PLAN_SORT] = "Sort",
         [PLAN_DISTINCT] = "Unique",
         [PLAN_LOCK_ROWS] = "LockRows",
         [PLAN_LIMIT] = "Limit",
@@ -88,6 +87,8 @@ static const char *step_name(const Plan *plan) {
         return has_hash_keys(plan) ? "Hash" : "Materialize";
     case PLAN_AGGREGATE:
         return plan->query->group_keys.count ? "HashAggregate" : "Aggregate";
+    case PLAN_SORT:
+        return plan->sort.ordered_keys ? "Incremental Sort" : "Sort";
     case PLAN_SET_OPERATION:
         return set_operation_name(plan->query);
     case PLAN_MODIFY:

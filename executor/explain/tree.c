@@ -149,6 +149,8 @@ static bool skip_query(Query *query UNUSED, void *argument UNUSED) {
 static void put_inputs(Explainer *explainer, const Plan *plan) {
     if (plan->input)
         put_tree(explainer, plan->input, false);
+    for (int i = 1; plan->kind == PLAN_AGGREGATE && i < plan->extremes.count; i++)
+        put_tree(explainer, plan->extremes.items[i], false);
     for (int i = 0; plan->kind == PLAN_ALTERNATIVES && i < plan->alternatives.count; i++)
         put_tree(explainer, plan->alternatives.items[i], false);
     if (plan->kind == PLAN_JOIN)

@@ -215,37 +215,37 @@ static void bound_column(const KeyColumn *key, List conditions, AccessPath *path
         bound_by_prefix(key, ((const Condition *)conditions.items[i])->test, access);
 }
 
-/* Columns that have one value may be passed over, in the index and in the order alike. */
-static bool gives_order(Planner *planner, const Source *source, const SourceIndex *index,
-                        const WantedOrder *order, IndexAccess *access) {
+/* How many of the order's first keys the index follows. Columns that have one value may be passed
+ * over, in the index and in the order alike. */
+static int count_ordered_keys(Planner *planner, const Source *source, const SourceIndex *index,
+                              const WantedOrder *order, IndexAccess *access) {
     int next = 0, direction = 0;
     for (int place = 0; place < index->index->key_count && next < order->count; place++) {
         KeyColumn key = key_column(planner, source, index, place);
-        bool is_fixed = place < access->match_count && access->matches[place].kind < KEY_IN_ARRAY;
         bool is_wanted = is_key(&key, order->keys[next]);
-        if (!is_wanted && !is_fixed)
-            return false;
-        KeyOrder wanted = order->orders[next];
-        next += is_wanted;
-        if (is_fixed)
+        if (place < access->match_count && access->matches[place].kind < KEY_IN_ARRAY) {
+            next += is_wanted;
             continue;
-        bool is_reversed = wanted.is_descending != key.definition->order.is_descending;
+        }
+        KeyOrder wanted = order->orders[next], own = key.definition->order;
+        bool is_reversed = wanted.is_descending != own.is_descending;
         int column = key.definition->column;
         bool has_nulls =
             !order->ignores_nulls && (column < 0 || !source->table->columns[column].is_not_null);
-        if (has_nulls &&
-            (wanted.has_nulls_first != key.definition->order.has_nulls_first) != is_reversed)
-            return false;
-        if (direction && (direction < 0) != is_reversed)
-            return false;
+        if (!is_wanted || (direction && (direction < 0) != is_reversed) ||
+            (has_nulls && (wanted.has_nulls_first != own.has_nulls_first) != is_reversed))
+            break;
         direction = is_reversed ? -1 : 1;
+        next++;
     }
-    access->is_backward = next == order->count && direction < 0;
-    return next == order->count;
+    if (next < order->count && !(direction && order->takes_prefix && table_is_large(source)))
+        return 0;
+    access->is_backward = direction < 0;
+    return next;
 }
 
-static double rows_matched(const Planner *planner, const Source *source, const SourceIndex *index,
-                           const IndexAccess *access) {
+static double guess_rows(const Planner *planner, const Source *source, const SourceIndex *index,
+                         const IndexAccess *access) {
     double rows = table_rows(source) * (index->predicate ? OTHER_SHARE : 1), lists = 1;
     bool is_one_row = index->index->is_unique && access->match_count == index->index->key_count;
     for (int i = 0; i < access->match_count; i++) {
@@ -273,8 +273,13 @@ static AccessPath path_through(Planner *planner, const Source *source, const Sou
             break;
         }
     }
-    path.rows_read = rows_matched(planner, source, index, &path.access);
-    path.access.is_ordered = order && gives_order(planner, source, index, order, &path.access);
+    if (planner->program->counts_keys && keys_can_be_counted(source, &path.access) &&
+        count_keys(planner, &path.access, &path.rows_read))
+        path.rows_read = fmax(1.1, fmin(path.rows_read, 0.99 * table_rows(source)));
+    else
+        path.rows_read = guess_rows(planner, source, index, &path.access);
+    path.ordered_keys = order ? count_ordered_keys(planner, source, index, order, &path.access) : 0;
+    path.access.is_ordered = path.ordered_keys > 0;
     path.access.is_limited = path.access.is_ordered && order->is_limited;
     return path;
 }
@@ -291,16 +296,29 @@ static bool is_usable(Planner *planner, const SourceIndex *index, List condition
     return conditions_imply(tests, index->predicate);
 }
 
+/* If it follows only the order's first keys, it reads at least all the rows that share them. */
+static double rows_before_limit(const Planner *planner, const Source *source,
+                                const AccessPath *path, const WantedOrder *order) {
+    double rows = sqrt(path->rows_read);
+    if (path->ordered_keys == order->count)
+        return rows;
+    const Expression *last = expression_without_relabels(order->keys[path->ordered_keys - 1]);
+    double distinct =
+        last->kind == EXPRESSION_SLOT ? distinct_in_column(planner, source, last->column.index) : 0;
+    return rows + path->rows_read * (distinct ? 1 / distinct : EQUALITY_SHARE);
+}
+
 /* An index that narrows the read is always taken, even for a small table, because what a
  * transaction reads decides what it conflicts with. */
-static double cost_of(const AccessPath *path, const SourceIndex *index, const WantedOrder *order,
-                      bool uses_table_scans) {
+static double cost_of(const Planner *planner, const Source *source, const AccessPath *path,
+                      const SourceIndex *index, const WantedOrder *order) {
     const IndexAccess *access = &path->access;
     bool narrows =
         access->match_count || access->lower.value || access->upper.value || index->predicate;
     if (access->is_ordered && order->is_limited)
-        return MINIMUM(0.9 * path->rows_read, (narrows ? 1 : 2) * sqrt(path->rows_read));
-    if (!narrows && uses_table_scans)
+        return MINIMUM(0.9 * path->rows_read,
+                       (narrows ? 1 : 2) * rows_before_limit(planner, source, path, order));
+    if (!narrows && planner->program->uses_table_scans)
         return INFINITY;
     return path->rows_read * (access->is_ordered ? 0.9 : 1);
 }
@@ -309,17 +327,22 @@ static AccessPath best_single_path(Planner *planner, const Source *source, List 
                                    const WantedOrder *order) {
     AccessPath best = {.rows_read = table_rows(source)};
     double best_cost = INFINITY;
+    int candidates = 0;
+    bool can_count = false;
     for (int i = 0; planner->program->uses_indexes && i < source->indexes.count; i++) {
         const SourceIndex *index = source->indexes.items[i];
         if (!is_usable(planner, index, conditions))
             continue;
         AccessPath path = path_through(planner, source, index, conditions, order);
-        double cost = cost_of(&path, index, order, planner->program->uses_table_scans);
+        double cost = cost_of(planner, source, &path, index, order);
+        candidates += cost < INFINITY;
+        can_count |= keys_can_be_counted(source, &path.access);
         if (cost < best_cost) {
             best = path;
             best_cost = cost;
         }
     }
+    planner->had_choice |= can_count && (candidates > 1 || planner->leaves.count > 1);
     return best;
 }
 
@@ -344,8 +367,7 @@ static AccessPath path_by_alternatives(Planner *planner, const Source *source,
 
 /* A small table is not read by alternatives, so that its rows keep the order of their writing. */
 static bool is_worth_alternatives(Planner *planner, const Source *source) {
-    enum { FEWEST_ROWS = 1000 };
-    return table_rows(source) >= FEWEST_ROWS || !planner->program->uses_table_scans;
+    return table_is_large(source) || !planner->program->uses_table_scans;
 }
 
 AccessPath choose_access(Planner *planner, const Source *source, List conditions,

@@ -113,8 +113,9 @@ static Plan *plan_table(Planner *planner, const Source *source, List conditions,
     Plan *plan = (path.alternatives.count ? plan_alternatives : plan_path)(planner, source, path);
     if (plan->kind == PLAN_TABLE_SCAN && plan->scan.reads_ctid && !path.access.index)
         plan->scan.ctids = match_ctids(planner, source, conditions);
-    if (path.access.is_ordered && place.is_ordered)
-        *place.is_ordered = true;
+    if (path.access.is_ordered && place.ordered_keys)
+        *place.ordered_keys = path.ordered_keys;
+    planner->rows_read += place.repeats * path.rows_read;
     plan->filter = source->policy;
     List rest = {0};
     for (int i = 0; i < conditions.count; i++)
@@ -269,12 +270,12 @@ static Plan *plan_tree(Planner *planner, Source *tree, List from_above, Place pl
     return plan;
 }
 
-Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered) {
+Plan *plan_sources(Planner *planner, const WantedOrder *order, int *ordered_keys) {
     enum { RUNS_OF_A_CORRELATED_QUERY = 100 };
     Query *query = planner->query;
     List conditions = {0};
     add_conditions(planner, query->where, &conditions);
     double repeats = query->outer_slots.count ? RUNS_OF_A_CORRELATED_QUERY : 1;
     return plan_tree(planner, query->from, conditions,
-                     (Place){0, repeats, repeats > 1 ? 1e9 : 1, order, is_ordered});
+                     (Place){0, repeats, repeats > 1 ? 1e9 : 1, order, ordered_keys});
 }

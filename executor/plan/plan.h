@@ -112,7 +112,7 @@ struct Plan {
             SlotSet input_slots;   /* FULL only. */
         } join;
         /* Keeps its input in a hash table, and gives the rows whose keys equal the probes. The
-         * table is built once, and again only if a watched slot has changed. With no keys, it gives
+         * table is built once, and again only if an outer slot has changed. With no keys, it gives
          * all. */
         struct {
             List keys, probes, outer_slots;
@@ -125,16 +125,22 @@ struct Plan {
         List alternatives; /* PLAN_ALTERNATIVES: scans of one table, whose rows may overlap. */
         List calls;        /* PLAN_SET_CALLS. */
         bool is_late;      /* PLAN_PROJECT: which of the targets it computes. */
-        bool is_bounded;   /* PLAN_SORT: only the rows up to the query's LIMIT are wanted. */
-        bool stops_at_first_value; /* PLAN_AGGREGATE: a min or max whose input is in order. */
+        struct {
+            bool is_bounded;  /* Only the rows up to the query's LIMIT are wanted. */
+            int ordered_keys; /* The input of a bounded one may follow so many keys already. */
+        } sort;
+        /* PLAN_AGGREGATE: if it has only mins and maxes, an input in order for each. The first is
+         * also the step's own. */
+        List extremes;
     };
 };
 
 typedef struct Program Program;
 typedef struct Session Session;
 
-/* Compiles every expression, and plans every query. */
-void plan_program(Session *session, Arena *arena, Program *program);
+/* Compiles every expression, and plans every query. Returns whether it is worth doing again with
+ * Program.counts_keys. */
+bool plan_program(Session *session, Arena *arena, Program *program);
 /* Folds constants, and chooses how each node is evaluated. There must be no subquery. */
 void plan_formula(const Environment *environment, Arena *arena, Expression *expression,
                   int slot_count, int state_count);

@@ -14,6 +14,8 @@ typedef struct Planner {
     bool *is_used;             /* For each slot, whether anything reads it. */
     Query *query;              /* The one being planned, */
     List leaves;               /* and its sources. */
+    double rows_read;          /* By all the scans that have been planned. */
+    bool had_choice;           /* Which the count of some index's keys could have changed. */
 } Planner;
 
 /* What an expression reads. */
@@ -55,6 +57,7 @@ typedef struct AccessPath {
     SourceSet needs; /* The other sources that its keys read. */
     bool reads_outer;
     double rows_read;
+    int ordered_keys; /* How many of the wanted order's first keys it follows. */
 } AccessPath;
 
 /* An order in which it would help to read a table. */
@@ -63,6 +66,7 @@ typedef struct WantedOrder {
     KeyOrder *orders;
     int count;
     bool is_limited;    /* Only the first few rows will be read. */
+    bool takes_prefix;  /* A sort can stop early if only the first keys are in order. */
     bool ignores_nulls; /* Where they come does not matter. */
 } WantedOrder;
 
@@ -80,10 +84,16 @@ KeyMatch match_ctids(Planner *planner, const Source *source, List conditions);
 enum { VALUES_IN_A_LIST = 5 };
 
 double table_rows(const Source *source);
+/* In a smaller one no plan is slow, and one that never varies is worth more than a good one. */
+bool table_is_large(const Source *source);
 /* Both give zero if they cannot tell. The second is of whichever side has more. */
 double distinct_in_column(const Planner *planner, const Source *source, int column);
 double distinct_in_equality(const Planner *planner, const Expression *test);
 double selectivity(const Planner *planner, const Condition *condition);
+
+/* key_counts.c. The second needs the first, and gives false if it cannot tell after all. */
+bool keys_can_be_counted(const Source *source, const IndexAccess *access);
+bool count_keys(Planner *planner, const IndexAccess *access, double *rows);
 
 /* join_order.c */
 
@@ -101,7 +111,7 @@ typedef struct Place {
     double repeats;       /* How often it will be read. */
     double distinct_keys; /* How many values it may be joined to. */
     const WantedOrder *order;
-    bool *is_ordered;
+    int *ordered_keys;
 } Place;
 
 typedef struct Estimate {
@@ -118,8 +128,11 @@ Estimate estimate_unit(Planner *planner, const Unit *unit, List conditions, Plac
 Place place_after(Place place, const Unit *unit, double rows);
 List order_units(Planner *planner, List units, List conditions, Place place);
 
-/* joins.c. Sets *is_ordered if the rows come in the wanted order. */
-Plan *plan_sources(Planner *planner, const WantedOrder *order, bool *is_ordered);
+/* joins.c. Tells how many of the wanted order's first keys the rows follow. */
+Plan *plan_sources(Planner *planner, const WantedOrder *order, int *ordered_keys);
+
+/* grouping.c */
+Plan *plan_grouping(Planner *planner, const Query *query);
 
 /* key_update.c */
 void plan_key_update(Planner *planner, Plan *modify);
@@ -127,14 +140,19 @@ void plan_key_update(Planner *planner, Plan *modify);
 /* windows.c */
 Plan *plan_windows(Planner *planner, Plan *plan);
 
-/* push_down.c. Nothing of the query has been compiled yet. */
+/* push_down.c and exists.c. Nothing of the query has been compiled yet. */
 void push_down_conditions(Arena *arena, Query *query);
+void rewrite_exists(Planner *planner, Query *query);
 
 /* targets.c */
 bool is_among_keys(List sort_keys, int target);
 /* All that could read the query's outputs has been compiled. */
 void drop_unread_targets(Planner *planner, Query *query);
-Plan *plan_sort(Planner *planner, const Query *query, Plan *input);
+bool sort_is_bounded(const Query *query);
+Plan *plan_sort(Planner *planner, const Query *query, Plan *input, int ordered_keys);
 
 /* query.c */
 Plan *plan_new(Planner *planner, PlanKind kind, Plan *input);
+Plan *plan_set_calls(Planner *planner, List levels, Plan *plan);
+WantedOrder *wanted_order_new(Planner *planner, int count);
+Slot planner_new_slot(Planner *planner);

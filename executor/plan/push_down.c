@@ -87,14 +87,36 @@ static Query *private_query(const Source *source) {
                : NULL;
 }
 
+static bool is_equality(const Expression *term) {
+    return term->kind == EXPRESSION_COMPARE && term->builtin->comparison == COMPARE_EQUAL;
+}
+
+/* From `column = other` and `other = 1`, it pushes `column = 1`. */
+static void push_equal_values(Arena *arena, Query *query, int output, const Expression *other,
+                              List terms) {
+    for (int i = 0; i < terms.count; i++) {
+        const Expression *term = terms.items[i];
+        for (int side = 0; is_equality(term) && side < 2; side++)
+            if (compared_column(term, side) && expression_equals(term->arguments[side], other) &&
+                is_fixed(term->arguments[!side]))
+                push_into_query(arena, query, output, term, side);
+    }
+}
+
 static void push_into_leaf(Arena *arena, const Source *source, List terms) {
     Query *query = private_query(source);
     for (int i = 0; query && i < terms.count; i++) {
         const Expression *term = terms.items[i];
         for (int side = 0; side < 2; side++) {
             const Expression *column = compared_column(term, side);
-            if (has_column(source, column) && is_fixed(term->arguments[!side]))
-                push_into_query(arena, query, column->slot - source->first_slot, term, side);
+            if (!has_column(source, column))
+                continue;
+            int output = column->slot - source->first_slot;
+            Expression *other = term->arguments[!side];
+            if (is_fixed(other))
+                push_into_query(arena, query, output, term, side);
+            else if (is_equality(term) && compared_column(term, !side))
+                push_equal_values(arena, query, output, other, terms);
         }
     }
 }

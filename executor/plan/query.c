@@ -11,6 +11,13 @@ Plan *plan_new(Planner *planner, PlanKind kind, Plan *input) {
     return plan;
 }
 
+Slot planner_new_slot(Planner *planner) {
+    Slot slot = planner->program->slot_count++;
+    planner->is_used =
+        memcpy(ARENA_ARRAY(planner->arena, bool, slot + 1), planner->is_used, (size_t)slot);
+    return slot;
+}
+
 static bool prepare_query(Query *query, void *planner);
 
 static Visit prepare_subquery(Expression *expression, void *planner) {
@@ -63,6 +70,7 @@ static bool prepare_query(Query *query, void *planner) {
     interrupt_check();
     query->is_compiled = true;
     push_down_conditions(((Planner *)planner)->arena, query);
+    rewrite_exists(planner, query);
     for (int i = 0; i < query->locked.count; i++)
         use_row(planner, query->locked.items[i]);
     use_row(planner, query->cursor_source);
@@ -89,7 +97,7 @@ static bool plan_subqueries(Expression *expression, void *planner) {
     return expression_walk(expression, plan_subquery, planner);
 }
 
-static WantedOrder *new_order(Planner *planner, int count) {
+WantedOrder *wanted_order_new(Planner *planner, int count) {
     WantedOrder *order = ARENA_NEW(planner->arena, WantedOrder);
     order->count = count;
     order->keys = ARENA_ARRAY(planner->arena, Expression *, count);
@@ -100,51 +108,23 @@ static WantedOrder *new_order(Planner *planner, int count) {
 static const WantedOrder *order_of_result(Planner *planner, const Query *query) {
     if (!query->order.count || query->window_calls.count || query->set_calls.count)
         return NULL;
-    WantedOrder *order = new_order(planner, query->order.count);
+    WantedOrder *order = wanted_order_new(planner, query->order.count);
     for (int i = 0; i < order->count; i++) {
         const SortKey *key = query->order.items[i];
         order->keys[i] = query_target(query, key->target)->expression;
         order->orders[i] = key->order;
     }
     order->is_limited = query->limit;
+    order->takes_prefix = sort_is_bounded(query);
     return order;
 }
 
-/* A lone min or max needs only the first row that has a value. */
-static const WantedOrder *order_of_extreme(Planner *planner, const Query *query) {
-    const Expression *call = query->aggregates.count == 1 ? query->aggregates.items[0] : NULL;
-    if (!call || query->group_keys.count || call->argument_count != 1)
-        return NULL;
-    bool is_maximum = strcmp(call->builtin->name, "max") == 0;
-    if (!is_maximum && strcmp(call->builtin->name, "min") != 0)
-        return NULL;
-    WantedOrder *order = new_order(planner, 1);
-    order->keys[0] = call->arguments[0];
-    order->orders[0].is_descending = is_maximum;
-    order->is_limited = order->ignores_nulls = true;
-    return order;
-}
-
-static Plan *plan_set_calls(Planner *planner, List levels, Plan *plan) {
+Plan *plan_set_calls(Planner *planner, List levels, Plan *plan) {
     for (int i = 0; i < levels.count; i++) {
         plan = plan_new(planner, PLAN_SET_CALLS, plan);
         plan->calls = *(const List *)levels.items[i];
         plan->rows *= 100;
     }
-    return plan;
-}
-
-static Plan *plan_grouping(Planner *planner, const Query *query) {
-    bool is_ordered = false;
-    Plan *plan = plan_sources(planner, order_of_extreme(planner, query), &is_ordered);
-    plan = plan_new(planner, PLAN_AGGREGATE, plan_set_calls(planner, query->key_set_calls, plan));
-    plan->stops_at_first_value = is_ordered;
-    plan->filter = query->having;
-    plan->rows = query->group_keys.count ? MAXIMUM(1, plan->rows / 10) : 1;
-    plan->slots.slots = ARENA_ARRAY(planner->arena, Slot, query->carried.count);
-    for (int i = 0; i < query->carried.count; i++)
-        plan->slots.slots[plan->slots.count++] =
-            ((const Expression *)query->carried.items[i])->slot;
     return plan;
 }
 
@@ -158,10 +138,10 @@ static Plan *plan_modification(Planner *planner, const Modification *modificatio
     return plan;
 }
 
-static Plan *plan_select(Planner *planner, const Query *query, bool *is_ordered) {
+static Plan *plan_select(Planner *planner, const Query *query, int *ordered_keys) {
     Plan *plan = query->is_grouped
                      ? plan_grouping(planner, query)
-                     : plan_sources(planner, order_of_result(planner, query), is_ordered);
+                     : plan_sources(planner, order_of_result(planner, query), ordered_keys);
     plan = plan_set_calls(planner, query->set_calls, plan_windows(planner, plan));
     if (query->modification)
         plan = plan_modification(planner, query->modification, plan);
@@ -192,17 +172,17 @@ static void plan_query(Planner *planner, Query *query) {
     if (query != planner->program->query)
         find_outer_slots(planner, query);
     number_sources(planner, query);
-    bool is_ordered = false;
+    int ordered_keys = 0;
     Plan *plan;
     if (query->kind == QUERY_SELECT) {
-        plan = plan_select(planner, query, &is_ordered);
+        plan = plan_select(planner, query, &ordered_keys);
     } else {
         plan = plan_new(planner, query->recursion ? PLAN_RECURSION : PLAN_SET_OPERATION,
                         query->left->plan);
         plan->rows += query->right->plan->rows;
     }
-    if (query->order.count && !is_ordered)
-        plan = plan_sort(planner, query, plan);
+    if (ordered_keys < query->order.count)
+        plan = plan_sort(planner, query, plan, ordered_keys);
     if (query->distinct.count)
         plan = plan_new(planner, PLAN_DISTINCT, plan);
     if (query->locked.count || query->cursor_source)
@@ -210,9 +190,11 @@ static void plan_query(Planner *planner, Query *query) {
     query->plan = query->limit || query->offset ? plan_limit(planner, query, plan) : plan;
 }
 
-void plan_program(Session *session, Arena *arena, Program *program) {
+bool plan_program(Session *session, Arena *arena, Program *program) {
+    enum { ROWS_WORTH_A_SECOND_PLAN = 1000 };
     Planner planner = {arena, program, &session->environment};
     planner.is_used = ARENA_ARRAY(arena, bool, program->slot_count);
     prepare_query(program->query, &planner);
     plan_query(&planner, program->query);
+    return planner.had_choice && planner.rows_read >= ROWS_WORTH_A_SECOND_PLAN;
 }

@@ -4,16 +4,18 @@
 #include "executor/plan/planner.h"
 #include "storage/sample.h"
 
-/* In a smaller table no plan is slow, and one that never varies is worth more than a good one. */
-enum { ROWS_OF_A_NEW_TABLE = 10, LEAST_SAMPLED_ROWS = 1000 };
+enum { ROWS_OF_A_NEW_TABLE = 10, ROWS_OF_A_LARGE_TABLE = 1000 };
 
 double table_rows(const Source *source) {
     return MAXIMUM(heap_row_estimate(source->table->store.heap), ROWS_OF_A_NEW_TABLE);
 }
 
+bool table_is_large(const Source *source) {
+    return table_rows(source) >= ROWS_OF_A_LARGE_TABLE;
+}
+
 double distinct_in_column(const Planner *planner, const Source *source, int column) {
-    if (!source || source->kind != SOURCE_TABLE || column < 0 ||
-        table_rows(source) < LEAST_SAMPLED_ROWS)
+    if (!source || source->kind != SOURCE_TABLE || column < 0 || !table_is_large(source))
         return 0;
     return heap_distinct_values(source->table->store.heap, &source->table->layout, column,
                                 planner->arena);

@@ -57,7 +57,17 @@ static bool is_better_late(const Query *query, int target) {
             (query->limit && expression_contains(value, EXPRESSION_SUBQUERY)));
 }
 
-Plan *plan_sort(Planner *planner, const Query *query, Plan *input) {
+static bool locks_rows(const Query *query) {
+    return query->locked.count || query->cursor_source;
+}
+
+bool sort_is_bounded(const Query *query) {
+    return query->limit && !query->has_ties && !locks_rows(query) && !query->distinct.count &&
+           expression_volatility(query->limit) != VOLATILE &&
+           expression_volatility(query->offset) != VOLATILE;
+}
+
+Plan *plan_sort(Planner *planner, const Query *query, Plan *input, int ordered_keys) {
     KeptSlots kept = {query, {planner->arena}};
     bool has_late_targets = false;
     for (int i = 0; i < query->targets.count; i++) {
@@ -70,17 +80,15 @@ Plan *plan_sort(Planner *planner, const Query *query, Plan *input) {
             keep(&kept, query->output_slot + i);
     }
     /* Rows that will be locked after the sort keep their sources' columns, for the recheck. */
-    bool locks = query->locked.count || query->cursor_source;
-    SlotSet sources = locks ? slots_in_use(planner, query->from) : (SlotSet){0};
+    SlotSet sources = locks_rows(query) ? slots_in_use(planner, query->from) : (SlotSet){0};
     for (int i = 0; i < sources.count; i++)
         keep(&kept, sources.slots[i]);
 
     Plan *sort = plan_new(planner, PLAN_SORT, input);
     sort->slots = (SlotSet){arena_copy(planner->arena, kept.slots.bytes, kept.slots.length),
                             (int)(kept.slots.length / sizeof(Slot))};
-    sort->is_bounded = query->limit && !query->has_ties && !locks && !query->distinct.count &&
-                       expression_volatility(query->limit) != VOLATILE &&
-                       expression_volatility(query->offset) != VOLATILE;
+    sort->sort.is_bounded = sort_is_bounded(query);
+    sort->sort.ordered_keys = ordered_keys;
     if (!has_late_targets)
         return sort;
     Plan *late = plan_new(planner, PLAN_PROJECT, sort);

@@ -28,10 +28,6 @@ Oid builtin_schema(const Builtin *builtin) {
     return strcmp(builtin->schema, "weft") == 0 ? SCHEMA_WEFT : SCHEMA_INFORMATION;
 }
 
-bool builtin_is_operator(const Builtin *builtin) {
-    return !builtin->user && strchr("+-*/<>=~!@#%^&|`?", builtin->name[0]) != NULL;
-}
-
 static bool user_function_is_visible(Session *session, const Builtin *function) {
     List namesakes =
         names_find_functions(session, session->transaction->arena, NULL, function->name);

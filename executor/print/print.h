@@ -43,4 +43,3 @@ bool type_is_visible(Session *session, const Type *type);
 bool builtin_is_visible(Session *session, const Builtin *builtin);
 
 Oid builtin_schema(const Builtin *builtin);
-bool builtin_is_operator(const Builtin *builtin);

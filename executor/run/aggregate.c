@@ -16,6 +16,7 @@ typedef struct Aggregation {
     int set_count, set;
     size_t *offsets; /* Of each accumulator, and of their end. */
     Feeder *feeders;
+    Operator **extremes; /* The inputs that Plan.extremes has. */
     bool is_built;
     const HashEntry *next;
 } Aggregation;
@@ -26,6 +27,11 @@ static void open_aggregation(Operator *base) {
     self->arena = operator_new_arena(base);
     self->set_count = MAXIMUM(1, base->plan->query->grouping_sets.count);
     self->offsets = ARENA_ARRAY(base->context.execution->arena, size_t, aggregates.count + 1);
+    List extremes = base->plan->extremes;
+    self->extremes = ARENA_ARRAY(base->context.execution->arena, Operator *, extremes.count);
+    for (int i = 0; i < extremes.count; i++)
+        self->extremes[i] =
+            i ? operator_open(base->context.execution, extremes.items[i]) : base->input;
     self->feeders = ARENA_ARRAY(base->context.execution->arena, Feeder, aggregates.count);
     for (int i = 0; i < aggregates.count; i++) {
         self->offsets[i + 1] = self->offsets[i] + accumulator_size(aggregates.items[i]);
@@ -69,6 +75,34 @@ static bool has_keys(const Query *query, int set) {
     return false;
 }
 
+/* A set with no keys has its only group already. */
+static void feed_all_rows(Aggregation *self, Group *const *only, Buffer *key) {
+    Operator *base = &self->base;
+    const Query *query = base->plan->query;
+    for (operator_rewind(base->input); operator_next(base->input);) {
+        arena_reset(base->context.arena);
+        evaluate_keys(query, &base->context);
+        for (int set = 0; set < self->set_count; set++) {
+            Group *group = only[set] ? only[set] : find_group(self, set, key);
+            for (int i = 0; i < query->aggregates.count; i++)
+                feeder_add(&self->feeders[i], group->accumulators + self->offsets[i],
+                           &base->context);
+        }
+    }
+}
+
+static void feed_first_value(Aggregation *self, int aggregate, Group *const *only) {
+    Operator *input = self->extremes[aggregate];
+    bool has_value = false;
+    for (operator_rewind(input); !has_value && operator_next(input);) {
+        arena_reset(self->base.context.arena);
+        for (int set = 0; set < self->set_count; set++)
+            has_value =
+                feeder_add(&self->feeders[aggregate],
+                           only[set]->accumulators + self->offsets[aggregate], &self->base.context);
+    }
+}
+
 static void build_groups(Aggregation *self) {
     Operator *base = &self->base;
     const Query *query = base->plan->query;
@@ -80,18 +114,10 @@ static void build_groups(Aggregation *self) {
         self->groups[set].arena = self->arena;
         only[set] = has_keys(query, set) ? NULL : find_group(self, set, &key);
     }
-    bool has_value = false;
-    operator_rewind(base->input);
-    while (!(has_value && base->plan->stops_at_first_value) && operator_next(base->input)) {
-        arena_reset(base->context.arena);
-        evaluate_keys(query, &base->context);
-        for (int set = 0; set < self->set_count; set++) {
-            Group *group = only[set] ? only[set] : find_group(self, set, &key);
-            for (int i = 0; i < query->aggregates.count; i++)
-                has_value = feeder_add(&self->feeders[i], group->accumulators + self->offsets[i],
-                                       &base->context);
-        }
-    }
+    for (int i = 0; i < base->plan->extremes.count; i++)
+        feed_first_value(self, i, only);
+    if (!base->plan->extremes.count)
+        feed_all_rows(self, only, &key);
     self->is_built = true;
     self->set = 0;
     self->next = self->groups[0].first;

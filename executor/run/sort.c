@@ -13,7 +13,7 @@ typedef struct Sort {
 static void open_sort(Operator *base) {
     Sort *self = (Sort *)base;
     self->sorter.arena = operator_new_arena(base);
-    if (base->plan->is_bounded)
+    if (base->plan->sort.is_bounded)
         self->spare_arena = operator_new_arena(base);
 }
 
@@ -36,10 +36,22 @@ static void keep_only_first(Sort *self, size_t count) {
 
 static size_t rows_wanted(Operator *self) {
     int64_t offset = 0, limit = INT64_MAX;
-    if (self->plan->is_bounded)
+    if (self->plan->sort.is_bounded)
         evaluate_limits(self->plan->query, &self->context, &offset, &limit);
     return limit < INT32_MAX && offset < INT32_MAX ? (size_t)MAXIMUM(1, offset + limit)
                                                    : SIZE_MAX / 4;
+}
+
+/* Whether the input's row differs from the one before in the keys that it comes ordered by. */
+static bool starts_group(Operator *self, Buffer *previous, Buffer *scratch) {
+    const Query *query = self->plan->query;
+    append_key_of_targets(query, (List){query->order.items, self->plan->sort.ordered_keys},
+                          self->context.slots, scratch);
+    bool differs = !key_equals(key_from_buffer(scratch), key_from_buffer(previous));
+    previous->length = 0;
+    buffer_append(previous, scratch->bytes, scratch->length);
+    scratch->length = 0;
+    return differs;
 }
 
 static void read_and_sort(Sort *self) {
@@ -50,8 +62,11 @@ static void read_and_sort(Sort *self) {
     self->sorter = (Sorter){self->sorter.arena};
     size_t wanted = rows_wanted(base);
     bool has_been_cut = false;
-    Buffer key = {base->context.arena};
+    Buffer key = {base->context.arena}, group = key;
     for (operator_rewind(base->input); operator_next(base->input); key.length = 0) {
+        if (base->plan->sort.ordered_keys && starts_group(base, &group, &key) &&
+            self->sorter.count >= wanted)
+            break;
         append_key_of_targets(query, query->order, base->context.slots, &key);
         if (has_been_cut &&
             key_compare(key_from_buffer(&key), self->sorter.rows[wanted - 1].key) >= 0)

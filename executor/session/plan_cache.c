@@ -244,12 +244,9 @@ static ReadyProgram build(Session *session, Recurrence *recurrence, ProgramReque
     Lease *lease = lease_create(&session->dialogue->pool, holder);
     unsigned notices = notice_count();
     const Program *program = program_build(session, lease->arena, &request);
-    Value *samples = ARENA_ARRAY(holder, Value, program->variables.count);
-    for (int i = 0; i < program->variables.count; i++)
-        samples[i] = ((const Variable *)program->variables.items[i])->sample;
-    if (!recurrence->gave_notice && notice_count() == notices)
+    if (!recurrence->gave_notice && notice_count() == notices && !program->suits_only_these_values)
         keep(cache_of(session), recurrence, lease, program);
-    return (ReadyProgram){program, lease, samples};
+    return (ReadyProgram){program, lease, variable_samples(holder, program->variables)};
 }
 
 ReadyProgram plan_cache_program(Session *session, Recurrence *recurrence, ProgramRequest request,

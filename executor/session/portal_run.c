@@ -9,7 +9,8 @@
 
 static const Program *ready_program(Portal *portal) {
     if (portal->prepared)
-        return prepared_program(portal->session, portal->prepared, portal->arena);
+        return prepared_program(portal->session, portal->prepared, portal->parameters,
+                                portal->arena);
     if (portal->recurrence) {
         ReadyProgram ready = plan_cache_program(portal->session, portal->recurrence,
                                                 (ProgramRequest){0}, portal->arena);

@@ -118,22 +118,31 @@ static void drop_foreign_position(Error *error, void *is_foreign) {
         error->position = 0;
 }
 
-const Program *prepared_program(Session *session, Prepared *prepared, Arena *holder) {
-    if (prepared->program && program_revalidate(session, prepared->program)) {
-        lease_hold(prepared->program_lease, holder);
-        return prepared->program;
-    }
-    forget_program(prepared);
+static const Program *build_again(Session *session, const Prepared *prepared, Arena *arena,
+                                  const Value *values) {
     ProgramRequest request = program_request(prepared, prepared->statement);
-    Lease *lease = lease_create(&session->dialogue->pool, holder);
+    request.parameter_values = values;
     bool is_foreign = session->dialogue->script != prepared->script;
     ErrorFrame frame = {.annotate = drop_foreign_position, .argument = &is_foreign};
     error_frame_push(&frame);
-    const Program *program = program_build(session, lease->arena, &request);
+    const Program *program = program_build(session, arena, &request);
     error_frame_pop(&frame);
     shape_require_same(&prepared->shape, &program->shape);
-    keep_program(prepared, lease, program);
     return program;
+}
+
+const Program *prepared_program(Session *session, Prepared *prepared, const Value *values,
+                                Arena *holder) {
+    if (prepared->program && program_revalidate(session, prepared->program)) {
+        lease_hold(prepared->program_lease, holder);
+    } else {
+        forget_program(prepared);
+        Lease *lease = lease_create(&session->dialogue->pool, holder);
+        keep_program(prepared, lease, build_again(session, prepared, lease->arena, NULL));
+    }
+    const Program *general = prepared->program;
+    return general->wants_parameters && values ? build_again(session, prepared, holder, values)
+                                               : general;
 }
 
 bool prepared_describe(Session *session, Prepared *prepared, Arena *holder, ResultShape *shape) {
@@ -141,7 +150,7 @@ bool prepared_describe(Session *session, Prepared *prepared, Arena *holder, Resu
     if (!statement)
         return false;
     if (statement_is_query(statement)) {
-        const Program *program = prepared_program(session, prepared, holder);
+        const Program *program = prepared_program(session, prepared, NULL, holder);
         *shape = program->shape;
         return program->returns_rows;
     }

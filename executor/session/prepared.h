@@ -30,8 +30,10 @@ static inline bool statement_is_query(const Statement *statement) {
 Prepared *prepared_create(Session *session, Arena *holder, const Script *script,
                           const Statement *statement, const Type *const *types, int type_count,
                           Recurrence *recurrence);
-/* A query's program, current and with its tables locked. It lasts as long as the holder. */
-const Program *prepared_program(Session *session, Prepared *prepared, Arena *holder);
+/* A query's program, current and with its tables locked. It lasts as long as the holder. If the
+ * parameters' values are given, it may be one that was planned for them. */
+const Program *prepared_program(Session *session, Prepared *prepared, const Value *values,
+                                Arena *holder);
 /* Fills in the shape, which lasts as long as the holder, and returns whether there are rows. */
 bool prepared_describe(Session *session, Prepared *prepared, Arena *holder, ResultShape *shape);
 

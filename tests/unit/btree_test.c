@@ -147,6 +147,26 @@ static size_t bytes_in_use(void) {
     return memory_in_use();
 }
 
+static void estimates_are_near_and_small_ones_exact(void **state UNUSED) {
+    enum { COUNT = 50000 };
+    Btree tree;
+    btree_initialize(&tree);
+    for (uint32_t i = 0; i < COUNT; i++) {
+        uint32_t key = __builtin_bswap32(i * 7919 % COUNT);
+        btree_insert(&tree, (Key){(char *)&key, sizeof key}, i);
+    }
+    for (uint32_t length = 0; length < COUNT; length = 3 * length + 1) {
+        for (uint32_t first = 0; first + length <= COUNT; first += 997) {
+            uint32_t low = __builtin_bswap32(first), high = __builtin_bswap32(first + length);
+            double estimate = btree_estimate(
+                &tree, (KeyRange){{(char *)&low, sizeof low}, {(char *)&high, sizeof high}});
+            uint32_t slack = length < 30 ? 0 : length / 2;
+            assert_in_range((uint32_t)estimate, length - slack, length + 2 * slack);
+        }
+    }
+    btree_clear(&tree);
+}
+
 /* As a queue's index does, in each pairing of directions. An emptied tree gives its nodes back. */
 static void filling_and_draining_in_order(void **state UNUSED) {
     Twins twins;
@@ -237,6 +257,7 @@ int main(void) {
         cmocka_unit_test(keys_on_both_sides_of_short),
         cmocka_unit_test(keys_longer_than_a_batch_buffer),
         cmocka_unit_test(few_keys_with_many_rows),
+        cmocka_unit_test(estimates_are_near_and_small_ones_exact),
         cmocka_unit_test(filling_and_draining_in_order),
         cmocka_unit_test(threads_share_every_leaf),
     };
