@@ -44,6 +44,7 @@ LONG = (
     "SELECT count(md5(repeat('x', 10000000 + n))) FROM generate_series(1, 100000) n",
     "SELECT repeat('a', 3000000) LIKE '%' || repeat('a', 1000000) || 'b'",
     "SELECT repeat('a', 1000000) ~ 'a*a*[bc]'",
+    "SELECT repeat('a', 10000000) ~ ('^' || repeat('(a|aa)*', 60) || '[bc]')",
     "SELECT translate(repeat('a', 1000000), repeat('b', 1000000), '')",
     "SELECT btrim(repeat('a', 1000000), repeat('b', 1000000) || 'a')",
     "SELECT array_fill(0, '{500000}') && array_fill(1, '{500000}')",

@@ -20,6 +20,7 @@ enum {
     STARTS_BETWEEN_CHECKS = 16,
     CALLOUT_START = 1,
     CALLOUT_END = 2,
+    LONG_RUN_STEPS = 1 << 22, /* Bytes of text times bytes of code. */
 };
 
 struct Regex {
@@ -27,7 +28,8 @@ struct Regex {
     Value source;
     RegexOptions options;
     RegexTranslation translation;
-    pcre2_code *code; /* NULL until it is all there. */
+    pcre2_code *code;         /* NULL until it is all there. */
+    pcre2_code *pausing_code; /* With a callout at each step, for a long run of the automaton. */
     pcre2_match_context *context;
     pcre2_match_data *match;
     int *workspace; /* The automaton's, made when it is first needed. */
@@ -48,7 +50,9 @@ static int on_callout(pcre2_callout_block *block, void *argument) {
     Regex *regex = argument;
     if (block->callout_number == CALLOUT_END)
         return regex->required_end != PCRE2_UNSET && regex->required_end != block->current_position;
-    if (++regex->start_count % STARTS_BETWEEN_CHECKS == 0)
+    if (block->callout_number != CALLOUT_START)
+        interrupt_check();
+    else if (++regex->start_count % STARTS_BETWEEN_CHECKS == 0)
         interrupt_check_now();
     return 0;
 }
@@ -63,24 +67,30 @@ static uint32_t compile_flags(const RegexTranslation *translation) {
            (options->anchors_at_newline ? PCRE2_MULTILINE : PCRE2_DOLLAR_ENDONLY);
 }
 
-static void compile(Regex *regex) {
-    regex->translation = regex_translate(regex->arena, regex->source, regex->options);
+static pcre2_general_context *memory_of(const Regex *regex) {
+    return pcre2_general_context_create(allocate_in_arena, leave_to_arena, regex->arena);
+}
+
+static pcre2_code *compile_code(const Regex *regex, uint32_t more_flags, int *problem) {
     const char *pattern = arena_format(regex->arena, "(*LF)(?C%d)(?:%s)(?C%d)", CALLOUT_START,
                                        regex->translation.pattern, CALLOUT_END);
-    pcre2_general_context *memory =
-        pcre2_general_context_create(allocate_in_arena, leave_to_arena, regex->arena);
-    int problem;
     size_t offset;
-    pcre2_code *code = pcre2_compile((PCRE2_SPTR)pattern, PCRE2_ZERO_TERMINATED,
-                                     compile_flags(&regex->translation), &problem, &offset,
-                                     pcre2_compile_context_create(memory));
+    return pcre2_compile((PCRE2_SPTR)pattern, PCRE2_ZERO_TERMINATED,
+                         compile_flags(&regex->translation) | more_flags, problem, &offset,
+                         pcre2_compile_context_create(memory_of(regex)));
+}
+
+static void compile(Regex *regex) {
+    regex->translation = regex_translate(regex->arena, regex->source, regex->options);
+    int problem;
+    pcre2_code *code = compile_code(regex, 0, &problem);
     if (!code) { /* The syntax was checked, so this is one of PCRE2's limits. */
         char reason[128];
         pcre2_get_error_message(problem, (PCRE2_UCHAR *)reason, sizeof reason);
         raise_invalid_regex(reason);
     }
-    regex->match = pcre2_match_data_create_from_pattern(code, memory);
-    regex->context = pcre2_match_context_create(memory);
+    regex->match = pcre2_match_data_create_from_pattern(code, memory_of(regex));
+    regex->context = pcre2_match_context_create(memory_of(regex));
     pcre2_set_match_limit(regex->context, MATCH_LIMIT);
     pcre2_set_heap_limit(regex->context, HEAP_LIMIT_KIB);
     pcre2_set_callout(regex->context, on_callout, regex);
@@ -114,18 +124,32 @@ static int backtrack(Regex *regex, Value text, size_t start, size_t required_end
                        regex->context);
 }
 
+static size_t size_of_code(const pcre2_code *code) {
+    size_t size;
+    pcre2_pattern_info(code, PCRE2_INFO_SIZE, &size);
+    return size;
+}
+
+/* The automaton has no limit on its steps, so a long run needs places at which to be cancelled. */
+static const pcre2_code *code_for_automaton(Regex *regex, size_t length) {
+    if (length * size_of_code(regex->code) < LONG_RUN_STEPS)
+        return regex->code;
+    if (!regex->pausing_code)
+        regex->pausing_code = compile_code(regex, PCRE2_AUTO_CALLOUT, &(int){0});
+    return regex->pausing_code ? regex->pausing_code : regex->code;
+}
+
 static int run_automaton(Regex *regex, Value text, size_t start, bool wants_shortest) {
-    if (!regex->workspace) {
-        size_t code_size;
-        pcre2_pattern_info(regex->code, PCRE2_INFO_SIZE, &code_size);
-        regex->workspace_count =
-            4096 + 6 * code_size; /* Two lists of states, of three ints each. */
-        regex->workspace = ARENA_ARRAY(regex->arena, int, regex->workspace_count);
+    const pcre2_code *code = code_for_automaton(regex, text.length - start);
+    size_t needed = 4096 + 6 * size_of_code(code); /* Two lists of states, of three ints each. */
+    if (regex->workspace_count < needed) {
+        regex->workspace = ARENA_ARRAY(regex->arena, int, needed);
+        regex->workspace_count = needed;
     }
     regex->required_end = PCRE2_UNSET;
     uint32_t flags = PCRE2_NO_UTF_CHECK | (wants_shortest ? PCRE2_DFA_SHORTEST : 0);
-    return pcre2_dfa_match(regex->code, (PCRE2_SPTR)text.bytes, text.length, start, flags,
-                           regex->match, regex->context, regex->workspace, regex->workspace_count);
+    return pcre2_dfa_match(code, (PCRE2_SPTR)text.bytes, text.length, start, flags, regex->match,
+                           regex->context, regex->workspace, regex->workspace_count);
 }
 
 static bool gave_up(int outcome) {
