@@ -144,7 +144,7 @@ differential: $(BUILD)/weftd | $(BUILD)/packages/differential
 	@WEFTD=$(BUILD)/weftd tests/differential/queries $(if $(SEED),--seed $(SEED)) \
 		$(if $(COUNT),--count $(COUNT))
 
-bench: $(BUILD)/weftd $(BENCH_PROGRAMS) $(MIX_DRIVER) | $(BUILD)/packages/bench
+bench: $(PROGRAMS) $(BENCH_PROGRAMS) $(MIX_DRIVER) | $(BUILD)/packages/bench
 	@WEFTD=$(BUILD)/weftd tests/bench/run $(BENCH)
 
 .PHONY: coverage
@@ -162,7 +162,7 @@ soak: | $(BUILD)/packages/test
 format: | $(BUILD)/packages/lint
 	@clang-format -i $(C_FILES)
 
-TIDY_TARGETS := $(addprefix tidy/,$(SERVER_SOURCES) $(CLIENT_SOURCES))
+TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(C_FILES)))
 .PHONY: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
 lint: lint-format lint-layers lint-scripts $(TIDY_TARGETS)
 
@@ -175,8 +175,9 @@ lint-layers:
 lint-scripts: | $(BUILD)/packages/lint
 	@scripts/lint-scripts
 
+tidy/tests/stress/random_yields.c: TIDY_DEFINES := -DWEFT_RANDOM_YIELDS
 $(TIDY_TARGETS): tidy/%: | $(BUILD)/packages/lint
-	@clang-tidy --quiet $* -- $(LANGUAGE) $(WARNINGS) $(LIBPQ_CFLAGS) -fno-caret-diagnostics
+	@clang-tidy --quiet $* -- $(LANGUAGE) $(TIDY_DEFINES) $(WARNINGS) $(LIBPQ_CFLAGS) -fno-caret-diagnostics
 
 clean:
 	rm -rf $(BUILD)

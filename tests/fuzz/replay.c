@@ -8,7 +8,7 @@
 
 static void replay(const char *path) {
     FILE *file = fopen(path, "rb");
-    struct stat status;
+    struct stat status = {0};
     expect(file && fstat(fileno(file), &status) == 0, "cannot open %s", path);
     size_t length = (size_t)status.st_size;
     uint8_t *bytes = malloc(length);
