@@ -263,7 +263,7 @@ static void point_at_type(Error *error, void *name) {
 static int32_t pack_typmod(const Type *type, const TypeName *name) {
     if (!name->modifier_count)
         return NO_TYPMOD;
-    if (type->element && type->element->array == type)
+    if (type_is_array(type))
         type = type->element;
     if (type->kind == KIND_DOMAIN || !type->methods || !type->methods->pack_typmod)
         raise_error_at(name->name.position, SQLSTATE_SYNTAX_ERROR,

@@ -166,24 +166,14 @@ static Value column_is_updatable(const Call *call) {
                        (can.deletes || is_done_by_trigger(call, WRITE_DELETE, -1))));
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {3842,
-     "pg_relation_is_updatable",
-     {TYPE_REGCLASS, TYPE_BOOL},
-     TYPE_INT4,
-     STABLE,
-     STRICT,
-     relation_is_updatable,
-     "the commands that can write to a relation"},
-    {3843,
-     "pg_column_is_updatable",
-     {TYPE_REGCLASS, TYPE_INT2, TYPE_BOOL},
-     TYPE_BOOL,
-     STABLE,
-     STRICT,
-     column_is_updatable,
-     "whether a column can be updated"},
+    {3842, "pg_relation_is_updatable", {TYPE_REGCLASS, TYPE_BOOL}, TYPE_INT4, STABLE, STRICT,
+     relation_is_updatable, "the commands that can write to a relation"},
+    {3843, "pg_column_is_updatable", {TYPE_REGCLASS, TYPE_INT2, TYPE_BOOL}, TYPE_BOOL,
+     STABLE, STRICT, column_is_updatable, "whether a column can be updated"},
     {0},
 };
+/* clang-format on */
 
 const Family updatable_family = {NULL, builtins};

@@ -142,7 +142,7 @@ CastPath cast_find(const Type *source, const Type *target, CastContext context) 
                               : relabel;
 
     /* int2vector and oidvector have elements too, but not every array has their shape. */
-    if (source->element && target->element && target->element->array == target)
+    if (source->element && type_is_array(target))
         return find_array_cast(source, target, context);
     if (source == &type_record && target->kind == KIND_COMPOSITE)
         return (CastPath){CAST_FUNCTION, record_to_composite, STABLE};

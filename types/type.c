@@ -16,7 +16,7 @@ bool type_has_order(const Type *type) {
 }
 
 const char *type_format(Arena *arena, const Type *type, int32_t typmod) {
-    if (type->element && type->element->array == type)
+    if (type_is_array(type))
         return arena_format(arena, "%s[]", type_format(arena, type->element, typmod));
     if (typmod < 0 || type->base || type->element || !type->methods->format_with_typmod)
         return type->sql_name;

@@ -115,6 +115,11 @@ const char *type_format(Arena *arena, const Type *type, int32_t typmod);
 Value value_from_text(Arena *, const Environment *, const Type *, const char *text, size_t length);
 char *value_to_text(Arena *, const Environment *, const Type *, Value);
 
+/* Not int2vector or oidvector, which have elements too, and which arrays hold whole. */
+static inline bool type_is_array(const Type *type) {
+    return type->element && type->element->array == type;
+}
+
 static inline bool type_is_record(const Type *type) {
     return type_base(type)->kind == KIND_COMPOSITE || type->oid == TYPE_RECORD;
 }

@@ -146,7 +146,6 @@ Expression *assign_through_steps(Binder *binder, Expression *container, const Co
                                  int first_step, Expression *value);
 const RecordFields *fields_of_record(Binder *binder, const Expression *record); /* Or NULL. */
 Expression *make_field(Binder *binder, Expression *record, const RecordFields *fields, int field);
-bool is_plain_array(const Type *type); /* Not int2vector or oidvector, which arrays hold whole. */
 const Type *array_type_of(const Type *element, int position);
 
 /* coerce.c. The first gives NULL if there is no such cast. */

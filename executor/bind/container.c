@@ -2,10 +2,6 @@
 #include "executor/bind/binder.h"
 #include "types/array.h"
 
-bool is_plain_array(const Type *type) {
-    return type->element && !type->array;
-}
-
 const Type *array_type_of(const Type *element, int position) {
     if (!element->array)
         raise_error_at(position, SQLSTATE_UNDEFINED_OBJECT,
@@ -43,7 +39,7 @@ Expression *bind_array_as(Binder *binder, const Syntax *syntax, const Type *type
     Expression *array = bind_elements(binder, syntax, type, typmod);
     bool is_nested = false;
     for (int i = 0; i < array->argument_count; i++)
-        is_nested |= is_plain_array(type_base(array->arguments[i]->type)) &&
+        is_nested |= type_is_array(type_base(array->arguments[i]->type)) &&
                      array->arguments[i]->type != type->element;
     for (int i = 0; i < array->argument_count; i++)
         array->arguments[i] =
@@ -63,7 +59,7 @@ Expression *bind_array(Binder *binder, const Syntax *syntax) {
     Expression *array = bind_elements(binder, syntax, NULL, NO_TYPMOD);
     const Type *common = coerce_to_common_type(binder, array->arguments, array->argument_count,
                                                "ARRAY", &array->typmod);
-    array->type = is_plain_array(common) ? common : array_type_of(common, syntax->position);
+    array->type = type_is_array(common) ? common : array_type_of(common, syntax->position);
     return array;
 }
 

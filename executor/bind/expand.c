@@ -72,7 +72,7 @@ static bool has_fixed_text(const Type *type) {
     static const Oid others[] = {TYPE_BOOL, TYPE_INT2, TYPE_INT4,  TYPE_INT8,   TYPE_NUMERIC,
                                  TYPE_UUID, TYPE_JSON, TYPE_JSONB, TYPE_UNKNOWN};
     type = type_base(type);
-    if (is_plain_array(type))
+    if (type_is_array(type))
         return has_fixed_text(type->element);
     for (size_t i = 0; i < COUNT_OF(others); i++)
         if (type->oid == others[i])

@@ -28,7 +28,7 @@ Expression *bind_subquery(Binder *binder, const Syntax *syntax) {
                        "subquery must return only one column");
     const Expression *output = query_target(query, 0)->expression;
     bool is_array = syntax->kind == SYNTAX_ARRAY_QUERY;
-    const Type *type = is_array && !is_plain_array(output->type)
+    const Type *type = is_array && !type_is_array(output->type)
                            ? array_type_of(output->type, syntax->position)
                            : output->type;
     Expression *node =

@@ -100,7 +100,7 @@ static bool fits(const Declared *declared, const Expression *simple) {
 bool assign_in_place(Frame *frame, PlTarget target, const PlSql *sql) {
     int number = target.variable->number;
     const Declared *declared = &frame->unit->declared[number];
-    if (target.field || !is_plain_array(declared->type) ||
+    if (target.field || !type_is_array(declared->type) ||
         shape_with_tail(frame, number).dimension_count != 1)
         return false;
     SqlPlan *plan = simple_plan(frame, sql);

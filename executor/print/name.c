@@ -12,7 +12,7 @@ bool relation_is_visible(Session *session, Oid schema, const char *name) {
 }
 
 bool type_is_visible(Session *session, const Type *type) {
-    if (type->element && type->element->array == type)
+    if (type_is_array(type))
         type = type->element;
     const Object *object = catalog_find(session->catalog, type->oid);
     TypeName name = {.name.name = object ? object->name : type->name};
@@ -77,7 +77,7 @@ const char *print_relation(Session *session, Arena *arena, Oid relation, PrintOp
 
 const char *print_type(Session *session, Arena *arena, const Type *type, int32_t typmod,
                        PrintOptions options) {
-    if (type->element && type->element->array == type)
+    if (type_is_array(type))
         return arena_format(arena, "%s[]",
                             print_type(session, arena, type->element, typmod, options));
     const Object *object =

@@ -250,17 +250,12 @@ static Value end_recording(const Call *call) {
     return value_bool(call->environment->settings->record && !had_ended);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {13936,
-     "end_recording",
-     {0},
-     TYPE_BOOL,
-     VOLATILE,
-     STRICT,
-     end_recording,
-     "keeps what has been recorded, and records no more",
-     .schema = "weft"},
+    {13936, "end_recording", {0}, TYPE_BOOL, VOLATILE, STRICT,
+     end_recording, "keeps what has been recorded, and records no more", .schema = "weft"},
     {0},
 };
+/* clang-format on */
 
 const Family recording_family = {.builtins = builtins};

@@ -17,7 +17,7 @@ const Type *variadic_element(const Type *type) {
         return type == &type_anyarray             ? &type_anyelement
                : type == &type_anycompatiblearray ? &type_anycompatible
                                                   : NULL;
-    return type->element && type->element->array == type ? type->element : NULL;
+    return type_is_array(type) ? type->element : NULL;
 }
 
 bool routine_is_polymorphic(const Routine *routine) {

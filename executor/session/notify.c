@@ -244,33 +244,16 @@ static Value queue_usage(const Call *call UNUSED) {
 
 static const SetFunction listening_channels = {start_channels, next_channel};
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {3035,
-     "pg_listening_channels",
-     {0},
-     TYPE_TEXT,
-     STABLE,
-     STRICT,
-     NULL,
-     "the channels that this session listens to",
-     .set = &listening_channels},
-    {3036,
-     "pg_notify",
-     {TYPE_TEXT, TYPE_TEXT},
-     TYPE_VOID,
-     VOLATILE,
-     SEES_NULLS,
-     call_notify,
-     "sends a notification at commit"},
-    {3296,
-     "pg_notification_queue_usage",
-     {0},
-     TYPE_FLOAT8,
-     VOLATILE,
-     STRICT,
-     queue_usage,
-     "the part of the space for undelivered notifications that is in use"},
+    {3035, "pg_listening_channels", {0}, TYPE_TEXT, STABLE, STRICT,
+     NULL, "the channels that this session listens to", .set = &listening_channels},
+    {3036, "pg_notify", {TYPE_TEXT, TYPE_TEXT}, TYPE_VOID, VOLATILE, SEES_NULLS,
+     call_notify, "sends a notification at commit"},
+    {3296, "pg_notification_queue_usage", {0}, TYPE_FLOAT8, VOLATILE, STRICT,
+     queue_usage, "the part of the space for undelivered notifications that is in use"},
     {0},
 };
+/* clang-format on */
 
 const Family notify_family = {.builtins = builtins};

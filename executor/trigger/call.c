@@ -84,24 +84,14 @@ static Value get_depth(const Call *call) {
     return value_integer(call->environment->session->trigger_depth);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {SUPPRESS_REDUNDANT_UPDATES,
-     "suppress_redundant_updates_trigger",
-     {0},
-     TYPE_TRIGGER,
-     VOLATILE,
-     STRICT,
-     suppress_outside_trigger,
-     "a trigger that skips updates which change nothing"},
-    {3163,
-     "pg_trigger_depth",
-     {0},
-     TYPE_INT4,
-     STABLE,
-     STRICT,
-     get_depth,
-     "how many triggers are running, one inside another"},
+    {SUPPRESS_REDUNDANT_UPDATES, "suppress_redundant_updates_trigger", {0}, TYPE_TRIGGER, VOLATILE,
+     STRICT, suppress_outside_trigger, "a trigger that skips updates which change nothing"},
+    {3163, "pg_trigger_depth", {0}, TYPE_INT4, STABLE, STRICT,
+     get_depth, "how many triggers are running, one inside another"},
     {0},
 };
+/* clang-format on */
 
 const Family trigger_family = {NULL, builtins};

@@ -255,17 +255,12 @@ static Value clear_anomalies(const Call *call) {
     return value_integer(count);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {13975,
-     "clear_anomalies",
-     {0},
-     TYPE_INT8,
-     VOLATILE,
-     STRICT,
-     clear_anomalies,
-     "empty weft.anomalies, and say how many it held",
-     .schema = "weft"},
+    {13975, "clear_anomalies", {0}, TYPE_INT8, VOLATILE, STRICT,
+     clear_anomalies, "empty weft.anomalies, and say how many it held", .schema = "weft"},
     {0},
 };
+/* clang-format on */
 
 const Family anomaly_family = {.builtins = builtins};

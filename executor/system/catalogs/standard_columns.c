@@ -50,7 +50,7 @@ static void describe_time(Arena *arena, TypeDescription *description, const Type
 static TypeDescription describe_type(Session *session, Arena *arena, const Type *type,
                                      int32_t typmod) {
     Value none = value_null();
-    const Type *named = type->element && type->element->array == type ? type->element : type;
+    const Type *named = type_is_array(type) ? type->element : type;
     const Object *object = find_object(session, named->oid, CLASS_TYPE);
     const char *name = !object         ? type->name
                        : named == type ? object->name

@@ -78,7 +78,7 @@ TypeFacts type_facts(const Type *type) {
                 base.routines[i] = facts[DOMAIN_FACTS].routines[i];
         return base;
     }
-    if (type->element && type->element->array == type) {
+    if (type_is_array(type)) {
         TypeFacts array = facts[ARRAY_FACTS], element = type_facts(type->element);
         array.alignment = element.alignment == 'd' ? 'd' : 'i';
         array.collation = element.collation;

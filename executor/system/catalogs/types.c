@@ -40,7 +40,7 @@ static const SystemColumn type_columns[] = {{"oid", TYPE_OID},
 /* The definition is NULL for a built-in type, and an array has its element's. */
 static void add_type(Session *session, RowStore *rows, const Type *type,
                      const UserType *definition) {
-    bool is_array = type->element && type->element->array == type;
+    bool is_array = type_is_array(type);
     const UserType *domain = type->base ? definition : NULL;
     const char *name = !definition ? type->name
                        : is_array  ? arena_format(rows->arena, "_%.62s", definition->object.name)

@@ -95,37 +95,16 @@ static Value own_timestamp(const Call *call) {
     return monitor_number((int64_t)call->environment->session->transaction->order_time);
 }
 
+/* clang-format off */
 static const Builtin builtins[] = {
-    {13964,
-     "versions",
-     {TYPE_REGCLASS},
-     TYPE_RECORD,
-     VOLATILE,
-     STRICT,
-     NULL,
-     "every retained version of a table's rows",
-     .set = &versions,
-     .schema = "weft"},
-    {13965,
-     "timestamps",
-     {TYPE_REGCLASS},
-     TYPE_RECORD,
-     VOLATILE,
-     STRICT,
-     NULL,
-     "the read and write timestamps of a table's versions",
-     .set = &timestamps,
-     .schema = "weft"},
-    {13966,
-     "own_timestamp",
-     {0},
-     TYPE_INT8,
-     VOLATILE,
-     STRICT,
-     own_timestamp,
-     "this transaction's place in the timestamp order",
-     .schema = "weft"},
+    {13964, "versions", {TYPE_REGCLASS}, TYPE_RECORD, VOLATILE, STRICT,
+     NULL, "every retained version of a table's rows", .set = &versions, .schema = "weft"},
+    {13965, "timestamps", {TYPE_REGCLASS}, TYPE_RECORD, VOLATILE, STRICT, NULL,
+     "the read and write timestamps of a table's versions", .set = &timestamps, .schema = "weft"},
+    {13966, "own_timestamp", {0}, TYPE_INT8, VOLATILE, STRICT,
+     own_timestamp, "this transaction's place in the timestamp order", .schema = "weft"},
     {0},
 };
+/* clang-format on */
 
 const Family version_family = {.builtins = builtins};
