@@ -81,7 +81,8 @@ bool count_keys(Planner *planner, const IndexAccess *access, double *rows) {
         return false;
     }
     program->suits_only_these_values |= has_parameter;
-    Execution *execution = execution_create(planner->arena, planner->environment, 0, 0);
+    Execution *execution = execution_create(planner->arena, planner->environment,
+                                            program->slot_count, program->state_count);
     execution->parameters = parameters;
     Counting counting = {access, {execution->slots, planner->arena, execution}};
     const Error *error = error_catch(count, &counting);

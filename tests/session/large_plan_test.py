@@ -57,6 +57,11 @@ class LargePlans(ServerTestCase):
                           "LIMIT 0")
         self.assertEqual(self.client.rows("EXECUTE p (0)"), [])
 
+    def test_a_key_may_come_from_a_function_that_keeps_state(self):
+        self.client.query("""PREPARE p AS SELECT * FROM orders WHERE day > 0 AND id > 0
+                             AND state >= regexp_replace(regexp_replace($1, 'x', ''), 'y', '')""")
+        self.assert_reads(8, 8, "EXECUTE p ('xyopen')")
+
     def test_a_join_starts_from_the_rare_value(self):
         self.assert_reads(8, 40, """SELECT * FROM lines JOIN orders ON orders.id = of_order
                                     WHERE state = 'open' AND lines.id BETWEEN 1 AND 6000""")
