@@ -8,6 +8,7 @@
 typedef struct TypeParts {
     Type type, array;
     EnumDetails enum_details;
+    int32_t base_typmod;
     Arena *arena;           /* Holds all of it. Guarded by the latch. */
     _Atomic int references; /* One for each stored definition, and one for good once it is used. */
     _Atomic bool is_used;
@@ -98,13 +99,15 @@ static TypeParts *create_parts(const UserType *definition) {
     arena->next_chunk_bytes = TYPICAL_TYPE_BYTES;
     TypeParts *parts = ARENA_NEW(arena, TypeParts);
     parts->arena = arena;
+    parts->base_typmod = definition->base_typmod;
     const Type *base = definition->base;
     if (definition->kind == KIND_DOMAIN)
         parts->type = (Type){.representation = base->representation,
                              .size = base->size,
                              .category = base->category,
                              .methods = base->methods,
-                             .base = base};
+                             .base = base,
+                             .details = &parts->base_typmod};
     else if (definition->kind == KIND_ENUM)
         parts->type = (Type){.representation = AS_INTEGER,
                              .size = sizeof(Oid),
@@ -140,7 +143,8 @@ static const Type *show(TypeParts *parts, const UserType *definition, bool is_co
 
 static bool reads_values_of(const Type *type, const UserType *definition) {
     if (definition->kind != KIND_COMPOSITE)
-        return type->base == definition->base;
+        return type->base == definition->base &&
+               ((const TypeParts *)type)->base_typmod == definition->base_typmod;
     const RecordFields *fields = type->details;
     for (int i = 0; i < fields->count && fields->count == definition->column_count; i++)
         if (fields->types[i] != definition->columns[i].type ||

@@ -71,14 +71,23 @@ void members_end_key(Buffer *out) {
     buffer_append_byte(out, KEY_END);
 }
 
-/* An interval's modifier also says what a bare number counts. */
+int32_t typmod_of_base(const Type *type, int32_t typmod) {
+    for (; type->base; type = type->base)
+        typmod = *(const int32_t *)type->details;
+    return typmod;
+}
+
+Value read_under_typmod(const Conversion *conversion, Value text, int32_t typmod) {
+    const Type *type = conversion->type;
+    return type_base(type)->oid == TYPE_INTERVAL
+               ? interval_from_text(conversion, text.bytes, text.length,
+                                    typmod_of_base(type, typmod))
+               : type->methods->from_text(conversion, text.bytes, text.length);
+}
+
 Value member_from_text(const Conversion *conversion, Value text, int32_t typmod) {
-    if (text.is_null)
-        return member_fit(conversion, text, typmod);
-    if (conversion->type->oid == TYPE_INTERVAL)
-        return interval_from_text(conversion, text.bytes, text.length, typmod);
-    Value value = conversion->type->methods->from_text(conversion, text.bytes, text.length);
-    return member_fit(conversion, value, typmod);
+    return member_fit(conversion, text.is_null ? text : read_under_typmod(conversion, text, typmod),
+                      typmod);
 }
 
 Value member_fit(const Conversion *conversion, Value value, int32_t typmod) {
@@ -86,6 +95,7 @@ Value member_fit(const Conversion *conversion, Value value, int32_t typmod) {
     const Environment *environment = conversion->environment;
     if (conversion->type->base && environment && environment->fit_to_domain)
         return environment->fit_to_domain(conversion, value);
+    typmod = typmod_of_base(conversion->type, typmod);
     if (value.is_null || typmod == NO_TYPMOD || !methods->apply_typmod)
         return value;
     return methods->apply_typmod(conversion, value, typmod, false);

@@ -15,6 +15,10 @@ Value binary_read_member(BinaryReader *, const Conversion *);
 void binary_append_member(const Conversion *, Value, Buffer *out);
 void binary_expect_end(const BinaryReader *);
 
+/* A domain takes no modifier, but may give one to its base type. Any other keeps `typmod`. */
+int32_t typmod_of_base(const Type *, int32_t typmod);
+/* The type's from_text, except that an interval's modifier says what a bare number counts. */
+Value read_under_typmod(const Conversion *, Value text, int32_t typmod);
 /* Both make the value fit the modifier, or the domain, as an assignment does. */
 Value member_from_text(const Conversion *, Value text, int32_t typmod);
 Value member_fit(const Conversion *, Value, int32_t typmod);

@@ -6,11 +6,23 @@ const char *describe_type(Binder *binder, const Type *type) {
     return type_format(binder->arena, type, NO_TYPMOD);
 }
 
+/* A stored literal met its domains' constraints when it was written. One that is added later must
+ * not keep its view or table from being used, or dumped. */
+static const Environment *environment_for_literals(Binder *binder) {
+    Environment *environment = &binder->session->environment;
+    if (binder->is_in_stored_text || binder->is_stored_query || binder->open_views.count ||
+        binder->needs_no_rights) {
+        environment = arena_copy(binder->arena, environment, sizeof *environment);
+        environment->fit_to_domain = NULL;
+    }
+    return environment;
+}
+
 static Expression *read_literal(Binder *binder, Expression *literal, const Type *type,
                                 int32_t typmod) {
     Value value = literal->constant;
     if (!value.is_null) {
-        Conversion conversion = {type, binder->arena, &binder->session->environment};
+        Conversion conversion = {type, binder->arena, environment_for_literals(binder)};
         value = literal_read(&conversion, value, typmod, literal->position);
         if (type == &type_regclass)
             note_dependency(binder, (Oid)value.integer, 0);
@@ -80,11 +92,8 @@ static Expression *change_type(Binder *binder, Expression *value, const Type *ty
         return value;
     if (value->type == &type_unknown && value->kind == EXPRESSION_PARAMETER)
         return infer_parameter(binder, value, type);
-    if (value->type == &type_unknown && value->kind == EXPRESSION_CONSTANT) {
-        if (!type->element || !type->element->base)
-            return read_literal(binder, value, type, typmod);
-        value = read_literal(binder, value, type_base(type->element)->array, typmod);
-    }
+    if (value->type == &type_unknown && value->kind == EXPRESSION_CONSTANT)
+        return read_literal(binder, value, type, typmod);
     if (value->kind == EXPRESSION_ROW && value->type == &type_record &&
         type->kind == KIND_COMPOSITE)
         return cast_row(binder, value, type, context);

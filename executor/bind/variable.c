@@ -1,8 +1,7 @@
 #include "executor/bind/variable.h"
 
 #include "executor/bind/query.h"
-#include "types/builtin_types.h"
-#include "types/time/interval.h"
+#include "types/container.h"
 
 void variable_add(Arena *arena, List *variables, Expression *constant, Variable origin) {
     origin.parameter = variables->count;
@@ -40,13 +39,10 @@ static void point_at(Error *error, void *position) {
     error->position = *(const int *)position;
 }
 
-/* An interval's typmod also says what a bare number counts. */
 Value literal_read(const Conversion *conversion, Value text, int32_t typmod, int position) {
     ErrorFrame frame = {point_at, &position};
     error_frame_push(&frame);
-    Value value = conversion->type == &type_interval
-                      ? interval_from_text(conversion, text.bytes, text.length, typmod)
-                      : conversion->type->methods->from_text(conversion, text.bytes, text.length);
+    Value value = read_under_typmod(conversion, text, typmod);
     error_frame_pop(&frame);
     return value;
 }

@@ -5,6 +5,7 @@
 #include "base/encoding.h"
 #include "executor/command/option.h"
 #include "executor/parts.h"
+#include "types/container.h"
 
 /* Each is NULL unless the statement has it. */
 typedef struct WrittenOptions {
@@ -214,7 +215,8 @@ static int find_candidate(const Candidates *candidates, const char *name) {
 
 static CopyColumn describe_column(const Candidates *candidates, int index) {
     const Column *column = &candidates->columns[index];
-    return (CopyColumn){column->name, type_base(column->type), column->typmod, index};
+    return (CopyColumn){column->name, type_base(column->type),
+                        typmod_of_base(column->type, column->typmod), index};
 }
 
 static CopyColumn *column_with_index(CopyColumns columns, int index) {

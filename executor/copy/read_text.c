@@ -1,7 +1,7 @@
 /* executor/copy/read_text.c: the fields of a line of text or CSV, and their values. */
 #include "base/utf8.h"
 #include "executor/copy/reader.h"
-#include "types/time/interval.h"
+#include "types/container.h"
 
 typedef struct LineCursor {
     const char *next, *end;
@@ -175,9 +175,7 @@ static Value convert_field(CopyReader *reader, const CopyColumn *column, Value f
     Conversion conversion = {column->type, reader->row_arena, reader->environment};
     reader->column = column;
     reader->field = field;
-    Value value = column->type->oid == TYPE_INTERVAL
-                      ? interval_from_text(&conversion, field.bytes, field.length, column->typmod)
-                      : column->type->methods->from_text(&conversion, field.bytes, field.length);
+    Value value = read_under_typmod(&conversion, field, column->typmod);
     value = copy_column_fit(column, &conversion, value);
     reader->column = NULL;
     return value;

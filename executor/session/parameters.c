@@ -3,6 +3,7 @@
 #include "base/utf8.h"
 #include "executor/formula.h"
 #include "types/builtin_types.h"
+#include "types/container.h"
 #include "types/resolve.h"
 
 static Value evaluate_as(Session *session, Arena *arena, const Syntax *syntax, const Type *type) {
@@ -10,21 +11,6 @@ static Value evaluate_as(Session *session, Arena *arena, const Syntax *syntax, c
         .syntax = syntax, .clause = CLAUSE_EXECUTE_PARAMETER, .type = type, .typmod = NO_TYPMOD};
     const Formula *formula = formula_build(session, arena, &request);
     return formula_evaluate(formula, arena, &session->environment, NULL);
-}
-
-static bool involves_domain(const Type *type) {
-    return type->base || (type->element && type->element->base);
-}
-
-/* A type's own input knows nothing of a domain's constraints, but the cast of a literal does. */
-static Value check_domain(Portal *portal, const Type *type, Value value) {
-    Syntax literal = {.kind = value.is_null ? SYNTAX_NULL : SYNTAX_STRING};
-    if (!value.is_null) {
-        literal.string.text =
-            value_to_text(portal->arena, &portal->session->environment, type_base(type), value);
-        literal.string.length = strlen(literal.string.text);
-    }
-    return evaluate_as(portal->session, portal->arena, &literal, type);
 }
 
 static Value convert(Portal *portal, const Type *type, const RawParameter *raw) {
@@ -40,7 +26,8 @@ static Value convert(Portal *portal, const Type *type, const RawParameter *raw) 
         if (!methods || !methods->from_text)
             raise_error(SQLSTATE_FEATURE_NOT_SUPPORTED, "cannot accept a value of type %s",
                         type->sql_name);
-        return methods->from_text(&conversion, bytes, raw->length);
+        return read_under_typmod(&conversion, value_bytes(bytes, raw->length),
+                                 typmod_of_base(type, NO_TYPMOD));
     }
     if (!methods || !methods->from_binary)
         raise_error(SQLSTATE_UNDEFINED_FUNCTION, "no binary input function available for type %s",
@@ -77,9 +64,8 @@ void parameters_read(Portal *portal, const RawParameter *raw) {
     error_frame_push(&frame);
     for (int i = 0; i < portal->parameter_count; reading.index = ++i) {
         const Type *type = portal->parameter_types[i];
-        values[i] = convert(portal, type, &raw[i]);
-        if (involves_domain(type))
-            values[i] = check_domain(portal, type, values[i]);
+        Conversion conversion = {type, portal->arena, &portal->session->environment};
+        values[i] = member_fit(&conversion, convert(portal, type, &raw[i]), NO_TYPMOD);
     }
     error_frame_pop(&frame);
     portal->parameters = values;

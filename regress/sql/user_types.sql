@@ -99,3 +99,26 @@ COPY badges FROM STDIN;
 \.
 DO $$ DECLARE r record := ROW(-1, 'a'::text); b badge; BEGIN b := r; END $$;
 SELECT * FROM badges;
+
+-- An element is read by its domain's own modifier, even if the domain is of an array.
+CREATE DOMAIN years AS interval year;
+CREATE DOMAIN few AS int[] CHECK (cardinality(VALUE) < 3);
+SELECT '{1}'::years[], '{"{1}","{1,2}"}'::few[];
+SELECT '{"{1,2,3}"}'::few[];
+SELECT '{abc}'::initials[];
+CREATE TABLE ages (age years);
+COPY ages FROM STDIN;
+2
+\.
+SELECT * FROM ages;
+
+-- JSON fills a domain too.
+SELECT * FROM json_to_record('{"a": [1], "b": 3}') AS r (a above_zero[], b years);
+SELECT json_populate_record('(1,a)'::badge, '{"rank": 2}');
+SELECT json_populate_record('(1,a)'::badge, '{"rank": -2}');
+SELECT json_populate_record(NULL::badge, '{"rank": 2}');
+
+-- A later constraint does not break a view that has a literal.
+CREATE VIEW fifth AS SELECT '(5,a)'::badge AS one, '{5}'::above_zero[] AS ranks;
+ALTER DOMAIN above_zero ADD CHECK (VALUE <> 5) NOT VALID;
+SELECT *, pg_get_viewdef('fifth') FROM fifth;

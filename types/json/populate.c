@@ -45,6 +45,8 @@ static Value convert_object(const Target *target, const JsonView *view, Value ba
         values[i] = i < old.count ? old.values[i] : value_null();
         if (!member.is_null)
             values[i] = convert(&field, member, values[i]);
+        else if (base.is_null) /* A domain may forbid the null. */
+            values[i] = member_fit(&field.conversion, values[i], NO_TYPMOD);
     }
     return declared ? record_build_composite(arena, type, values)
                     : record_build(arena, &fields, values);
@@ -96,8 +98,10 @@ static Value convert(const Target *target, Value json, Value base) {
     interrupt_check();
     const Type *type = target->conversion.type;
     Arena *arena = target->conversion.arena;
-    if (type->base) /* A domain's checks are out of this layer's reach. */
-        raise_unsupported(0, "filling a column of domain %s from JSON", type->sql_name);
+    if (type->base) {
+        Target bare = inner_target(target, type_base(type), typmod_of_base(type, NO_TYPMOD));
+        return member_fit(&target->conversion, convert(&bare, json, base), NO_TYPMOD);
+    }
     JsonView view = open_source(target, json);
     if (view.kind == JSON_NULL)
         return value_null();
