@@ -84,10 +84,12 @@ static Program *bind_request(Session *session, Arena *arena, const ProgramReques
     return program;
 }
 
-/* Planning changes what was bound, so a second plan starts from the syntax again. */
+/* Planning changes what was bound, so a second plan starts from the syntax again. That would
+ * repeat any notice, so a statement that gave one keeps its first plan. */
 static Program *bind_and_plan(Session *session, Arena *arena, const ProgramRequest *request) {
+    unsigned notices = notice_count();
     Program *program = bind_request(session, arena, request);
-    if (!plan_program(session, arena, program))
+    if (!plan_program(session, arena, program) || notice_count() != notices)
         return program;
     program = bind_request(session, arena, request);
     program->counts_keys = true;

@@ -62,6 +62,11 @@ class LargePlans(ServerTestCase):
                              AND state >= regexp_replace(regexp_replace($1, 'x', ''), 'y', '')""")
         self.assert_reads(8, 8, "EXECUTE p ('xyopen')")
 
+    def test_a_notice_is_given_once(self):
+        self.client.query("""PREPARE p AS SELECT now()::timestamp(7) FROM orders
+                             WHERE day > $1 AND id > 0; EXECUTE p (398)""")
+        self.assertEqual(len(self.client.notices), 1)
+
     def test_a_join_starts_from_the_rare_value(self):
         self.assert_reads(8, 40, """SELECT * FROM lines JOIN orders ON orders.id = of_order
                                     WHERE state = 'open' AND lines.id BETWEEN 1 AND 6000""")
