@@ -90,7 +90,7 @@ struct Type {
     const Type *element; /* Of an array. */
     const Type *array;   /* Of anything that can be an element. */
     const Type *base;    /* Of a domain, whose representation and methods are the base's. */
-    const void *details; /* An enum's labels or a composite's fields. */
+    const void *details; /* An enum's labels, a composite's fields, or a domain's base typmod. */
 };
 
 /* Built-in types only; NULL if there is none. */
