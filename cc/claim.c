@@ -14,6 +14,11 @@ bool transaction_rations_locks(const Transaction *transaction) {
     return protocol_of(transaction)->family == FAMILY_EARLY_RELEASE;
 }
 
+bool transaction_rations_reads(const Transaction *transaction) {
+    const Protocol *protocol = protocol_of(transaction);
+    return transaction->footprint || protocol->read_range || !protocol->reads_settled_rows_freely;
+}
+
 bool version_is_from_statement(const Writer *writer, const Version *version) {
     return version_is_own(writer->transaction, version) &&
            (uint32_t)atomic_load(&version->stamp) >= writer->snapshot->command;

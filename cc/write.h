@@ -68,6 +68,8 @@ bool version_is_own(const Transaction *transaction, const Version *version);
 
 /* Whether taking a lock that it can do without might break a rule of its protocol. */
 bool transaction_rations_locks(const Transaction *transaction);
+/* Whether reading a row that it can do without might add a wait, an abort or an anomaly. */
+bool transaction_rations_reads(const Transaction *transaction);
 
 /* Or from one that it caused. */
 bool version_is_from_statement(const Writer *writer, const Version *version);

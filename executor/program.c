@@ -125,7 +125,9 @@ bool program_revalidate(Session *session, const Program *program) {
         names_version(session) != program->names_version ||
         atomic_load(&samples_version) != program->samples_version ||
         settings->enable_indexscan != program->uses_indexes ||
-        settings->enable_seqscan != program->uses_table_scans || !take_locks(session, program))
+        settings->enable_seqscan != program->uses_table_scans ||
+        (program->reads_spare_rows && transaction_rations_reads(session->transaction)) ||
+        !take_locks(session, program))
         return false;
     for (int i = 0; i < program->table_locks.count; i++) {
         const TableLock *lock = program->table_locks.items[i];

@@ -80,6 +80,8 @@ typedef struct Program {
     List writing_tables; /* CommonTables, which run to their end whether or not they are read. */
     uint64_t catalog_version, names_version, samples_version;
     bool uses_indexes, uses_table_scans; /* The settings that it was planned under. */
+    bool
+        reads_spare_rows; /* For speed, so it does not suit a transaction that rations its reads. */
 
     /* See executor/plan/key_counts.c. */
     bool counts_keys;

@@ -14,7 +14,7 @@ static bool is_plain_scan(const Query *query) {
 static bool only_filters(const Query *query) {
     return is_plain_scan(query) && !query->is_compiled && !query->is_grouped &&
            !query->window_calls.count && !query->set_calls.count && !query->order.count &&
-           !query->distinct.count && !query->locked.count && query->column_count > 0;
+           !query->distinct.count && !query->locked.count;
 }
 
 static Visit stop_outside(Expression *part, void *argument) {
@@ -57,6 +57,7 @@ static Expression *make_membership(Planner *planner, const Expression *exists, E
     members->targets =
         list_of(arena, arena_copy(arena, &(Target){member, "member"}, sizeof(Target)));
     members->column_count = 1;
+    members->output_slot = planner_new_slot(planner);
     Expression *any = expression_new(arena, EXPRESSION_SUBQUERY, &type_bool, 2);
     any->subquery = arena_copy(arena, exists->subquery, sizeof(Subquery));
     any->subquery->kind = SUBQUERY_ANY;
@@ -112,7 +113,7 @@ static Visit stop_at_indexed_column(Expression *part, void *argument) {
 }
 
 void rewrite_exists(Planner *planner, Query *query) {
-    if (!is_plain_scan(query) || !table_is_large(query->from) ||
+    if (planner->rations_reads || !is_plain_scan(query) || !table_is_large(query->from) ||
         expression_walk(query->where, stop_at_indexed_column, query->from))
         return;
     List terms = {0};
@@ -126,5 +127,6 @@ void rewrite_exists(Planner *planner, Query *query) {
             continue;
         terms.items[i] = is_negated ? is_not_true(planner->arena, any) : any;
         query->where = expression_and(planner->arena, terms);
+        planner->program->reads_spare_rows = true;
     }
 }

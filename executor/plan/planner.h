@@ -14,6 +14,7 @@ typedef struct Planner {
     bool *is_used;             /* For each slot, whether anything reads it. */
     Query *query;              /* The one being planned, */
     List leaves;               /* and its sources. */
+    bool rations_reads;        /* See transaction_rations_reads. */
     double rows_read;          /* By all the scans that have been planned. */
     bool had_choice;           /* Which the count of some index's keys could have changed. */
 } Planner;

@@ -193,6 +193,7 @@ static void plan_query(Planner *planner, Query *query) {
 bool plan_program(Session *session, Arena *arena, Program *program) {
     enum { ROWS_WORTH_A_SECOND_PLAN = 1000 };
     Planner planner = {arena, program, &session->environment};
+    planner.rations_reads = transaction_rations_reads(session->transaction) || session->recorder;
     planner.is_used = ARENA_ARRAY(arena, bool, program->slot_count);
     prepare_query(program->query, &planner);
     plan_query(&planner, program->query);

@@ -81,7 +81,16 @@ class LargePlans(ServerTestCase):
 
     def test_exists_supplies_keys(self):
         self.assert_reads(8, 40, """SELECT * FROM lines WHERE EXISTS (
-            SELECT 1 FROM orders WHERE id = of_order AND state = 'open')""")
+            SELECT FROM orders WHERE id = of_order AND state = 'open')""")
+
+    def test_exists_reads_no_spare_row_where_reads_count(self):
+        self.client.query("""PREPARE p AS SELECT count(*) FROM lines WHERE EXISTS (
+            SELECT FROM orders WHERE id = of_order AND state = 'open')""")
+        for setting in "weft.watch = log", "default_transaction_isolation = serializable":
+            self.client.query("RESET ALL; DISCARD PLANS")
+            self.assert_reads(8, 40, "EXECUTE p")
+            self.client.query(f"SET {setting}")
+            self.assert_reads(6000, 12000, "EXECUTE p")
 
     def test_a_value_passes_through_a_join_into_a_grouped_view(self):
         self.assert_reads(2, 10, "SELECT * FROM totals JOIN orders ON id = of_order WHERE id = 9")
