@@ -1,9 +1,9 @@
 /* Who holds each lock and who waits for whom, for the system views. */
-#include "cc/report.h"
 #include "base/memory.h"
 #include "cc/family.h"
 #include "cc/lock_table.h"
 #include "cc/lock_wait.h"
+#include "cc/report.h"
 #include "cc/row_lock.h"
 #include "cc/serializable.h"
 
