@@ -97,8 +97,8 @@ class LargePlans(ServerTestCase):
 
     def test_a_view_s_exists_is_never_null(self):
         for condition, flag in ("flag", "t"), ("NOT flag", "f"):
-            self.assertEqual(self.client.rows(f"SELECT DISTINCT flag FROM flagged WHERE {condition}"),
-                             [(flag,)])
+            query = f"SELECT DISTINCT flag FROM flagged WHERE {condition}"
+            self.assertEqual(self.client.rows(query), [(flag,)])
 
     def test_random_queries_agree_with_their_plain_forms(self):
         """OFFSET 0 keeps a subquery from being merged or rewritten, so it gets the plain plan."""
